@@ -1,0 +1,45 @@
+package holo
+
+import "github.com/phaseret/phaseret/data"
+
+// Result is a reconstructed view.
+type Result struct {
+	// Phase is in radians and has the holograms' shape.
+	Phase data.Frame
+	// Counts holds each hologram in photons, with NaN where unmeasured.
+	Counts []data.Frame
+	// Model holds the counts that Phase predicts for each hologram.
+	Model []data.Frame
+	// Photons is the count per pixel in the empty beam, averaged over distances.
+	Photons float64
+	// Weight is the regularisation weight that was used.
+	Weight float64
+	// Deviance is the Poisson deviance per measured pixel. It is near 1 when
+	// the model explains the counts up to their noise.
+	Deviance float64
+	// Converged reports that the method ended by its own rule and that its
+	// result explains the data.
+	Converged bool
+	// Status says in words why the method stopped.
+	Status string
+	// Steps records the Newton steps. The linear methods have none.
+	Steps []Step
+	// FFTs is the work done, in complex 2-D transforms of the padded grid.
+	FFTs int
+	// Warnings are whole sentences for the user.
+	Warnings []string
+}
+
+// Step records one Newton step.
+type Step struct {
+	// Alpha multiplied the penalty in this step.
+	Alpha float64
+	// Objective is the Kullback–Leibler term plus Alpha times the penalty.
+	Objective float64
+	// Deviance is per measured pixel, after the step.
+	Deviance float64
+	// Length is the share of the step that the safeguard accepted.
+	Length float64
+	// Inner is the number of CP-BS iterations.
+	Inner int
+}
