@@ -1,0 +1,95 @@
+// Package npy reads and writes NumPy's NPY format. Unlike a general NPY
+// library, it reads one frame of a stack alone and checks every length against
+// the file before it allocates.
+package npy
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/phaseret/phaseret/data/internal/raster"
+)
+
+type array struct {
+	file     raster.File
+	encoding raster.Encoding
+	fortran  bool
+	start    uint64
+	shape    raster.Shape
+}
+
+// Open checks the header of a file that starts with Magic.
+func Open(file raster.File) (raster.Source, error) {
+	h, err := readHeader(file)
+	if err != nil {
+		return nil, err
+	}
+	size := raster.Product(raster.Product(h.shape...), uint64(h.encoding.Size))
+	if err := file.Holds(fmt.Sprintf("an array of shape %v", h.shape), h.end, size); err != nil {
+		return nil, err
+	}
+	shape, err := stackShape(h.shape)
+	if err != nil {
+		return nil, err
+	}
+	return &array{file: file, encoding: h.encoding, fortran: h.fortran, start: h.end, shape: shape}, nil
+}
+
+// stackShape reads axes as (frame, row, column), after dropping surplus axes of
+// length 1. (n, 1, m) stays n frames of one row, as a line detector gives, but
+// (n, m, 1) is one image with one channel.
+func stackShape(shape []uint64) (raster.Shape, error) {
+	if slices.Contains(shape, 0) {
+		return raster.Shape{}, raster.Malformedf("an array of shape %v has no pixels", shape)
+	}
+	axes := slices.Clone(shape)
+	for len(axes) > 2 && axes[len(axes)-1] == 1 {
+		axes = axes[:len(axes)-1]
+	}
+	if len(axes) > 3 {
+		axes = slices.DeleteFunc(axes, func(length uint64) bool { return length == 1 })
+		axes = append(slices.Repeat([]uint64{1}, max(0, 2-len(axes))), axes...)
+	}
+	if len(axes) == 2 {
+		axes = slices.Insert(axes, 0, 1)
+	}
+	if len(axes) != 3 {
+		return raster.Shape{}, raster.Unsupportedf(
+			"an array of shape %v is no image; save it as (rows, columns) or (frames, rows, columns)", shape)
+	}
+	return raster.Shape{Frames: int(axes[0]), Rows: int(axes[1]), Cols: int(axes[2])}, raster.CheckFrameSize(axes[1], axes[2])
+}
+
+func (a *array) Shape() raster.Shape { return a.shape }
+
+func (a *array) ReadFrame(dst []float32, index int) error {
+	if a.fortran {
+		return a.readFortran(dst, index)
+	}
+	return a.encoding.Read(dst, a.file, a.offset(index*len(dst)))
+}
+
+func (a *array) offset(sample int) uint64 { return a.start + uint64(sample)*uint64(a.encoding.Size) }
+
+// readFortran gathers a frame that is stored column by column, interleaved
+// sample by sample with the other frames.
+func (a *array) readFortran(dst []float32, index int) error {
+	const bufferSamples = 64 << 10
+	stride, rows, cols := a.shape.Frames, a.shape.Rows, a.shape.Cols
+	perRead := min(len(dst), max(1, bufferSamples/stride))
+	buf := make([]float32, (perRead-1)*stride+1)
+	row, col := 0, 0
+	for done := 0; done < len(dst); done += perRead {
+		span := buf[:(min(perRead, len(dst)-done)-1)*stride+1]
+		if err := a.encoding.Read(span, a.file, a.offset(done*stride+index)); err != nil {
+			return err
+		}
+		for i := 0; i < len(span); i += stride {
+			dst[row*cols+col] = span[i]
+			if row++; row == rows {
+				row, col = 0, col+1
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+// Package tiff reads uncompressed greyscale TIFF and BigTIFF. It exists because
+// golang.org/x/image/tiff refuses float, signed and multi-page files.
+package tiff
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+
+	"github.com/phaseret/phaseret/data/internal/raster"
+)
+
+// Magics are the ways in which a TIFF or BigTIFF file starts.
+var Magics = []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}
+
+// Open checks every page of a file that starts with one of Magics.
+func Open(file raster.File) (raster.Source, error) {
+	c, offset, err := openContainer(file)
+	if err != nil {
+		return nil, err
+	}
+	stack := &pageStack{container: c}
+	if err := stack.findPages(offset); err != nil {
+		return nil, err
+	}
+	if len(stack.directories) > 1 {
+		return stack, nil
+	}
+	planes, err := stack.declaredPlanes()
+	if err != nil || planes <= 1 {
+		return stack, err
+	}
+	return newPlaneStack(file, stack.first, planes)
+}
+
+// pageStack has a directory for each frame. It keeps only their offsets, so
+// that a long stack takes little memory.
+type pageStack struct {
+	container
+	first       page
+	directories []uint64
+}
+
+func (s *pageStack) findPages(offset uint64) error {
+	const thumbnailOrMask = 0b101
+	for seen := map[uint64]bool{}; offset != 0; {
+		if seen[offset] {
+			return raster.Malformedf("the TIFF pages form a loop")
+		}
+		seen[offset] = true
+		d, err := s.directory(offset)
+		if err != nil {
+			return err
+		}
+		if d.value(tagSubfileType, 0)&thumbnailOrMask == 0 {
+			p, err := s.matchingPage(d)
+			if err != nil {
+				return err
+			}
+			if len(s.directories) == 0 {
+				s.first = p
+			}
+			s.directories = append(s.directories, offset)
+		}
+		offset = d.next
+	}
+	if len(s.directories) == 0 {
+		return raster.Malformedf("the TIFF file holds no image")
+	}
+	return nil
+}
+
+// matchingPage parses a page, which must have the size of the first.
+func (s *pageStack) matchingPage(d *directory) (page, error) {
+	p, err := parsePage(d)
+	if err == nil && len(s.directories) > 0 && (p.rows != s.first.rows || p.cols != s.first.cols) {
+		err = raster.Unsupportedf("TIFF pages of different sizes, %d × %d and %d × %d; save them as separate files",
+			s.first.rows, s.first.cols, p.rows, p.cols)
+	}
+	return p, err
+}
+
+var (
+	imageJPlanes  = regexp.MustCompile(`(?s)^ImageJ=.*\nimages=(\d+)`)
+	tifffileShape = regexp.MustCompile(`^\{"shape": \[([\d, ]+)\].*"truncated": true`)
+	digits        = regexp.MustCompile(`\d+`)
+)
+
+// declaredPlanes returns how many frames the first page's description claims.
+// ImageJ and tifffile write large stacks with one directory for all of them.
+func (s *pageStack) declaredPlanes() (uint64, error) {
+	const maxDescriptionBytes = 4096
+	d, err := s.directory(s.directories[0])
+	if err != nil {
+		return 0, err
+	}
+	description := d.bytes(tagDescription, maxDescriptionBytes)
+	if match := imageJPlanes.FindSubmatch(description); match != nil {
+		return productOf(match[1]), nil
+	}
+	if match := tifffileShape.FindSubmatch(description); match != nil {
+		return productOf(match[1]) / (s.first.rows * s.first.cols), nil
+	}
+	return 1, d.err
+}
+
+// productOf multiplies the numbers in text, saturating on overflow.
+func productOf(text []byte) uint64 {
+	product := uint64(1)
+	for _, number := range digits.FindAll(text, -1) {
+		factor, _ := strconv.ParseUint(string(number), 10, 64)
+		product = raster.Product(product, factor)
+	}
+	return product
+}
+
+func (s *pageStack) Shape() raster.Shape {
+	return raster.Shape{Frames: len(s.directories), Rows: int(s.first.rows), Cols: int(s.first.cols)}
+}
+
+func (s *pageStack) ReadFrame(dst []float32, index int) error {
+	d, err := s.directory(s.directories[index])
+	if err != nil {
+		return err
+	}
+	p, err := s.matchingPage(d)
+	if err != nil {
+		return err
+	}
+	return p.read(dst, s.File)
+}
+
+// planeStack has one directory, and its frames lie one after another.
+type planeStack struct {
+	file   raster.File
+	first  page
+	planes int
+}
+
+func newPlaneStack(file raster.File, first page, planes uint64) (raster.Source, error) {
+	what := fmt.Sprintf("a stack of %d images", planes)
+	if err := file.Holds(what, first.offsets[0], raster.Product(planes, first.size())); err != nil {
+		return nil, err
+	}
+	if !first.contiguous() {
+		return nil, raster.Malformedf("%s has one TIFF page, whose pixels are scattered", what)
+	}
+	return &planeStack{file: file, first: first, planes: int(planes)}, nil
+}
+
+func (s *planeStack) Shape() raster.Shape {
+	return raster.Shape{Frames: s.planes, Rows: int(s.first.rows), Cols: int(s.first.cols)}
+}
+
+func (s *planeStack) ReadFrame(dst []float32, index int) error {
+	return s.first.encoding.Read(dst, s.file, s.first.offsets[0]+uint64(index)*s.first.size())
+}

@@ -1,0 +1,119 @@
+// Package data reads and writes detector frames and stacks of them.
+//
+// A file's format is recognised by its content, whatever its name. Samples of
+// every type become float32, with no scaling.
+package data
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/phaseret/phaseret/data/internal/raster"
+	"github.com/phaseret/phaseret/internal/memory"
+)
+
+var (
+	// ErrMalformed marks a file that is empty, truncated or breaks its format's rules.
+	ErrMalformed = raster.ErrMalformed
+	// ErrUnsupported marks a file that may be sound, but is in a form that is not read.
+	ErrUnsupported = raster.ErrUnsupported
+)
+
+// Stack is an open file of one or more frames of one size. Frames are read on
+// demand, and may be read from several goroutines at once.
+type Stack struct {
+	file   *os.File
+	source raster.Source
+}
+
+// Open reads a file's headers and checks that it holds all that they claim. It
+// reads no pixels. Use [errors.Is] to tell [fs.ErrNotExist], [ErrMalformed] and
+// [ErrUnsupported] apart.
+func Open(path string) (*Stack, error) {
+	// Opening a named pipe would wait for a writer, so look first.
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, fileError(path, err)
+	case info.IsDir():
+		return nil, fileError(path, errors.New("is a folder; name an image file in it"))
+	case !info.Mode().IsRegular():
+		return nil, fileError(path, errors.New("is a pipe or device; save the image to a file first"))
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fileError(path, err)
+	}
+	source, err := recognise(raster.File{ReaderAt: file, Size: uint64(info.Size())})
+	if err != nil {
+		_ = file.Close()
+		return nil, fileError(path, err)
+	}
+	return &Stack{file: file, source: source}, nil
+}
+
+// Len returns the number of frames, which is at least 1.
+func (s *Stack) Len() int { return s.source.Shape().Frames }
+
+// Rows returns the height of a frame.
+func (s *Stack) Rows() int { return s.source.Shape().Rows }
+
+// Cols returns the width of a frame.
+func (s *Stack) Cols() int { return s.source.Shape().Cols }
+
+// Frame reads frame i, counted from 0, into new memory.
+func (s *Stack) Frame(i int) (Frame, error) {
+	if i < 0 || i >= s.Len() {
+		return Frame{}, fmt.Errorf("%s: has no frame %d, only 0 to %d", s.file.Name(), i, s.Len()-1)
+	}
+	if err := checkRoom(s.Rows(), s.Cols(), memory.Available); err != nil {
+		return Frame{}, fileError(s.file.Name(), err)
+	}
+	frame := NewFrame(s.Rows(), s.Cols())
+	if err := s.source.ReadFrame(frame.Pix, i); err != nil {
+		return Frame{}, fileError(s.file.Name(), err)
+	}
+	return frame, nil
+}
+
+// Close releases the file. Frames already read stay valid.
+func (s *Stack) Close() error { return s.file.Close() }
+
+// ReadFrame reads a file that holds exactly one frame.
+func ReadFrame(path string) (Frame, error) {
+	stack, err := Open(path)
+	if err != nil {
+		return Frame{}, err
+	}
+	defer func() { _ = stack.Close() }()
+	if stack.Len() != 1 {
+		return Frame{}, fmt.Errorf("%s: holds %d frames of %d × %d where one is expected; save the one you want as its own file",
+			path, stack.Len(), stack.Rows(), stack.Cols())
+	}
+	return stack.Frame(0)
+}
+
+// checkRoom refuses a frame whose allocation would end the process. For frames
+// of a usual size, asking the system would take longer than reading them.
+func checkRoom(rows, cols int, available func() (uint64, bool)) error {
+	const mebibyte, usualBytes = 1 << 20, 32 << 20
+	need := 4 * uint64(rows) * uint64(cols)
+	if need <= usualBytes {
+		return nil
+	}
+	if room, known := available(); known && need > room {
+		return fmt.Errorf("a frame of %d × %d needs %d MiB of memory, but %d MiB are available; crop or bin it",
+			rows, cols, need/mebibyte, room/mebibyte)
+	}
+	return nil
+}
+
+// fileError names the file once.
+func fileError(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}

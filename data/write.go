@@ -1,0 +1,45 @@
+package data
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/phaseret/phaseret/data/internal/npy"
+	"github.com/phaseret/phaseret/data/internal/raster"
+)
+
+// WriteNPY writes frames of one size as a little-endian float32 NPY array, of
+// shape (rows, columns) for one frame and (frames, rows, columns) for several.
+// If the frames are refused, nothing is written.
+func WriteNPY(w io.Writer, frames ...Frame) error {
+	shape, err := commonShape(frames)
+	if err != nil {
+		return err
+	}
+	if err := npy.WriteHeader(w, shape); err != nil {
+		return err
+	}
+	for _, frame := range frames {
+		if err := npy.WritePixels(w, frame.Pix); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func commonShape(frames []Frame) (raster.Shape, error) {
+	if len(frames) == 0 {
+		return raster.Shape{}, errors.New("no frame to write")
+	}
+	shape := raster.Shape{Frames: len(frames), Rows: frames[0].Rows, Cols: frames[0].Cols}
+	for i, f := range frames {
+		if f.Rows < 1 || f.Cols < 1 || len(f.Pix) != f.Rows*f.Cols {
+			return raster.Shape{}, fmt.Errorf("frame %d is %d × %d and has %d pixels", i, f.Rows, f.Cols, len(f.Pix))
+		}
+		if f.Rows != shape.Rows || f.Cols != shape.Cols {
+			return raster.Shape{}, fmt.Errorf("frame %d is %d × %d, but frame 0 is %d × %d", i, f.Rows, f.Cols, shape.Rows, shape.Cols)
+		}
+	}
+	return shape, nil
+}
