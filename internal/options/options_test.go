@@ -1,0 +1,120 @@
+package options
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/phaseret/phaseret/holo"
+)
+
+func fromFlags(line string) (Options, Plan, error) {
+	o := Default()
+	flags := pflag.NewFlagSet("test", pflag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	o.AddFlags(flags)
+	if err := flags.Parse(strings.Fields(line)); err != nil {
+		return o, Plan{}, err
+	}
+	plan, err := o.Plan()
+	return o, plan, err
+}
+
+func TestGeometryFlags(t *testing.T) {
+	// Each want is the pixel size at the sample, then the Fresnel numbers.
+	for line, want := range map[string][]float64{
+		"--fresnel-number 0.003,2e-3 --fresnel-number 1":                             {0, 0.003, 0.002, 1},
+		"--fresnel-number 0.003 --pixel-size 50nm":                                   {50e-9, 0.003},
+		"--energy 11keV --pixel-size 104.735nm --distance 78.881mm":                  {104.735e-9, 1.23378e-3},
+		"--wavelength 1A --pixel-size 1um --distance 50cm,1m":                        {1e-6, 0.02, 0.01},
+		"--wavelength 1A --pixel-size 4um --distance 3m --source-distance 1m":        {1e-6, 1.0 / 75},
+		"--wavelength 1A --pixel-size 4um --distance 3m,6m --source-distance 1m,2m":  {1e-6, 1.0 / 75, 1.0 / 150},
+		"--wavelength 1A --pixel-size 4um,2um --distance 3m,1m --source-distance 1m": {1e-6, 1.0 / 75, 1.0 / 50},
+	} {
+		_, plan, err := fromFlags(line)
+		got := []float64{plan.PixelSize}
+		for _, number := range plan.Problem.Fresnel {
+			got = append(got, number.X)
+		}
+		if err != nil || len(got) != len(want) {
+			t.Fatalf("%s: got %g, %v", line, got, err)
+		}
+		for i := range want {
+			if !(math.Abs(got[i]-want[i]) <= 1e-5*want[i]) {
+				t.Errorf("%s: got %g, want %g", line, got, want)
+			}
+		}
+	}
+}
+
+func TestSolverAndMaterialFlags(t *testing.T) {
+	want := holo.Settings{Method: holo.CTF, Penalty: holo.Sobolev, Sign: holo.AnySign, Photons: 20, Weight: 3, Threads: 1}
+	for _, material := range []string{"--delta-beta 100", "--beta-delta 0.01"} {
+		_, plan, err := fromFlags("--fresnel-number 1 --method CTF --penalty sobolev --sign any --photons 20 --weight 3 --threads 1 " + material)
+		if err != nil || plan.Problem.BetaDelta != 0.01 || !reflect.DeepEqual(plan.Settings, want) {
+			t.Errorf("%s: got %+v, %v", material, plan, err)
+		}
+	}
+}
+
+func TestErrorsNameTheCause(t *testing.T) {
+	const lengths = "--energy 11keV --pixel-size 1um "
+	for line, want := range map[string]string{
+		"":                                                      "geometry is missing",
+		"--energy 11keV":                                        "add --pixel-size and --distance",
+		"--pixel-size 1um --distance 1m":                        "add --energy",
+		"--fresnel-number 1 --distance 1m":                      "given twice",
+		"--fresnel-number NaN":                                  "positive and finite",
+		"--fresnel-number 0,003":                                "decimals take a point",
+		"--fresnel-number 1 --delta-beta 0":                     "positive and finite",
+		"--fresnel-number 1 --beta-delta Inf":                   "positive and finite",
+		"--fresnel-number 1 --photons -1":                       "positive and finite",
+		"--fresnel-number 1 --threads -1":                       "--threads",
+		"--fresnel-number 1 --method tie":                       "irnm, ctf, paganin",
+		"--fresnel-number 1 --method paganin":                   "add --delta-beta",
+		"--fresnel-number 1 --delta-beta 2 --beta-delta 1":      "not both",
+		"--fresnel-number 1,2 --pixel-size 1um,2um":             "one value",
+		lengths + "--distance 79":                               "no unit",
+		lengths + "--distance 1e-320m":                          "Fresnel number",
+		lengths + "--distance 1m --wavelength 1A":               "not both",
+		lengths + "--distance 1m,2m --source-distance 1m":       "magnifications 2 and 3",
+		lengths + "--distance 1m,2m --source-distance 1m,2m,3m": "have 1, 2 and 3 values",
+	} {
+		if _, _, err := fromFlags(line); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: error %v, want %q", line, err, want)
+		}
+	}
+}
+
+func TestSettingsFileReadsBackExactly(t *testing.T) {
+	for _, line := range []string{
+		"--fresnel-number 0.1234567890123456,1e-7 --beta-delta 0.3 --photons 1e21 --weight 7",
+		"--energy 11.3keV --pixel-size 104.735nm --distance 7cm,14cm --source-distance 1m,2m --delta-beta 3 --sign any",
+		"--wavelength 1.1271290766654569A --pixel-size 1um --distance 1m --method ctf",
+	} {
+		want, _, err := fromFlags(line)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want.Holograms = []string{filepath.Join(t.TempDir(), "it's \"µ\"\nweight = 1.npy")}
+		var file bytes.Buffer
+		if err := want.WriteTOML(&file); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := ReadTOML(&file); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v, %v\nwant %+v", got, err, want)
+		}
+	}
+}
+
+func TestNewerSettingsFileIsRefused(t *testing.T) {
+	if _, err := ReadTOML(strings.NewReader("format_version = 2")); err == nil {
+		t.Error("no error")
+	}
+}

@@ -1,0 +1,45 @@
+package options
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+)
+
+const formatVersion = 1
+
+type settingsFile struct {
+	FormatVersion int `toml:"format_version"`
+	Options
+}
+
+// WriteTOML writes the options as a settings file. Paths become absolute, so
+// that the file means the same from any working directory.
+func (o Options) WriteTOML(w io.Writer) error {
+	file := settingsFile{FormatVersion: formatVersion, Options: o}
+	file.Holograms = nil
+	for _, path := range o.Holograms {
+		absolute, err := filepath.Abs(path)
+		if err != nil {
+			return err
+		}
+		// TOML is UTF-8 throughout, which a file's name need not be.
+		file.Holograms = append(file.Holograms, strings.ToValidUTF8(absolute, "\ufffd"))
+	}
+	return toml.NewEncoder(w).Encode(file)
+}
+
+// ReadTOML reads what WriteTOML wrote. Absent keys keep their defaults.
+func ReadTOML(r io.Reader) (Options, error) {
+	file := settingsFile{FormatVersion: formatVersion, Options: Default()}
+	if err := toml.NewDecoder(r).Decode(&file); err != nil {
+		return Options{}, err
+	}
+	if file.FormatVersion != formatVersion {
+		return Options{}, fmt.Errorf("format_version is %d, but this phaseret reads only %d", file.FormatVersion, formatVersion)
+	}
+	return file.Options, nil
+}

@@ -1,0 +1,97 @@
+package options
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+)
+
+// Positive returns a flag value that takes a positive, finite number.
+func Positive(target *float64) pflag.Value { return scalar(target, parsePositive) }
+
+// Choice returns a flag value that takes one of choices, in any case.
+func Choice[T ~string](target *T, choices []T) pflag.Value {
+	return scalar(target, func(text string) (T, error) {
+		value := T(strings.ToLower(strings.TrimSpace(text)))
+		if !slices.Contains(choices, value) {
+			return "", fmt.Errorf("choose one of %s", join(choices, ", "))
+		}
+		return value, nil
+	})
+}
+
+// flagValue implements pflag.Value. Its type is named in the flag's usage text.
+type flagValue struct {
+	set  func(text string) error
+	text func() string
+}
+
+func (v flagValue) Set(text string) error { return v.set(text) }
+func (v flagValue) String() string        { return v.text() }
+func (flagValue) Type() string            { return "value" }
+
+func scalar[T comparable](target *T, parse func(string) (T, error)) pflag.Value {
+	return flagValue{
+		set: func(text string) (err error) {
+			*target, err = parse(text)
+			return err
+		},
+		text: func() string {
+			if unset := *new(T); *target == unset {
+				return ""
+			}
+			return fmt.Sprint(*target)
+		},
+	}
+}
+
+// list takes values separated by commas. The flag's first use replaces what
+// target held, and later uses add to it.
+func list[T comparable](target *[]T, parse func(string) (T, error)) pflag.Value {
+	var given []T
+	return flagValue{
+		set: func(text string) error {
+			items := strings.Split(text, ",")
+			for _, item := range items {
+				value, err := parse(item)
+				if err != nil && len(items) > 1 {
+					return fmt.Errorf("%w (commas separate distances; decimals take a point)", err)
+				}
+				if err != nil {
+					return err
+				}
+				given = append(given, value)
+			}
+			*target = given
+			return nil
+		},
+		text: func() string { return join(*target, ",") },
+	}
+}
+
+func parseNumber(text string) (float64, error) {
+	value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a finite number such as 250, 0.003 or 3e-3", text)
+	}
+	return value, nil
+}
+
+func parsePositive(text string) (float64, error) {
+	value, err := parseNumber(text)
+	if err == nil && !isPositive(value) {
+		return 0, fmt.Errorf("%q must be positive and finite", text)
+	}
+	return value, err
+}
+
+func join[T comparable](values []T, separator string) string {
+	texts := make([]string, len(values))
+	for i, value := range values {
+		texts[i] = fmt.Sprint(value)
+	}
+	return strings.Join(texts, separator)
+}
