@@ -1,0 +1,141 @@
+package figure
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/phaseret/phaseret/data"
+)
+
+// Measures of an image panel, in units of the font size.
+const (
+	tallestImage   = 45
+	shortestBar    = 6
+	colourBarGap   = 0.55
+	colourBarWidth = 0.8
+)
+
+// Image is a panel that shows a frame with square pixels, rows running down,
+// and a colour bar. Pixels that are not finite are marked as unmeasured.
+type Image struct {
+	Title string
+	Frame data.Frame
+	// Label names the quantity and its unit, beside the colour bar.
+	Label   string
+	Colours ColourMap
+	// Limits are RobustLimits if zero.
+	Limits Limits
+	// ScaleBar adds one under the image, where it hides no data.
+	ScaleBar bool
+	// PixelSize is in metres. If it is zero, the scale bar counts pixels.
+	PixelSize float64
+	// Noise resizes the frame by picking pixels, as averaging them would show
+	// less scatter than there is.
+	Noise bool
+}
+
+type imageContent struct {
+	Image
+	hasUnmeasured bool
+}
+
+func checkFrame(f data.Frame) error {
+	if f.Rows < 1 || f.Cols < 1 || len(f.Pix) != f.Rows*f.Cols {
+		return fmt.Errorf("cannot draw a frame of %d × %d pixels with %d values", f.Rows, f.Cols, len(f.Pix))
+	}
+	return nil
+}
+
+func (im Image) prepare() (content, error) {
+	if err := checkFrame(im.Frame); err != nil {
+		return nil, err
+	}
+	if im.Colours < 0 || int(im.Colours) >= len(colourMaps) {
+		return nil, fmt.Errorf("there is no colour map %d", im.Colours)
+	}
+	if known := im.PixelSize >= tiniest && im.PixelSize <= hugest; !known && im.PixelSize != 0 {
+		return nil, fmt.Errorf("the pixel size is %g m; give a positive length, or 0 if it is unknown", im.PixelSize)
+	}
+	if im.Limits == (Limits{}) {
+		im.Limits = RobustLimits(im.Frame)
+		if reach := max(-im.Limits.Min, im.Limits.Max); im.Colours == Diverging {
+			im.Limits = Limits{-reach, reach}
+		}
+	}
+	gaps := slices.ContainsFunc(im.Frame.Pix, func(v float32) bool { return !measured(v) })
+	return imageContent{im, gaps}, im.Limits.check()
+}
+
+func (im imageContent) title() string { return im.Title }
+
+func (im imageContent) height(width, em vg.Length) (vg.Length, bool) {
+	natural := width * vg.Length(im.Frame.Rows) / vg.Length(im.Frame.Cols)
+	return min(max(natural, shortestBar*em), max(tallestImage*em, width)), true
+}
+
+func (im imageContent) draw(s *scene, area vg.Rectangle) {
+	rows, cols := vg.Length(im.Frame.Rows), vg.Length(im.Frame.Cols)
+	pixel := min(area.Size().X/cols, area.Size().Y/rows)
+	box := rectangle(area.Min.X, area.Max.Y-rows*pixel, cols*pixel, rows*pixel)
+	s.add(raster{box, im.Frame, im.Colours, im.Limits, im.Noise})
+	s.frame(box)
+
+	barHeight := max(box.Size().Y, shortestBar*s.em)
+	im.colourBar(s, rectangle(box.Max.X+colourBarGap*s.em, box.Max.Y-barHeight, colourBarWidth*s.em, barHeight))
+	im.keys(s, box, pixel)
+}
+
+func (im imageContent) colourBar(s *scene, box vg.Rectangle) {
+	ramp := data.NewFrame(levels, 1)
+	for i := range ramp.Pix {
+		ramp.Pix[i] = float32(levels-i) - 0.5
+	}
+	s.add(raster{box: box, frame: ramp, colours: im.Colours, limits: Limits{0, levels}})
+	s.frame(box)
+	s.uprightAxis(Axis{Label: im.Label, Limits: im.Limits}, box, right)
+}
+
+// keys draws the scale bar and the colour of unmeasured pixels under box.
+func (im imageContent) keys(s *scene, box vg.Rectangle, pixel vg.Length) {
+	at := vg.Point{X: box.Min.X, Y: box.Min.Y - 1.1*s.em}
+	taken := at.X
+	if im.ScaleBar {
+		pixels, name := scaleBar(float64(max(box.Size().X/4, s.em)/pixel), im.PixelSize)
+		bar := rectangle(at.X, at.Y-0.15*s.em, vg.Length(pixels)*pixel, 0.3*s.em)
+		s.add(patch{bar, color.Black})
+		taken = s.write(s.text(name), vg.Point{X: bar.Max.X + 0.45*s.em, Y: at.Y}, middleLeft).Max.X + s.em
+	}
+	if !im.hasUnmeasured {
+		return
+	}
+	name := s.text("unmeasured")
+	if flush := box.Max.X - name.width - 1.1*s.em; flush >= taken {
+		at.X = flush
+	} else if im.ScaleBar {
+		at.Y -= lineHeight * s.em
+	}
+	swatch := rectangle(at.X, at.Y-0.35*s.em, 0.7*s.em, 0.7*s.em)
+	s.add(patch{swatch, im.Colours.unmeasured()})
+	s.frame(swatch)
+	s.write(name, vg.Point{X: at.X + 1.1*s.em, Y: at.Y}, middleLeft)
+}
+
+// scaleBar returns a round length of at most the given pixels, and its name.
+func scaleBar(most, pixelSize float64) (pixels float64, name string) {
+	if pixelSize == 0 {
+		pixels = max(roundDown(most), 1)
+		if pixels == 1 {
+			return 1, "1 pixel"
+		}
+		return pixels, decimal(pixels, 0) + " pixels"
+	}
+	metres := roundDown(most * pixelSize)
+	units := []string{"pm", "nm", "µm", "mm", "m"}
+	unit := min(max((exponent(metres)+12)/3, 0), len(units)-1)
+	v := metres / math.Pow10(3*unit-12)
+	return metres / pixelSize, tickLabel(v, v, v) + " " + units[unit]
+}

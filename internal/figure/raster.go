@@ -1,0 +1,106 @@
+package figure
+
+import (
+	"image"
+	"math"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/phaseret/phaseret/data"
+)
+
+// raster is a frame in colours, filling a box.
+type raster struct {
+	box     vg.Rectangle
+	frame   data.Frame
+	colours ColourMap
+	limits  Limits
+	noise   bool
+}
+
+func (r raster) bounds() vg.Rectangle { return r.box }
+
+func (r raster) paint(c vg.Canvas) {
+	if b, ok := c.(bitmap); ok {
+		r.render(b.pixels(r.box))
+		return
+	}
+	img := image.NewRGBA(image.Rect(0, 0, r.frame.Cols, r.frame.Rows))
+	r.render(img)
+	c.DrawImage(r.box, img)
+}
+
+// render fills dst. Each of its pixels shows the mean of the area that it
+// covers, so that fine fringes make no moiré.
+func (r raster) render(dst *image.RGBA) {
+	table, unmeasured := r.colours.table(), r.colours.unmeasured()
+	across := footprints(r.frame.Cols, dst.Rect.Dx())
+	gain := levels / (r.limits.Max - r.limits.Min)
+	columns := make([]coverage, r.frame.Cols)
+	for y, down := range footprints(r.frame.Rows, dst.Rect.Dy()) {
+		r.sumRows(columns, down)
+		for x, along := range across {
+			c := along.sum(columns)
+			value := c.sum / (1 - c.missing)
+			if r.noise {
+				if v := r.frame.Row(down.centre)[along.centre]; measured(v) {
+					value = float64(v)
+				}
+			}
+			colour := unmeasured
+			if c.missing < 1-1e-9 {
+				colour = table[int(min(max((value-r.limits.Min)*gain, 0), levels-1))]
+				if c.missing > 0 {
+					// The root keeps a dead line visible in a shrunken frame.
+					colour = blend(colour, unmeasured, math.Sqrt(c.missing))
+				}
+			}
+			dst.SetRGBA(dst.Rect.Min.X+x, dst.Rect.Min.Y+y, colour)
+		}
+	}
+}
+
+// coverage is a weighted sum of measured values, and the weight of the others.
+type coverage struct{ sum, missing float64 }
+
+func (r raster) sumRows(dst []coverage, rows footprint) {
+	clear(dst)
+	for i, weight := range rows.weights {
+		for col, v := range r.frame.Row(rows.first + i) {
+			if measured(v) {
+				dst[col].sum += weight * float64(v)
+			} else {
+				dst[col].missing += weight
+			}
+		}
+	}
+}
+
+// footprint is the stretch of a frame under one pixel of the picture. Its weights add up to 1.
+type footprint struct {
+	first, centre int
+	weights       []float64
+}
+
+func (f footprint) sum(columns []coverage) (total coverage) {
+	for i, weight := range f.weights {
+		c := columns[f.first+i]
+		total.sum += weight * c.sum
+		total.missing += weight * c.missing
+	}
+	return total
+}
+
+// footprints shares n pixels of a frame among m of the picture.
+func footprints(n, m int) []footprint {
+	all := make([]footprint, m)
+	for j := range all {
+		start, end := j*n, (j+1)*n // in units of 1/m pixel, which makes them exact
+		f := footprint{first: start / m, centre: (start + end) / (2 * m)}
+		for i := f.first; i*m < end; i++ {
+			f.weights = append(f.weights, float64(min(end, (i+1)*m)-max(start, i*m))/float64(n))
+		}
+		all[j] = f
+	}
+	return all
+}
