@@ -1,6 +1,7 @@
 package result
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"errors"
@@ -13,7 +14,6 @@ import (
 	"sync"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/atomicfile"
 )
 
 // stagingPattern is hidden, so that what a killed run leaves matches no
@@ -29,6 +29,17 @@ type File struct {
 // NPY returns the File that holds frames: 2-D for one, 3-D for several.
 func NPY(name string, frames ...data.Frame) File {
 	return File{Name: name, Write: func(w io.Writer) error { return data.WriteNPY(w, frames...) }}
+}
+
+// createIn does not sync: that took most of the time of saving, and what a
+// power cut could lose is quickly computed again.
+func (f File) createIn(dir string) error {
+	file, err := os.Create(filepath.Join(dir, f.Name))
+	if err != nil {
+		return err
+	}
+	buffered := bufio.NewWriterSize(file, 64<<10)
+	return cmp.Or(f.Write(buffered), buffered.Flush(), file.Close())
 }
 
 // Folder is a place for a set of files that belong together. It may hold other
@@ -79,7 +90,7 @@ func (f Folder) checkExisting(inputs []string) error {
 }
 
 // Write makes files the folder's set. Nothing is replaced until all of them
-// are on disk, so a failure to produce one leaves the old set as it was.
+// are written, so a failure to produce one leaves the old set as it was.
 func (f Folder) Write(ctx context.Context, files []File) (err error) {
 	_, created := nearestExisting(f.Dir)
 	defer func() {
@@ -107,13 +118,13 @@ func (f Folder) Write(ctx context.Context, files []File) (err error) {
 	return f.publish(staging, files)
 }
 
-// stage writes the files side by side, so that their waits for the disk overlap.
+// stage writes the files side by side, so that the arrays wait for no figure.
 func (f Folder) stage(staging string, files []File) error {
 	errs := make([]error, len(files))
 	var group sync.WaitGroup
 	for i, file := range files {
 		group.Go(func() {
-			if err := atomicfile.Write(filepath.Join(staging, file.Name), file.Write); err != nil {
+			if err := file.createIn(staging); err != nil {
 				errs[i] = fmt.Errorf("write %s: %w", filepath.Join(f.Dir, file.Name), cause(err))
 			}
 		})
@@ -160,5 +171,10 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// cause drops the outer layer of err, which names a temporary path.
-func cause(err error) error { return cmp.Or(errors.Unwrap(err), err) }
+// cause drops from err the temporary path, which means nothing to a user.
+func cause(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}
