@@ -71,25 +71,39 @@ func (a *array) ReadFrame(dst []float32, index int) error {
 
 func (a *array) offset(sample int) uint64 { return a.start + uint64(sample)*uint64(a.encoding.Size) }
 
-// readFortran gathers a frame that is stored column by column, interleaved
-// sample by sample with the other frames.
+// readFortran transposes a frame that is stored column by column, a cache line
+// of columns at a time.
 func (a *array) readFortran(dst []float32, index int) error {
-	const bufferSamples = 64 << 10
-	stride, rows, cols := a.shape.Frames, a.shape.Rows, a.shape.Cols
-	perRead := min(len(dst), max(1, bufferSamples/stride))
-	buf := make([]float32, (perRead-1)*stride+1)
-	row, col := 0, 0
-	for done := 0; done < len(dst); done += perRead {
-		span := buf[:(min(perRead, len(dst)-done)-1)*stride+1]
-		if err := a.encoding.Read(span, a.file, a.offset(done*stride+index)); err != nil {
+	const bandCols, bufferSamples = 16, 64 << 10
+	rows, cols := a.shape.Rows, a.shape.Cols
+	band, buf := make([]float32, rows*min(bandCols, cols)), make([]float32, bufferSamples)
+	for left := 0; left < cols; left += bandCols {
+		width := min(bandCols, cols-left)
+		if err := a.gather(band[:width*rows], buf, left*rows*a.shape.Frames+index); err != nil {
 			return err
 		}
-		for i := 0; i < len(span); i += stride {
-			dst[row*cols+col] = span[i]
-			if row++; row == rows {
-				row, col = 0, col+1
+		for row := range rows {
+			line := dst[row*cols+left:][:width]
+			for col := range line {
+				line[col] = band[col*rows+row]
 			}
 		}
+	}
+	return nil
+}
+
+// gather reads one frame's samples from first on. In Fortran order they are
+// interleaved with those of the other frames.
+func (a *array) gather(dst, buf []float32, first int) error {
+	stride := a.shape.Frames
+	for part := range slices.Chunk(dst, max(1, len(buf)/stride)) {
+		if err := a.encoding.Read(buf[:(len(part)-1)*stride+1], a.file, a.offset(first)); err != nil {
+			return err
+		}
+		for i := range part {
+			part[i] = buf[i*stride]
+		}
+		first += len(part) * stride
 	}
 	return nil
 }

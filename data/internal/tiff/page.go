@@ -74,7 +74,7 @@ func parseEncoding(d *directory) (raster.Encoding, error) {
 
 func (p *page) locateBlocks(d *directory) error {
 	offsetsTag, lengthsTag := tagStripOffsets, tagStripByteCounts
-	p.blockRows, p.blockCols = d.value(tagRowsPerStrip, p.rows), p.cols
+	p.blockRows, p.blockCols = cmp.Or(d.value(tagRowsPerStrip, 0), p.rows), p.cols
 	if d.has(tagTileOffsets) {
 		offsetsTag, lengthsTag = tagTileOffsets, tagTileByteCounts
 		p.blockRows, p.blockCols = d.value(tagTileHeight, 0), d.value(tagTileWidth, 0)

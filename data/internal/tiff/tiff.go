@@ -3,6 +3,8 @@
 package tiff
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -80,38 +82,29 @@ func (s *pageStack) matchingPage(d *directory) (page, error) {
 	return p, err
 }
 
-var (
-	imageJPlanes  = regexp.MustCompile(`(?s)^ImageJ=.*\nimages=(\d+)`)
-	tifffileShape = regexp.MustCompile(`^\{"shape": \[([\d, ]+)\].*"truncated": true`)
-	digits        = regexp.MustCompile(`\d+`)
-)
+var imageJPlanes = regexp.MustCompile(`(?s)^ImageJ=.*\nimages=(\d+)`)
 
 // declaredPlanes returns how many frames the first page's description claims.
 // ImageJ and tifffile write large stacks with one directory for all of them.
 func (s *pageStack) declaredPlanes() (uint64, error) {
-	const maxDescriptionBytes = 4096
+	const maxDescriptionBytes = 1 << 20
 	d, err := s.directory(s.directories[0])
 	if err != nil {
 		return 0, err
 	}
-	description := d.bytes(tagDescription, maxDescriptionBytes)
+	description, _, _ := bytes.Cut(d.bytes(tagDescription, maxDescriptionBytes), []byte{0})
 	if match := imageJPlanes.FindSubmatch(description); match != nil {
-		return productOf(match[1]), nil
+		planes, _ := strconv.ParseUint(string(match[1]), 10, 64) // saturates on overflow
+		return planes, nil
 	}
-	if match := tifffileShape.FindSubmatch(description); match != nil {
-		return productOf(match[1]) / (s.first.rows * s.first.cols), nil
+	var tifffile struct {
+		Shape     []uint64
+		Truncated bool
+	}
+	if json.Unmarshal(description, &tifffile) == nil && tifffile.Truncated {
+		return raster.Product(tifffile.Shape...) / (s.first.rows * s.first.cols), nil
 	}
 	return 1, d.err
-}
-
-// productOf multiplies the numbers in text, saturating on overflow.
-func productOf(text []byte) uint64 {
-	product := uint64(1)
-	for _, number := range digits.FindAll(text, -1) {
-		factor, _ := strconv.ParseUint(string(number), 10, 64)
-		product = raster.Product(product, factor)
-	}
-	return product
 }
 
 func (s *pageStack) Shape() raster.Shape {
