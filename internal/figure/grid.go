@@ -128,7 +128,7 @@ func (g *grid) drawRow(row []cell, top vg.Length) ([]*scene, vg.Rectangle) {
 
 // heading writes the panel's letter and title above its data.
 func (s *scene) heading(letter, title string) {
-	at := vg.Point{X: s.area.Min.X, Y: s.area.Max.Y + 0.6*s.em}
+	at := vg.Point{X: s.area.Min.X, Y: s.area.Max.Y + 0.85*s.em} // clear of a label at the top of an axis
 	var indent vg.Length
 	bold := s.boldText(letter)
 	if letter != "" {

@@ -14,7 +14,7 @@ import (
 // Measures of an image panel, in units of the font size.
 const (
 	tallestImage   = 45
-	shortestBar    = 6
+	shortestBar    = 7 // always has room for two labels
 	colourBarGap   = 0.55
 	colourBarWidth = 0.8
 )
@@ -82,7 +82,7 @@ func (im imageContent) draw(s *scene, area vg.Rectangle) {
 	pixel := min(area.Size().X/cols, area.Size().Y/rows)
 	box := rectangle(area.Min.X, area.Max.Y-rows*pixel, cols*pixel, rows*pixel)
 	s.add(raster{box, im.Frame, im.Colours, im.Limits, im.Noise})
-	s.frame(box)
+	s.frame(inflate(box, s.em/32)) // outside the image, which may be only a line thick
 
 	barHeight := max(box.Size().Y, shortestBar*s.em)
 	im.colourBar(s, rectangle(box.Max.X+colourBarGap*s.em, box.Max.Y-barHeight, colourBarWidth*s.em, barHeight))
@@ -101,7 +101,7 @@ func (im imageContent) colourBar(s *scene, box vg.Rectangle) {
 
 // keys draws the scale bar and the colour of unmeasured pixels under box.
 func (im imageContent) keys(s *scene, box vg.Rectangle, pixel vg.Length) {
-	at := vg.Point{X: box.Min.X, Y: box.Min.Y - 1.1*s.em}
+	at := vg.Point{X: box.Min.X, Y: box.Min.Y - 1.2*s.em}
 	taken := at.X
 	if im.ScaleBar {
 		pixels, name := scaleBar(float64(max(box.Size().X/4, s.em)/pixel), im.PixelSize)

@@ -12,11 +12,12 @@ import (
 	"math"
 	"slices"
 
+	"git.sr.ht/~sbinet/gg"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
-// mostPixels bounds the memory that a PNG takes to draw, to about 1 GB.
+// mostPixels bounds the memory that a PNG takes to draw, at four bytes a pixel.
 const mostPixels = 100e6
 
 // WritePNG writes the figure as a PNG that states its resolution. Nothing is
@@ -45,22 +46,28 @@ func (p *Page) render(dpi int) (*image.RGBA, error) {
 		return nil, fmt.Errorf("figure: %d dpi gives %.0f × %.0f pixels; choose a resolution that gives 1 to %.0f million",
 			dpi, width, height, mostPixels/1e6)
 	}
-	b := bitmap{vgimg.NewWith(vgimg.UseWH(p.Width, p.Height), vgimg.UseDPI(dpi))}
-	p.Draw(b)
-	return b.Image().(*image.RGBA), nil
+	img := image.NewRGBA(image.Rect(0, 0, int(math.Round(width)), int(math.Round(height))))
+	// Left to make its own context, vgimg would copy the picture.
+	context := gg.NewContextForRGBA(img)
+	context.SetLineCapButt()
+	context.InvertY()
+	p.Draw(bitmap{vgimg.NewWith(vgimg.UseImageWithContext(img, context), vgimg.UseDPI(dpi)), img})
+	return img, nil
 }
 
 // bitmap is a canvas whose pixels a raster fills itself: DrawImage is slow, and
 // blurs what it enlarges.
-type bitmap struct{ *vgimg.Canvas }
+type bitmap struct {
+	*vgimg.Canvas
+	img *image.RGBA
+}
 
 // pixels returns the part of the picture that box covers, at least one pixel.
 func (b bitmap) pixels(box vg.Rectangle) *image.RGBA {
-	img := b.Image().(*image.RGBA)
 	dots := func(l vg.Length) int { return int(math.Round(l.Dots(b.DPI()))) }
-	corner := image.Pt(dots(box.Min.X), img.Rect.Dy()-dots(box.Max.Y))
-	size := image.Pt(max(dots(box.Size().X), 1), max(dots(box.Size().Y), 1))
-	return img.SubImage(image.Rectangle{Min: corner, Max: corner.Add(size)}).(*image.RGBA)
+	corner := image.Pt(dots(box.Min.X), b.img.Rect.Dy()-dots(box.Max.Y))
+	size := image.Pt(max(dots(box.Max.X)-dots(box.Min.X), 1), max(dots(box.Max.Y)-dots(box.Min.Y), 1))
+	return b.img.SubImage(image.Rectangle{Min: corner, Max: corner.Add(size)}).(*image.RGBA)
 }
 
 // withResolution inserts a pHYs chunk, from which editors take the printed size.

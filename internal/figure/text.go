@@ -122,6 +122,9 @@ func (s style) wrap(chars string, width vg.Length) []text {
 				end = space
 			}
 		}
+		if open := lastIndex(rest[:end], '('); end < len(rest) && open > 0 && open > lastIndex(rest[:end], ')') && rest[open-1] == ' ' {
+			end = open - 1 // keeps a unit in one piece
+		}
 		lines = append(lines, s.text(string(rest[:end])))
 		rest = []rune(strings.TrimSpace(string(rest[end:])))
 	}
