@@ -32,9 +32,9 @@ func (m *Material) AddFlags(flags *pflag.FlagSet) {
 
 // AddFlags defines the flags of the solver.
 func (s *Solver) AddFlags(flags *pflag.FlagSet) {
-	flags.Var(Choice(&s.Method, methods), "method", "`name` of the method: "+join(methods, ", "))
-	flags.Var(Choice(&s.Penalty, penalties), "penalty", "`name` of irnm's penalty: "+join(penalties, ", "))
-	flags.Var(Choice(&s.Sign, signs), "sign", "`sign` of the object's phase: "+join(signs, ", "))
+	flags.Var(Choice(&s.Method, methods), "method", "`name` of the method: "+Join(methods, ", "))
+	flags.Var(Choice(&s.Penalty, penalties), "penalty", "`name` of irnm's penalty: "+Join(penalties, ", "))
+	flags.Var(Choice(&s.Sign, signs), "sign", "`sign` of the object's phase: "+Join(signs, ", "))
 	flags.Var(Positive(&s.Photons), "photons", "photon `count` per pixel in the empty beam (default: from the data)")
 	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the data)")
 	flags.IntVar(&s.Threads, "threads", s.Threads, "`number` of cores to use (default: all)")

@@ -106,7 +106,7 @@ func (s Solver) settings() (holo.Settings, error) {
 
 func checkChoice[T ~string](flag string, value T, choices []T) error {
 	if !slices.Contains(choices, value) {
-		return fmt.Errorf("--%s is %q, but must be one of %s", flag, value, join(choices, ", "))
+		return fmt.Errorf("--%s is %q, but must be one of %s", flag, value, Join(choices, ", "))
 	}
 	return nil
 }

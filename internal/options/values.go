@@ -17,7 +17,7 @@ func Choice[T ~string](target *T, choices []T) pflag.Value {
 	return scalar(target, func(text string) (T, error) {
 		value := T(strings.ToLower(strings.TrimSpace(text)))
 		if !slices.Contains(choices, value) {
-			return "", fmt.Errorf("choose one of %s", join(choices, ", "))
+			return "", fmt.Errorf("choose one of %s", Join(choices, ", "))
 		}
 		return value, nil
 	})
@@ -68,7 +68,7 @@ func list[T comparable](target *[]T, parse func(string) (T, error)) pflag.Value 
 			*target = given
 			return nil
 		},
-		text: func() string { return join(*target, ",") },
+		text: func() string { return Join(*target, ",") },
 	}
 }
 
@@ -88,7 +88,8 @@ func parsePositive(text string) (float64, error) {
 	return value, err
 }
 
-func join[T comparable](values []T, separator string) string {
+// Join lists values for a help text or a message.
+func Join[T comparable](values []T, separator string) string {
 	texts := make([]string, len(values))
 	for i, value := range values {
 		texts[i] = fmt.Sprint(value)

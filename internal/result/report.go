@@ -56,12 +56,9 @@ func newReport(r *holo.Result, meta Metadata) report {
 	rep := report{
 		FormatVersion: formatVersion, Version: meta.Version, FresnelNumbers: meta.FresnelNumbers, Seconds: meta.Seconds,
 		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance),
-		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs,
+		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs, PixelSize: nullIfZero(meta.PixelSize),
 		// Scripts loop over these, so they are lists even when empty.
 		Warnings: append([]string{}, r.Warnings...), Steps: []step{},
-	}
-	if meta.PixelSize != 0 {
-		rep.PixelSize = &meta.PixelSize
 	}
 	for _, s := range r.Steps {
 		rep.Steps = append(rep.Steps, step{
@@ -91,11 +88,20 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 	return r, meta
 }
 
-func (rep report) write(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(rep)
+func nullIfZero(value float64) *float64 {
+	if value == 0 {
+		return nil
+	}
+	return &value
+}
+
+func jsonFile[T report | simulatedCase](name string, content T) File {
+	return File{Name: name, Write: func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(content)
+	}}
 }
 
 func readReport(r io.Reader) (report, error) {

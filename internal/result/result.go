@@ -1,5 +1,5 @@
-// Package result writes and loads the folder that holds one reconstruction.
-// docs/results.md describes its files.
+// Package result writes and loads the folder that holds one reconstruction,
+// and writes that of a simulation. docs/results.md describes their files.
 package result
 
 import (
@@ -54,7 +54,7 @@ func Save(ctx context.Context, folder Folder, r *holo.Result, meta Metadata, fig
 		NPY(modelName, r.Model...),
 		NPY(countsName, r.Counts...),
 		{Name: settingsName, Write: meta.Options.WriteTOML},
-		{Name: reportName, Write: newReport(r, meta).write},
+		jsonFile(reportName, newReport(r, meta)),
 	}
 	if figure != nil {
 		files = append(files, File{Name: figureName, Write: figure})

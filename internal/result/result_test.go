@@ -138,7 +138,7 @@ func TestLoadRefusesDamagedResults(t *testing.T) {
 	for want, file := range map[string]File{
 		"differ in shape":     NPY(modelName, ramp(2, 2, 0)),
 		"has 2 frames":        NPY(countsName, ramp(4, 5, 0), ramp(4, 5, 0)),
-		"format_version is 2": {Name: reportName, Write: report{FormatVersion: 2}.write},
+		"format_version is 2": jsonFile(reportName, report{FormatVersion: 2}),
 		reportName + ": EOF":  {Name: reportName, Write: emptyFigure},
 	} {
 		dir := t.TempDir()

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+const progressTicks = 100
+
+// startProgress draws a bar on w if that is a terminal. update takes the
+// fraction done, and erase clears the line. A bar that cannot be drawn is no
+// reason to stop the work.
+func startProgress(w io.Writer, label string, quiet bool) (update func(float64), erase func()) {
+	if file, ok := w.(*os.File); quiet || !ok || !term.IsTerminal(int(file.Fd())) {
+		return func(float64) {}, func() {}
+	}
+	bar := progressbar.NewOptions(progressTicks,
+		progressbar.OptionSetWriter(w),
+		progressbar.OptionSetDescription(label),
+		progressbar.OptionSetWidth(30),
+		progressbar.OptionThrottle(50*time.Millisecond),
+		progressbar.OptionSetRenderBlankState(true),
+		progressbar.OptionClearOnFinish(),
+	)
+	return func(fraction float64) { _ = bar.Set(int(fraction * progressTicks)) }, func() { _ = bar.Clear() }
+}

@@ -1,0 +1,129 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/phantom"
+	"github.com/phaseret/phaseret/internal/result"
+)
+
+const defaultSimulatedFresnel = 0.005
+
+type simulation struct {
+	geometry options.Geometry
+	material options.Material
+	spec     phantom.Spec
+	size     string
+	output   output
+}
+
+func newSimulateCommand() *cobra.Command {
+	job := simulation{spec: phantom.Spec{Kind: phantom.Spheres, Photons: 1000}}
+	command := &cobra.Command{
+		Use:   "simulate -o DIR",
+		Short: "Make a phantom and its holograms",
+		Long: fmt.Sprintf(`Make an object of known phase, and its holograms with Poisson noise. Without a
+geometry, the Fresnel number is %g.
+
+DIR receives truth.npy (radians), hologram1.npy, hologram2.npy, ... (photon
+counts, one file per distance) and case.json.`, defaultSimulatedFresnel),
+		Example: `  # Spheres at one distance
+  phaseret simulate -o sim
+
+  # Fibres at two distances and a low dose
+  phaseret simulate --phantom fibres --size 200x300 --fresnel-number 0.004,0.003 --photons 50 -o sim`,
+		Args: cobra.NoArgs,
+		RunE: action(job.run),
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.Var(options.Choice(&job.spec.Kind, phantom.Kinds()), "phantom", "`kind` of object: "+options.Join(phantom.Kinds(), ", "))
+	flags.StringVar(&job.size, "size", "256", "`pixels` a side, or ROWSxCOLUMNS")
+	flags.Float64Var(&job.spec.Peak, "peak-phase", 1, "the object's largest phase in `radians`")
+	flags.Var(options.Positive(&job.spec.Photons), "photons", "photon `count` per pixel in the empty beam")
+	flags.BoolVar(&job.spec.Noiseless, "no-noise", false, "write the expected counts")
+	flags.Uint64Var(&job.spec.Seed, "seed", 1, "`number` that fixes the object and the noise")
+	job.geometry.AddFlags(flags)
+	job.material.AddFlags(flags)
+	job.output.addFlags(flags)
+	return command
+}
+
+func (job *simulation) run(command *cobra.Command, _ []string) error {
+	pixelSize, err := job.completeSpec()
+	if err != nil {
+		return usageError{err}
+	}
+	folder := result.CaseIn(job.output.dir, len(job.spec.Fresnel), job.output.force)
+	if err := folder.Check(); err != nil {
+		return err
+	}
+	sample, err := simulate(command.Context(), job.spec)
+	if err != nil {
+		return err
+	}
+	if err := result.SaveCase(command.Context(), folder, job.spec, sample, pixelSize); err != nil {
+		return err
+	}
+	job.output.announce(command, fmt.Sprintf("%s of %s, %d × %d pixels, %s",
+		plural(len(sample.Holograms), "hologram"), job.spec.Kind, job.spec.Rows, job.spec.Cols, describeNumbers(job.spec.Fresnel)))
+	return nil
+}
+
+// completeSpec checks the command line and puts the rest of it in job.spec.
+func (job *simulation) completeSpec() (pixelSize float64, err error) {
+	if job.geometry.IsZero() {
+		job.geometry.FresnelNumber = []float64{defaultSimulatedFresnel}
+	}
+	beam, err := job.geometry.Beam()
+	if err != nil {
+		return 0, err
+	}
+	job.spec.Fresnel = beam.Fresnel
+	if job.spec.BetaDelta, err = job.material.Absorption(); err != nil {
+		return 0, err
+	}
+	if job.spec.Rows, job.spec.Cols, err = parseSize(job.size); err != nil {
+		return 0, err
+	}
+	return beam.PixelSize, job.output.validate()
+}
+
+func parseSize(text string) (rows, cols int, err error) {
+	first, second, oblong := strings.Cut(strings.NewReplacer("X", "x", "×", "x").Replace(text), "x")
+	if !oblong {
+		second = first
+	}
+	rows, rowsErr := strconv.Atoi(strings.TrimSpace(first))
+	cols, colsErr := strconv.Atoi(strings.TrimSpace(second))
+	if rowsErr != nil || colsErr != nil {
+		return 0, 0, fmt.Errorf("--size is %q, but must be like 256, or 200x300 for rows and columns", text)
+	}
+	return rows, cols, nil
+}
+
+// simulate stops waiting once ctx is cancelled. The abandoned work touches no file.
+func simulate(ctx context.Context, spec phantom.Spec) (phantom.Sample, error) {
+	var sample phantom.Sample
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		sample, err = phantom.Simulate(spec)
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return phantom.Sample{}, ctx.Err()
+	case err := <-done:
+		if err != nil {
+			return phantom.Sample{}, usageError{err} // Simulate refuses only what the flags ask for.
+		}
+		return sample, nil
+	}
+}
