@@ -11,10 +11,6 @@ import (
 	"io"
 	"math"
 	"slices"
-
-	"git.sr.ht/~sbinet/gg"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/vgimg"
 )
 
 // mostPixels bounds the memory that a PNG takes to draw, at four bytes a pixel.
@@ -46,28 +42,9 @@ func (p *Page) render(dpi int) (*image.RGBA, error) {
 		return nil, fmt.Errorf("figure: %d dpi gives %.0f × %.0f pixels; choose a resolution that gives 1 to %.0f million",
 			dpi, width, height, mostPixels/1e6)
 	}
-	img := image.NewRGBA(image.Rect(0, 0, int(math.Round(width)), int(math.Round(height))))
-	// Left to make its own context, vgimg would copy the picture.
-	context := gg.NewContextForRGBA(img)
-	context.SetLineCapButt()
-	context.InvertY()
-	p.Draw(bitmap{vgimg.NewWith(vgimg.UseImageWithContext(img, context), vgimg.UseDPI(dpi)), img})
-	return img, nil
-}
-
-// bitmap is a canvas whose pixels a raster fills itself: DrawImage is slow, and
-// blurs what it enlarges.
-type bitmap struct {
-	*vgimg.Canvas
-	img *image.RGBA
-}
-
-// pixels returns the part of the picture that box covers, at least one pixel.
-func (b bitmap) pixels(box vg.Rectangle) *image.RGBA {
-	dots := func(l vg.Length) int { return int(math.Round(l.Dots(b.DPI()))) }
-	corner := image.Pt(dots(box.Min.X), b.img.Rect.Dy()-dots(box.Max.Y))
-	size := image.Pt(max(dots(box.Max.X)-dots(box.Min.X), 1), max(dots(box.Max.Y)-dots(box.Min.Y), 1))
-	return b.img.SubImage(image.Rectangle{Min: corner, Max: corner.Add(size)}).(*image.RGBA)
+	b := newBitmap(int(math.Round(width)), int(math.Round(height)), float64(dpi))
+	p.paint(b)
+	return b.img, nil
 }
 
 // withResolution inserts a pHYs chunk, from which editors take the printed size.

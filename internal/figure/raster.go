@@ -20,15 +20,7 @@ type raster struct {
 
 func (r raster) bounds() vg.Rectangle { return r.box }
 
-func (r raster) paint(c vg.Canvas) {
-	if b, ok := c.(bitmap); ok {
-		r.render(b.pixels(r.box))
-		return
-	}
-	img := image.NewRGBA(image.Rect(0, 0, r.frame.Cols, r.frame.Rows))
-	r.render(img)
-	c.DrawImage(r.box, img)
-}
+func (r raster) paint(c canvas) { c.drawRaster(r) }
 
 // render fills dst. Each of its pixels shows the mean of the area that it
 // covers, so that fine fringes make no moiré.

@@ -10,7 +10,7 @@ import (
 // mark is one thing on the page.
 type mark interface {
 	bounds() vg.Rectangle
-	paint(c vg.Canvas)
+	paint(c canvas)
 }
 
 // scene collects a panel's marks, so that they can be measured before they are painted.
@@ -56,7 +56,7 @@ func (l stroke) bounds() vg.Rectangle {
 	return box
 }
 
-func (l stroke) paint(c vg.Canvas) {
+func (l stroke) paint(c canvas) {
 	var path vg.Path
 	path.Move(l.points[0])
 	for _, p := range l.points[1:] {
@@ -76,7 +76,7 @@ type patch struct {
 
 func (p patch) bounds() vg.Rectangle { return p.box }
 
-func (p patch) paint(c vg.Canvas) {
+func (p patch) paint(c canvas) {
 	c.SetColor(p.colour)
 	c.Fill(p.box.Path())
 }
@@ -91,7 +91,7 @@ func (d dot) bounds() vg.Rectangle {
 	return inflate(vg.Rectangle{Min: d.centre, Max: d.centre}, d.radius)
 }
 
-func (d dot) paint(c vg.Canvas) {
+func (d dot) paint(c canvas) {
 	var path vg.Path
 	path.Move(d.centre.Add(vg.Point{X: d.radius}))
 	path.Arc(d.centre, d.radius, 0, 2*math.Pi)

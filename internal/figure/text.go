@@ -182,7 +182,7 @@ func (l label) bounds() vg.Rectangle {
 	return rectangle(l.origin.X, l.origin.Y-descent*l.size, l.width, height)
 }
 
-func (l label) paint(c vg.Canvas) {
+func (l label) paint(c canvas) {
 	c.Push()
 	defer c.Pop()
 	c.SetColor(color.Black)
