@@ -1,0 +1,79 @@
+// Package cpbs is the Chambolle-Pock algorithm in Banach spaces of Hohage and
+// Homann. It minimises
+//
+//	f(x) + Σ gᵢ(Tᵢx)
+//
+// over a 2-convex space X, for convex f and gᵢ and linear Tᵢ into 2-smooth
+// spaces Yᵢ. Vectors are slices, paired with their duals by the plain dot
+// product. The interfaces work on whole vectors, so that an implementation
+// can fuse its own loops.
+package cpbs
+
+import (
+	"context"
+
+	"github.com/phaseret/phaseret/internal/vec"
+)
+
+// Float is either precision.
+type Float interface{ float32 | float64 }
+
+// Steps are the dual step σ, the primal step τ and the extrapolation θ.
+type Steps struct{ Sigma, Tau, Theta float64 }
+
+// A Term is one summand g(Tx). It owns its dual variable p, which therefore
+// carries over from one solve to the next.
+type Term[F Float] interface {
+	// Ascend sets p ← (σ∂g* + J_Y*)⁻¹(J_Y*(p) + σTx̂).
+	Ascend(xHat []F, sigma float64)
+	// AddAdjoint adds T*p to dst.
+	AddAdjoint(dst []F)
+}
+
+// A Primal is the function f together with its space X.
+type Primal[F Float] interface {
+	// Descend sets next = (τ∂f + J_X)⁻¹(J_X(x) − τw). It may overwrite w.
+	Descend(next, x, w []F, steps Steps)
+}
+
+// Problem is f(x) + Σ gᵢ(Tᵢx).
+type Problem[F Float] struct {
+	Primal Primal[F]
+	Terms  []Term[F]
+}
+
+// A Solver holds the work vectors for problems of one size.
+type Solver[F Float] struct {
+	ops      *vec.Ops[F]
+	spare, w []F
+}
+
+// NewSolver returns a solver for n unknowns. 0 threads means all cores.
+func NewSolver[F Float](n, threads int) *Solver[F] {
+	return &Solver[F]{ops: vec.New[F](threads), spare: vec.Make[F](n), w: vec.Make[F](n)}
+}
+
+// Solve advances x in place by a number of iterations with constant steps. It
+// does not allocate. If ctx ends first, x holds the last iterate.
+func (s *Solver[F]) Solve(ctx context.Context, problem Problem[F], x []F, steps Steps, iterations int) error {
+	result, xHat := x, s.spare
+	s.ops.Copy(xHat, x)
+	for k := 0; k < iterations && ctx.Err() == nil; k++ {
+		// p ← (σ∂g* + J_Y*)⁻¹(J_Y*(p) + σTx̂)
+		s.ops.Zero(s.w)
+		for _, term := range problem.Terms {
+			term.Ascend(xHat, steps.Sigma)
+			term.AddAdjoint(s.w)
+		}
+		// x⁺ ← (τ∂f + J_X)⁻¹(J_X(x) − τT*p), in the memory of the spent x̂
+		next := xHat
+		problem.Primal.Descend(next, x, s.w, steps)
+		// x̂ ← x⁺ + θ(x⁺ − x), in the memory of the spent x
+		s.ops.Combine(x, 1+steps.Theta, next, -steps.Theta, x)
+		x, xHat = next, x
+	}
+	if len(x) > 0 && &x[0] != &result[0] {
+		s.ops.Copy(result, x)
+	}
+	return ctx.Err()
+}

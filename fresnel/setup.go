@@ -1,0 +1,101 @@
+// Package fresnel is the forward model of near-field holography.
+//
+// A phase φ, positive in matter, makes the wave O = exp(−(i + β/δ)φ). The
+// propagator P multiplies its spectrum by exp(−iπ|ν|²/F), with ν in cycles per
+// pixel, and the expected counts are T(φ) = I₀|PO|². The detector sees the
+// top left corner of a larger periodic grid.
+package fresnel
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/phaseret/phaseret/internal/fft"
+)
+
+// Setup describes a detector and the distances at which it records.
+type Setup struct {
+	// Rows and Cols give the detector's shape.
+	Rows, Cols int
+	Numbers    []Number
+	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb.
+	BetaDelta float64
+	// Periodic leaves out the padding, for objects that repeat with the frame.
+	// The sides must then be of the form 2^a·3^b·5^c with a ≥ 4.
+	Periodic bool
+	// Threads limits the cores used; 0 means all.
+	Threads int
+}
+
+const (
+	// MaxSide is the largest number of rows or columns of a detector.
+	MaxSide = 1 << 15
+	// MinNumber is the smallest Fresnel number. Below it a single fringe is
+	// wider than a detector.
+	MinNumber = 1e-7
+)
+
+// Check returns an error that names what is wrong with s, if anything is.
+func (s Setup) Check() error {
+	switch {
+	case min(s.Rows, s.Cols) < 1 || max(s.Rows, s.Cols) > MaxSide:
+		return fmt.Errorf("a frame of %d × %d pixels is out of range: each side must be 1 to %d", s.Rows, s.Cols, MaxSide)
+	case s.Periodic && (s.Rows != fft.Size(s.Rows) || s.Cols != fft.Size(s.Cols)):
+		return fmt.Errorf("a periodic frame cannot be %d × %d: the next possible size is %d × %d", s.Rows, s.Cols, fft.Size(s.Rows), fft.Size(s.Cols))
+	case len(s.Numbers) == 0:
+		return errors.New("no Fresnel number: give one for each distance")
+	case !(s.BetaDelta >= 0) || math.IsInf(s.BetaDelta, 0):
+		return fmt.Errorf("β/δ is %g: it must be finite and not negative", s.BetaDelta)
+	}
+	for _, n := range s.Numbers {
+		for _, f := range [...]float64{n.X, n.Y} {
+			if !(f >= MinNumber) || math.IsInf(f, 0) {
+				return fmt.Errorf("the Fresnel number %g is out of range: it must be finite and at least %g; check the geometry's units", f, MinNumber)
+			}
+		}
+	}
+	return nil
+}
+
+// Grid returns the shape of the periodic grid on which the phase lives.
+func (s Setup) Grid() (rows, cols int) {
+	if s.Periodic {
+		return s.Rows, s.Cols
+	}
+	for _, n := range s.Numbers {
+		rows, cols = max(rows, s.Rows+padding(s.Rows, n.Y)), max(cols, s.Cols+padding(s.Cols, n.X))
+	}
+	return fft.Size(rows), fft.Size(cols)
+}
+
+// padding keeps waves from wrapping round. The frequency ν travels ν/F pixels,
+// so 0.5/F is always enough. When that is more than the frame, the frequencies
+// that travel farther miss the detector anyway, and chirp drops them.
+func padding(side int, f float64) int {
+	const least, fringes = 64, 8
+	return int(max(least, min(0.5/f, max(float64(side), fringes/math.Sqrt(f)))))
+}
+
+// chirp returns one factor of the propagator, along an axis with the given padding.
+func (s Setup) chirp(f float64, padding int) func(frequency float64) complex128 {
+	return func(frequency float64) complex128 {
+		return cmplx.Rect(s.aperture(f, padding, frequency), -math.Pi*frequency*frequency/f)
+	}
+}
+
+// aperture fades out the frequencies that would wrap round.
+func (s Setup) aperture(f float64, padding int, frequency float64) float64 {
+	const fadeWidth = 0.3
+	excess := (math.Abs(frequency)/f/float64(padding) - 1) / fadeWidth
+	if s.Periodic || excess <= 0 {
+		return 1
+	}
+	return (1 + math.Cos(math.Pi*min(excess, 1))) / 2
+}
+
+// Chi returns the chirp's phase π|ν|²/F at a frequency in cycles per pixel.
+func (n Number) Chi(down, across float64) float64 {
+	return math.Pi * (down*down/n.Y + across*across/n.X)
+}

@@ -1,0 +1,28 @@
+// Command gen writes the kernels of package kernel. Each kernel is described
+// once, as straight-line arithmetic on vectors, and is emitted three times:
+// as AVX-512 and AVX2 assembly through avo, and as portable Go.
+package main
+
+import (
+	"log"
+	"slices"
+
+	"github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	kernels := slices.Concat(fourierKernels(), vectorKernels(), waveKernels(), poissonKernels(), penaltyKernels())
+	if err := writeGo(kernels); err != nil {
+		log.Fatal(err)
+	}
+	build.ConstraintExpr("!purego")
+	constants := newConstantPool(kernels)
+	for _, set := range instructionSets {
+		for _, k := range kernels {
+			emitAssembly(k, set, constants)
+		}
+		emitTranspose(set, false)
+		emitTranspose(set, true)
+	}
+	build.Generate()
+}

@@ -1,0 +1,123 @@
+package irnm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/phaseret/phaseret/cpbs"
+	"github.com/phaseret/phaseret/internal/vec"
+)
+
+const (
+	// allowedRise tolerates the small rises that come from stopping a
+	// primal-dual method early.
+	allowedRise = 1.02
+	// shortestStep is where halving gives up.
+	shortestStep = 1.0 / 16
+	// retries is how many steps in a row may be rejected. The dual variables
+	// improve meanwhile, so each attempt differs.
+	retries = 4
+)
+
+// Solve improves x in place. Whatever the status, x ends as the last accepted
+// iterate. The error is that of ctx, or names a bad setting or start.
+func Solve[F cpbs.Float](ctx context.Context, problem Problem[F], x []F, settings Settings) (Result[F], error) {
+	if err := settings.check(); err != nil {
+		return Result[F]{}, err
+	}
+	rows, cols := problem.Operator.Dims()
+	if len(x) != cols {
+		return Result[F]{}, fmt.Errorf("irnm: x has %d values but the operator takes %d", len(x), cols)
+	}
+	n := &newton[F]{
+		Problem: problem, x: x, at: vec.Make[F](cols), value: vec.Make[F](rows),
+		solver: cpbs.NewSolver[F](cols, settings.Threads), ops: vec.New[F](settings.Threads),
+	}
+	if n.current = n.evaluate(); math.IsNaN(n.current.Misfit - n.current.Misfit + n.current.Penalty) {
+		return Result[F]{}, errors.New("irnm: the objective is not finite at the starting point")
+	}
+	result := Result[F]{Model: n.value}
+	result.Status = n.run(ctx, settings, &result.Steps)
+	if result.Status == Cancelled {
+		return result, ctx.Err()
+	}
+	return result, nil
+}
+
+type newton[F cpbs.Float] struct {
+	Problem[F]
+	x, at, value []F
+	current      Step
+	solver       *cpbs.Solver[F]
+	ops          *vec.Ops[F]
+}
+
+func (n *newton[F]) run(ctx context.Context, s Settings, steps *[]Step) Status {
+	for attempt, rejected := 0, 0; attempt < s.MaxSteps; attempt++ {
+		alpha := max(s.FinalAlpha, s.Alpha*math.Pow(s.Decay, float64(attempt)))
+		if n.solveLinearized(ctx, alpha, s.Inner) != nil {
+			return Cancelled
+		}
+		if !n.safeguard(alpha) {
+			if rejected++; rejected > retries {
+				return Stalled
+			}
+			continue
+		}
+		rejected, *steps = 0, append(*steps, n.current)
+		if s.Progress != nil {
+			s.Progress(n.current)
+		}
+		if s.Discrepancy > 0 && n.current.Misfit <= s.Discrepancy {
+			return Explained
+		}
+		if alpha == s.FinalAlpha && n.current.Change < s.Tolerance*n.current.Length {
+			return Settled
+		}
+	}
+	return StepLimit
+}
+
+func (n *newton[F]) evaluate() Step {
+	n.Operator.Linearize(n.value, n.x)
+	return Step{Misfit: n.Misfit.Value(n.value), Penalty: n.Penalty.Value(n.x)}
+}
+
+func (n *newton[F]) solveLinearized(ctx context.Context, alpha float64, iterations int) error {
+	n.ops.Copy(n.at, n.x)
+	sub := Subproblem[F]{
+		Linearization: Linearization[F]{Derivative: n.Operator, At: n.at, Value: n.value},
+		Alpha:         alpha, Resumed: n.current.Length == 1,
+	}
+	sub.Data, sub.DataSpace = n.Misfit.Compose(sub.Linearization)
+	problem, steps := n.Penalty.Prepare(sub)
+	err := n.solver.Solve(ctx, problem, n.x, steps, iterations)
+	if err != nil {
+		n.ops.Copy(n.x, n.at)
+	}
+	return err
+}
+
+// safeguard halves the step from at to x until the objective does not rise.
+// If that fails it goes back to at and returns false.
+func (n *newton[F]) safeguard(alpha float64) bool {
+	n.current.Alpha = alpha
+	limit := allowedRise * n.current.Objective()
+	for length := 1.0; length >= shortestStep; length /= 2 {
+		trial := n.evaluate()
+		if trial.Alpha, trial.Length = alpha, length; trial.Objective() <= limit {
+			n.ops.Combine(n.at, 1, n.x, -1, n.at)
+			if moved := n.ops.Dot(n.at, n.at); moved > 0 {
+				trial.Change = math.Sqrt(moved / n.ops.Dot(n.x, n.x))
+			}
+			n.current = trial
+			return true
+		}
+		n.ops.Combine(n.x, 0.5, n.x, 0.5, n.at)
+	}
+	n.ops.Copy(n.x, n.at)
+	n.current = n.evaluate()
+	return false
+}

@@ -1,0 +1,76 @@
+package sobolev
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/cpbs"
+	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/vec"
+)
+
+// Space returns H^{s,r}, with the norm ‖B_s x‖_r and the duality map
+// B_s J_r B_s. Its dual is H^{−s,r*}.
+func (t *Torus) Space(s, r float64) (cpbs.Space[float32], error) {
+	if !(r > 1) || math.IsNaN(s-s+r-r) {
+		return nil, fmt.Errorf("sobolev: H^{%g,%g} needs a finite s and a finite r above 1", s, r)
+	}
+	space, dual := newBesselSpace(t, s, r), newBesselSpace(t, -s, r/(r-1))
+	space.dual, dual.dual = dual, space
+	return space, nil
+}
+
+type besselSpace struct {
+	potential *Multiplier
+	r         float64
+	dual      *besselSpace
+	scratch   []float32
+	largest   *parallel.Loop[[]float32]
+	power     *parallel.Loop[scaled]
+	ops       *vec.Ops[float32]
+}
+
+type scaled struct {
+	x     []float32
+	scale float32
+}
+
+func newBesselSpace(t *Torus, s, r float64) *besselSpace {
+	return &besselSpace{
+		potential: t.Bessel(s), r: r, ops: vec.New[float32](t.threads),
+		largest: parallel.NewLoop(t.threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
+			return kernel.MaxAbs((*x)[lo:hi])
+		}),
+		power: parallel.NewLoop(t.threads, parallel.Chunk, func(v *scaled, lo, hi int) float64 {
+			return kernel.SignedPower(v.x[lo:hi], v.x[lo:hi], v.scale, float32(r-1))
+		}),
+	}
+}
+
+func (b *besselSpace) Dual() cpbs.Space[float32] { return b.dual }
+
+// raise sets dst = sign(u)·|u/peak|^(r−1) for u = B_s x, and returns the peak
+// of |u| and ‖u/peak‖_r. Without the peak, r = 11 would overflow.
+func (b *besselSpace) raise(dst, x []float32) (peak, norm float64) {
+	b.potential.Apply(dst, x)
+	if peak = slices.Max(b.largest.Parts(len(dst), dst)); peak < 1e-30 {
+		return 0, 1
+	}
+	return peak, math.Pow(b.power.Run(len(dst), scaled{dst, float32(1 / peak)}), 1/b.r)
+}
+
+func (b *besselSpace) Norm(x []float32) float64 {
+	if b.scratch == nil {
+		b.scratch = kernel.Alloc(len(x))
+	}
+	peak, norm := b.raise(b.scratch, x)
+	return peak * norm
+}
+
+func (b *besselSpace) Duality(dst, x []float32) {
+	peak, norm := b.raise(dst, x)
+	b.potential.Apply(dst, dst)
+	b.ops.Scale(dst, peak*math.Pow(norm, 2-b.r), dst)
+}
