@@ -1,6 +1,10 @@
 package holo
 
-import "github.com/phaseret/phaseret/data"
+import (
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+)
 
 // Result is a reconstructed view.
 type Result struct {
@@ -42,4 +46,19 @@ type Step struct {
 	Length float64
 	// Inner is the number of CP-BS iterations.
 	Inner int
+}
+
+// divideCounts corrects the scale of everything that is measured in photons.
+func (r *Result) divideCounts(gain float64) {
+	for _, frame := range slices.Concat(r.Counts, r.Model) {
+		for i := range frame.Pix {
+			frame.Pix[i] /= float32(gain)
+		}
+	}
+	r.Photons /= gain
+	r.Deviance /= gain
+	for i := range r.Steps {
+		step := &r.Steps[i]
+		step.Alpha, step.Objective, step.Deviance = step.Alpha/gain, step.Objective/gain, step.Deviance/gain
+	}
 }

@@ -1,0 +1,81 @@
+// Package holo turns the near-field holograms of one view into a phase image:
+// it calibrates, pads, chooses the settings, solves and crops.
+package holo
+
+import (
+	"context"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
+)
+
+// Reconstruct retrieves the phase of one view. It does not change its
+// arguments, and may be called from several goroutines. Bad input, or a job
+// that would not fit in memory, is refused before the work starts.
+func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
+	settings, err := settings.complete()
+	if err != nil {
+		return nil, err
+	}
+	if err := problem.check(); err != nil {
+		return nil, err
+	}
+	first := problem.Holograms[0]
+	if err := CheckMemory(first.Rows, first.Cols, problem.Fresnel); err != nil {
+		return nil, err
+	}
+	measured, err := calibrate(problem.Holograms, settings.Photons)
+	if err != nil {
+		return nil, err
+	}
+	v, err := newView(measured, fresnel.Setup{
+		Rows: first.Rows, Cols: first.Cols, Numbers: problem.Fresnel,
+		BetaDelta: problem.BetaDelta, Threads: settings.Threads,
+	})
+	if err != nil {
+		return nil, err
+	}
+	solve := v.solveNewton
+	if settings.Method != IRNM {
+		solve = v.solveLinear
+	}
+	s, err := solve(ctx, settings)
+	if err != nil {
+		return nil, err
+	}
+	return v.result(s, settings)
+}
+
+// A solution is what a method delivers, before it is cropped and judged.
+type solution struct {
+	phase, model []float32
+	weight       float64
+	// gain, if not 0, is how many times too large the counts turned out to be.
+	gain float64
+	// finished reports that the method ended by its own rule.
+	finished   bool
+	status     string
+	steps      []Step
+	transforms int
+}
+
+func (v *view) result(s solution, settings Settings) (*Result, error) {
+	r := &Result{
+		Phase: v.crop(s.phase), Counts: v.measured.counts, Photons: v.dose() / float64(len(v.levels)),
+		Weight: s.weight, Deviance: v.likelihood(paperWeighting).Deviance(s.model),
+		Status: s.status, Steps: s.steps, FFTs: s.transforms + v.Transforms(), Warnings: v.measured.warnings,
+	}
+	for k := range v.levels {
+		frame := data.NewFrame(v.setup.Rows, v.setup.Cols)
+		v.Unpack(frame.Pix, k, s.model)
+		r.Model = append(r.Model, frame)
+	}
+	if s.gain != 0 {
+		r.divideCounts(s.gain)
+	}
+	if err := judge(r, settings.Method, s.finished); err != nil {
+		return nil, err
+	}
+	settings.Progress(1)
+	return r, nil
+}
