@@ -35,7 +35,7 @@ func Solve[F cpbs.Float](ctx context.Context, problem Problem[F], x []F, setting
 		Problem: problem, x: x, at: vec.Make[F](cols), value: vec.Make[F](rows),
 		solver: cpbs.NewSolver[F](cols, settings.Threads), ops: vec.New[F](settings.Threads),
 	}
-	if n.current = n.evaluate(); math.IsNaN(n.current.Misfit - n.current.Misfit + n.current.Penalty) {
+	if n.current = n.evaluate(); !(n.current.Misfit+n.current.Penalty < math.Inf(1)) {
 		return Result[F]{}, errors.New("irnm: the objective is not finite at the starting point")
 	}
 	result := Result[F]{Model: n.value}
