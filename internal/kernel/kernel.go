@@ -14,7 +14,6 @@ import (
 	"slices"
 )
 
-
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg kernel
 
 // Lanes is the number of values that a kernel handles side by side.
