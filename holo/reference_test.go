@@ -1,0 +1,88 @@
+package holo_test
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo"
+)
+
+// outside returns the path of reference data that the repository may not hold.
+func outside(t *testing.T, name string) string {
+	t.Helper()
+	path := filepath.Join("..", "..", "shared", name)
+	if _, err := os.Stat(path); err != nil || testing.Short() {
+		t.Skipf("needs the reference data in %s, and no -short", path)
+	}
+	return path
+}
+
+func readFrame(t *testing.T, path string) data.Frame {
+	t.Helper()
+	frame, err := data.ReadFrame(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return frame
+}
+
+func referenceCase(t *testing.T, name string) (holo.Problem, data.Frame) {
+	t.Helper()
+	dir := outside(t, "cases/"+name)
+	var about struct {
+		Numbers   []float64 `json:"fresnel_numbers"`
+		DeltaBeta float64   `json:"delta_beta"`
+		Holograms []string  `json:"holograms"`
+	}
+	text, err := os.ReadFile(filepath.Join(dir, "case.json"))
+	if err == nil {
+		err = json.Unmarshal(text, &about)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	var problem holo.Problem
+	for i, file := range about.Holograms {
+		problem.Holograms = append(problem.Holograms, readFrame(t, filepath.Join(dir, file)))
+		problem.Fresnel = append(problem.Fresnel, fresnel.Isotropic(about.Numbers[i]))
+	}
+	if about.DeltaBeta > 0 {
+		problem.BetaDelta = 1 / about.DeltaBeta
+	}
+	return problem, readFrame(t, filepath.Join(dir, "truth.npy"))
+}
+
+func TestReferenceCases(t *testing.T) {
+	for name, limit := range map[string]float64{
+		"blocks": 0.050, "spheres": 0.022, "lowdose": 0.230, "fibres": 0.066,
+		"strong": 0.014, "fourdist": 0.012, "absorbing": 0.250,
+	} {
+		problem, truth := referenceCase(t, name)
+		wantError(t, name, solve(t, problem, holo.Settings{}).Phase, truth, limit)
+	}
+}
+
+func TestSpiderHairHasALevelBackground(t *testing.T) {
+	frame := readFrame(t, outside(t, "holograms/spider_hair.tiff"))
+	r := solve(t, holo.Problem{Holograms: []data.Frame{frame}, Fresnel: []fresnel.Number{fresnel.Isotropic(1.234e-3)}}, holo.Settings{})
+	region := func(top, bottom, left, right int) (mean, spread float64) {
+		var values []float64
+		for row := top; row < bottom; row++ {
+			for _, x := range r.Phase.Row(row)[left:right] {
+				values = append(values, float64(x))
+			}
+		}
+		return stat.MeanStdDev(values, nil)
+	}
+	background, spread := region(350, 500, 20, 480)
+	hair, _ := region(185, 215, 230, 300)
+	if ratio := spread / (hair - background); !(ratio > 0 && ratio <= 0.07) || !r.Converged {
+		t.Errorf("background ratio %.3f, want at most 0.07; converged %v", ratio, r.Converged)
+	}
+}
