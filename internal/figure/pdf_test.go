@@ -1,0 +1,116 @@
+package figure
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/phaseret/phaseret/data"
+)
+
+// pdfSample has images of equal size that differ, and are not symmetric.
+func pdfSample() Figure {
+	ramp := data.NewFrame(12, 16)
+	for i := range ramp.Pix {
+		ramp.Pix[i] = float32(i + 40*(i%3))
+	}
+	x, y := []float64{1, 2, 3}, []float64{1e-6, 1e-2, 1e-3}
+	return Figure{DPI: 200, Rows: [][]Panel{{
+		Image{Title: "φ µ Å σ τ (a\\b)", Frame: ramp, Label: "φ₀ (Å⁻¹)", Colours: Viridis, ScaleBar: true, PixelSize: 1e-6},
+		Image{Title: "AVATAR", Frame: ramp},
+		Plot{Y: Axis{Log: true}, Curves: []Curve{{Label: "τ²", X: x, Y: y, Style: LineAndDots}, {X: x, Y: x, Style: Dashed}}},
+	}}}
+}
+
+func pdfOf(t *testing.T, f Figure) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	if err := f.WritePDF(&out); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+// poppler runs one of its tools on f. Any complaint fails the test.
+func poppler(t *testing.T, f Figure, tool string, args ...string) []byte {
+	t.Helper()
+	if _, err := exec.LookPath(tool); err != nil {
+		t.Skipf("%s, of poppler-utils, is not installed", tool)
+	}
+	var complaints bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), tool, args...)
+	cmd.Dir, cmd.Stderr = t.TempDir(), &complaints
+	if err := os.WriteFile(filepath.Join(cmd.Dir, "f.pdf"), pdfOf(t, f), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	out, err := cmd.Output()
+	if err != nil || complaints.Len() > 0 {
+		t.Fatalf("%s: %v: %s", tool, err, &complaints)
+	}
+	return out
+}
+
+func TestPDFIsRepeatableAndSmall(t *testing.T) {
+	first := pdfOf(t, pdfSample())
+	for range 8 {
+		if !bytes.Equal(first, pdfOf(t, pdfSample())) {
+			t.Fatal("the same figure gave different bytes")
+		}
+	}
+	if len(first) > 60e3 {
+		t.Errorf("%d bytes: the fonts are not subsets", len(first))
+	}
+	if n := bytes.Count(first, []byte("/Width 16 /Height 12 ")); n != 2 {
+		t.Errorf("%d rasters have the frame's size, want 2", n)
+	}
+}
+
+func TestPDFOfABadFigureWritesNothing(t *testing.T) {
+	var out bytes.Buffer
+	if err := (Figure{}).WritePDF(&out); err == nil || out.Len() > 0 {
+		t.Errorf("error %v, %d bytes", err, out.Len())
+	}
+}
+
+func TestPDFTextCanBeCopied(t *testing.T) {
+	f := pdfSample()
+	f.Rows = append(f.Rows, []Panel{Plot{Title: "漢😀"}}) // which the font lacks
+	got := string(poppler(t, f, "pdftotext", "-enc", "UTF-8", "f.pdf", "-"))
+	for _, want := range []string{"φ µ Å σ τ", `(a\b)`, "漢😀", "AVATAR"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is missing from %q", want, got)
+		}
+	}
+}
+
+func TestPDFLooksLikeThePNG(t *testing.T) {
+	got, err := png.Decode(bytes.NewReader(poppler(t, pdfSample(), "pdftoppm", "-png", "-r", "600", "f.pdf")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, err := layOut(t, pdfSample()).render(600)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const tile = 24 // a third of the font size
+	grey := func(img image.Image, left, top int) (mean float64) {
+		for i := range tile * tile {
+			mean += float64(color.GrayModel.Convert(img.At(left+i%tile, top+i/tile)).(color.Gray).Y)
+		}
+		return mean / (255 * tile * tile)
+	}
+	for y := 0; y+tile < want.Rect.Dy(); y += tile {
+		for x := 0; x+tile < want.Rect.Dx(); x += tile {
+			if a, b := grey(got, x, y), grey(want, x, y); math.Abs(a-b) > 0.15 {
+				t.Fatalf("at (%d, %d) the PDF has brightness %.2f and the PNG %.2f", x, y, a, b)
+			}
+		}
+	}
+}
