@@ -2,6 +2,7 @@ package cpbs
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/phaseret/phaseret/internal/vec"
 )
@@ -28,6 +29,25 @@ func Norm[F Float](t Operator[F], x, y Space[F], guess []F, tolerance float64, i
 		clear(guess)
 		t.AddAdjoint(guess, image)
 		dual.Duality(guess, guess)
+	}
+	return norm
+}
+
+// OperatorNorm runs Norm from several seeded starts and returns the largest
+// result. Between Banach spaces the power method can end in a local maximum,
+// so this too is a lower bound, though usually the norm itself.
+func OperatorNorm[F Float](t Operator[F], x, y Space[F]) float64 {
+	const starts, tolerance, iterations = 8, 1e-10, 1000
+	_, cols := t.Dims()
+	guess, rng, norm := make([]F, cols), rand.New(rand.NewPCG(1, 1)), 0.0
+	for start := range starts {
+		for i := range guess {
+			// A constant start is the best one for an operator without negative entries.
+			if guess[i] = 1; start > 0 {
+				guess[i] = F(rng.NormFloat64())
+			}
+		}
+		norm = max(norm, Norm(t, x, y, guess, tolerance, iterations))
 	}
 	return norm
 }

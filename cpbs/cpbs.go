@@ -5,8 +5,12 @@
 //
 // over a 2-convex space X, for convex f and gᵢ and linear Tᵢ into 2-smooth
 // spaces Yᵢ. Vectors are slices, paired with their duals by the plain dot
-// product. The interfaces work on whole vectors, so that an implementation
-// can fuse its own loops.
+// product.
+//
+// Minimize is the front door: it takes a Penalty f, a Fidelity g, an Operator
+// and one of the paper's three parameter rules, and checks that they fit the
+// theory. Beneath it is Solver.Solve, the one loop. That works on Blocks, whose
+// interfaces take whole vectors so that an implementation can fuse its loops.
 package cpbs
 
 import (
@@ -17,9 +21,6 @@ import (
 
 // Float is either precision.
 type Float interface{ float32 | float64 }
-
-// Steps are the dual step σ, the primal step τ and the extrapolation θ.
-type Steps struct{ Sigma, Tau, Theta float64 }
 
 // A Term is one summand g(Tx). It owns its dual variable p, which therefore
 // carries over from one solve to the next.
@@ -36,14 +37,18 @@ type Primal[F Float] interface {
 	Descend(next, x, w []F, steps Steps)
 }
 
-// Problem is f(x) + Σ gᵢ(Tᵢx).
-type Problem[F Float] struct {
+// Blocks is f(x) + Σ gᵢ(Tᵢx), in the form that the iteration takes.
+type Blocks[F Float] struct {
 	Primal Primal[F]
 	Terms  []Term[F]
 }
 
 // A Solver holds the work vectors for problems of one size.
 type Solver[F Float] struct {
+	// Observe, if set, sees x after each iteration k = 1, 2, …, and ends the
+	// solve by returning false. It must neither change nor keep x.
+	Observe func(k int, x []F) bool
+
 	ops      *vec.Ops[F]
 	spare, w []F
 }
@@ -53,12 +58,12 @@ func NewSolver[F Float](n, threads int) *Solver[F] {
 	return &Solver[F]{ops: vec.New[F](threads), spare: vec.Make[F](n), w: vec.Make[F](n)}
 }
 
-// Solve advances x in place by a number of iterations with constant steps. It
-// does not allocate. If ctx ends first, x holds the last iterate.
-func (s *Solver[F]) Solve(ctx context.Context, problem Problem[F], x []F, steps Steps, iterations int) error {
+// Solve advances x in place by a number of iterations, without checking the
+// steps and without allocating. If ctx ends first, x holds the last iterate.
+func (s *Solver[F]) Solve(ctx context.Context, problem Blocks[F], x []F, steps Steps, iterations int) error {
 	result, xHat := x, s.spare
 	s.ops.Copy(xHat, x)
-	for k := 0; k < iterations && ctx.Err() == nil; k++ {
+	for k := 1; k <= iterations && ctx.Err() == nil; k++ {
 		// p ← (σ∂g* + J_Y*)⁻¹(J_Y*(p) + σTx̂)
 		s.ops.Zero(s.w)
 		for _, term := range problem.Terms {
@@ -70,7 +75,10 @@ func (s *Solver[F]) Solve(ctx context.Context, problem Problem[F], x []F, steps 
 		problem.Primal.Descend(next, x, s.w, steps)
 		// x̂ ← x⁺ + θ(x⁺ − x), in the memory of the spent x
 		s.ops.Combine(x, 1+steps.Theta, next, -steps.Theta, x)
-		x, xHat = next, x
+		x, xHat, steps = next, x, steps.next()
+		if s.Observe != nil && !s.Observe(k, x) {
+			break
+		}
 	}
 	if len(x) > 0 && &x[0] != &result[0] {
 		s.ops.Copy(result, x)

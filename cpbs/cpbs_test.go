@@ -12,6 +12,7 @@ type euclid struct{}
 
 func (euclid) Norm(x []float64) float64 { return floats.Norm(x, 2) }
 func (euclid) Duality(dst, x []float64) { copy(dst, x) }
+func (euclid) Convexity() float64       { return 1 }
 func (euclid) Dual() Space[float64]     { return euclid{} }
 
 // leastSquares is both the matrix T and the term ½‖Tx − y‖².
@@ -49,7 +50,7 @@ func (s squaresTerm) Gain(d []float64) float64 {
 	return floats.Dot(image, image)
 }
 
-func expectMinimiser(t *testing.T, problem Problem[float64], steps Steps, alpha float64) {
+func expectMinimiser(t *testing.T, problem Blocks[float64], steps Steps, alpha float64) {
 	t.Helper()
 	x, residual, l := make([]float64, 2), make([]float64, 3), newLeastSquares()
 	if err := NewSolver[float64](2, 1).Solve(t.Context(), problem, x, steps, 501); err != nil {
@@ -67,7 +68,7 @@ func expectMinimiser(t *testing.T, problem Problem[float64], steps Steps, alpha 
 func TestSquaredNormSolvesTikhonov(t *testing.T) {
 	f := NewSquaredNorm[float64](euclid{}, 2, 1)
 	f.Alpha = 0.7
-	expectMinimiser(t, Problem[float64]{f, []Term[float64]{squaresTerm{newLeastSquares()}}}, Steps{Sigma: 0.25, Tau: 0.25, Theta: 1}, f.Alpha)
+	expectMinimiser(t, Blocks[float64]{f, []Term[float64]{squaresTerm{newLeastSquares()}}}, Steps{Sigma: 0.25, Tau: 0.25, Theta: 1}, f.Alpha)
 }
 
 func TestGuardTamesAStepThatIsFarTooLong(t *testing.T) {

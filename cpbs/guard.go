@@ -29,9 +29,9 @@ func NewGuard[F Float](x Space[F], threads int) *Guard[F] {
 }
 
 // Watch returns the problem Σ gᵢ(Tᵢx), with g as its Primal.
-func (g *Guard[F]) Watch(terms ...WatchedTerm[F]) Problem[F] {
+func (g *Guard[F]) Watch(terms ...WatchedTerm[F]) Blocks[F] {
 	g.terms = terms
-	problem := Problem[F]{Primal: g}
+	problem := Blocks[F]{Primal: g}
 	for _, term := range terms {
 		problem.Terms = append(problem.Terms, term)
 	}

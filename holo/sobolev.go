@@ -40,11 +40,11 @@ func (p *sobolevPenalty) derivativeNorm(derivative cpbs.Operator[float32], dataS
 	return cpbs.Norm(derivative, p.space, dataSpace, p.strongest, tolerance, iterations)
 }
 
-func (p *sobolevPenalty) Prepare(sub irnm.Subproblem[float32]) (cpbs.Problem[float32], cpbs.Steps) {
+func (p *sobolevPenalty) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
 	if p.primal.Alpha = sub.Alpha; !sub.Resumed {
 		p.primal.Restart(sub.At)
 	}
-	problem := cpbs.Problem[float32]{Primal: p.primal, Terms: []cpbs.Term[float32]{sub.Data}}
+	problem := cpbs.Blocks[float32]{Primal: p.primal, Terms: []cpbs.Term[float32]{sub.Data}}
 	norm := p.derivativeNorm(sub.Derivative, sub.DataSpace)
 	if p.bounds != nil {
 		// The sign's block adds this share to the squared norm, at most.

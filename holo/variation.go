@@ -23,7 +23,7 @@ func (p *variationPenalty) Value(x []float32) float64 {
 	return p.variation.Value(x) + p.pull*p.bounds.sumAbs(x)
 }
 
-func (p *variationPenalty) Prepare(sub irnm.Subproblem[float32]) (cpbs.Problem[float32], cpbs.Steps) {
+func (p *variationPenalty) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
 	p.variation.Alpha, p.bounds.pull = sub.Alpha, sub.Alpha*p.pull
 	p.guard.Relax(1.3)
 	return p.guard.Watch(sub.Data, p.variation, p.bounds), cpbs.Steps{Sigma: 1, Tau: 0.9, Theta: 1}

@@ -49,8 +49,8 @@ func (r ridge) Descend(next, x, w []float64, s cpbs.Steps) {
 	next[0] = (x[0] - s.Tau*w[0]) / (1 + s.Tau*r.alpha)
 }
 
-func (ridge) Prepare(sub Subproblem[float64]) (cpbs.Problem[float64], cpbs.Steps) {
-	return cpbs.Problem[float64]{Primal: ridge{sub.Alpha}, Terms: []cpbs.Term[float64]{sub.Data}},
+func (ridge) Prepare(sub Subproblem[float64]) (cpbs.Blocks[float64], cpbs.Steps) {
+	return cpbs.Blocks[float64]{Primal: ridge{sub.Alpha}, Terms: []cpbs.Term[float64]{sub.Data}},
 		cpbs.Steps{Sigma: 1, Tau: 0.9 / (sub.Value[0] * sub.Value[0]), Theta: 1}
 }
 

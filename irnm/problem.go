@@ -48,7 +48,7 @@ type Penalty[F cpbs.Float] interface {
 	// Value returns R(x).
 	Value(x []F) float64
 	// Prepare returns the problem Data + Alpha·R, and steps that suit it.
-	Prepare(Subproblem[F]) (cpbs.Problem[F], cpbs.Steps)
+	Prepare(Subproblem[F]) (cpbs.Blocks[F], cpbs.Steps)
 }
 
 // Problem is the equation T(x) = data, regularised.

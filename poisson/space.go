@@ -24,6 +24,8 @@ func (s *weighted) squaredNorm(y []float32) float64 { return s.squares.Run(len(y
 func (s *weighted) Norm(y []float32) float64        { return math.Sqrt(s.squaredNorm(y)) }
 func (s *weighted) Duality(dst, y []float32)        { kernel.Multiply(dst, y, s.weight) }
 
+func (s *weighted) Convexity() float64 { return 1 }
+
 func (s *weighted) Dual() cpbs.Space[float32] {
 	inverse := make([]float32, len(s.weight))
 	for i, w := range s.weight {

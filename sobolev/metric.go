@@ -23,6 +23,7 @@ type metric struct {
 }
 
 func (m *metric) Duality(dst, x []float32)  { m.duality.Apply(dst, x) }
+func (m *metric) Convexity() float64        { return 1 }
 func (m *metric) Dual() cpbs.Space[float32] { return m.dual }
 
 func (m *metric) Norm(x []float32) float64 {

@@ -14,22 +14,32 @@ import (
 // Space returns H^{s,r}, with the norm ‖B_s x‖_r and the duality map
 // B_s J_r B_s. Its dual is H^{−s,r*}.
 func (t *Torus) Space(s, r float64) (cpbs.Space[float32], error) {
-	if !(r > 1) || math.IsNaN(s-s+r-r) {
-		return nil, fmt.Errorf("sobolev: H^{%g,%g} needs a finite s and a finite r above 1", s, r)
+	lebesgue, err := baseSpace(s, r)
+	if err != nil {
+		return nil, err
 	}
 	space, dual := newBesselSpace(t, s, r), newBesselSpace(t, -s, r/(r-1))
-	space.dual, dual.dual = dual, space
+	space.dual, space.convexity = dual, lebesgue.Convexity()
+	dual.dual, dual.convexity = space, lebesgue.Dual().Convexity()
 	return space, nil
 }
 
+// baseSpace returns the l^r to which H^{s,r} is isometric.
+func baseSpace(s, r float64) (cpbs.Space[float64], error) {
+	if math.IsNaN(s) || math.IsInf(s, 0) {
+		return nil, fmt.Errorf("sobolev: the smoothness s = %g must be finite", s)
+	}
+	return cpbs.Lebesgue[float64](r)
+}
+
 type besselSpace struct {
-	potential *Multiplier
-	r         float64
-	dual      *besselSpace
-	scratch   []float32
-	largest   *parallel.Loop[[]float32]
-	power     *parallel.Loop[scaled]
-	ops       *vec.Ops[float32]
+	potential    *Multiplier
+	r, convexity float64
+	dual         *besselSpace
+	scratch      []float32
+	largest      *parallel.Loop[[]float32]
+	power        *parallel.Loop[scaled]
+	ops          *vec.Ops[float32]
 }
 
 type scaled struct {
@@ -49,6 +59,7 @@ func newBesselSpace(t *Torus, s, r float64) *besselSpace {
 	}
 }
 
+func (b *besselSpace) Convexity() float64        { return b.convexity }
 func (b *besselSpace) Dual() cpbs.Space[float32] { return b.dual }
 
 // raise sets dst = sign(u)·|u/peak|^(r−1) for u = B_s x, and returns the peak

@@ -46,7 +46,9 @@ func (m *Multiplier) Apply(dst, x []float32) {
 
 // Bessel returns B_s, whose symbol at the integer frequency n is (1 + |n|²)^(s/2).
 func (t *Torus) Bessel(s float64) *Multiplier {
-	return &Multiplier{torus: t, symbol: func(down, across int) float64 {
-		return math.Pow(float64(1+down*down+across*across), s/2)
-	}}
+	return &Multiplier{torus: t, symbol: func(down, across int) float64 { return besselSymbol(s, down, across) }}
+}
+
+func besselSymbol(s float64, down, across int) float64 {
+	return math.Pow(float64(1+down*down+across*across), s/2)
 }
