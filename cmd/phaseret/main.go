@@ -61,7 +61,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newReconstructCommand(), newSimulateCommand())
+	root.AddCommand(newReconstructCommand(), newSimulateCommand(), newPaperCommand())
 	return root
 }
 

@@ -74,6 +74,7 @@ func TestInterruptedRunWritesNothing(t *testing.T) {
 	for _, args := range [][]string{
 		{"reconstruct", filepath.Join(repository, "testdata/sample/hologram1.npy"), "--fresnel-number", "0.005"},
 		{"simulate", "--size", "16"},
+		{"paper"},
 	} {
 		dir := t.TempDir()
 		var messages bytes.Buffer

@@ -12,7 +12,7 @@ import (
 
 // figureFiles returns stem.png and stem.pdf.
 func figureFiles(stem string, f figure.Figure) []result.File {
-	return []result.File{{Name: stem + ".png", Write: f.WritePNG}}
+	return []result.File{{Name: stem + ".png", Write: f.WritePNG}, {Name: stem + ".pdf", Write: f.WritePDF}}
 }
 
 // A column is one named series of a CSV file.
