@@ -5,8 +5,8 @@ import (
 	"github.com/phaseret/phaseret/internal/result"
 )
 
-// curvePoints is about as many as a panel can resolve.
-const curvePoints = 1000
+// About as many points of a line, and as many dots, as a panel can resolve.
+const curvePoints, curveDots = 1000, 30
 
 // overviewFiles returns the paper's four panels, and their numbers.
 func (p deconvolution) overviewFiles(stem string) []result.File {
@@ -58,9 +58,12 @@ func convergenceFiles(stem string, traces []namedTrace) []result.File {
 	var columns []column
 	longest := 0
 	for _, t := range traces {
-		steps, errors := t.thinned()
-		plot.Curves = append(plot.Curves, figure.Curve{Label: t.label, X: steps, Y: errors, Style: t.style})
+		steps, errors := t.thinned(curvePoints)
 		columns = append(columns, column{"iteration_" + t.key, steps}, column{"error_" + t.key, errors})
+		if t.style == figure.Dots {
+			steps, errors = t.thinned(curveDots)
+		}
+		plot.Curves = append(plot.Curves, figure.Curve{Label: t.label, X: steps, Y: errors, Style: t.style})
 		longest = max(longest, t.iterations)
 	}
 	plot.Curves = append(plot.Curves, figure.Curve{X: []float64{0, float64(longest)}, Y: []float64{tolerance, tolerance}, Style: figure.Guide})
@@ -69,8 +72,8 @@ func convergenceFiles(stem string, traces []namedTrace) []result.File {
 }
 
 // thinned returns evenly spaced iterations, with the first and the last.
-func (t trace) thinned() (steps, errors []float64) {
-	stride := 1 + len(t.errors)/curvePoints
+func (t trace) thinned(points int) (steps, errors []float64) {
+	stride := 1 + len(t.errors)/points
 	for k, e := range t.errors {
 		if k%stride == 0 || k == len(t.errors)-1 {
 			steps, errors = append(steps, float64(k)), append(errors, e)

@@ -25,7 +25,7 @@ var sparseExperiment = experiment{
 		"1-deconvolution.png", "1-deconvolution.pdf", "1-deconvolution.csv",
 		"1-convergence.png", "1-convergence.pdf", "1-convergence.csv",
 	},
-	seconds: 10,
+	seconds: 2,
 	run:     runSparse,
 }
 
@@ -61,7 +61,7 @@ func runSparse(ctx context.Context, settings Settings) ([]section, error) {
 	if err != nil {
 		return nil, err
 	}
-	exponents, sigmas := []float64{2, 1.75, 1.5, 1.25}, around(middleSigma, math.Sqrt2, 6)
+	exponents, sigmas := []float64{2, 1.75, 1.5, 1.25}, around(middleSigma, math.Sqrt2, 8)
 	if settings.Quick {
 		sigmas = around(middleSigma, 2, 1)
 	}

@@ -15,7 +15,7 @@ import (
 
 const tableDraws, quickTableDraws = 100, 2
 
-var tableExperiment = experiment{files: []string{"2-table.csv", "2-draws.csv"}, seconds: 100, run: runTable}
+var tableExperiment = experiment{files: []string{"2-table.csv", "2-draws.csv"}, seconds: 15, run: runTable}
 
 // A cell is one entry of the table: the paper's steps and count, and our draws.
 type cell struct {

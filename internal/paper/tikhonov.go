@@ -66,7 +66,8 @@ func (s *tikhonovStudy) pose(ctx context.Context) (err error) {
 		return cpbs.Power[float64]{X: x, R: 2, Weight: tikhonovAlpha}
 	}}
 	for _, at := range t.s {
-		p.truth = append(p.truth, math.Exp(-math.Pow((at+0.25)/0.1, 2))+0.5*math.Exp(-math.Pow((at-0.25)/0.1, 2)))
+		left, right := (at+0.25)/0.1, (at-0.25)/0.1
+		p.truth = append(p.truth, math.Exp(-left*left)+0.5*math.Exp(-right*right))
 	}
 	p.data = t.noisy(p.truth, tikhonovSeed)
 	last, err := p.minimise(ctx, s.space, cpbs.Settings[float64]{Rule: cpbs.Linear{}, Iterations: iterations})

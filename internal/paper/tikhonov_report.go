@@ -27,7 +27,7 @@ func (s *tikhonovStudy) section() section {
 	}
 	convergence := convergenceFiles("5-convergence", []namedTrace{
 		{"CP-BS 3", "cpbs3", figure.Line, s.linear},
-		{"CP-BS 1", "cpbs1", figure.Dashed, s.constant},
+		{"CP-BS 1", "cpbs1", figure.Dots, s.constant},
 		{"CP-BS 2", "cpbs2", figure.Dashed, s.accelerated},
 		{"CP-BS 3, relaxed", "cpbs3_relaxed", figure.Line, s.relaxed},
 	})
