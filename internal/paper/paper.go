@@ -27,7 +27,7 @@ type Tally struct{ Hold, Partly, Fail int }
 
 // experiments lists them all. The report sorts their sections by number.
 func experiments() []experiment {
-	return []experiment{sparseExperiment, tableExperiment, tikhonovExperiment}
+	return []experiment{sparseExperiment, tableExperiment, retrievalExperiment, tikhonovExperiment}
 }
 
 // In returns the Folder for the experiments' files in dir.
