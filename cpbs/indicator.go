@@ -19,7 +19,7 @@ func (f Box[F]) Space() Space[F] { return f.X }
 
 // Check implements Function.
 func (f Box[F]) Check(n int) error {
-	if !(f.Low <= f.High) {
+	if low, high := float64(f.Low), float64(f.High); !(low <= high) {
 		return fmt.Errorf("cpbs: the box from %g to %g is empty", f.Low, f.High)
 	}
 	return checkPointwise(f.X, n)

@@ -18,9 +18,9 @@ func Weighted[F Float](r float64, weights []F) (Space[F], error) {
 	}
 	space, dual := &lebesgue[F]{r: r}, &lebesgue[F]{r: r / (r - 1)}
 	space.dual, dual.dual = dual, space
-	for i, w := range weights {
-		if !(w > 0) || math.IsInf(float64(w), 0) {
-			return nil, fmt.Errorf("cpbs: weight %d is %g: all must be positive and finite", i, w)
+	for _, w := range weights {
+		if err := checkAbove("a weight", float64(w), 0); err != nil {
+			return nil, err
 		}
 		root := math.Pow(float64(w), 1/r)
 		space.scales, dual.scales = append(space.scales, root), append(dual.scales, 1/root)
