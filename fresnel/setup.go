@@ -22,6 +22,10 @@ type Setup struct {
 	Numbers    []Number
 	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb.
 	BetaDelta float64
+	// Blur is the standard deviation of the detector's Gaussian blur, in pixels.
+	Blur float64
+	// Absorbing adds a second unknown image μ, so that O = exp(−(i + β/δ)φ − μ).
+	Absorbing bool
 	// Periodic leaves out the padding, for objects that repeat with the frame.
 	// The sides must then be of the form 2^a·3^b·5^c with a ≥ 4.
 	Periodic bool

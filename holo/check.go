@@ -56,6 +56,12 @@ const (
 	minWeight, maxWeight   = 1e-9, 1e9
 )
 
+// Check returns an error that names each setting that is out of range.
+func (s Settings) Check() error {
+	_, err := s.complete()
+	return err
+}
+
 // complete fills in the defaults and checks the rest.
 func (s Settings) complete() (Settings, error) {
 	s.Method, s.Penalty, s.Sign = cmp.Or(s.Method, IRNM), cmp.Or(s.Penalty, TV), cmp.Or(s.Sign, Positive)

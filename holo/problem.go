@@ -15,6 +15,20 @@ type Problem struct {
 	Fresnel []fresnel.Number
 	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb.
 	BetaDelta float64
+
+	// Flats, if not nil, holds the empty beam at each distance, in the unit of
+	// the holograms and with their dark level subtracted. A pixel whose flat is
+	// not positive and finite is unmeasured. The overall level may be off.
+	Flats []data.Frame
+	// Gain is the number of units of a hologram that one photon makes, or 0 if unknown.
+	Gain float64
+	// ReadNoise is the camera's own noise, as a standard deviation in the unit
+	// of the holograms. With it, slightly negative pixels count as measured.
+	ReadNoise float64
+	// Blur is the standard deviation of the detector's Gaussian blur, in pixels.
+	Blur float64
+	// Support, if it has pixels, is non-zero where the object may be.
+	Support data.Frame
 }
 
 // Method names a way to retrieve the phase.
@@ -46,13 +60,31 @@ const (
 	AnySign  Sign = "any"
 )
 
-// Settings steer a reconstruction. The zero value selects IRNM, TV and
-// Positive, and takes everything else from the data.
+// Light says what to assume of the illumination, beyond any flat.
+type Light string
+
+// Even light has one level. Smooth light may vary slowly across the frame, and
+// is fitted. AutoLight is even unless the fit shows otherwise.
+const (
+	AutoLight   Light = "auto"
+	EvenLight   Light = "even"
+	SmoothLight Light = "smooth"
+)
+
+// Settings steer a reconstruction. The zero value selects IRNM, TV,
+// Positive and AutoLight, and takes everything else from the data.
 type Settings struct {
 	Method  Method
 	Penalty Penalty
 	Sign    Sign
-	// Photons is the photon count per pixel in the empty beam.
+	Light   Light
+	// MinPhase and MaxPhase bound the phase in radians, if they are not 0. The
+	// background is at 0, so MinPhase must be negative and MaxPhase positive.
+	MinPhase, MaxPhase float64
+	// Absorption recovers the absorption as a second image. It needs two or
+	// more distances, the penalty TV, and no BetaDelta.
+	Absorption bool
+	// Photons is the photon count per pixel in the empty beam. It overrides Problem.Gain.
 	Photons float64
 	// Weight is the regularisation weight, in the unit of Result.Weight.
 	Weight float64

@@ -10,6 +10,10 @@ import (
 type Result struct {
 	// Phase is in radians and has the holograms' shape.
 	Phase data.Frame
+	// Absorption, if it was asked for, is −ln of the transmitted amplitude.
+	Absorption data.Frame
+	// Light is EvenLight or SmoothLight, whichever the fit used.
+	Light Light
 	// Counts holds each hologram in photons, with NaN where unmeasured.
 	Counts []data.Frame
 	// Model holds the counts that Phase predicts for each hologram.
