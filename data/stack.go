@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/internal/memory"
@@ -24,8 +25,9 @@ var (
 // Stack is an open file of one or more frames of one size. Frames are read on
 // demand, and may be read from several goroutines at once.
 type Stack struct {
-	file   *os.File
-	source raster.Source
+	file     *os.File
+	source   raster.Source
+	warnings []string
 }
 
 // Open reads a file's headers and checks that it holds all that they claim. It
@@ -63,7 +65,17 @@ func (s *Stack) Rows() int { return s.source.Shape().Rows }
 // Cols returns the width of a frame.
 func (s *Stack) Cols() int { return s.source.Shape().Cols }
 
-// Frame reads frame i, counted from 0, into new memory.
+// Saturation returns the largest value of the file's integer sample type, or 0
+// if its samples are floats. Pixels at that value are delivered as they are,
+// except in uint32, where 2³²−1 marks a detector's gaps and becomes NaN.
+func (s *Stack) Saturation() float64 { return s.source.Type().Largest() }
+
+// Warnings returns reasons to distrust the file's values, such as lossy
+// compression. They do not name the file.
+func (s *Stack) Warnings() []string { return slices.Clone(s.warnings) }
+
+// Frame reads frame i, counted from 0, into new memory. It is safe for
+// concurrent use.
 func (s *Stack) Frame(i int) (Frame, error) {
 	if i < 0 || i >= s.Len() {
 		return Frame{}, fmt.Errorf("%s: has no frame %d, only 0 to %d", s.file.Name(), i, s.Len()-1)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/phaseret/phaseret/data/internal/npy"
 	"github.com/phaseret/phaseret/data/internal/raster"
+	"github.com/phaseret/phaseret/data/internal/tiff"
 )
 
 // WriteNPY writes frames of one size as a little-endian float32 NPY array, of
@@ -21,11 +22,24 @@ func WriteNPY(w io.Writer, frames ...Frame) error {
 		return err
 	}
 	for _, frame := range frames {
-		if err := npy.WritePixels(w, frame.Pix); err != nil {
+		if err := raster.WritePixels(w, frame.Pix); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// WriteTIFF writes a frame as an uncompressed float32 TIFF. pixelSize is in
+// metres, or 0 if unknown, and is stored as Fiji reads it. If the frame or the
+// pixel size is refused, nothing is written.
+func WriteTIFF(w io.Writer, frame Frame, pixelSize float64) error {
+	if _, err := commonShape([]Frame{frame}); err != nil {
+		return err
+	}
+	if err := tiff.WriteHeader(w, frame.Rows, frame.Cols, pixelSize); err != nil {
+		return err
+	}
+	return raster.WritePixels(w, frame.Pix)
 }
 
 func commonShape(frames []Frame) (raster.Shape, error) {

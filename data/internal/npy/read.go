@@ -62,6 +62,8 @@ func stackShape(shape []uint64) (raster.Shape, error) {
 
 func (a *array) Shape() raster.Shape { return a.shape }
 
+func (a *array) Type() raster.Type { return a.encoding.Type }
+
 func (a *array) ReadFrame(dst []float32, index int) error {
 	if a.fortran {
 		return a.readFortran(dst, index)

@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
@@ -23,19 +21,4 @@ func WriteHeader(w io.Writer, shape raster.Shape) error {
 	lead := binary.LittleEndian.AppendUint16([]byte(Magic+"\x01\x00"), uint16(len(text)))
 	_, err := w.Write(append(lead, text...))
 	return err
-}
-
-// WritePixels appends samples, in pieces large enough that w needs no buffer.
-func WritePixels(w io.Writer, pixels []float32) error {
-	const chunkSamples = 64 << 10
-	buf := make([]byte, 4*min(len(pixels), chunkSamples))
-	for chunk := range slices.Chunk(pixels, chunkSamples) {
-		for i, value := range chunk {
-			binary.LittleEndian.PutUint32(buf[4*i:], math.Float32bits(value))
-		}
-		if _, err := w.Write(buf[:4*len(chunk)]); err != nil {
-			return err
-		}
-	}
-	return nil
 }

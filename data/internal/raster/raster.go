@@ -35,6 +35,8 @@ type Shape struct{ Frames, Rows, Cols int }
 // Source is an opened file whose header has been checked against its length.
 type Source interface {
 	Shape() Shape
+	// Type is the type of the samples in the file.
+	Type() Type
 	// ReadFrame fills dst, of Rows·Cols pixels, in row-major order. It is safe
 	// for concurrent use.
 	ReadFrame(dst []float32, index int) error

@@ -2,8 +2,10 @@ package raster
 
 import (
 	"encoding/binary"
+	"io"
 	"math"
 	"slices"
+	"strconv"
 )
 
 // Kind is how a sample's bits are to be understood.
@@ -24,6 +26,23 @@ type Type struct {
 
 // Known reports whether samples of this type can be decoded.
 func (t Type) Known() bool { return decoders[t] != nil }
+
+// String returns NumPy's name for the type.
+func (t Type) String() string {
+	return [...]string{Unsigned: "uint", Signed: "int", Float: "float"}[t.Kind] + strconv.Itoa(8*t.Size)
+}
+
+// Largest returns the largest value of an integer type, or 0 for a float.
+func (t Type) Largest() float64 {
+	switch t.Kind {
+	case Unsigned:
+		return math.Ldexp(1, 8*t.Size) - 1
+	case Signed:
+		return math.Ldexp(1, 8*t.Size-1) - 1
+	default:
+		return 0
+	}
+}
 
 // Encoding is how samples are stored. Its Type must be Known.
 type Encoding struct {
@@ -79,7 +98,7 @@ func swapBytes(raw []byte, size int) {
 var decoders = map[Type]func(dst []float32, raw []byte){
 	{Unsigned, 1}: decode8[uint8], {Signed, 1}: decode8[int8],
 	{Unsigned, 2}: decode16[uint16], {Signed, 2}: decode16[int16],
-	{Unsigned, 4}: decode32[uint32], {Signed, 4}: decode32[int32],
+	{Unsigned, 4}: decodeUint32, {Signed, 4}: decodeInt32,
 	{Unsigned, 8}: decode64[uint64], {Signed, 8}: decode64[int64],
 	{Float, 2}: decodeFloat16, {Float, 4}: decodeFloat32, {Float, 8}: decodeFloat64,
 }
@@ -96,9 +115,22 @@ func decode16[T uint16 | int16](dst []float32, raw []byte) {
 	}
 }
 
-func decode32[T uint32 | int32](dst []float32, raw []byte) {
+// decodeUint32 turns a detector's mark for a gap into NaN here, since float32
+// cannot tell it from the counts just below.
+func decodeUint32(dst []float32, raw []byte) {
+	const gap = math.MaxUint32
 	for i := range dst {
-		dst[i] = float32(T(little.Uint32(raw[4*i:])))
+		if count := little.Uint32(raw[4*i:]); count == gap {
+			dst[i] = float32(math.NaN())
+		} else {
+			dst[i] = float32(count)
+		}
+	}
+}
+
+func decodeInt32(dst []float32, raw []byte) {
+	for i := range dst {
+		dst[i] = float32(int32(little.Uint32(raw[4*i:])))
 	}
 }
 
@@ -130,4 +162,18 @@ func decodeFloat64(dst []float32, raw []byte) {
 	for i := range dst {
 		dst[i] = float32(math.Float64frombits(little.Uint64(raw[8*i:])))
 	}
+}
+
+// WritePixels writes little-endian samples, in pieces so large that w needs no buffer.
+func WritePixels(w io.Writer, pixels []float32) error {
+	buf := make([]byte, 4*min(len(pixels), chunkSamples))
+	for chunk := range slices.Chunk(pixels, chunkSamples) {
+		for i, value := range chunk {
+			little.PutUint32(buf[4*i:], math.Float32bits(value))
+		}
+		if _, err := w.Write(buf[:4*len(chunk)]); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -10,24 +10,28 @@ import (
 type tag uint16
 
 const (
-	tagSubfileType     tag = 254
-	tagWidth           tag = 256
-	tagHeight          tag = 257
-	tagBitsPerSample   tag = 258
-	tagCompression     tag = 259
-	tagPhotometric     tag = 262
-	tagFillOrder       tag = 266
-	tagDescription     tag = 270
-	tagStripOffsets    tag = 273
-	tagSamplesPerPixel tag = 277
-	tagRowsPerStrip    tag = 278
-	tagStripByteCounts tag = 279
-	tagPredictor       tag = 317
-	tagTileWidth       tag = 322
-	tagTileHeight      tag = 323
-	tagTileOffsets     tag = 324
-	tagTileByteCounts  tag = 325
-	tagSampleFormat    tag = 339
+	tagSubfileType         tag = 254
+	tagWidth               tag = 256
+	tagHeight              tag = 257
+	tagBitsPerSample       tag = 258
+	tagCompression         tag = 259
+	tagPhotometric         tag = 262
+	tagFillOrder           tag = 266
+	tagDescription         tag = 270
+	tagStripOffsets        tag = 273
+	tagSamplesPerPixel     tag = 277
+	tagRowsPerStrip        tag = 278
+	tagStripByteCounts     tag = 279
+	tagXResolution         tag = 282
+	tagYResolution         tag = 283
+	tagPlanarConfiguration tag = 284
+	tagResolutionUnit      tag = 296
+	tagPredictor           tag = 317
+	tagTileWidth           tag = 322
+	tagTileHeight          tag = 323
+	tagTileOffsets         tag = 324
+	tagTileByteCounts      tag = 325
+	tagSampleFormat        tag = 339
 )
 
 // fieldSizes gives the bytes per value of the text and integer field types.

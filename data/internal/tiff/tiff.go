@@ -111,6 +111,8 @@ func (s *pageStack) Shape() raster.Shape {
 	return raster.Shape{Frames: len(s.directories), Rows: int(s.first.rows), Cols: int(s.first.cols)}
 }
 
+func (s *pageStack) Type() raster.Type { return s.first.encoding.Type }
+
 func (s *pageStack) ReadFrame(dst []float32, index int) error {
 	d, err := s.directory(s.directories[index])
 	if err != nil {
@@ -144,6 +146,8 @@ func newPlaneStack(file raster.File, first page, planes uint64) (raster.Source, 
 func (s *planeStack) Shape() raster.Shape {
 	return raster.Shape{Frames: s.planes, Rows: int(s.first.rows), Cols: int(s.first.cols)}
 }
+
+func (s *planeStack) Type() raster.Type { return s.first.encoding.Type }
 
 func (s *planeStack) ReadFrame(dst []float32, index int) error {
 	return s.first.encoding.Read(dst, s.file, s.first.offsets[0]+uint64(index)*s.first.size())
