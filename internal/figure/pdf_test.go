@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/need"
 )
 
 // pdfSample has images of equal size that differ, and are not symmetric.
@@ -41,9 +42,7 @@ func pdfOf(t *testing.T, f Figure) []byte {
 // poppler runs one of its tools on f. Any complaint fails the test.
 func poppler(t *testing.T, f Figure, tool string, args ...string) []byte {
 	t.Helper()
-	if _, err := exec.LookPath(tool); err != nil {
-		t.Skipf("%s, of poppler-utils, is not installed", tool)
-	}
+	need.Program(t, tool, "poppler-utils")
 	var complaints bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), tool, args...)
 	cmd.Dir, cmd.Stderr = t.TempDir(), &complaints
