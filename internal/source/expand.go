@@ -1,0 +1,171 @@
+package source
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A series is the files that one input stands for.
+type series struct {
+	files    []file
+	shape    shape
+	warnings []string
+}
+
+func expand(input string) (series, error) {
+	info, err := os.Stat(input)
+	switch {
+	case err == nil && info.IsDir():
+		entries, err := os.ReadDir(input)
+		if err != nil {
+			return series{}, err
+		}
+		paths := make([]string, len(entries))
+		for i, entry := range entries {
+			paths[i] = filepath.Join(input, entry.Name())
+		}
+		return gather(input, paths)
+	case err != nil && isPattern(input):
+		paths, err := glob(input)
+		if err != nil {
+			return series{}, fmt.Errorf("%s: is no file, and no valid pattern either: %w", input, err)
+		}
+		if len(paths) == 0 {
+			return series{}, fmt.Errorf("%s: no file has this name or matches this pattern: %w", input, os.ErrNotExist)
+		}
+		return gather(input, paths)
+	}
+	f := probe(input)
+	return series{files: []file{f}, shape: f.shape, warnings: f.warnings}, f.err
+}
+
+func isPattern(path string) bool { return strings.ContainsAny(path, "*?[") }
+
+// glob differs from filepath.Glob in that each part of the path that exists
+// as written is taken literally, as in "scan[2]/flat_*.tif".
+func glob(pattern string) ([]string, error) {
+	if _, err := os.Lstat(pattern); err == nil {
+		return []string{pattern}, nil
+	}
+	if !isPattern(pattern) {
+		return nil, nil
+	}
+	pattern = filepath.Clean(pattern)
+	parents, err := glob(filepath.Dir(pattern))
+	if err != nil {
+		return nil, err
+	}
+	var paths []string
+	last := filepath.Base(pattern)
+	for _, parent := range parents {
+		if info, err := os.Stat(parent); err != nil || !info.IsDir() {
+			continue
+		}
+		entries, err := os.ReadDir(parent)
+		if err != nil {
+			return nil, err
+		}
+		for _, entry := range entries {
+			matches, err := filepath.Match(last, entry.Name())
+			if err != nil {
+				return nil, err
+			}
+			if matches || entry.Name() == last {
+				paths = append(paths, filepath.Join(parent, entry.Name()))
+			}
+		}
+	}
+	return paths, nil
+}
+
+// gather tells a series from the stray files around it. The series has the
+// commonest shape. A file that is unreadable or of another shape still belongs
+// if it is named like a sound one: leaving it out would renumber the rest.
+func gather(input string, paths []string) (series, error) {
+	slices.SortFunc(paths, compareNatural)
+	var candidates []file
+	var strays []string
+	for _, path := range paths {
+		if info, err := os.Stat(path); strings.HasPrefix(filepath.Base(path), ".") || err == nil && info.IsDir() {
+			strays = append(strays, filepath.Base(path))
+			continue
+		}
+		candidates = append(candidates, probe(path))
+	}
+	common, ok := commonestShape(candidates)
+	if !ok {
+		return series{}, noImages(input, candidates)
+	}
+	families := map[string]bool{}
+	for _, f := range candidates {
+		if f.err == nil && f.shape == common {
+			families[family(f.path)] = true
+		}
+	}
+	s, warned := series{shape: common}, false
+	for _, f := range candidates {
+		if !families[family(f.path)] {
+			strays = append(strays, filepath.Base(f.path))
+			continue
+		}
+		if f.err == nil && f.shape != common {
+			f.err = fmt.Errorf("%s: has %v pixels, but the rest of %s has %v; move it away", f.path, f.shape, input, common)
+		}
+		if !warned && len(f.warnings) > 0 { // one file speaks for the series
+			s.warnings, warned = append(s.warnings, f.warnings...), true
+		}
+		s.files = append(s.files, f)
+	}
+	if len(strays) > 0 {
+		s.warnings = append(s.warnings, fmt.Sprintf("Passed over in %s, as no frames of the series: %s.", input, Abridge(strays)))
+	}
+	return s, nil
+}
+
+// family is a file's name with each run of digits made one 0.
+func family(path string) string {
+	var name strings.Builder
+	for rest := strings.ToLower(filepath.Base(path)); rest != ""; {
+		var token string
+		if token, rest = nextToken(rest); isDigit(token[0]) {
+			token = "0"
+		}
+		name.WriteString(token)
+	}
+	return name.String()
+}
+
+// commonestShape counts frames. Of shapes that tie, the one with more pixels
+// wins, since the other is likely a preview.
+func commonestShape(files []file) (best shape, ok bool) {
+	frames := map[shape]int{}
+	for _, f := range files {
+		if f.err != nil {
+			continue
+		}
+		frames[f.shape] += f.frames
+		if lead := frames[f.shape] - frames[best]; lead > 0 || lead == 0 && f.shape.rows*f.shape.cols > best.rows*best.cols {
+			best, ok = f.shape, true
+		}
+	}
+	return best, ok
+}
+
+func noImages(input string, files []file) error {
+	if len(files) == 0 {
+		return fmt.Errorf("%s: holds no image files; subfolders are not searched, so name the folder that has them", input)
+	}
+	return fmt.Errorf("%s: holds no readable image; the first file is %w", input, files[0].err)
+}
+
+// Abridge lists the first few names, and counts the rest.
+func Abridge(names []string) string {
+	const shown = 5
+	if len(names) <= shown {
+		return strings.Join(names, "; ")
+	}
+	return fmt.Sprintf("%s; and %d more", strings.Join(names[:shown], "; "), len(names)-shown)
+}
