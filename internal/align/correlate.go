@@ -1,0 +1,143 @@
+package align
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/phaseret/phaseret/internal/spectrum"
+)
+
+// A match is the peak of a cross-correlation.
+type match struct {
+	down, across float64
+	// spread is the standard error along the less certain direction, in pixels.
+	spread float64
+	// height is the peak's, in standard deviations of unrelated frames.
+	height float64
+}
+
+// found reports that the frames show the same object, and fix both directions.
+func (m match) found() bool {
+	const leastHeight, mostSpread = 6, 1
+	return m.height > leastHeight && m.spread < mostSpread
+}
+
+// significant reports that a shift is worth the smoothing that resampling costs.
+func (m match) significant() bool {
+	const least = 0.1
+	return m.found() && math.Hypot(m.down, m.across) > max(least, 3*m.spread)
+}
+
+// trust weights each frequency of a cross-spectrum as maximum likelihood has
+// it, so that those that hold only noise add none to the shift.
+func trust(a, b spectrum.Spectrum) []float64 {
+	// mismatch is the share of the signal's power that the model misses.
+	const mismatch = 0.1
+	first, second := signalToNoise(a), signalToNoise(b)
+	for i, x := range first {
+		y := second[i]
+		first[i] = math.Sqrt(x*y) / (1 + x + y + mismatch*x*y)
+	}
+	return first
+}
+
+// signalToNoise averages the power over nearby frequencies.
+func signalToNoise(s spectrum.Spectrum) []float64 {
+	const (
+		reach = 4
+		// margin keeps the scatter of that average from passing as signal.
+		margin = 1.3
+	)
+	// An enlarged frame has no noise near the Nyquist frequency.
+	floor := max(s.Floor(0.2, 0.3), 1e-9)
+	power, across := make([]float64, len(s.Values)), make([]float64, len(s.Values))
+	for i := range power {
+		power[i] = s.Power(i) / floor
+	}
+	for row := range s.Rows {
+		line := power[row*s.Cols:][:s.Cols]
+		wrapped := append(append(append([]float64(nil), line[s.Cols-reach:]...), line...), line[:reach]...)
+		for col := range line {
+			for _, x := range wrapped[col : col+2*reach+1] {
+				across[row*s.Cols+col] += x
+			}
+		}
+	}
+	clear(power)
+	for row := range s.Rows {
+		line := power[row*s.Cols:][:s.Cols]
+		for d := -reach; d <= reach; d++ {
+			for col, x := range across[(row+d+s.Rows)%s.Rows*s.Cols:][:s.Cols] {
+				line[col] += x
+			}
+		}
+		for col, sum := range line {
+			line[col] = max(sum/((2*reach+1)*(2*reach+1))-margin, 0)
+		}
+	}
+	return power
+}
+
+// A term is one frequency of a weighted cross-spectrum, in radians per pixel.
+type term struct {
+	down, across float64
+	value        complex128
+}
+
+// correlate finds how far the content of b lies from that of a, up to a quarter
+// of the frame.
+func correlate(a, b spectrum.Spectrum, weights []float64, threads int) match {
+	cross := spectrum.Spectrum{Rows: a.Rows, Cols: a.Cols, Values: make([]complex128, len(a.Values))}
+	var terms []term
+	power := 0.0
+	for i, w := range weights {
+		if w == 0 {
+			continue
+		}
+		cross.Values[i] = complex(w, 0) * a.Values[i] * cmplx.Conj(b.Values[i])
+		power += cross.Power(i)
+		// The other half of the plane repeats this one.
+		if down, across := a.Frequency(i); down > 0 || down == 0 && across > 0 {
+			terms = append(terms, term{2 * math.Pi * down, 2 * math.Pi * across, cross.Values[i]})
+		}
+	}
+	cross.Transform(threads)
+	var m match
+	for i, value := range cross.Values {
+		height := real(value) / math.Sqrt(power)
+		if !(height > m.height) {
+			continue
+		}
+		if down, across := cross.Index(i); max(down, -down) <= a.Rows/4 && max(across, -across) <= a.Cols/4 {
+			m = match{down: float64(down), across: float64(across), height: height}
+		}
+	}
+	const newtonSteps = 4
+	for range newtonSteps {
+		m.climb(terms)
+	}
+	return m
+}
+
+// climb takes a Newton step towards the peak between the pixels.
+func (m *match) climb(terms []term) {
+	var slopeY, slopeX, yy, xy, xx, scatterYY, scatterXY, scatterXX float64
+	for _, t := range terms {
+		z := t.value * cmplx.Rect(1, -t.down*m.down-t.across*m.across)
+		y, x := t.down*imag(z), t.across*imag(z)
+		slopeY, slopeX = slopeY+y, slopeX+x
+		scatterYY, scatterXY, scatterXX = scatterYY+y*y, scatterXY+x*y, scatterXX+x*x
+		yy, xy, xx = yy+t.down*t.down*real(z), xy+t.down*t.across*real(z), xx+t.across*t.across*real(z)
+	}
+	det := yy*xx - xy*xy
+	if !(det > 0 && yy > 0) {
+		m.spread = math.Inf(1)
+		return
+	}
+	const longest = 0.5
+	m.down += min(max((xx*slopeY-xy*slopeX)/det, -longest), longest)
+	m.across += min(max((yy*slopeX-xy*slopeY)/det, -longest), longest)
+	m.spread = math.Sqrt(max(
+		xx*xx*scatterYY-2*xx*xy*scatterXY+xy*xy*scatterXX,
+		yy*yy*scatterXX-2*yy*xy*scatterXY+xy*xy*scatterYY)) / det
+}

@@ -1,0 +1,106 @@
+// Package spectrum takes the Fourier transforms of holograms in order to
+// measure them. Unlike package fft it delivers frequencies in natural order.
+package spectrum
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/parallel"
+)
+
+// Spectrum is the row-major discrete Fourier transform of a contrast.
+type Spectrum struct {
+	Rows, Cols int
+	Values     []complex128
+}
+
+// Of transforms frame/mean − 1, faded out towards the edges and padded to a
+// fast size. Pixels that are NaN have no contrast.
+func Of(frame data.Frame, threads int) Spectrum {
+	s := Spectrum{Rows: fft.Size(frame.Rows), Cols: fft.Size(frame.Cols)}
+	s.Values = make([]complex128, s.Rows*s.Cols)
+	mean := Mean(frame)
+	if !(mean > 0) {
+		return s
+	}
+	down, across := taper(frame.Rows), taper(frame.Cols)
+	for row := range frame.Rows {
+		for col, value := range frame.Row(row) {
+			if x := float64(value); !math.IsNaN(x) {
+				s.Values[row*s.Cols+col] = complex((x/mean-1)*down[row]*across[col], 0)
+			}
+		}
+	}
+	s.Transform(threads)
+	return s
+}
+
+// taper is a Tukey window.
+func taper(n int) []float64 {
+	const fade = 0.12
+	window := make([]float64, n)
+	for i := range window {
+		inside := (float64(min(i, n-1-i)) + 0.5) / (fade * float64(n))
+		window[i] = (1 - math.Cos(math.Pi*min(inside, 1))) / 2
+	}
+	return window
+}
+
+// Transform replaces the values by their forward transform, unnormalised.
+func (s Spectrum) Transform(threads int) {
+	threads = parallel.Threads(threads)
+	pass := func(lines, lineStep, length, step int) {
+		parallel.For(threads, threads, func(_, part int) {
+			plan, line := fourier.NewCmplxFFT(length), make([]complex128, length)
+			for at := part * lines / threads; at < (part+1)*lines/threads; at++ {
+				for i := range line {
+					line[i] = s.Values[at*lineStep+i*step]
+				}
+				for i, value := range plan.Coefficients(line, line) {
+					s.Values[at*lineStep+i*step] = value
+				}
+			}
+		})
+	}
+	pass(s.Rows, s.Cols, s.Cols, 1)
+	pass(s.Cols, 1, s.Rows, s.Cols)
+}
+
+// Index returns the signed position of value i.
+func (s Spectrum) Index(i int) (down, across int) {
+	return (i/s.Cols+s.Rows/2)%s.Rows - s.Rows/2, (i%s.Cols+s.Cols/2)%s.Cols - s.Cols/2
+}
+
+// Frequency returns that of value i, in cycles per pixel.
+func (s Spectrum) Frequency(i int) (down, across float64) {
+	row, col := s.Index(i)
+	return float64(row) / float64(s.Rows), float64(col) / float64(s.Cols)
+}
+
+// Power returns the squared magnitude of value i.
+func (s Spectrum) Power(i int) float64 {
+	re, im := real(s.Values[i]), imag(s.Values[i])
+	return re*re + im*im
+}
+
+// Floor estimates the mean power of the noise, from the median between two
+// radial frequencies. It is 0 if there is none.
+func (s Spectrum) Floor(from, to float64) float64 {
+	const enough = 1 << 15
+	var powers []float64
+	for i := 0; i < len(s.Values); i += len(s.Values)/enough | 1 {
+		if radius := math.Hypot(s.Frequency(i)); radius >= from && radius <= to {
+			powers = append(powers, s.Power(i))
+		}
+	}
+	if len(powers) == 0 {
+		return 0
+	}
+	slices.Sort(powers)
+	return powers[len(powers)/2] / math.Ln2
+}
