@@ -3,6 +3,7 @@ package detector
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/phaseret/phaseret/data"
 )
@@ -51,21 +52,6 @@ func (w window) crop(raw data.Frame) (data.Frame, error) {
 	return frame, nil
 }
 
-// sum adds up each bin. A bin with a NaN in it is NaN.
-func (w window) sum(frame data.Frame) data.Frame {
-	if w.bin == 1 {
-		return frame
-	}
-	binned := data.NewFrame(w.Rows/w.bin, w.Cols/w.bin)
-	for row := range w.Rows {
-		sums := binned.Row(row / w.bin)
-		for col, x := range frame.Row(row) {
-			sums[col/w.bin] += x
-		}
-	}
-	return binned
-}
-
 // Support crops and bins a support of the raw frames' shape. A bin is inside
 // if any of its pixels is. A frame with no pixels is returned as it is.
 func (c *Calibration) Support(raw data.Frame) (data.Frame, error) {
@@ -84,9 +70,32 @@ func (c *Calibration) Support(raw data.Frame) (data.Frame, error) {
 			support.Pix[i] = 1
 		}
 	}
-	support = c.window.sum(support)
+	support = c.window.sumMeasured(support, support)
 	for i, x := range support.Pix {
 		support.Pix[i] = min(x, 1)
 	}
 	return support, nil
+}
+
+// sumMeasured bins a frame over the pixels that guide has measured. A bin that
+// lacks up to a quarter of them is scaled up to the whole, and one that lacks
+// more is unmeasured. Whole numbers stay whole, since that marks photon counts.
+func (w window) sumMeasured(frame, guide data.Frame) data.Frame {
+	if w.bin == 1 {
+		return frame
+	}
+	binned, full := data.NewFrame(w.Rows/w.bin, w.Cols/w.bin), float64(w.bin*w.bin)
+	sums, _, counts := cells{w.bin, binned.Rows, binned.Cols, w.Cols}.sums(frame.Pix, guide.Pix)
+	whole := !slices.ContainsFunc(sums, func(x float64) bool { return x != math.Floor(x) })
+	for i, n := range counts {
+		switch {
+		case n < 0.75*full:
+			binned.Pix[i] = nan
+		case whole:
+			binned.Pix[i] = float32(math.RoundToEven(sums[i] * full / n))
+		default:
+			binned.Pix[i] = float32(sums[i] * full / n)
+		}
+	}
+	return binned
 }

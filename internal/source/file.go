@@ -28,10 +28,11 @@ func probe(path string) file {
 		return file{path: path, frames: 1, err: err}
 	}
 	defer func() { _ = stack.Close() }()
-	return file{
-		path: path, frames: stack.Len(), shape: shape{stack.Rows(), stack.Cols()},
-		//SAT
+	f := file{path: path, frames: stack.Len(), shape: shape{stack.Rows(), stack.Cols()}, saturation: stack.Saturation()}
+	for _, warning := range stack.Warnings() {
+		f.warnings = append(f.warnings, path+": "+warning)
 	}
+	return f
 }
 
 func (f *file) reopen() (*data.Stack, error) {

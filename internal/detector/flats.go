@@ -1,0 +1,111 @@
+package detector
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+)
+
+// readFlats finds the beam, the pixels that do not see it, and the gain.
+func (c *Calibration) readFlats(ctx context.Context, flats *series) error {
+	flats.dark = c.dark
+	mean, err := c.averageLit(ctx, flats)
+	if err != nil {
+		return err
+	}
+	n := len(flats.used)
+	c.summary.Flats, c.flatNoise = n, 1/float64(n)
+	c.rejectBlind(mean.screen)
+	if meanOf(mean.Pix) <= 0 {
+		return fmt.Errorf("the flats have no usable pixel (%s): check the mask, and that they are not saturated", flats.names())
+	}
+	c.faults, c.beam = mean.faults, newBeam(mean.Frame, n)
+	if err := c.beam.findModes(ctx, flats); err != nil {
+		return err
+	}
+	c.summary.Components = len(c.beam.modes)
+	if err := c.findGain(ctx, flats); err != nil {
+		return err
+	}
+	c.denoiseFlat()
+	for i, x := range mean.Pix {
+		if x <= 0 {
+			mean.reject(i, dead)
+		}
+	}
+	return nil
+}
+
+// averageLit leaves out the flats that were taken while the beam was off.
+func (c *Calibration) averageLit(ctx context.Context, flats *series) (average, error) {
+	const leastShare = 0.25
+	mean, err := flats.average(ctx)
+	if err != nil {
+		return mean, err
+	}
+	usual := slices.Sorted(slices.Values(mean.levels))[3*len(mean.levels)/4]
+	if usual <= 0 {
+		return mean, fmt.Errorf("the flats show no beam (%s): they are blank, saturated, or no brighter than the darks", flats.names())
+	}
+	if dim := flats.drop(mean.levels, func(level float64) bool { return level < leastShare*usual }); dim != "" {
+		c.warnf("These flats show little or no beam, and were left out: %s.", dim)
+		return flats.average(ctx)
+	}
+	return mean, nil
+}
+
+// rejectBlind adds the faults that the mean flat shows to those known from the darks.
+func (c *Calibration) rejectBlind(flat screen) {
+	const leastShare, leastPhotons = 0.01, 15
+	for i, kind := range c.faults {
+		if kind != sound {
+			flat.faults[i] = sound // the flat is NaN here only because the dark is
+			flat.reject(i, kind)
+		}
+	}
+	g := measureGrain(flat.Frame)
+	noise := c.summary.ReadNoise * math.Sqrt(c.flatNoise+1/float64(max(c.summary.Darks, 1)))
+	floor := float32(max(leastShare*g.level, min(4*noise, g.level/4)))
+	flat.rejectGaps(floor)
+	// In a dim flat, a sound pixel may well have caught no photon.
+	dim := g.level < leastPhotons*g.quantum()
+	for i, x := range flat.Pix {
+		if float64(x) < -negativeSigmas*noise && c.summary.Darks == 0 {
+			flat.reject(i, negative)
+		} else if x <= floor && !dim {
+			flat.reject(i, dead)
+		}
+	}
+	flat.rejectOutliers(data.Frame{})
+}
+
+func (c *Calibration) findGain(ctx context.Context, flats *series) error {
+	// No detector collects more photons in a pixel; less noise than that is rounding.
+	const maxPhotons = 1e9
+	if c.summary.Gain > 0 || len(flats.used) < 2 {
+		return nil
+	}
+	gain, err := c.beam.estimateGain(ctx, flats, c.summary.ReadNoise, c.blur)
+	switch {
+	case err != nil:
+		return err
+	case gain*c.beam.inverseLevel*maxPhotons > 1:
+		c.summary.Gain = gain
+	default:
+		c.warnf("The flats show no photon noise from one to the next, so the gain is unknown: %s. Give it, or give separate exposures.", flats.names())
+	}
+	return nil
+}
+
+// denoiseFlat smooths the mean of a few flats, if its noise is known and white.
+func (c *Calibration) denoiseFlat() {
+	const enough = 10
+	if c.summary.Flats >= enough || c.summary.Gain == 0 || c.blur >= leastBlur {
+		return
+	}
+	gain, read := float32(c.summary.Gain*c.flatNoise), float32(c.summary.ReadNoise*c.summary.ReadNoise*c.flatNoise)
+	c.flatNoise *= denoise(c.beam.mean, func(level float32) float32 { return gain*max(level, 0) + read })
+}

@@ -1,0 +1,156 @@
+package detector
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/source"
+)
+
+// A series reads flats or darks through the window.
+type series struct {
+	frames     Frames
+	window     window
+	saturation float64
+	// used lists the frames that count.
+	used []int
+	// mask is the user's, and dark is subtracted if it has pixels.
+	mask []fault
+	dark data.Frame
+	// ceiling, once known, is the value from which each pixel is a zinger.
+	ceiling []float32
+}
+
+func newSeries(frames Frames, w window, saturation float64, mask []fault) *series {
+	s := &series{frames: frames, window: w, saturation: saturation, mask: mask}
+	if frames != nil {
+		for i := range frames.Len() {
+			s.used = append(s.used, i)
+		}
+	}
+	return s
+}
+
+// read returns the k-th frame in use.
+func (s *series) read(ctx context.Context, k int) (screen, error) {
+	if err := ctx.Err(); err != nil {
+		return screen{}, err
+	}
+	index := s.used[k]
+	raw, err := s.frames.Frame(index)
+	if err != nil {
+		return screen{}, err
+	}
+	cropped, err := s.window.crop(raw)
+	if err != nil {
+		return screen{}, fmt.Errorf("%s: %w", s.frames.Name(index), err)
+	}
+	saturation := s.frames.Saturation(index)
+	if saturation == 0 || s.saturation > 0 && s.saturation < saturation {
+		saturation = s.saturation
+	}
+	frame := newScreen(cropped, s.mask)
+	frame.rejectOutOfRange(saturation)
+	for i, d := range s.dark.Pix {
+		frame.Pix[i] -= d
+	}
+	for i, top := range s.ceiling {
+		if frame.Pix[i] >= top {
+			frame.reject(i, hot)
+		}
+	}
+	return frame, nil
+}
+
+// names lists the frames in use.
+func (s *series) names() string { return s.list(s.used) }
+
+func (s *series) list(indices []int) string {
+	names := make([]string, len(indices))
+	for k, i := range indices {
+		names[k] = s.frames.Name(i)
+	}
+	return source.Abridge(names)
+}
+
+// drop stops using the frames with an odd level, and returns their names.
+func (s *series) drop(levels []float64, odd func(level float64) bool) string {
+	var kept, dropped []int
+	for k, level := range levels {
+		if odd(level) {
+			dropped = append(dropped, s.used[k])
+		} else {
+			kept = append(kept, s.used[k])
+		}
+	}
+	s.used = kept
+	return s.list(dropped)
+}
+
+// spread picks at most limit of the numbers below n, evenly.
+func spread(n, limit int) []int {
+	picked := make([]int, min(n, limit))
+	for k := range picked {
+		picked[k] = k * n / len(picked)
+	}
+	return picked
+}
+
+// An average is the mean of a series, without zingers.
+type average struct {
+	screen
+	// levels holds each frame's own mean.
+	levels []float64
+}
+
+// average reads each frame once. A pixel is bad if it is in more than a fifth of them.
+func (s *series) average(ctx context.Context) (average, error) {
+	s.ceiling = nil
+	size, n := s.window.Rows*s.window.Cols, len(s.used)
+	sums, counts, reasons := make([]float64, size), make([]int32, size), make([]fault, size)
+	peaks := slices.Repeat([]float32{float32(math.Inf(-1))}, size)
+	mean := average{screen: newScreen(data.NewFrame(s.window.Rows, s.window.Cols), s.mask)}
+	for k := range n {
+		frame, err := s.read(ctx, k)
+		if err != nil {
+			return mean, err
+		}
+		for i, x := range frame.Pix {
+			if measured(x) {
+				sums[i], counts[i], peaks[i] = sums[i]+float64(x), counts[i]+1, max(peaks[i], x)
+			} else {
+				reasons[i] = max(frame.faults[i], masked)
+			}
+		}
+		mean.levels = append(mean.levels, meanOf(frame.Pix))
+	}
+	excess := data.NewFrame(mean.Rows, mean.Cols)
+	for i, count := range counts {
+		mean.Pix[i] = float32(sums[i] / float64(count))
+		if 5*int(count) < 4*n {
+			mean.reject(i, reasons[i])
+		}
+		excess.Pix[i] = peaks[i] - mean.Pix[i]
+	}
+	// Drift raises the peaks of whole areas, and a zinger that of one pixel.
+	zingers, _ := outliers(excess, measureGrain(excess), 0)
+	s.ceiling = slices.Repeat([]float32{float32(math.Inf(1))}, size)
+	for _, i := range zingers {
+		s.ceiling[i], mean.Pix[i] = peaks[i], float32((sums[i]-float64(peaks[i]))/float64(counts[i]-1))
+	}
+	return mean, nil
+}
+
+// meanOf is the mean of the measured pixels, or 0 if there are none.
+func meanOf(pix []float32) float64 {
+	sum, n := 0.0, 0
+	for _, x := range pix {
+		if measured(x) {
+			sum, n = sum+float64(x), n+1
+		}
+	}
+	return sum / float64(max(n, 1))
+}
