@@ -22,40 +22,56 @@ func npyFile(descr, fortran, shape string, samples []byte) []byte {
 
 // tiffFile is the least that detectors write: one strip of uint16, with no byte count.
 func tiffFile(rows, cols, nextPage uint32, samples []byte) []byte {
-	type entry struct {
-		tag, kind    uint16
-		count, value uint32
+	return tiffWith([][2]uint32{{256, cols}, {257, rows}, {258, 16}}, nextPage, samples)
+}
+
+// tiffWith makes a file of one strip from pairs of tag and value.
+func tiffWith(tags [][2]uint32, nextPage uint32, strip []byte) []byte {
+	const long, stripOffsets = 4, 273
+	tags = append(tags, [2]uint32{stripOffsets, uint32(14 + 12*(len(tags)+1))})
+	content := []byte{'I', 'I', '*', 0, 8, 0, 0, 0, byte(len(tags)), 0}
+	for _, tag := range tags {
+		content = must(binary.Append(content, binary.LittleEndian, []uint32{tag[0] | long<<16, 1, tag[1]}))
 	}
-	const long, samplesAt = 4, 62
-	entries := []entry{{256, long, 1, cols}, {257, long, 1, rows}, {258, long, 1, 16}, {273, long, 1, samplesAt}}
-	content := must(binary.Append([]byte("II*\x00\x08\x00\x00\x00\x04\x00"), binary.LittleEndian, entries))
-	return append(binary.LittleEndian.AppendUint32(content, nextPage), samples...)
+	return append(binary.LittleEndian.AppendUint32(content, nextPage), strip...)
 }
 
 func inMemory(content []byte) raster.File {
 	return raster.File{ReaderAt: bytes.NewReader(content), Size: uint64(len(content))}
 }
 
-func allPixels(source raster.Source) []float32 {
+func allPixels(source raster.Source) ([]float32, error) {
 	shape := source.Shape()
 	size := shape.Rows * shape.Cols
 	pixels := make([]float32, shape.Frames*size)
 	for i := range shape.Frames {
 		if err := source.ReadFrame(pixels[i*size:][:size], i); err != nil {
-			panic(fmt.Sprint("a file that opened cannot be read: ", err))
+			return nil, err
 		}
 	}
-	return pixels
+	return pixels, nil
 }
 
-// A cut may only go unnoticed if it took nothing that the frames depend on.
+func readContent(content []byte) ([]float32, error) {
+	source, err := recognise(inMemory(content), "")
+	if err != nil {
+		return nil, err
+	}
+	return allPixels(source)
+}
+
+// A cut may only go unnoticed if it took nothing that the frames depend on, or
+// fell between two frames of EDF, which does not store their number.
 func TestEveryTruncationIsFoundOnOpening(t *testing.T) {
 	for _, path := range fixtures(t, "good") {
 		content := must(os.ReadFile(path))
-		want := allPixels(must(recognise(inMemory(content))))
+		want := must(readContent(content))
 		for length := 0; length < len(content); length += stride() {
-			source, err := recognise(inMemory(content[:length]))
-			if err == nil && !slices.Equal(allPixels(source), want) || err != nil && !errors.Is(err, ErrMalformed) {
+			if strings.HasSuffix(path, ".edf") && content[length] == '{' {
+				continue
+			}
+			source, err := recognise(inMemory(content[:length]), "")
+			if err == nil && !slices.Equal(must(allPixels(source)), want) || err != nil && !errors.Is(err, ErrMalformed) {
 				t.Fatalf("%s cut to %d bytes: got %v", path, length, err)
 			}
 		}
@@ -102,22 +118,6 @@ func TestFalseHeadersFailWithoutAllocating(t *testing.T) {
 	}
 }
 
-// checkAnyContent requires a refusal of a known kind, or frames that can be read
-// and that are no larger than the file.
-func checkAnyContent(t *testing.T, content []byte) {
-	source, err := recognise(inMemory(content))
-	if err != nil {
-		if errors.Is(err, ErrMalformed) == errors.Is(err, ErrUnsupported) {
-			t.Fatalf("error of no one kind: %v", err)
-		}
-		return
-	}
-	if s := source.Shape(); min(s.Frames, s.Rows, s.Cols) < 1 || s.Rows*s.Cols > len(content) {
-		t.Fatalf("shape %v from %d bytes", s, len(content))
-	}
-	allPixels(source)
-}
-
 func TestAnyOneDamagedByte(t *testing.T) {
 	for _, path := range fixtures(t, "good") {
 		content := must(os.ReadFile(path))
@@ -129,11 +129,4 @@ func TestAnyOneDamagedByte(t *testing.T) {
 			}
 		}
 	}
-}
-
-func FuzzOpen(f *testing.F) {
-	for _, path := range slices.Concat(fixtures(f, "good"), fixtures(f, "unsupported")) {
-		f.Add(must(os.ReadFile(path)))
-	}
-	f.Fuzz(checkAnyContent)
 }

@@ -2,6 +2,10 @@
 //
 // A file's format is recognised by its content, whatever its name. Samples of
 // every type become float32, with no scaling.
+//
+// The NPY code is this package's own, not that of npyio, because a stack needs
+// random access to one frame, and every length in a header must be checked
+// against the file before anything is allocated.
 package data
 
 import (
@@ -10,6 +14,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/internal/memory"
@@ -25,15 +30,17 @@ var (
 // Stack is an open file of one or more frames of one size. Frames are read on
 // demand, and may be read from several goroutines at once.
 type Stack struct {
-	file     *os.File
-	source   raster.Source
-	warnings []string
+	file   *os.File
+	source content
 }
 
 // Open reads a file's headers and checks that it holds all that they claim. It
-// reads no pixels. Use [errors.Is] to tell [fs.ErrNotExist], [ErrMalformed] and
-// [ErrUnsupported] apart.
+// keeps no pixels, so colour and damage inside compressed data may show only in
+// [Stack.Frame]. A path such as "scan.npz:flat" picks one array of an NPZ file.
+// Use [errors.Is] to tell [fs.ErrNotExist], [ErrMalformed] and [ErrUnsupported]
+// apart.
 func Open(path string) (*Stack, error) {
+	path, member := splitMember(path)
 	// Opening a named pipe would wait for a writer, so look first.
 	info, err := os.Stat(path)
 	switch {
@@ -48,13 +55,31 @@ func Open(path string) (*Stack, error) {
 	if err != nil {
 		return nil, fileError(path, err)
 	}
-	source, err := recognise(raster.File{ReaderAt: file, Size: uint64(info.Size())})
+	source, err := recognise(raster.File{ReaderAt: file, Size: uint64(info.Size())}, member)
 	if err != nil {
 		_ = file.Close()
 		return nil, fileError(path, err)
 	}
 	return &Stack{file: file, source: source}, nil
 }
+
+// splitMember parts "file:member", unless a file has that whole name.
+func splitMember(path string) (file, member string) {
+	colon := strings.LastIndexByte(path, ':')
+	if _, err := os.Stat(path); err == nil || colon < 0 {
+		return path, ""
+	}
+	if info, err := os.Stat(path[:colon]); err != nil || info.IsDir() {
+		return path, ""
+	}
+	return path[:colon], path[colon+1:]
+}
+
+// Format names the file's format for people, such as "TIFF" or "gzipped EDF".
+func (s *Stack) Format() string { return s.source.format }
+
+// SampleType names the type of the stored samples as NumPy does, such as "uint16".
+func (s *Stack) SampleType() string { return s.source.Type().String() }
 
 // Len returns the number of frames, which is at least 1.
 func (s *Stack) Len() int { return s.source.Shape().Frames }
@@ -72,7 +97,7 @@ func (s *Stack) Saturation() float64 { return s.source.Type().Largest() }
 
 // Warnings returns reasons to distrust the file's values, such as lossy
 // compression. They do not name the file.
-func (s *Stack) Warnings() []string { return slices.Clone(s.warnings) }
+func (s *Stack) Warnings() []string { return slices.Clone(s.source.warnings) }
 
 // Frame reads frame i, counted from 0, into new memory. It is safe for
 // concurrent use.

@@ -62,7 +62,7 @@ func pattern(i int, kind rune, size int) float32 {
 	return float32(math.Ldexp(float64(base), 8*(size-1)))
 }
 
-func TestReadsWhatNumPyAndTifffileWrite(t *testing.T) {
+func TestReadsWhatTheUsualWritersWrite(t *testing.T) {
 	for _, path := range fixtures(t, "good") {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			var frames, rows, cols, size int
@@ -86,7 +86,7 @@ func TestReadsWhatNumPyAndTifffileWrite(t *testing.T) {
 func TestUnsupportedFormsAreNamed(t *testing.T) {
 	for _, path := range fixtures(t, "unsupported") {
 		word, _, _ := strings.Cut(filepath.Base(path), ".")
-		_, err := Open(path)
+		_, err := ReadFrame(path)
 		if !errors.Is(err, ErrUnsupported) || errors.Is(err, ErrMalformed) ||
 			!strings.Contains(strings.TrimPrefix(err.Error(), path), word) {
 			t.Errorf("%s: got %v", path, err)
@@ -180,5 +180,54 @@ func BenchmarkRead2048(b *testing.B) {
 				must(ReadFrame(path))
 			}
 		})
+	}
+}
+
+func TestGapsBecomeNaNButTheNextCountDoesNot(t *testing.T) {
+	for _, ending := range []string{"tif", "npy", "edf"} {
+		got := must(ReadFrame("testdata/special/gaps." + ending)).Pix
+		if got[0] != 7 || !math.IsNaN(float64(got[1])) || got[2] != 0x1p32 {
+			t.Errorf("%s: got %v", ending, got)
+		}
+	}
+}
+
+func TestStackDescribesItsFile(t *testing.T) {
+	for name, want := range map[string]string{
+		"3x4x5_u2_frames.edf.gz": "gzipped EDF uint16 65535 []",
+		"1x4x5_i2_big.tif":       "TIFF int16 32767 []",
+		"1x4x5_u1_rgb.png":       "PNG uint8 255 []",
+		"1x4x5_u2_grey.png":      "PNG uint16 65535 []",
+		"1x4x5_u4_big.npy":       "NPY uint32 4294967295 []",
+		"3x4x5_f4_deflated.npz":  "NPZ float32 0 []",
+	} {
+		s := open(t, "testdata/good/"+name)
+		if got := fmt.Sprintf("%s %s %.0f %v", s.Format(), s.SampleType(), s.Saturation(), s.Warnings()); got != want {
+			t.Errorf("%s: got %q", name, got)
+		}
+	}
+}
+
+func TestJPEGIsReadWithAWarning(t *testing.T) {
+	for _, name := range []string{"ramp-l.jpg", "ramp-rgb.jpg"} {
+		stack := open(t, "testdata/special/"+name)
+		if warnings := stack.Warnings(); len(warnings) != 1 || !strings.Contains(warnings[0], "lossy") {
+			t.Errorf("%s: warnings %q", name, warnings)
+		}
+		for i, got := range must(stack.Frame(0)).Pix {
+			if want := float64(4*(i/24) + 6*(i%24)); math.Abs(float64(got)-want) > 2 {
+				t.Fatalf("%s, pixel %d: got %g, want %g", name, i, got, want)
+			}
+		}
+	}
+}
+
+func TestNPZArrayByName(t *testing.T) {
+	const path = "testdata/unsupported/several.npz"
+	if flat, dark := must(ReadFrame(path+":flat")), must(ReadFrame(path+":dark")); flat.Pix[2] != 74 || dark.Pix[2] != 37 {
+		t.Errorf("got %v and %v", flat, dark)
+	}
+	if _, err := Open(path + ":white"); err == nil || !strings.Contains(err.Error(), `choose from "flat", "dark"`) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -1,13 +1,17 @@
-"""Writes the fixtures beside this file. Needs numpy and tifffile.
+"""Writes the fixtures beside this file. Needs numpy, tifffile, fabio and Pillow.
 
 A file in good/ is named FRAMESxROWSxCOLS_TYPE_FORM, and its samples follow
 pattern(), which stack_test.go repeats.
 """
 
+import gzip
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import tifffile
+from fabio.edfimage import EdfImage
+from PIL import Image
 
 HERE = Path(__file__).parent
 ORDERS = {"little": "<", "big": ">"}
@@ -39,7 +43,27 @@ def tiff(shape, code, form, **options):
     tifffile.imwrite(good(shape, code, form + ".tif"), array[0] if shape[0] == 1 else array, **options)
 
 
-for folder in "good", "unsupported":
+def pillow(shape, code, form, mode=None, **options):
+    """Pillow compresses TIFF with libtiff."""
+    first, *rest = (Image.fromarray(frame).convert(mode) if mode else Image.fromarray(frame) for frame in pattern(shape, code))
+    if rest:
+        options.update(save_all=True, append_images=rest)
+    first.save(good(shape, code, form), **options)
+
+
+def edf(path, frames):
+    image = EdfImage(data=frames[0])
+    for frame in frames[1:]:
+        image.append_frame(data=frame)
+    image.write(str(path))
+    return path.read_bytes()
+
+
+def gzipped(path, content):
+    path.write_bytes(gzip.compress(content, mtime=0))
+
+
+for folder in "good", "unsupported", "special":
     (HERE / folder).mkdir(exist_ok=True)
 
 one, three = (1, 4, 5), (3, 4, 5)
@@ -74,6 +98,46 @@ with tifffile.TiffWriter(good(one, "u1", "thumbnail.tif")) as writer:
     writer.write(np.zeros((2, 2), "u1"), subfiletype=1)
     writer.write(pattern(one, "u1")[0])
 
+tiled = (1, 18, 21)
+for name, order in ORDERS.items():
+    tiff(tiled, "i2", "deflate-predictor2-tiles-" + name, compression="zlib", predictor=2, tile=(16, 16), byteorder=order)
+tiff(three, "u4", "deflate-predictor2-bigtiff", compression="zlib", predictor=2, bigtiff=True, rowsperstrip=3)
+tiff(one, "f8", "deflate-old-code", compression=32946)
+pillow((1, 30, 31), "u1", "lzw.tif", compression="tiff_lzw")  # long enough for the codes to widen
+pillow(three, "u2", "lzw-predictor2.tif", compression="tiff_lzw", tiffinfo={317: 2, 278: 3})
+pillow(one, "f4", "lzw-predictor3.tif", compression="tiff_lzw", tiffinfo={317: 3})
+pillow(one, "f4", "deflate-predictor3.tif", compression="tiff_adobe_deflate", tiffinfo={317: 3, 278: 1})
+pillow(one, "i4", "packbits.tif", compression="packbits")
+pillow(one, "u1", "rgb-lzw-predictor2.tif", "RGB", compression="tiff_lzw", tiffinfo={317: 2})
+pillow(one, "u1", "rgba.tif", "RGBA")
+pillow(one, "u1", "grey-alpha.tif", "LA")
+tifffile.imwrite(good(tiled, "u2", "rgb-planes-tiles.tif"), pattern(tiled, "u2").repeat(3, 0), photometric="rgb",
+                 planarconfig="separate", tile=(16, 16), compression="zlib", predictor=2)
+tifffile.imwrite(good(three, "u1", "rgb-imagej-one-page.tif"), pattern(three, "u1")[..., None].repeat(3, -1),
+                 imagej=True, truncate=True)
+
+pillow(one, "u2", "grey.png")
+for mode in "L", "LA", "RGB", "RGBA", "P":
+    pillow(one, "u1", mode.lower() + ".png", mode)
+
+np.savez(good(three, "u2", "stored.npz"), pattern(three, "u2"))
+np.savez_compressed(good(three, "f4", "deflated.npz"), energy=11.0, scan=pattern(three, "f4"), angles=np.arange(3), note="x")
+np.savez_compressed(good(three, "i2", "fortran.npz"), np.asfortranarray(pattern(three, "i2")))
+gzipped(good(three, "f4", "stack.npy.gz"), good(three, "f4", "stack.npy").read_bytes())
+
+for code in "u1 i1 u2 i2 u4 i4 u8 i8 f4 f8".split():
+    edf(good(one, code, "fabio.edf"), pattern(one, code))
+gzipped(good(three, "u2", "frames.edf.gz"), edf(good(three, "u2", "frames.edf"), pattern(three, "u2")))
+
+special = HERE / "special"
+ramp = np.add.outer(4 * np.arange(16), 6 * np.arange(24)).astype("u1")
+for mode, progressive in ("L", False), ("RGB", True):
+    Image.fromarray(ramp).convert(mode).save(special / f"ramp-{mode.lower()}.jpg", quality=98, progressive=progressive)
+gaps = np.array([[7, 2**32 - 1, 2**32 - 2]], "u4")
+tifffile.imwrite(special / "gaps.tif", gaps, compression="zlib", predictor=2)
+np.save(special / "gaps.npy", gaps.astype(">u4"))
+edf(special / "gaps.edf", [gaps])
+
 # Each is named for a word that its error must contain.
 refused = HERE / "unsupported"
 image = pattern(one, "u1")[0]
@@ -83,9 +147,24 @@ np.save(refused / "structured.npy", np.zeros((2, 2), [("shape", "u1")]))
 np.save(refused / "dtype.npy", image.astype("S3"))
 np.save(refused / "shape.npy", np.zeros((2, 2, 2, 2), "u1"))
 np.save(refused / "image.npy", image[0])
-np.savez(refused / "NPZ.npz", image)
-tifffile.imwrite(refused / "Deflate.tif", image, compression="zlib")
-tifffile.imwrite(refused / "colour.tif", np.zeros((4, 5, 3), "u1"), photometric="rgb")
+np.savez(refused / "several.npz", flat=image, dark=image // 2)
+np.savez(refused / "objects.npz", image.astype(object))
+with zipfile.ZipFile(refused / "ZIP.zip", "w") as archive:
+    archive.writestr(zipfile.ZipInfo("notes.txt"), "x")
+colour = np.dstack([image, image, image])
+colour[-1, -1, 2] += 1
+for ending in "tif", "png":
+    Image.fromarray(colour).save(refused / f"colour.{ending}")
+    Image.fromarray(np.dstack([image, image])).save(refused / f"transparency.{ending}")
+Image.fromarray(np.dstack([image, image, ~image])).save(refused / "colour.jpg")
+Image.fromarray(image).save(refused / "animated.png", save_all=True, append_images=[Image.fromarray(~image)])
+Image.fromarray(image).save(refused / "JPEG.tif", compression="jpeg")
+Image.fromarray(image).convert("CMYK").save(refused / "CMYK.tif")
+tifffile.imwrite(refused / "LZMA.tif", image, compression="lzma")
+tifffile.imwrite(refused / "volumetric.tif", np.zeros((2, 4, 5), "u1"), volumetric=True, photometric="minisblack")
+gzipped(refused / "gunzip.tif.gz", good(one, "u1", "little.tif").read_bytes())
+edf(refused / "sizes.edf", [image, image[:2]])
+edf(refused / "types.edf", [image, image.astype("f4")])
 tifffile.imwrite(refused / "complex.tif", image.astype("c8"))
 tifffile.imwrite(refused / "1-bit.tif", image > 99)
 with tifffile.TiffWriter(refused / "sizes.tif") as writer:

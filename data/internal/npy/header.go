@@ -58,6 +58,9 @@ func readDictionary(file raster.File) (text string, end uint64, err error) {
 	if err != nil {
 		return "", 0, err
 	}
+	if !strings.HasPrefix(string(lead), Magic) {
+		return "", 0, raster.Malformedf("an array lacks the NPY signature")
+	}
 	var start, length uint64
 	switch version := lead[len(Magic)]; version {
 	case 1:

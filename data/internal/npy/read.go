@@ -1,6 +1,4 @@
-// Package npy reads and writes NumPy's NPY format. Unlike a general NPY
-// library, it reads one frame of a stack alone and checks every length against
-// the file before it allocates.
+// Package npy reads NumPy's NPY and NPZ formats, and writes NPY.
 package npy
 
 import (
@@ -65,23 +63,29 @@ func (a *array) Shape() raster.Shape { return a.shape }
 func (a *array) Type() raster.Type { return a.encoding.Type }
 
 func (a *array) ReadFrame(dst []float32, index int) error {
+	first := index * len(dst)
 	if a.fortran {
-		return a.readFortran(dst, index)
+		first = index
 	}
-	return a.encoding.Read(dst, a.file, a.offset(index*len(dst)))
+	file, done := a.file.From(a.offset(first))
+	defer done()
+	if a.fortran {
+		return a.readFortran(dst, file, index)
+	}
+	return a.encoding.Read(dst, file, a.offset(first))
 }
 
 func (a *array) offset(sample int) uint64 { return a.start + uint64(sample)*uint64(a.encoding.Size) }
 
 // readFortran transposes a frame that is stored column by column, a cache line
 // of columns at a time.
-func (a *array) readFortran(dst []float32, index int) error {
+func (a *array) readFortran(dst []float32, file raster.File, index int) error {
 	const bandCols, bufferSamples = 16, 64 << 10
 	rows, cols := a.shape.Rows, a.shape.Cols
 	band, buf := make([]float32, rows*min(bandCols, cols)), make([]float32, bufferSamples)
 	for left := 0; left < cols; left += bandCols {
 		width := min(bandCols, cols-left)
-		if err := a.gather(band[:width*rows], buf, left*rows*a.shape.Frames+index); err != nil {
+		if err := a.gather(band[:width*rows], buf, file, left*rows*a.shape.Frames+index); err != nil {
 			return err
 		}
 		for row := range rows {
@@ -96,10 +100,10 @@ func (a *array) readFortran(dst []float32, index int) error {
 
 // gather reads one frame's samples from first on. In Fortran order they are
 // interleaved with those of the other frames.
-func (a *array) gather(dst, buf []float32, first int) error {
+func (a *array) gather(dst, buf []float32, file raster.File, first int) error {
 	stride := a.shape.Frames
 	for part := range slices.Chunk(dst, max(1, len(buf)/stride)) {
-		if err := a.encoding.Read(buf[:(len(part)-1)*stride+1], a.file, a.offset(first)); err != nil {
+		if err := a.encoding.Read(buf[:(len(part)-1)*stride+1], file, a.offset(first)); err != nil {
 			return err
 		}
 		for i := range part {

@@ -53,6 +53,28 @@ func CheckFrameSize(rows, cols uint64) error {
 	return nil
 }
 
+// CheckAlike refuses two frames, named by what, that cannot be in one stack.
+func CheckAlike(what string, a, b Shape, typeA, typeB Type) error {
+	const remedy = "save them as separate files"
+	if a.Rows != b.Rows || a.Cols != b.Cols {
+		return Unsupportedf("%s of different sizes, %d × %d and %d × %d; %s", what, a.Rows, a.Cols, b.Rows, b.Cols, remedy)
+	}
+	if typeA != typeB {
+		return Unsupportedf("%s of different types, %v and %v; %s", what, typeA, typeB, remedy)
+	}
+	return nil
+}
+
+// Coloured refuses a pixel whose channels differ.
+func Coloured(format string, row, col int) error {
+	return Unsupportedf("colour %s, whose channels differ at row %d, column %d; save one channel, or a page for each, as greyscale", format, row, col)
+}
+
+// Transparent refuses a pixel that is not opaque.
+func Transparent(format string, row, col int) error {
+	return Unsupportedf("%s with transparency at row %d, column %d; save it as greyscale without alpha", format, row, col)
+}
+
 // Product multiplies sizes from a header. It saturates where it would overflow.
 func Product(factors ...uint64) uint64 {
 	product := uint64(1)
@@ -87,6 +109,11 @@ func (f File) Bytes(what string, offset, length uint64) ([]byte, error) {
 	}
 	buf := make([]byte, length)
 	return buf, f.Fill(buf, offset)
+}
+
+// Section returns a reader of a range that has been checked.
+func (f File) Section(offset, length uint64) *io.SectionReader {
+	return io.NewSectionReader(f, int64(offset), int64(length))
 }
 
 // Fill reads len(buf) bytes from a range that has been checked.

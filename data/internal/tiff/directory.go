@@ -31,7 +31,9 @@ const (
 	tagTileHeight          tag = 323
 	tagTileOffsets         tag = 324
 	tagTileByteCounts      tag = 325
+	tagExtraSamples        tag = 338
 	tagSampleFormat        tag = 339
+	tagDepth               tag = 32997
 )
 
 // fieldSizes gives the bytes per value of the text and integer field types.

@@ -1,4 +1,4 @@
-// Package tiff reads uncompressed greyscale TIFF and BigTIFF. It exists because
+// Package tiff reads grey TIFF and BigTIFF, and writes float32. It exists because
 // golang.org/x/image/tiff refuses float, signed and multi-page files.
 package tiff
 
@@ -72,12 +72,11 @@ func (s *pageStack) findPages(offset uint64) error {
 	return nil
 }
 
-// matchingPage parses a page, which must have the size of the first.
+// matchingPage parses a page, which must have the size and type of the first.
 func (s *pageStack) matchingPage(d *directory) (page, error) {
 	p, err := parsePage(d)
-	if err == nil && len(s.directories) > 0 && (p.rows != s.first.rows || p.cols != s.first.cols) {
-		err = raster.Unsupportedf("TIFF pages of different sizes, %d × %d and %d × %d; save them as separate files",
-			s.first.rows, s.first.cols, p.rows, p.cols)
+	if err == nil && len(s.directories) > 0 {
+		err = raster.CheckAlike("TIFF pages", s.first.shape(), p.shape(), s.Type(), p.encoding.Type)
 	}
 	return p, err
 }
@@ -102,7 +101,7 @@ func (s *pageStack) declaredPlanes() (uint64, error) {
 		Truncated bool
 	}
 	if json.Unmarshal(description, &tifffile) == nil && tifffile.Truncated {
-		return raster.Product(tifffile.Shape...) / (s.first.rows * s.first.cols), nil
+		return raster.Product(tifffile.Shape...) / (s.first.rows * s.first.cols * s.first.channels), nil
 	}
 	return 1, d.err
 }
@@ -138,7 +137,7 @@ func newPlaneStack(file raster.File, first page, planes uint64) (raster.Source, 
 		return nil, err
 	}
 	if !first.contiguous() {
-		return nil, raster.Malformedf("%s has one TIFF page, whose pixels are scattered", what)
+		return nil, raster.Malformedf("%s has one TIFF page, whose pixels are scattered or compressed", what)
 	}
 	return &planeStack{file: file, first: first, planes: int(planes)}, nil
 }
@@ -150,5 +149,7 @@ func (s *planeStack) Shape() raster.Shape {
 func (s *planeStack) Type() raster.Type { return s.first.encoding.Type }
 
 func (s *planeStack) ReadFrame(dst []float32, index int) error {
-	return s.first.encoding.Read(dst, s.file, s.first.offsets[0]+uint64(index)*s.first.size())
+	shift := uint64(index) * s.first.size()
+	rest := s.file.Size - shift
+	return s.first.read(dst, raster.File{ReaderAt: s.file.Section(shift, rest), Size: rest})
 }
