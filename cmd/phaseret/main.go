@@ -13,6 +13,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/phaseret/phaseret/internal/pipeline"
 )
 
 const (
@@ -61,7 +63,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newReconstructCommand(), newSimulateCommand(), newPaperCommand())
+	root.AddCommand(newReconstructCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
 	return root
 }
 
@@ -84,11 +86,12 @@ type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
 
-// action marks run's errors as failures, except for a usageError.
+// action marks run's errors as failures, except for those of usage.
 func action(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		err := run(command, args)
-		if _, usage := errors.AsType[usageError](err); usage || err == nil {
+		_, mismatch := errors.AsType[pipeline.MismatchError](err)
+		if _, usage := errors.AsType[usageError](err); usage || mismatch || err == nil {
 			return err
 		}
 		return failure{err}

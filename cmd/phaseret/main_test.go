@@ -104,6 +104,7 @@ func runScripts(t *testing.T, dir string) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "within": within, "npy": writeNPY, "holds": holds,
+			"edit": edit, "camera": camera, "between": between,
 		},
 	})
 }

@@ -2,9 +2,13 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/internal/pipeline"
 )
 
 // output holds the flags of every command that writes a folder.
@@ -35,9 +39,22 @@ func (o output) announce(command *cobra.Command, summary string) {
 }
 
 // plural returns, for instance, "1 frame" or "2 frames".
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
+var plural = pipeline.Plural
+
+// warn prints whole sentences to standard error.
+func warn(command *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		command.PrintErrln("phaseret: warning:", warning)
 	}
-	return fmt.Sprintf("%d %ss", count, noun)
+}
+
+func describeNumbers(numbers []fresnel.Number) string {
+	texts := make([]string, len(numbers))
+	for i, number := range numbers {
+		texts[i] = fmt.Sprintf("%.4g", number.X)
+		if number.Y != number.X {
+			texts[i] += fmt.Sprintf(" (vertically %.4g)", number.Y)
+		}
+	}
+	return "Fresnel number " + strings.Join(texts, ",")
 }

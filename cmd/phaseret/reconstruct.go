@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -10,6 +12,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/pipeline"
 	"github.com/phaseret/phaseret/internal/result"
 )
 
@@ -24,14 +27,14 @@ func newReconstructCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "reconstruct HOLOGRAM... -o DIR",
 		Short: "Retrieve the phase of one view",
-		Long: `Retrieve the phase of one view from TIFF or NPY holograms. Several files, or
-several frames of a file, are several distances.
+		Long: `Retrieve the phase of one view from holograms in TIFF, NPY, NPZ, EDF, PNG or JPEG.
+Several files, or several frames of a file, are several distances.
 
 Give the geometry as --fresnel-number, or as --energy (or --wavelength),
 --pixel-size and --distance, each with its unit. The rest follows from the data.
 
 DIR receives phase.npy (radians), model.npy, counts.npy, figure.png,
-settings.toml and report.json.`,
+report.json and settings.toml, with which --config repeats the run.`,
 		Example: `  # A parallel beam
   phaseret reconstruct hologram.tiff --energy 11keV --pixel-size 105nm --distance 79mm -o out
 
@@ -41,12 +44,19 @@ settings.toml and report.json.`,
   # Two distances
   phaseret reconstruct near.npy far.npy --fresnel-number 0.003,0.002 -o out
 
+  # Part of the frame, binned, with the phase as TIFF too
+  phaseret reconstruct hologram.tiff --fresnel-number 0.003 --roi 0:32,0:32 --bin 2 --format tiff -o out
+
+  # An earlier run again, with one change
+  phaseret reconstruct --config out/settings.toml --weight 50 -o smoother
+
   # A quick look
   phaseret reconstruct hologram.tiff --fresnel-number 0.003 --method ctf -o out`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
+	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
 	job.output.addFlags(flags)
 	flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
@@ -55,58 +65,93 @@ settings.toml and report.json.`,
 
 func (job *reconstruction) run(command *cobra.Command, paths []string) error {
 	start := time.Now()
-	job.options.Holograms = paths
-	plan, err := job.plan()
-	if err != nil {
+	plan, err := planFor(command, &job.options, paths)
+	if err := cmp.Or(err, job.output.validate()); err != nil {
 		return err
 	}
 	folder := result.In(job.output.dir, job.output.force)
-	if err := folder.Check(paths...); err != nil {
+	if err := folder.Check(job.options.Inputs()...); err != nil {
 		return err
 	}
-	r, err := job.solve(command, plan)
+	run, view, err := job.load(command, plan, folder)
 	if err != nil {
 		return err
 	}
-	meta := result.Metadata{
-		Options: job.options, FresnelNumbers: horizontal(plan.Problem.Fresnel), PixelSize: plan.PixelSize,
-		Seconds: time.Since(start).Seconds(), Version: version(),
+	r, err := job.solve(command, view, plan.Settings)
+	if err != nil {
+		return err
 	}
-	for _, warning := range r.Warnings {
-		command.PrintErrln("phaseret: warning:", warning)
+	warn(command, r.Warnings)
+	r.Warnings = slices.Concat(run.Warnings, view.Warnings, r.Warnings)
+	meta := result.Metadata{
+		Options: job.options, Fresnel: view.Problem.Fresnel, PixelSize: run.PixelSize,
+		Refined: view.Refined, Shifts: view.Shifts, Unmeasured: view.Unmeasured, Calibrations: run.Summaries(),
+		Seconds: time.Since(start).Seconds(), Version: version(),
 	}
 	var draw func(io.Writer) error
 	if !job.noFigure {
-		draw = func(w io.Writer) error { return figure.Summary(w, r, plan.PixelSize) }
+		draw = func(w io.Writer) error { return figure.Summary(w, r, run.PixelSize) }
 	}
 	if err := result.Save(command.Context(), folder, r, meta, draw); err != nil {
 		return err
 	}
-	job.output.announce(command, fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, deviance %.3g, %.2f s",
-		r.Phase.Rows, r.Phase.Cols, describeNumbers(plan.Problem.Fresnel), r.Photons, r.Deviance, time.Since(start).Seconds()))
+	job.output.announce(command, describeResult(r, view, time.Since(start)))
 	return nil
 }
 
-// plan checks the command line.
-func (job *reconstruction) plan() (options.Plan, error) {
-	if len(job.options.Holograms) == 0 {
-		return options.Plan{}, usagef("the hologram is missing: name a TIFF or NPY file")
+// planFor completes o from the arguments and from --config, and checks it.
+func planFor(command *cobra.Command, o *options.Options, paths []string) (options.Plan, error) {
+	o.Holograms = paths
+	if err := o.ApplyConfig(command.Flags()); err != nil {
+		return options.Plan{}, usageError{err}
 	}
-	plan, err := job.options.Plan()
+	if len(o.Holograms) == 0 {
+		return options.Plan{}, usagef("the hologram is missing: name an image file")
+	}
+	plan, err := o.Plan()
 	if err != nil {
 		return options.Plan{}, usageError{err}
 	}
-	return plan, job.output.validate()
+	return plan, nil
 }
 
-func (job *reconstruction) solve(command *cobra.Command, plan options.Plan) (*holo.Result, error) {
-	frames, names, err := readHolograms(command.Context(), job.options.Holograms, plan.Problem.Fresnel)
+// load prints its warnings at once, since they may explain a later error.
+func (job *reconstruction) load(command *cobra.Command, plan options.Plan, folder result.Folder) (*pipeline.Run, *pipeline.View, error) {
+	shots, err := pipeline.OpenShots(job.options.Holograms, job.options.Frame, len(plan.Beam.Fresnel))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	defer func() { _ = shots.Close() }()
+	run, err := pipeline.Prepare(command.Context(), job.options, plan, shots)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Only now are the files of folders and patterns known.
+	if err := folder.Check(run.Paths...); err != nil {
+		return nil, nil, err
+	}
+	warn(command, run.Warnings)
+	view, err := run.View(command.Context(), shots)
+	if err != nil {
+		return nil, nil, err
+	}
+	warn(command, view.Warnings)
+	return run, view, nil
+}
+
+func (job *reconstruction) solve(command *cobra.Command, view *pipeline.View, settings holo.Settings) (*holo.Result, error) {
 	update, erase := startProgress(command.ErrOrStderr(), "Reconstructing", job.output.quiet)
 	defer erase()
-	plan.Problem.Holograms, plan.Settings.Progress = frames, update
-	r, err := holo.Reconstruct(command.Context(), plan.Problem, plan.Settings)
-	return r, nameFrame(err, names)
+	settings.Progress = update
+	r, err := holo.Reconstruct(command.Context(), view.Problem, settings)
+	return r, view.Explain(err)
+}
+
+func describeResult(r *holo.Result, view *pipeline.View, elapsed time.Duration) string {
+	unmeasured := ""
+	if count := view.Unmeasured.Total(); count > 0 {
+		unmeasured = plural(count, "pixel") + " left out, "
+	}
+	return fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, %sdeviance %.3g, %.2f s",
+		r.Phase.Rows, r.Phase.Cols, describeNumbers(view.Problem.Fresnel), r.Photons, unmeasured, r.Deviance, elapsed.Seconds())
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -85,14 +86,17 @@ func (job *simulation) completeSpec() (pixelSize float64, err error) {
 	if err != nil {
 		return 0, err
 	}
+	if !beam.OneScale() {
+		return 0, errors.New("the distances differ in magnification, but simulate makes all holograms at one: give --fresnel-number, or one distance")
+	}
 	job.spec.Fresnel = beam.Fresnel
-	if job.spec.BetaDelta, err = job.material.Absorption(); err != nil {
+	if job.spec.BetaDelta, err = job.material.Ratio(); err != nil {
 		return 0, err
 	}
 	if job.spec.Rows, job.spec.Cols, err = parseSize(job.size); err != nil {
 		return 0, err
 	}
-	return beam.PixelSize, job.output.validate()
+	return beam.PixelSizes[0], job.output.validate()
 }
 
 func parseSize(text string) (rows, cols int, err error) {

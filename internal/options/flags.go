@@ -8,9 +8,40 @@ import (
 
 // AddFlags defines a flag for every option but the holograms.
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
-	o.Geometry.AddFlags(flags)
+	o.AddInputFlags(flags)
+	flags.BoolVar(&o.Autofocus, "autofocus", o.Autofocus, "refine the Fresnel numbers from the data first")
+	flags.BoolVar(&o.NoAlign, "no-align", o.NoAlign, "do not search for shifts between the distances")
 	o.Material.AddFlags(flags)
+	o.Prior.AddFlags(flags)
 	o.Solver.AddFlags(flags)
+	flags.Var(Choice(&o.Format, formats), "format", "`name` of the images' format: npy, or tiff to write both")
+}
+
+// AddInputFlags defines the flags that say how the holograms were recorded.
+func (o *Options) AddInputFlags(flags *pflag.FlagSet) {
+	o.Geometry.AddFlags(flags)
+	flags.Var(optional(&o.Frame, atLeast(0)), "frame", "use only the frame with this `index` in each input, counted from 0")
+	o.Detector.AddFlags(flags)
+}
+
+// AddFlags defines the flags of the detector.
+func (d *Detector) AddFlags(flags *pflag.FlagSet) {
+	flags.Var(paths(&d.Flat), "flat", "`images` of the empty beam: a file, folder or quoted pattern; once, or once per distance")
+	flags.Var(paths(&d.Dark), "dark", "`images` without beam, given like --flat")
+	flags.Var(Positive(&d.Gain), "gain", "camera `counts` per photon (default: from the flats)")
+	flags.StringVar(&d.Mask, "mask", d.Mask, "`image` that is non-zero at bad pixels")
+	flags.Var(Positive(&d.Saturation), "saturation", "camera `value` from which a pixel is saturated (default: from the file's type)")
+	flags.Var(scalar(&d.ROI, parseRegion), "roi", "`region` to use, as TOP:BOTTOM,LEFT:RIGHT in detector pixels, like a NumPy slice")
+	flags.Var(scalar(&d.Bin, atLeast(1)), "bin", "sum squares of this many `pixels` a side; give the geometry without it")
+	flags.Var(scalar(&d.Blur, parseNumber), "blur", "standard deviation of the detector's blur, in detector `pixels`")
+}
+
+// AddFlags defines the flags of the prior knowledge.
+func (p *Prior) AddFlags(flags *pflag.FlagSet) {
+	flags.Var(Choice(&p.Sign, signs), "sign", "`sign` of the object's phase: "+Join(signs, ", ")+" (default: positive, or as the bounds imply)")
+	flags.Var(optional(&p.MinPhase, parseNumber), "min-phase", "lower bound of the phase in `radians`, with the background at 0")
+	flags.Var(optional(&p.MaxPhase, parseNumber), "max-phase", "upper bound of the phase in `radians`")
+	flags.StringVar(&p.Support, "support", p.Support, "`image` that is non-zero where the object may be")
 }
 
 // AddFlags defines the flags of the geometry.
@@ -22,6 +53,7 @@ func (g *Geometry) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(list(&g.PixelSize, units.ParseLength), "pixel-size", "`length` of a detector pixel, such as 6.5um")
 	flags.Var(list(&g.Distance, units.ParseLength), "distance", "`lengths` from sample to detector, such as 79mm or 79mm,95mm")
 	flags.Var(list(&g.SourceDistance, units.ParseLength), "source-distance", "`lengths` from source to sample, for a cone beam")
+	flags.Var(list(&g.FresnelNumberY, parsePositive), "fresnel-number-y", "vertical Fresnel `numbers`, where an astigmatic beam makes them differ")
 }
 
 // AddFlags defines the flags of the material.
@@ -34,7 +66,8 @@ func (m *Material) AddFlags(flags *pflag.FlagSet) {
 func (s *Solver) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(Choice(&s.Method, methods), "method", "`name` of the method: "+Join(methods, ", "))
 	flags.Var(Choice(&s.Penalty, penalties), "penalty", "`name` of irnm's penalty: "+Join(penalties, ", "))
-	flags.Var(Choice(&s.Sign, signs), "sign", "`sign` of the object's phase: "+Join(signs, ", "))
+	flags.Var(Choice(&s.Light, lights), "light", "`kind` of illumination, beyond any flat: "+Join(lights, ", "))
+	flags.BoolVar(&s.Absorption, "absorption", s.Absorption, "recover the absorption as a second image, from two or more distances")
 	flags.Var(Positive(&s.Photons), "photons", "photon `count` per pixel in the empty beam (default: from the data)")
 	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the data)")
 	flags.IntVar(&s.Threads, "threads", s.Threads, "`number` of cores to use (default: all)")

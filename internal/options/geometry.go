@@ -3,7 +3,7 @@ package options
 import (
 	"errors"
 	"fmt"
-	"math"
+	"slices"
 	"strings"
 
 	"github.com/phaseret/phaseret/fresnel"
@@ -18,6 +18,7 @@ const pixelSizeTolerance = 1e-4
 // A list of lengths has one entry per distance, or one for them all.
 type Geometry struct {
 	FresnelNumber  []float64      `toml:"fresnel_number,omitempty"`
+	FresnelNumberY []float64      `toml:"fresnel_number_y,omitempty"`
 	Energy         units.Energy   `toml:"energy,omitempty"`
 	Wavelength     units.Length   `toml:"wavelength,omitempty"`
 	PixelSize      []units.Length `toml:"pixel_size,omitempty"`
@@ -25,17 +26,22 @@ type Geometry struct {
 	SourceDistance []units.Length `toml:"source_distance,omitempty"`
 }
 
-// Beam is the parallel beam that is equivalent to a Geometry.
+// Beam holds, for each distance, the parallel beam that is equivalent to a Geometry.
 type Beam struct {
-	// Fresnel has one entry per distance.
+	// Fresnel has one entry per distance, each for that distance's own pixel.
 	Fresnel []fresnel.Number
-	// PixelSize is in metres in the plane of the sample, or 0 if unknown.
-	PixelSize float64
+	// PixelSizes are in metres in the plane of the sample, or 0 if unknown.
+	PixelSizes []float64
+}
+
+// OneScale reports whether all distances have the same magnification.
+func (b Beam) OneScale() bool {
+	return slices.Max(b.PixelSizes) <= slices.Min(b.PixelSizes)*(1+pixelSizeTolerance)
 }
 
 // IsZero reports whether nothing about the geometry was given.
 func (g Geometry) IsZero() bool {
-	return len(g.FresnelNumber) == 0 && len(g.PixelSize) == 0 && !g.setsPropagation()
+	return len(g.FresnelNumber) == 0 && len(g.FresnelNumberY) == 0 && len(g.PixelSize) == 0 && !g.setsPropagation()
 }
 
 // setsPropagation reports whether an option is set whose only use is to
@@ -46,25 +52,34 @@ func (g Geometry) setsPropagation() bool {
 
 // Beam checks that the geometry is complete and consistent, and converts it.
 func (g Geometry) Beam() (Beam, error) {
+	convert := g.beamFromLengths
 	if len(g.FresnelNumber) > 0 {
-		return g.beamFromNumbers()
+		convert = g.beamFromNumbers
 	}
+	beam, err := convert()
+	if err != nil {
+		return Beam{}, err
+	}
+	if count := len(g.FresnelNumberY); count > 0 && count != len(beam.Fresnel) {
+		return Beam{}, fmt.Errorf("--fresnel-number-y needs one value per distance, which makes %d, but has %d", len(beam.Fresnel), count)
+	}
+	for i, number := range g.FresnelNumberY {
+		beam.Fresnel[i].Y = number
+	}
+	return beam, nil
+}
+
+func (g Geometry) beamFromLengths() (Beam, error) {
 	setups, err := g.setups()
 	if err != nil {
 		return Beam{}, err
 	}
-	beam := Beam{PixelSize: setups[0].EffectivePixelSize()}
-	for i, setup := range setups {
+	var beam Beam
+	for _, setup := range setups {
 		if err := setup.Validate(); err != nil {
 			return Beam{}, err
 		}
-		if math.Abs(setup.EffectivePixelSize()/beam.PixelSize-1) > pixelSizeTolerance {
-			return Beam{}, fmt.Errorf("distances 1 and %d show the sample at different scales "+
-				"(magnifications %.6g and %.6g, pixels of %.6g m and %.6g m), which is not supported: "+
-				"resample the holograms to one pixel size and give --fresnel-number, or use one of them",
-				i+1, setups[0].Magnification(), setup.Magnification(), beam.PixelSize, setup.EffectivePixelSize())
-		}
-		beam.Fresnel = append(beam.Fresnel, setup.Number())
+		beam.Fresnel, beam.PixelSizes = append(beam.Fresnel, setup.Number()), append(beam.PixelSizes, setup.EffectivePixelSize())
 	}
 	return beam, nil
 }
@@ -74,18 +89,15 @@ func (g Geometry) beamFromNumbers() (Beam, error) {
 		return Beam{}, errors.New("the geometry is given twice: use --fresnel-number, " +
 			"or --energy (or --wavelength) with --distance and --source-distance, not both")
 	}
-	if len(g.PixelSize) > 1 {
-		return Beam{}, errors.New("with --fresnel-number, --pixel-size takes one value: the pixel size at the sample")
+	if len(g.PixelSize) > 1 && len(g.PixelSize) != len(g.FresnelNumber) {
+		return Beam{}, errors.New("with --fresnel-number, --pixel-size is that at the sample: give one value per Fresnel number, or one for all")
 	}
 	var beam Beam
-	if len(g.PixelSize) == 1 {
-		beam.PixelSize = float64(g.PixelSize[0])
-	}
-	for _, number := range g.FresnelNumber {
+	for i, number := range g.FresnelNumber {
 		if err := checkPositive("fresnel-number", number); err != nil {
 			return Beam{}, err
 		}
-		beam.Fresnel = append(beam.Fresnel, fresnel.Isotropic(number))
+		beam.Fresnel, beam.PixelSizes = append(beam.Fresnel, fresnel.Isotropic(number)), append(beam.PixelSizes, entry(g.PixelSize, i))
 	}
 	return beam, nil
 }

@@ -10,16 +10,29 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 )
 
 // Options are the choices that determine a result.
 type Options struct {
-	// Holograms are the paths of the input files, in the order of the distances.
+	// Holograms are files, folders or patterns, in the order of the distances.
 	Holograms []string `toml:"holograms,omitempty"`
+	// Frame, if set, picks one frame of each input, counted from 0.
+	Frame *int `toml:"frame,omitempty"`
 	Geometry
+	Detector
+	Refinement
 	Material
+	Prior
 	Solver
+	Format Format `toml:"format"`
+}
+
+// Refinement says how far the data may correct the geometry.
+type Refinement struct {
+	Autofocus bool `toml:"autofocus,omitempty"`
+	NoAlign   bool `toml:"no_align,omitempty"`
 }
 
 // Material describes a homogeneous absorbing object by either of its ratios.
@@ -30,52 +43,81 @@ type Material struct {
 
 // Solver chooses the method and overrides what it would take from the data.
 type Solver struct {
-	Method  holo.Method  `toml:"method"`
-	Penalty holo.Penalty `toml:"penalty"`
-	Sign    holo.Sign    `toml:"sign"`
-	Photons float64      `toml:"photons,omitempty"`
-	Weight  float64      `toml:"weight,omitempty"`
+	Method     holo.Method  `toml:"method"`
+	Penalty    holo.Penalty `toml:"penalty"`
+	Light      holo.Light   `toml:"light"`
+	Absorption bool         `toml:"absorption,omitempty"`
+	Photons    float64      `toml:"photons,omitempty"`
+	Weight     float64      `toml:"weight,omitempty"`
 	// Threads does not change the result, and suits only one machine.
 	Threads int `toml:"-"`
 }
+
+// Format names the kind of file in which images are written.
+type Format string
+
+// The formats.
+const (
+	NPY  Format = "npy"
+	TIFF Format = "tiff"
+)
 
 var (
 	methods   = []holo.Method{holo.IRNM, holo.CTF, holo.Paganin}
 	penalties = []holo.Penalty{holo.TV, holo.Sobolev}
 	signs     = []holo.Sign{holo.Positive, holo.Negative, holo.AnySign}
+	lights    = []holo.Light{holo.AutoLight, holo.EvenLight, holo.SmoothLight}
+	formats   = []Format{NPY, TIFF}
 )
 
 // Default returns the options of a run without flags. It lacks a geometry.
 func Default() Options {
-	return Options{Solver: Solver{Method: holo.IRNM, Penalty: holo.TV, Sign: holo.Positive}}
+	return Options{Solver: Solver{Method: holo.IRNM, Penalty: holo.TV, Light: holo.AutoLight}, Format: NPY}
 }
 
 // Plan is what valid Options ask for, in the terms of package holo.
 type Plan struct {
-	// Problem lacks only its Holograms.
-	Problem  holo.Problem
-	Settings holo.Settings
-	// PixelSize is in metres in the plane of the sample, or 0 if unknown.
-	PixelSize float64
+	// Beam is in the detector's own pixels, before any binning.
+	Beam      Beam
+	BetaDelta float64
+	Settings  holo.Settings
 }
 
 // Plan checks the options and converts them. It reads no file.
 func (o Options) Plan() (Plan, error) {
 	beam, beamErr := o.Beam()
-	betaDelta, materialErr := o.Absorption()
+	betaDelta, materialErr := o.Ratio()
 	settings, solverErr := o.settings()
-	if err := cmp.Or(beamErr, materialErr, solverErr); err != nil {
+	if err := cmp.Or(beamErr, materialErr, solverErr, o.Detector.check(), checkChoice("format", o.Format, formats)); err != nil {
 		return Plan{}, err
 	}
-	if o.Method == holo.Paganin && betaDelta == 0 {
-		return Plan{}, errors.New("--method paganin needs an absorbing object: add --delta-beta or --beta-delta")
+	plan := Plan{Beam: beam, BetaDelta: betaDelta, Settings: settings}
+	// The shape is not known yet, and has no bearing on the rest.
+	setup := fresnel.Setup{Rows: 1, Cols: 1, Numbers: beam.Fresnel, BetaDelta: betaDelta, Blur: o.Blur / float64(o.Binning())}
+	if err := cmp.Or(plan.checkCombination(), settings.Check(), setup.Check()); err != nil {
+		return Plan{}, err
 	}
-	problem := holo.Problem{Fresnel: beam.Fresnel, BetaDelta: betaDelta}
-	return Plan{Problem: problem, Settings: settings, PixelSize: beam.PixelSize}, nil
+	return plan, nil
 }
 
-// Absorption returns β/δ, which is 0 for an object that does not absorb.
-func (m Material) Absorption() (float64, error) {
+func (p Plan) checkCombination() error {
+	switch s := p.Settings; {
+	case s.Method == holo.Paganin && p.BetaDelta == 0:
+		return errors.New("--method paganin needs an absorbing object: add --delta-beta or --beta-delta")
+	case !s.Absorption:
+		return nil
+	case len(p.Beam.Fresnel) < 2:
+		return errors.New("--absorption needs two or more distances: with one, give --delta-beta for a homogeneous object")
+	case p.BetaDelta != 0:
+		return errors.New("--absorption recovers what --delta-beta and --beta-delta would fix: give only one of them")
+	case s.Method != holo.IRNM || s.Penalty != holo.TV:
+		return errors.New("--absorption needs --method irnm and --penalty tv")
+	}
+	return nil
+}
+
+// Ratio returns β/δ, which is 0 for an object that does not absorb.
+func (m Material) Ratio() (float64, error) {
 	if err := cmp.Or(checkOptional("delta-beta", m.DeltaBeta), checkOptional("beta-delta", m.BetaDelta)); err != nil {
 		return 0, err
 	}
@@ -89,18 +131,20 @@ func (m Material) Absorption() (float64, error) {
 	}
 }
 
-func (s Solver) settings() (holo.Settings, error) {
+func (o Options) settings() (holo.Settings, error) {
 	settings := holo.Settings{
-		Method: s.Method, Penalty: s.Penalty, Sign: s.Sign,
-		Photons: s.Photons, Weight: s.Weight, Threads: s.Threads,
+		Method: o.Method, Penalty: o.Penalty, Light: o.Light, Absorption: o.Absorption,
+		Photons: o.Photons, Weight: o.Weight, Threads: o.Threads,
 	}
+	priorErr := o.constrain(&settings)
 	return settings, cmp.Or(
-		checkChoice("method", s.Method, methods),
-		checkChoice("penalty", s.Penalty, penalties),
-		checkChoice("sign", s.Sign, signs),
-		checkOptional("photons", s.Photons),
-		checkOptional("weight", s.Weight),
-		checkOptional("threads", float64(s.Threads)),
+		priorErr,
+		checkChoice("method", o.Method, methods),
+		checkChoice("penalty", o.Penalty, penalties),
+		checkChoice("light", o.Light, lights),
+		checkOptional("photons", o.Photons),
+		checkOptional("weight", o.Weight),
+		checkOptional("threads", float64(o.Threads)),
 	)
 }
 

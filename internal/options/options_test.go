@@ -35,11 +35,12 @@ func TestGeometryFlags(t *testing.T) {
 		"--wavelength 1A --pixel-size 1um --distance 50cm,1m":                        {1e-6, 0.02, 0.01},
 		"--wavelength 1A --pixel-size 4um --distance 3m --source-distance 1m":        {1e-6, 1.0 / 75},
 		"--wavelength 1A --pixel-size 4um --distance 3m,6m --source-distance 1m,2m":  {1e-6, 1.0 / 75, 1.0 / 150},
+		"--wavelength 1A --pixel-size 4um --distance 3m,1m --source-distance 1m":     {1e-6, 1.0 / 75, 4.0 / 50},
 		"--wavelength 1A --pixel-size 4um,2um --distance 3m,1m --source-distance 1m": {1e-6, 1.0 / 75, 1.0 / 50},
 	} {
 		_, plan, err := fromFlags(line)
-		got := []float64{plan.PixelSize}
-		for _, number := range plan.Problem.Fresnel {
+		got := []float64{plan.Beam.PixelSizes[0]}
+		for _, number := range plan.Beam.Fresnel {
 			got = append(got, number.X)
 		}
 		if err != nil || len(got) != len(want) {
@@ -54,10 +55,10 @@ func TestGeometryFlags(t *testing.T) {
 }
 
 func TestSolverAndMaterialFlags(t *testing.T) {
-	want := holo.Settings{Method: holo.CTF, Penalty: holo.Sobolev, Sign: holo.AnySign, Photons: 20, Weight: 3, Threads: 1}
+	want := holo.Settings{Method: holo.CTF, Penalty: holo.Sobolev, Sign: holo.AnySign, Light: holo.AutoLight, Photons: 20, Weight: 3, Threads: 1}
 	for _, material := range []string{"--delta-beta 100", "--beta-delta 0.01"} {
 		_, plan, err := fromFlags("--fresnel-number 1 --method CTF --penalty sobolev --sign any --photons 20 --weight 3 --threads 1 " + material)
-		if err != nil || plan.Problem.BetaDelta != 0.01 || !reflect.DeepEqual(plan.Settings, want) {
+		if err != nil || plan.BetaDelta != 0.01 || !reflect.DeepEqual(plan.Settings, want) {
 			t.Errorf("%s: got %+v, %v", material, plan, err)
 		}
 	}
@@ -79,11 +80,26 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"--fresnel-number 1 --method tie":                       "irnm, ctf, paganin",
 		"--fresnel-number 1 --method paganin":                   "add --delta-beta",
 		"--fresnel-number 1 --delta-beta 2 --beta-delta 1":      "not both",
-		"--fresnel-number 1,2 --pixel-size 1um,2um":             "one value",
+		"--fresnel-number 1 --pixel-size 1um,2um":               "one value",
 		lengths + "--distance 79":                               "no unit",
 		lengths + "--distance 1e-320m":                          "Fresnel number",
 		lengths + "--distance 1m --wavelength 1A":               "not both",
-		lengths + "--distance 1m,2m --source-distance 1m":       "magnifications 2 and 3",
+		"--fresnel-number 1e-9":                                 "out of range",
+		"--fresnel-number 1 --fresnel-number-y 1e-9":            "out of range",
+		"--fresnel-number 1 --photons 1e21":                     "out of range",
+		"--fresnel-number 1,2 --fresnel-number-y 1":             "one value per distance",
+		"--fresnel-number 1 --roi 1,2,3,4":                      "TOP:BOTTOM,LEFT:RIGHT",
+		"--fresnel-number 1 --roi 5:5,:":                        "empty",
+		"--fresnel-number 1 --roi :,:0":                         "empty",
+		"--fresnel-number 1 --bin 0":                            "1 or more",
+		"--fresnel-number 1 --frame -1":                         "0 or more",
+		"--fresnel-number 1 --blur -1":                          "--blur",
+		"--fresnel-number 1 --min-phase 0.1":                    "at most 0",
+		"--fresnel-number 1 --max-phase NaN":                    "finite",
+		"--fresnel-number 1 --max-phase 0 --sign positive":      "no object",
+		"--fresnel-number 1 --max-phase 0 --min-phase 0":        "no object",
+		"--fresnel-number 1 --absorption":                       "two or more distances",
+		"--fresnel-number 1,2 --absorption --delta-beta 9":      "only one",
 		lengths + "--distance 1m,2m --source-distance 1m,2m,3m": "have 1, 2 and 3 values",
 	} {
 		if _, _, err := fromFlags(line); err == nil || !strings.Contains(err.Error(), want) {
@@ -94,21 +110,27 @@ func TestErrorsNameTheCause(t *testing.T) {
 
 func TestSettingsFileReadsBackExactly(t *testing.T) {
 	for _, line := range []string{
-		"--fresnel-number 0.1234567890123456,1e-7 --beta-delta 0.3 --photons 1e21 --weight 7",
+		"--fresnel-number 0.1234567890123456,1e-7 --beta-delta 0.3 --photons 1e8 --weight 7 --sign positive --frame 0 --min-phase 0 --roi 3:,:40",
 		"--energy 11.3keV --pixel-size 104.735nm --distance 7cm,14cm --source-distance 1m,2m --delta-beta 3 --sign any",
-		"--wavelength 1.1271290766654569A --pixel-size 1um --distance 1m --method ctf",
+		"--wavelength 1.1271290766654569A --pixel-size 1um --distance 1m --method ctf --sign negative",
+		"--fresnel-number 1,2 --fresnel-number-y 3,4 --gain 3 --saturation 4095 --bin 2 --blur 0.7 --max-phase 2 --sign any " +
+			"--absorption --light smooth --autofocus --no-align --format tiff",
 	} {
 		want, _, err := fromFlags(line)
 		if err != nil {
 			t.Fatal(err)
 		}
-		want.Holograms = []string{filepath.Join(t.TempDir(), "it's \"µ\"\nweight = 1.npy")}
+		want.Holograms = []string{filepath.Join(t.TempDir(), "it's \"µ\" weight = 1.npy")}
 		var file bytes.Buffer
 		if err := want.WriteTOML(&file); err != nil {
 			t.Fatal(err)
 		}
+		text := file.String()
 		if got, err := ReadTOML(&file); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, %v\nwant %+v", got, err, want)
+		}
+		if got, err := configured(t, text, ""); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("as --config: got %+v, %v\nwant %+v", got, err, want)
 		}
 	}
 }

@@ -3,7 +3,8 @@ package options
 import (
 	"fmt"
 	"io"
-	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -20,14 +21,15 @@ type settingsFile struct {
 // that the file means the same from any working directory.
 func (o Options) WriteTOML(w io.Writer) error {
 	file := settingsFile{FormatVersion: formatVersion, Options: o}
-	file.Holograms = nil
-	for _, path := range o.Holograms {
-		absolute, err := filepath.Abs(path)
+	file.Sign = o.sign()
+	file.Holograms, file.Flat, file.Dark = slices.Clone(o.Holograms), slices.Clone(o.Flat), slices.Clone(o.Dark)
+	for _, path := range file.paths() {
+		absolute, err := absolutePath(*path)
 		if err != nil {
 			return err
 		}
 		// TOML is UTF-8 throughout, which a file's name need not be.
-		file.Holograms = append(file.Holograms, strings.ToValidUTF8(absolute, "\ufffd"))
+		*path = strings.ToValidUTF8(absolute, "\ufffd")
 	}
 	return toml.NewEncoder(w).Encode(file)
 }
@@ -39,7 +41,11 @@ func ReadTOML(r io.Reader) (Options, error) {
 		return Options{}, err
 	}
 	if file.FormatVersion != formatVersion {
-		return Options{}, fmt.Errorf("format_version is %d, but this phaseret reads only %d", file.FormatVersion, formatVersion)
+		return Options{}, versionError(strconv.Itoa(file.FormatVersion))
 	}
 	return file.Options, nil
+}
+
+func versionError(found string) error {
+	return fmt.Errorf("format_version is %s, but this phaseret reads only %d", found, formatVersion)
 }

@@ -1,6 +1,7 @@
 package options
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -45,6 +46,47 @@ func scalar[T comparable](target *T, parse func(string) (T, error)) pflag.Value 
 			}
 			return fmt.Sprint(*target)
 		},
+	}
+}
+
+// optional is for an option whose zero differs from its absence.
+func optional[T comparable](target **T, parse func(string) (T, error)) pflag.Value {
+	return flagValue{
+		set: func(text string) error {
+			value, err := parse(text)
+			*target = &value
+			return err
+		},
+		text: func() string {
+			if *target == nil {
+				return ""
+			}
+			return fmt.Sprint(**target)
+		},
+	}
+}
+
+// paths adds one path at each use. A comma may be part of a name.
+func paths(target *[]string) pflag.Value {
+	return flagValue{
+		set: func(text string) error {
+			if text == "" {
+				return errors.New("the path is empty")
+			}
+			*target = append(*target, text)
+			return nil
+		},
+		text: func() string { return Join(*target, " ") },
+	}
+}
+
+func atLeast(least int) func(string) (int, error) {
+	return func(text string) (int, error) {
+		value, err := strconv.Atoi(strings.TrimSpace(text))
+		if err != nil || value < least {
+			return 0, fmt.Errorf("%q must be a whole number, %d or more", text, least)
+		}
+		return value, nil
 	}
 }
 

@@ -20,6 +20,7 @@ type simulatedCase struct {
 	FormatVersion  int          `json:"format_version"`
 	Holograms      []string     `json:"holograms"`
 	FresnelNumbers []float64    `json:"fresnel_numbers"`
+	Vertical       []float64    `json:"fresnel_numbers_y"`
 	PixelSize      *float64     `json:"effective_pixel_size_m"`
 	Photons        float64      `json:"photons_per_pixel"`
 	DeltaBeta      *number      `json:"delta_beta"`
@@ -61,7 +62,7 @@ func SaveCase(ctx context.Context, folder Folder, spec phantom.Spec, sample phan
 	for i, hologram := range sample.Holograms {
 		files = append(files, NPY(hologramName(i), hologram))
 		record.Holograms = append(record.Holograms, hologramName(i))
-		record.FresnelNumbers = append(record.FresnelNumbers, spec.Fresnel[i].X)
 	}
+	record.FresnelNumbers, record.Vertical = splitNumbers(spec.Fresnel)
 	return folder.Write(ctx, append(files, jsonFile(caseName, record)))
 }

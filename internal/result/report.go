@@ -2,30 +2,52 @@ package result
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 
+	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/detector"
 )
 
 const formatVersion = 1
 
 // report is the content of report.json.
 type report struct {
-	FormatVersion  int       `json:"format_version"`
-	Version        string    `json:"phaseret_version"`
-	FresnelNumbers []float64 `json:"fresnel_numbers"`
-	PixelSize      *float64  `json:"effective_pixel_size_m"`
-	Photons        number    `json:"photons_per_pixel"`
-	Weight         number    `json:"weight"`
-	Deviance       number    `json:"deviance"`
-	Converged      bool      `json:"converged"`
-	Status         string    `json:"status"`
-	FFTs           int       `json:"fft_count"`
-	Seconds        float64   `json:"seconds"`
-	Warnings       []string  `json:"warnings"`
-	Steps          []step    `json:"steps"`
+	FormatVersion  int                `json:"format_version"`
+	Version        string             `json:"phaseret_version"`
+	FresnelNumbers []float64          `json:"fresnel_numbers"`
+	Vertical       []float64          `json:"fresnel_numbers_y"`
+	Refined        []float64          `json:"refined_fresnel_numbers"`
+	PixelSize      *float64           `json:"effective_pixel_size_m"`
+	Photons        number             `json:"photons_per_pixel"`
+	Gain           *float64           `json:"gain"`
+	Light          holo.Light         `json:"light"`
+	Unmeasured     unmeasured         `json:"unmeasured_pixels"`
+	Calibrations   []detector.Summary `json:"calibrations"`
+	Shifts         []shift            `json:"shifts"`
+	Weight         number             `json:"weight"`
+	Deviance       number             `json:"deviance"`
+	Converged      bool               `json:"converged"`
+	Status         string             `json:"status"`
+	FFTs           int                `json:"fft_count"`
+	Seconds        float64            `json:"seconds"`
+	Warnings       []string           `json:"warnings"`
+	Steps          []step             `json:"steps"`
+}
+
+type unmeasured struct {
+	Sum int `json:"total"`
+	detector.Census
+}
+
+type shift struct {
+	Down    float64 `json:"down"`
+	Across  float64 `json:"across"`
+	Applied bool    `json:"applied"`
 }
 
 type step struct {
@@ -54,11 +76,17 @@ func (n *number) UnmarshalJSON(text []byte) error {
 
 func newReport(r *holo.Result, meta Metadata) report {
 	rep := report{
-		FormatVersion: formatVersion, Version: meta.Version, FresnelNumbers: meta.FresnelNumbers, Seconds: meta.Seconds,
+		FormatVersion: formatVersion, Version: meta.Version, Seconds: meta.Seconds,
+		Gain: meanGain(meta.Calibrations), Light: r.Light, Unmeasured: unmeasured{meta.Unmeasured.Total(), meta.Unmeasured},
 		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance),
 		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs, PixelSize: nullIfZero(meta.PixelSize),
 		// Scripts loop over these, so they are lists even when empty.
-		Warnings: append([]string{}, r.Warnings...), Steps: []step{},
+		Warnings: append([]string{}, r.Warnings...), Steps: []step{}, Shifts: []shift{},
+		Refined: append([]float64{}, meta.Refined...), Calibrations: append([]detector.Summary{}, meta.Calibrations...),
+	}
+	rep.FresnelNumbers, rep.Vertical = splitNumbers(meta.Fresnel)
+	for _, s := range meta.Shifts {
+		rep.Shifts = append(rep.Shifts, shift{Down: s.Down, Across: s.Across, Applied: s.Applied})
 	}
 	for _, s := range r.Steps {
 		rep.Steps = append(rep.Steps, step{
@@ -73,7 +101,7 @@ func newReport(r *holo.Result, meta Metadata) report {
 func (rep report) unpack() (*holo.Result, Metadata) {
 	r := &holo.Result{
 		Photons: float64(rep.Photons), Weight: float64(rep.Weight), Deviance: float64(rep.Deviance),
-		Converged: rep.Converged, Status: rep.Status, FFTs: rep.FFTs, Warnings: rep.Warnings,
+		Converged: rep.Converged, Status: rep.Status, FFTs: rep.FFTs, Warnings: rep.Warnings, Light: rep.Light,
 	}
 	for _, s := range rep.Steps {
 		r.Steps = append(r.Steps, holo.Step{
@@ -81,11 +109,37 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 			Length: float64(s.Length), Inner: s.Inner,
 		})
 	}
-	meta := Metadata{Version: rep.Version, FresnelNumbers: rep.FresnelNumbers, Seconds: rep.Seconds}
+	meta := Metadata{Version: rep.Version, Seconds: rep.Seconds, Unmeasured: rep.Unmeasured.Census}
+	meta.Refined, meta.Calibrations = append(meta.Refined, rep.Refined...), append(meta.Calibrations, rep.Calibrations...)
+	for i, x := range rep.FresnelNumbers {
+		meta.Fresnel = append(meta.Fresnel, fresnel.Number{X: x, Y: rep.Vertical[i]})
+	}
+	for _, s := range rep.Shifts {
+		meta.Shifts = append(meta.Shifts, align.Shift{Down: s.Down, Across: s.Across, Applied: s.Applied})
+	}
 	if rep.PixelSize != nil {
 		meta.PixelSize = *rep.PixelSize
 	}
 	return r, meta
+}
+
+func splitNumbers(numbers []fresnel.Number) (horizontal, vertical []float64) {
+	for _, n := range numbers {
+		horizontal, vertical = append(horizontal, n.X), append(vertical, n.Y)
+	}
+	return horizontal, vertical
+}
+
+// meanGain is nil unless the gain is known at every distance.
+func meanGain(calibrations []detector.Summary) *float64 {
+	mean := 0.0
+	for i, calibration := range calibrations {
+		if calibration.Gain == 0 {
+			return nil
+		}
+		mean += (calibration.Gain - mean) / float64(i+1) // Exact where all agree.
+	}
+	return nullIfZero(mean)
 }
 
 func nullIfZero(value float64) *float64 {
@@ -111,6 +165,9 @@ func readReport(r io.Reader) (report, error) {
 	}
 	if rep.FormatVersion != formatVersion {
 		return report{}, fmt.Errorf("format_version is %d, but this phaseret reads only %d", rep.FormatVersion, formatVersion)
+	}
+	if len(rep.Vertical) != len(rep.FresnelNumbers) {
+		return report{}, errors.New("fresnel_numbers and fresnel_numbers_y differ in length")
 	}
 	return rep, nil
 }

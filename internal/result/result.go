@@ -13,24 +13,38 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/options"
 )
 
 const (
-	phaseName    = "phase.npy"
-	modelName    = "model.npy"
-	countsName   = "counts.npy"
-	figureName   = "figure.png"
-	settingsName = "settings.toml"
-	reportName   = "report.json"
+	phaseName          = "phase.npy"
+	phaseTIFFName      = "phase.tiff"
+	absorptionName     = "absorption.npy"
+	absorptionTIFFName = "absorption.tiff"
+	modelName          = "model.npy"
+	countsName         = "counts.npy"
+	figureName         = "figure.png"
+	settingsName       = "settings.toml"
+	reportName         = "report.json"
 )
 
 // Metadata is what a saved result records beside the holo.Result.
 type Metadata struct {
 	Options options.Options
-	// FresnelNumbers has one entry per distance.
-	FresnelNumbers []float64
+	// Fresnel has one entry per distance, as fitted and per pixel of the phase.
+	Fresnel []fresnel.Number
+	// Refined is what autofocus found, in the terms of --fresnel-number, or nil.
+	Refined []float64
+	// Shifts has one entry per distance, or is nil if nothing was registered.
+	Shifts []align.Shift
+	// Unmeasured counts detector pixels, over all distances.
+	Unmeasured detector.Census
+	// Calibrations has one entry per distance.
+	Calibrations []detector.Summary
 	// PixelSize is in metres in the plane of the sample, or 0 if unknown.
 	PixelSize float64
 	// Seconds is the time taken to read the holograms and solve.
@@ -43,7 +57,9 @@ type Metadata struct {
 func In(dir string, force bool) Folder {
 	return Folder{
 		Dir: dir, Force: force,
-		Names: []string{phaseName, modelName, countsName, figureName, settingsName, reportName},
+		Names: []string{
+			phaseName, phaseTIFFName, absorptionName, absorptionTIFFName, modelName, countsName, figureName, settingsName, reportName,
+		},
 	}
 }
 
@@ -56,10 +72,24 @@ func Save(ctx context.Context, folder Folder, r *holo.Result, meta Metadata, fig
 		{Name: settingsName, Write: meta.Options.WriteTOML},
 		jsonFile(reportName, newReport(r, meta)),
 	}
+	absorbs, tiff := len(r.Absorption.Pix) > 0, meta.Options.Format == options.TIFF
+	if absorbs {
+		files = append(files, NPY(absorptionName, r.Absorption))
+	}
+	if tiff {
+		files = append(files, tiffFile(phaseTIFFName, r.Phase, meta.PixelSize))
+	}
+	if absorbs && tiff {
+		files = append(files, tiffFile(absorptionTIFFName, r.Absorption, meta.PixelSize))
+	}
 	if figure != nil {
 		files = append(files, File{Name: figureName, Write: figure})
 	}
 	return folder.Write(ctx, files)
+}
+
+func tiffFile(name string, frame data.Frame, pixelSize float64) File {
+	return File{Name: name, Write: func(w io.Writer) error { return data.WriteTIFF(w, frame, pixelSize) }}
 }
 
 // Load reads what Save wrote in dir. It does not need the holograms' files.
@@ -75,13 +105,13 @@ func Load(dir string) (*holo.Result, Metadata, error) {
 	if meta.Options, err = readFile(filepath.Join(dir, settingsName), options.ReadTOML); err != nil {
 		return nil, Metadata{}, err
 	}
-	if err := loadFrames(dir, r, len(meta.FresnelNumbers)); err != nil {
+	if err := loadFrames(dir, r, len(meta.Fresnel), meta.Options.Absorption); err != nil {
 		return nil, Metadata{}, err
 	}
 	return r, meta, nil
 }
 
-func loadFrames(dir string, r *holo.Result, distances int) (err error) {
+func loadFrames(dir string, r *holo.Result, distances int, absorbs bool) (err error) {
 	if r.Phase, err = data.ReadFrame(filepath.Join(dir, phaseName)); err != nil {
 		return err
 	}
@@ -91,7 +121,14 @@ func loadFrames(dir string, r *holo.Result, distances int) (err error) {
 	if r.Counts, err = readStack(filepath.Join(dir, countsName), distances); err != nil {
 		return err
 	}
-	for _, frame := range slices.Concat(r.Model, r.Counts) {
+	frames := slices.Concat(r.Model, r.Counts)
+	if absorbs {
+		if r.Absorption, err = data.ReadFrame(filepath.Join(dir, absorptionName)); err != nil {
+			return err
+		}
+		frames = append(frames, r.Absorption)
+	}
+	for _, frame := range frames {
 		if frame.Rows != r.Phase.Rows || frame.Cols != r.Phase.Cols {
 			return fmt.Errorf("%s: the arrays differ in shape, so they are not from one run", dir)
 		}

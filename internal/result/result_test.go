@@ -9,11 +9,15 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/options"
 )
 
@@ -34,7 +38,14 @@ func sample(distances, size int) (*holo.Result, Metadata) {
 	for i := range distances {
 		r.Counts = append(r.Counts, ramp(size, size+1, float32(100+i)))
 		r.Model = append(r.Model, ramp(size, size+1, float32(200+i)))
-		meta.FresnelNumbers = append(meta.FresnelNumbers, 0.01/float64(i+1))
+		meta.Fresnel = append(meta.Fresnel, fresnel.Number{X: 0.01 / float64(i+1), Y: 0.02})
+		meta.Calibrations = append(meta.Calibrations, detector.Summary{Flats: 20, Gain: 3})
+	}
+	r.Light, meta.Options.Sign, meta.Unmeasured = holo.SmoothLight, holo.Negative, detector.Census{Hot: 2, Gap: 5}
+	if distances > 1 {
+		r.Absorption, meta.Options.Absorption = ramp(size, size+1, 7), true
+		meta.Shifts = slices.Repeat([]align.Shift{{Down: 1, Across: -2.5, Applied: true}}, distances)
+		meta.Refined = slices.Repeat([]float64{0.011}, distances)
 	}
 	return r, meta
 }

@@ -1,0 +1,213 @@
+package options
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/spf13/pflag"
+)
+
+const (
+	configFlag    = "config"
+	hologramsKey  = "holograms"
+	versionKey    = "format_version"
+	maxConfigSize = 16 << 20
+)
+
+var (
+	listKeys = []string{
+		hologramsKey, "flat", "dark", "fresnel_number", "fresnel_number_y", "pixel_size", "distance", "source_distance",
+	}
+	// commandLineOnly names flags that a file must not set behind the user's back.
+	commandLineOnly = []string{configFlag, "force", "help"}
+	// rivals maps a key to the flags that say the same thing in another way.
+	rivals = map[string][]string{
+		"fresnel_number":  {"energy", "wavelength", "distance", "source-distance"},
+		"energy":          {"fresnel-number", "wavelength"},
+		"wavelength":      {"fresnel-number", "energy"},
+		"distance":        {"fresnel-number"},
+		"source_distance": {"fresnel-number"},
+		"delta_beta":      {"beta-delta", "absorption"},
+		"beta_delta":      {"delta-beta", "absorption"},
+		"absorption":      {"delta-beta", "beta-delta"},
+		"photons":         {"gain"},
+	}
+)
+
+// AddConfigFlag defines --config, which ApplyConfig reads.
+func AddConfigFlag(flags *pflag.FlagSet) {
+	flags.String(configFlag, "", "TOML `file` of options, such as a result's settings.toml; flags override it")
+}
+
+// ApplyConfig completes o from the file that --config names, if any. flags is
+// the parsed command line, and wins over the file, as do o.Holograms.
+func (o *Options) ApplyConfig(flags *pflag.FlagSet) error {
+	if !flags.Changed(configFlag) {
+		return nil
+	}
+	path := flags.Lookup(configFlag).Value.String()
+	file, err := readConfig(path)
+	if err == nil {
+		err = file.apply(o, flags)
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", cmp.Or(path, "--config"), err)
+	}
+	return nil
+}
+
+// configFile is a settings file whose values have yet to be parsed as flags are.
+type configFile struct {
+	path     string
+	codePage bool
+	values   map[string]any
+}
+
+func readConfig(path string) (configFile, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return configFile{}, err
+	}
+	defer func() { _ = file.Close() }()
+	raw, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
+	if err != nil {
+		return configFile{}, err
+	}
+	if len(raw) > maxConfigSize {
+		return configFile{}, fmt.Errorf("is larger than %d MiB, so it is no settings file", maxConfigSize>>20)
+	}
+	text, codePage, err := decodeText(raw)
+	if err != nil {
+		return configFile{}, err
+	}
+	c := configFile{path: path, codePage: codePage}
+	if err := toml.Unmarshal([]byte(text), &c.values); err != nil {
+		return configFile{}, syntaxError(text, err)
+	}
+	if version, stated := c.values[versionKey]; stated && fmt.Sprint(version) != strconv.Itoa(formatVersion) {
+		return configFile{}, versionError(fmt.Sprint(version))
+	}
+	delete(c.values, versionKey)
+	return c, nil
+}
+
+// keys returns a flag for each key of an option, also those that a command lacks.
+func (o *Options) keys() *pflag.FlagSet {
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.Var(paths(&o.Holograms), hologramsKey, "")
+	o.AddFlags(flags)
+	return flags
+}
+
+func (c configFile) apply(o *Options, given *pflag.FlagSet) error {
+	named, known := len(o.Holograms) > 0, o.keys()
+	known.AddFlagSet(given)
+	for _, key := range slices.Sorted(maps.Keys(c.values)) {
+		flag, err := c.lookUp(key, known)
+		if err != nil {
+			return err
+		}
+		if key == hologramsKey && named || c.overridden(key, given) {
+			continue
+		}
+		if err := c.set(key, flag.Value); err != nil {
+			return fmt.Errorf("%s: %w", key, err)
+		}
+	}
+	return nil
+}
+
+func (c configFile) lookUp(key string, known *pflag.FlagSet) (*pflag.Flag, error) {
+	if _, table := c.values[key].(map[string]any); table {
+		return nil, fmt.Errorf("[%s] starts a table, but all keys stand at the top level: remove that heading", key)
+	}
+	if slices.Contains(commandLineOnly, key) {
+		return nil, fmt.Errorf("%q is not a key: give --%s on the command line", key, key)
+	}
+	if flag := known.Lookup(flagName(key)); flag != nil && !strings.Contains(key, "-") {
+		return flag, nil
+	}
+	keys := []string{versionKey}
+	known.VisitAll(func(flag *pflag.Flag) {
+		if !slices.Contains(commandLineOnly, flag.Name) {
+			keys = append(keys, strings.ReplaceAll(flag.Name, "-", "_"))
+		}
+	})
+	if guess, found := nearest(key, keys); found {
+		return nil, fmt.Errorf("unknown key %q: did you mean %q?", key, guess)
+	}
+	return nil, fmt.Errorf("unknown key %q: the keys are %s", key, Join(keys, ", "))
+}
+
+func flagName(key string) string { return strings.ReplaceAll(key, "_", "-") }
+
+func (c configFile) overridden(key string, given *pflag.FlagSet) bool {
+	if given.Changed(flagName(key)) {
+		return true
+	}
+	if key == "pixel_size" {
+		// It is the detector's in a cone beam, and the sample's beside a Fresnel number.
+		return c.values["source_distance"] != nil && given.Changed("fresnel-number") ||
+			c.values["fresnel_number"] != nil && given.Changed("source-distance")
+	}
+	return slices.ContainsFunc(rivals[key], func(rival string) bool {
+		return given.Changed(rival) && given.Lookup(rival).Value.String() != "false"
+	})
+}
+
+func (c configFile) set(key string, target pflag.Value) error {
+	items, isList := c.values[key].([]any)
+	if !isList {
+		items = []any{c.values[key]}
+	}
+	if len(items) != 1 && !slices.Contains(listKeys, key) {
+		return fmt.Errorf("takes one value, as --%s does, not a list", flagName(key))
+	}
+	for _, item := range items {
+		text, err := c.flagText(key, item)
+		if err != nil {
+			return err
+		}
+		if err := target.Set(text); err != nil {
+			return plainError(text, target, err)
+		}
+	}
+	return nil
+}
+
+// flagText spells a value as it would stand on the command line.
+func (c configFile) flagText(key string, value any) (string, error) {
+	text, isText := value.(string)
+	switch {
+	case !slices.Contains(pathKeys, key):
+		return fmt.Sprint(value), nil
+	case !isText:
+		return "", fmt.Errorf("%v is not a path between quotes", value)
+	default:
+		return c.locate(text)
+	}
+}
+
+// plainError rewords what pflag's own types take from strconv.
+func plainError(text string, target pflag.Value, err error) error {
+	switch target.Type() {
+	case "bool":
+		return fmt.Errorf("%q is neither true nor false", text)
+	case "int":
+		return fmt.Errorf("%q is not a whole number", text)
+	default:
+		return err
+	}
+}

@@ -1,0 +1,71 @@
+package options
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Detector describes the camera and the part of it to use. Pixels are the
+// detector's own, before binning.
+type Detector struct {
+	// Flat and Dark hold files, folders or patterns: one per distance, or any
+	// other number for all distances to share.
+	Flat       []string `toml:"flat,omitempty"`
+	Dark       []string `toml:"dark,omitempty"`
+	Gain       float64  `toml:"gain,omitempty"`
+	Mask       string   `toml:"mask,omitempty"`
+	Saturation float64  `toml:"saturation,omitempty"`
+	ROI        Region   `toml:"roi,omitempty"`
+	Bin        int      `toml:"bin,omitempty"`
+	Blur       float64  `toml:"blur,omitempty"`
+}
+
+// Binning returns the side of the squares that are summed, which is 1 or more.
+func (d Detector) Binning() int { return max(d.Bin, 1) }
+
+func (d Detector) check() error {
+	return cmp.Or(checkOptional("gain", d.Gain), checkOptional("saturation", d.Saturation), checkOptional("blur", d.Blur))
+}
+
+// Region is the rows from Top up to Bottom and the columns from Left up to
+// Right, without the last. A Bottom or Right of 0 is the edge of the frame.
+type Region struct{ Top, Bottom, Left, Right int }
+
+var regionPattern = regexp.MustCompile(`^\[?(\d{0,9}):(\d{0,9}),(\d{0,9}):(\d{0,9})\]?$`)
+
+func parseRegion(text string) (Region, error) {
+	parts := regionPattern.FindStringSubmatch(strings.Join(strings.Fields(text), ""))
+	if parts == nil {
+		return Region{}, fmt.Errorf("%q is not TOP:BOTTOM,LEFT:RIGHT, such as 100:612,0:512 for 512 rows from row 100 and the first 512 columns", text)
+	}
+	var edges [4]int
+	for i, digits := range parts[1:] {
+		edges[i], _ = strconv.Atoi(digits) // An empty one is 0.
+		if i%2 == 1 && digits != "" && edges[i] <= edges[i-1] {
+			return Region{}, fmt.Errorf("%q is empty: each range must end after its start", text)
+		}
+	}
+	return Region{Top: edges[0], Bottom: edges[1], Left: edges[2], Right: edges[3]}, nil
+}
+
+func (r Region) String() string {
+	end := func(edge int) string {
+		if edge == 0 {
+			return ""
+		}
+		return strconv.Itoa(edge)
+	}
+	return fmt.Sprintf("%d:%s,%d:%s", r.Top, end(r.Bottom), r.Left, end(r.Right))
+}
+
+// MarshalText implements encoding.TextMarshaler.
+func (r Region) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (r *Region) UnmarshalText(text []byte) (err error) {
+	*r, err = parseRegion(string(text))
+	return err
+}

@@ -1,0 +1,57 @@
+package options
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/phaseret/phaseret/holo"
+)
+
+// Prior is what is known of the object beforehand.
+type Prior struct {
+	// Sign, if empty, follows from the bounds.
+	Sign     holo.Sign `toml:"sign"`
+	MinPhase *float64  `toml:"min_phase,omitempty"`
+	MaxPhase *float64  `toml:"max_phase,omitempty"`
+	Support  string    `toml:"support,omitempty"`
+}
+
+// sign lets a bound that reaches below the background lift the default sign,
+// which would otherwise void it. A bound of 0 is itself a sign.
+func (p Prior) sign() holo.Sign {
+	open := p.Sign == "" || p.Sign == holo.AnySign
+	switch {
+	case !open:
+		return p.Sign
+	case isZero(p.MinPhase):
+		return holo.Positive
+	case isZero(p.MaxPhase):
+		return holo.Negative
+	case p.Sign == "" && p.MinPhase == nil:
+		return holo.Positive
+	default:
+		return holo.AnySign
+	}
+}
+
+func isZero(bound *float64) bool { return bound != nil && *bound == 0 }
+
+// constrain checks the sign and the bounds, and enters them in settings.
+func (p Prior) constrain(settings *holo.Settings) error {
+	settings.Sign = p.sign()
+	if p.MinPhase != nil {
+		settings.MinPhase = *p.MinPhase
+	}
+	if p.MaxPhase != nil {
+		settings.MaxPhase = *p.MaxPhase
+	}
+	switch low, high := settings.MinPhase, settings.MaxPhase; {
+	case !(low <= 0) || math.IsInf(low, 0):
+		return fmt.Errorf("--min-phase is %g, but must be finite and at most 0, the phase of the background", low)
+	case !(high >= 0) || math.IsInf(high, 0):
+		return fmt.Errorf("--max-phase is %g, but must be finite and at least 0, the phase of the background", high)
+	case isZero(p.MinPhase) && settings.Sign == holo.Negative, isZero(p.MaxPhase) && settings.Sign == holo.Positive:
+		return fmt.Errorf("the phase is %s and bounded by 0, which leaves no object: change --sign, --min-phase or --max-phase", settings.Sign)
+	}
+	return checkChoice("sign", settings.Sign, signs)
+}

@@ -1,0 +1,138 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/focus"
+)
+
+// A View is a problem, and what was found on the way to it.
+type View struct {
+	Problem holo.Problem
+	// Unmeasured counts raw pixels, over all distances.
+	Unmeasured detector.Census
+	// Refined holds what autofocus made of the horizontal Fresnel numbers, per
+	// raw pixel as the user gives them. It is nil without autofocus.
+	Refined []float64
+	// Shifts is nil if nothing was registered.
+	Shifts []align.Shift
+	// Warnings are whole sentences on this view, without those of the Run.
+	Warnings []string
+
+	shots Shots
+}
+
+// View reads and calibrates the shots, refines their focus if the options ask
+// for it, and brings them onto the grid of the first.
+func (r *Run) View(ctx context.Context, shots Shots) (*View, error) {
+	v, err := r.Calibrated(ctx, shots)
+	if err != nil {
+		return nil, err
+	}
+	if r.options.Autofocus {
+		if err := r.focus(ctx, v); err != nil {
+			return nil, v.Explain(err)
+		}
+	}
+	aligned, err := align.Align(ctx, v.Problem, r.alignment())
+	if err != nil {
+		return nil, v.Explain(err)
+	}
+	v.Problem, v.Shifts, v.Warnings = aligned.Problem, aligned.Shifts, append(v.Warnings, aligned.Warnings...)
+	v.Problem.Support = r.support
+	if r.window != (detector.Region{}) {
+		v.Problem.Holograms, v.Problem.Flats = cropAll(v.Problem.Holograms, r.window), cropAll(v.Problem.Flats, r.window)
+		v.Problem.Support = crop(r.support, r.window)
+	}
+	return v, nil
+}
+
+// Calibrated is the first part of View. The holograms are not aligned and have
+// no support, and each Fresnel number is per binned pixel of its own distance.
+func (r *Run) Calibrated(ctx context.Context, shots Shots) (*View, error) {
+	v := &View{shots: shots, Problem: holo.Problem{Fresnel: slices.Clone(r.numbers), BetaDelta: r.plan.BetaDelta}}
+	p, share, gainKnown := &v.Problem, 1/float64(len(shots)), true
+	for i, shot := range shots {
+		raw, err := shot.Sequence.Frame(shot.Index)
+		if err := cmp.Or(ctx.Err(), err); err != nil {
+			return nil, err
+		}
+		frame, err := r.calibrations[i].Apply(raw)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", shot.Name(), err)
+		}
+		p.Holograms = append(p.Holograms, frame.Hologram)
+		if len(frame.Flat.Pix) > 0 {
+			p.Flats = append(p.Flats, frame.Flat)
+		}
+		// One camera took all distances, so their estimates are averaged.
+		p.Gain, p.ReadNoise, p.Blur = p.Gain+share*frame.Gain, p.ReadNoise+share*frame.ReadNoise, frame.Blur
+		gainKnown = gainKnown && frame.Gain != 0
+		v.Unmeasured = v.Unmeasured.Plus(frame.Bad)
+	}
+	if !gainKnown {
+		p.Gain = 0
+	}
+	return v, nil
+}
+
+// Explain puts the file's name on an error of package holo about one frame.
+func (v *View) Explain(err error) error {
+	if frameErr, ok := errors.AsType[*holo.FrameError](err); ok {
+		return fmt.Errorf("%s: %w", v.shots[frameErr.Index].Name(), frameErr.Err)
+	}
+	return err
+}
+
+func (r *Run) focus(ctx context.Context, v *View) error {
+	estimates, err := focus.Refine(ctx, v.Problem, r.plan.Settings)
+	if err != nil {
+		return err
+	}
+	v.Problem.Fresnel = make([]fresnel.Number, len(estimates))
+	for i, estimate := range estimates {
+		v.Problem.Fresnel[i] = estimate.Number
+		v.Refined = append(v.Refined, r.plan.Beam.Fresnel[i].X*estimate.Factor)
+		if estimate.Doubt != "" {
+			v.Warnings = append(v.Warnings, fmt.Sprintf("Autofocus kept the given Fresnel number for %s: %s.",
+				v.shots[i].Name(), strings.TrimSuffix(estimate.Doubt, ".")))
+		}
+	}
+	return nil
+}
+
+func (r *Run) alignment() align.Options {
+	o := align.Options{Register: !r.options.NoAlign, Threads: r.options.Threads}
+	if !r.plan.Beam.OneScale() {
+		o.PixelSizes = r.plan.Beam.PixelSizes
+	}
+	return o
+}
+
+func cropAll(frames []data.Frame, window detector.Region) (cropped []data.Frame) {
+	for _, frame := range frames {
+		cropped = append(cropped, crop(frame, window))
+	}
+	return cropped
+}
+
+func crop(frame data.Frame, window detector.Region) data.Frame {
+	if len(frame.Pix) == 0 {
+		return frame
+	}
+	cropped := data.NewFrame(window.Rows, window.Cols)
+	for row := range window.Rows {
+		copy(cropped.Row(row), frame.Row(window.Top + row)[window.Left:])
+	}
+	return cropped
+}
