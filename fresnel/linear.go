@@ -28,6 +28,7 @@ func Paganin(setup Setup, contrasts [][]float32) ([]float32, error) {
 	if setup.BetaDelta == 0 {
 		return nil, errors.New("the Paganin method needs an absorbing object: give δ/β, or choose another method")
 	}
+	setup.Blur = 0 // without regularisation, undoing it would only raise the noise
 	phase, err := invert(setup, contrasts, func(_, _ float64) float64 { return 0 }, func(chi float64) float64 {
 		return 1 + chi/setup.BetaDelta
 	})
@@ -46,6 +47,7 @@ func invert(setup Setup, contrasts [][]float32, alpha func(down, across float64)
 	if len(contrasts) != len(setup.Numbers) {
 		return nil, fmt.Errorf("%d frames for %d Fresnel numbers: give one of each per distance", len(contrasts), len(setup.Numbers))
 	}
+	const weakest = 1e-30 // a wide blur underflows
 	rows, cols := setup.Grid()
 	plan := fft.NewReal(rows, cols, setup.Threads)
 	sum, padded := kernel.Alloc(rows*cols), kernel.Alloc(rows*cols)
@@ -58,12 +60,12 @@ func invert(setup Setup, contrasts [][]float32, alpha func(down, across float64)
 			down, across := float64(ky)/float64(rows), float64(kx)/float64(cols)
 			power, own := alpha(down, across), 0.0
 			for j, n := range setup.Numbers {
-				h := transfer(n.Chi(down, across))
+				h := transfer(n.Chi(down, across)) * setup.Sharpness(down, across)
 				if power += h * h; j == k {
 					own = h * setup.aperture(n.Y, rows-setup.Rows, down) * setup.aperture(n.X, cols-setup.Cols, across)
 				}
 			}
-			return own / power
+			return own / max(power, weakest)
 		}))
 		kernel.Combine(sum, sum, padded, 1, 1)
 	}

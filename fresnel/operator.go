@@ -4,16 +4,18 @@ import (
 	"github.com/phaseret/phaseret/internal/fft"
 	"github.com/phaseret/phaseret/internal/kernel"
 	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/vec"
 )
 
 // Operator is T with its derivative and adjoint. It implements irnm.Operator,
 // does not allocate after NewOperator, and is not safe for concurrent use.
 //
-// A phase is a row-major image of the Setup's Grid. A data vector holds all
-// distances in the order in which the transform delivers them: see Pack.
+// The unknown is a row-major image of the Setup's Grid: the phase, followed by
+// the absorption if the Setup is Absorbing. A data vector holds all distances
+// in the order in which the transform delivers them: see Pack.
 //
-// With κ = −(i + β/δ), the derivative is T′h = Re(conj(reference)·P(Oh)), where
-// reference = 2·conj(κ)·I₀·PO.
+// With κ = −(i + β/δ), the derivative is T′h = I₀·Re(conj(reference)·P(Oh)),
+// where reference = 2·conj(κ)·PO. A change g of the absorption acts as h = −g/κ.
 type Operator struct {
 	setup       Setup
 	rows, cols  int
@@ -22,15 +24,17 @@ type Operator struct {
 	transmitted []float32 // O, in row strips
 	reference   []float32
 	light       []float32
-	scratch     [][]float32
-	transforms  int
+	blur        *blur // nil for a sharp detector
+	// Each worker has a real strip of scratch and one for the absorption.
+	scratch, absorption [][]float32
+	transforms          int
+	ops                 *vec.Ops[float32]
 
 	// The visitors are bound once and take their arguments from here.
 	image, data                                  []float32
 	distance                                     int
 	transmit, detect, perturb, interfere, spread fft.Visitor
 	collect                                      fft.Visitor
-	relight                                      *parallel.Loop[[]float32]
 }
 
 // NewOperator returns T with an illumination of 1.
@@ -38,30 +42,36 @@ func NewOperator(setup Setup) (*Operator, error) {
 	if err := setup.Check(); err != nil {
 		return nil, err
 	}
-	o := &Operator{setup: setup}
+	o := &Operator{setup: setup, ops: vec.New[float32](setup.Threads)}
 	o.rows, o.cols = setup.Grid()
 	o.propagator = fft.NewSeparable(o.rows, o.cols, setup.Rows, setup.Cols, setup.Threads)
 	for _, n := range setup.Numbers {
 		o.transfers = append(o.transfers, o.propagator.NewTransfer(setup.chirp(n.X, o.cols-setup.Cols), setup.chirp(n.Y, o.rows-setup.Rows)))
 	}
-	dataLen, phaseLen := o.Dims()
-	o.transmitted, o.reference, o.light = kernel.Alloc(2*phaseLen), kernel.Alloc(2*dataLen), kernel.Alloc(dataLen)
+	dataLen, _ := o.Dims()
+	o.transmitted, o.reference, o.light = kernel.Alloc(2*o.rows*o.cols), kernel.Alloc(2*dataLen), kernel.Alloc(dataLen)
 	for i := range o.light {
 		o.light[i] = 1
 	}
 	for range parallel.Threads(setup.Threads) {
-		o.scratch = append(o.scratch, kernel.Alloc(o.cols*fft.Lanes))
+		o.scratch = append(o.scratch, kernel.Alloc(max(o.rows, o.cols)*fft.Lanes))
+		o.absorption = append(o.absorption, kernel.Alloc(o.cols*fft.Lanes))
+	}
+	if setup.Blur > 0 {
+		o.blur = newBlur(o)
 	}
 	o.transmit, o.detect = o.transmitBand, o.detectStrip
 	o.perturb, o.interfere = o.perturbBand, o.interfereStrip
 	o.spread, o.collect = o.spreadStrip, o.collectBand
-	o.relight = parallel.NewLoop(setup.Threads, parallel.Chunk, o.relightRange)
 	return o, nil
 }
 
-// Dims returns the lengths of a data vector and of a phase.
-func (o *Operator) Dims() (data, phase int) {
-	return len(o.setup.Numbers) * o.frameLen(), o.rows * o.cols
+// Dims returns the lengths of a data vector and of the unknown.
+func (o *Operator) Dims() (data, unknown int) {
+	if unknown = o.rows * o.cols; o.setup.Absorbing {
+		unknown *= 2
+	}
+	return len(o.setup.Numbers) * o.frameLen(), unknown
 }
 
 // Transforms returns the work done so far, in complex 2-D FFTs.
@@ -69,26 +79,32 @@ func (o *Operator) Transforms() int { return o.transforms }
 
 // Relight multiplies the illumination I₀ by the data vector factor. The
 // derivative follows, without another Linearize.
-func (o *Operator) Relight(factor []float32) { o.relight.Run(len(o.light), factor) }
+func (o *Operator) Relight(factor []float32) { o.ops.Multiply(o.light, o.light, factor) }
 
-func (o *Operator) relightRange(factor *[]float32, lo, hi int) float64 {
-	kernel.Multiply(o.light[lo:hi], o.light[lo:hi], (*factor)[lo:hi])
-	kernel.Modulate(o.reference[2*lo:], o.reference[2*lo:], (*factor)[lo:hi], (hi-lo)/fft.Lanes)
-	return 0
-}
+// EmptyBeam sets dst = I₀, which is T(0).
+func (o *Operator) EmptyBeam(dst []float32) { o.ops.Copy(dst, o.light) }
 
-// Linearize sets value = T(phase), and moves the derivative there.
-func (o *Operator) Linearize(value, phase []float32) {
-	o.eachDistance(phase, value, (*fft.Separable).Convolve, o.transmit, o.detect)
-}
+// Linearize sets value = T(x), and moves the derivative there.
+func (o *Operator) Linearize(value, x []float32) { o.forward(value, x, o.transmit, o.detect) }
 
 // Apply sets dst = T′h.
-func (o *Operator) Apply(dst, h []float32) {
-	o.eachDistance(h, dst, (*fft.Separable).Convolve, o.perturb, o.interfere)
+func (o *Operator) Apply(dst, h []float32) { o.forward(dst, h, o.perturb, o.interfere) }
+
+func (o *Operator) forward(dst, x []float32, fill, read fft.Visitor) {
+	o.eachDistance(x, dst, (*fft.Separable).Convolve, fill, read)
+	if o.blur != nil {
+		o.blur.apply(dst)
+		o.ops.Multiply(dst, dst, o.light)
+	}
 }
 
 // AddAdjoint adds T′*q to dst.
 func (o *Operator) AddAdjoint(dst, q []float32) {
+	if o.blur != nil {
+		o.ops.Multiply(o.blur.spare, q, o.light)
+		q = o.blur.spare
+		o.blur.apply(q)
+	}
 	o.eachDistance(dst, q, (*fft.Separable).Adjoint, o.spread, o.collect)
 }
 
@@ -113,35 +129,70 @@ func (o *Operator) stripStart(index int) int {
 	return o.distance*o.frameLen() + index*o.setup.Rows*fft.Lanes
 }
 
+// lit returns a strip of the data times the illumination, in dst. With a blur
+// in between, that product is a pass of its own and the strip is returned as it is.
+func (o *Operator) lit(dst []float32, at int) []float32 {
+	if o.blur != nil {
+		return o.data[at:]
+	}
+	kernel.Multiply(dst[:o.setup.Rows*fft.Lanes], o.data[at:], o.light[at:])
+	return dst
+}
+
+func (o *Operator) absorptionImage() []float32 { return o.image[o.rows*o.cols:] }
+
+// absorptionFactor returns −1/κ.
+func (o *Operator) absorptionFactor() (re, im float32) {
+	z := 1 / complex(o.setup.BetaDelta, 1)
+	return float32(real(z)), float32(imag(z))
+}
+
 func (o *Operator) transmitBand(worker, band int, strip []float32) {
 	if o.distance == 0 {
 		fft.Gather(o.scratch[worker], o.image, o.cols, band)
-		kernel.Transmit(o.band(band), o.scratch[worker], float32(o.setup.BetaDelta), o.cols)
+		if o.setup.Absorbing {
+			fft.Gather(o.absorption[worker], o.absorptionImage(), o.cols, band)
+		}
+		kernel.Transmit(o.band(band), o.scratch[worker], o.absorption[worker], float32(o.setup.BetaDelta), o.cols)
 	}
 	copy(strip, o.band(band))
 }
 
 func (o *Operator) detectStrip(_, index int, strip []float32) {
 	at := o.stripStart(index)
-	kernel.Detect(o.data[at:], o.reference[2*at:], strip, o.light[at:], float32(-2*o.setup.BetaDelta), 2, o.setup.Rows)
+	kernel.Detect(o.data[at:], o.reference[2*at:], strip, float32(-2*o.setup.BetaDelta), 2, o.setup.Rows)
+	o.lit(o.data[at:], at)
 }
 
 func (o *Operator) perturbBand(worker, band int, strip []float32) {
-	fft.Gather(o.scratch[worker], o.image, o.cols, band)
-	kernel.Modulate(strip, o.band(band), o.scratch[worker], o.cols)
+	h := o.scratch[worker]
+	fft.Gather(h, o.image, o.cols, band)
+	kernel.Modulate(strip, o.band(band), h, o.cols)
+	if o.setup.Absorbing {
+		re, im := o.absorptionFactor()
+		fft.Gather(h, o.absorptionImage(), o.cols, band)
+		kernel.Perturb(strip, o.band(band), h, re, im, o.cols)
+	}
 }
 
 func (o *Operator) interfereStrip(_, index int, strip []float32) {
 	at := o.stripStart(index)
 	kernel.Interfere(o.data[at:], o.reference[2*at:], strip, o.setup.Rows)
+	o.lit(o.data[at:], at)
 }
 
-func (o *Operator) spreadStrip(_, index int, strip []float32) {
+func (o *Operator) spreadStrip(worker, index int, strip []float32) {
 	at := o.stripStart(index)
-	kernel.Modulate(strip, o.reference[2*at:], o.data[at:], o.setup.Rows)
+	kernel.Modulate(strip, o.reference[2*at:], o.lit(o.scratch[worker], at), o.setup.Rows)
 }
 
 func (o *Operator) collectBand(worker, band int, strip []float32) {
-	kernel.Interfere(o.scratch[worker], o.band(band), strip, o.cols)
-	fft.ScatterAdd(o.image, o.scratch[worker], o.cols, band)
+	h := o.scratch[worker]
+	kernel.Interfere(h, o.band(band), strip, o.cols)
+	fft.ScatterAdd(o.image, h, o.cols, band)
+	if o.setup.Absorbing {
+		re, im := o.absorptionFactor()
+		kernel.PerturbAdjoint(h, o.band(band), strip, re, im, o.cols)
+		fft.ScatterAdd(o.absorptionImage(), h, o.cols, band)
+	}
 }

@@ -8,11 +8,12 @@ import (
 )
 
 var setups = map[string]Setup{
-	"periodic":   {Rows: 32, Cols: 48, Numbers: []Number{{0.05, 0.05}}, Periodic: true},
-	"distances":  {Rows: 37, Cols: 53, Numbers: []Number{{0.1, 0.1}, {0.02, 0.02}, {0.007, 0.007}}, BetaDelta: 0.2},
-	"astigmatic": {Rows: 70, Cols: 19, Numbers: []Number{{0.1, 0.01}}, BetaDelta: 0.01},
-	"small F":    {Rows: 33, Cols: 31, Numbers: []Number{{5e-4, 5e-4}}},
-	"one row":    {Rows: 1, Cols: 17, Numbers: []Number{{1, 1}}},
+	"periodic":            {Rows: 32, Cols: 48, Numbers: []Number{{0.05, 0.05}}, Periodic: true},
+	"distances":           {Rows: 37, Cols: 53, Numbers: []Number{{0.1, 0.1}, {0.02, 0.02}, {0.007, 0.007}}, BetaDelta: 0.2},
+	"astigmatic":          {Rows: 70, Cols: 19, Numbers: []Number{{0.1, 0.01}}, BetaDelta: 0.01},
+	"small F":             {Rows: 33, Cols: 31, Numbers: []Number{{5e-4, 5e-4}}},
+	"blurred, two images": {Rows: 21, Cols: 35, Numbers: []Number{{0.1, 0.1}, {0.03, 0.03}}, BetaDelta: 0.1, Blur: 1.2, Absorbing: true},
+	"one row":             {Rows: 1, Cols: 17, Numbers: []Number{{1, 1}}},
 }
 
 func noise(seed uint64, n int) []float32 {

@@ -39,6 +39,10 @@ const (
 	// MinNumber is the smallest Fresnel number. Below it a single fringe is
 	// wider than a detector.
 	MinNumber = 1e-7
+	// MaxNumber is the largest. Above it a hologram shows no phase at all.
+	MaxNumber = 1e4
+	// MaxBlur is the widest blur, in pixels.
+	MaxBlur = 32
 )
 
 // Check returns an error that names what is wrong with s, if anything is.
@@ -52,11 +56,13 @@ func (s Setup) Check() error {
 		return errors.New("no Fresnel number: give one for each distance")
 	case !(s.BetaDelta >= 0) || math.IsInf(s.BetaDelta, 0):
 		return fmt.Errorf("β/δ is %g: it must be finite and not negative", s.BetaDelta)
+	case !(s.Blur >= 0 && s.Blur <= MaxBlur):
+		return fmt.Errorf("a blur of %g pixels is out of range: it must be 0 to %d; bin the frames if it is wider", s.Blur, MaxBlur)
 	}
 	for _, n := range s.Numbers {
 		for _, f := range [...]float64{n.X, n.Y} {
-			if !(f >= MinNumber) || math.IsInf(f, 0) {
-				return fmt.Errorf("the Fresnel number %g is out of range: it must be finite and at least %g; check the geometry's units", f, MinNumber)
+			if !(f >= MinNumber && f <= MaxNumber) {
+				return fmt.Errorf("the Fresnel number %g is out of range: it must be %g to %g; check the geometry's units", f, MinNumber, MaxNumber)
 			}
 		}
 	}

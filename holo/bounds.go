@@ -1,6 +1,7 @@
 package holo
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/phaseret/phaseret/internal/kernel"
@@ -8,20 +9,29 @@ import (
 	"github.com/phaseret/phaseret/internal/vec"
 )
 
-// bounds is the term pull·Σ|φ| on low ≤ φ ≤ high. A sign alone does nothing,
-// because no hologram shows a constant phase; the pull pins the background to 0.
+// bounds is the term pull·Σ|x| on low ≤ x ≤ high, with x = 0 outside the support.
+// A sign alone does nothing, because no hologram shows a constant phase; the
+// pull pins the background to 0.
 type bounds struct {
 	// weight is that of the term's space, and so multiplies its dual step.
 	weight, pull float64
-	z            []float32
-	sigma        float32
-	ascend, sum  *parallel.Loop[[]float32]
-	ops          *vec.Ops[float32]
+	// share multiplies the pull of each pixel. Outside the support it is forbidding.
+	share, z    []float32
+	sigma       float32
+	ascend, sum *parallel.Loop[[]float32]
+	ops         *vec.Ops[float32]
 }
 
-func (s Sign) interval() (low, high float32) {
-	low, high = float32(math.Inf(-1)), float32(math.Inf(1))
-	switch s {
+const (
+	unbounded  = math.MaxFloat32
+	forbidding = 1e30
+	// leastPull lets a forbidding share act where there is no pull.
+	leastPull = 1e-20
+)
+
+func (s Settings) interval() (low, high float32) {
+	low, high = float32(cmp.Or(s.MinPhase, -unbounded)), float32(cmp.Or(s.MaxPhase, unbounded))
+	switch s.Sign {
 	case Positive:
 		low = 0
 	case Negative:
@@ -31,21 +41,61 @@ func (s Sign) interval() (low, high float32) {
 	return low, high
 }
 
-func enforce(sign Sign, phase []float32) {
-	low, high := sign.interval()
-	for i, x := range phase {
-		phase[i] = min(max(x, low), high)
+func supported(x float32) bool { return x > 0 || x < 0 }
+
+// eachUnsupported visits the grid outside the support. The padding follows the
+// nearest edge of the frame, since an object that reaches it goes on.
+func (v *view) eachUnsupported(visit func(index int)) {
+	if v.support.Pix == nil {
+		return
+	}
+	nearest := func(i, side, padded int) int {
+		if i-side >= padded-i {
+			return 0
+		}
+		return min(i, side-1)
+	}
+	rows, cols := v.setup.Grid()
+	for row := range rows {
+		line := v.support.Row(nearest(row, v.setup.Rows, rows))
+		for col := range cols {
+			if !supported(line[nearest(col, v.setup.Cols, cols)]) {
+				visit(row*cols + col)
+			}
+		}
 	}
 }
 
-func newBounds(sign Sign, n, threads int) *bounds {
-	low, high := sign.interval()
-	b := &bounds{z: kernel.Alloc(n), ops: vec.New[float32](threads)}
-	b.ascend = parallel.NewLoop(threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
-		kernel.BoundsAscend(b.z[lo:hi], (*x)[lo:hi], b.sigma, float32(b.pull), low, high)
+// supportedShare scales the pull: a tight support pins the background by itself.
+func (v *view) supportedShare() float64 {
+	rows, cols := v.setup.Grid()
+	inside := rows * cols
+	v.eachUnsupported(func(int) { inside-- })
+	return float64(inside) / float64(rows*cols)
+}
+
+// enforce meets the constraints exactly. As dual blocks they hold only in the limit.
+func (v *view) enforce(settings Settings, x []float32) {
+	rows, cols := v.setup.Grid()
+	for i, r := range v.roles(settings) {
+		image := x[i*rows*cols:][:rows*cols]
+		for j, value := range image {
+			image[j] = min(max(value, r.low), r.high)
+		}
+		v.eachUnsupported(func(j int) { image[j] = 0 })
+	}
+}
+
+func (v *view) newBounds(low, high float32) *bounds {
+	rows, cols := v.setup.Grid()
+	b := &bounds{share: kernel.Alloc(rows * cols), z: kernel.Alloc(rows * cols), ops: v.ops}
+	fill(b.share, 1)
+	v.eachUnsupported(func(i int) { b.share[i] = forbidding })
+	b.ascend = parallel.NewLoop(v.setup.Threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
+		kernel.BoundsAscend(b.z[lo:hi], (*x)[lo:hi], b.share[lo:hi], b.sigma, float32(max(b.pull, leastPull)), low, high)
 		return 0
 	})
-	b.sum = parallel.NewLoop(threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
+	b.sum = parallel.NewLoop(v.setup.Threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
 		return kernel.SumAbs((*x)[lo:hi])
 	})
 	return b

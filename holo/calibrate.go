@@ -12,37 +12,74 @@ import (
 type measurement struct {
 	// counts has NaN where a pixel is unmeasured.
 	counts []data.Frame
+	// flats is nil, or holds each distance's flat with a mean of 1.
+	flats []data.Frame
 	// levels estimates the count per pixel in the empty beam, for each distance.
 	levels []float64
+	// backgrounds holds the variance of the read noise, which is added to the
+	// counts and to the model so that their variance is their mean again.
+	backgrounds []float64
 	// provisional reports that the scale was estimated from the noise.
 	provisional bool
 	warnings    []string
 }
 
-// calibrate converts frames to photons. If photons is not 0 it is their count
-// per pixel in the empty beam; otherwise the noise tells.
-func calibrate(frames []data.Frame, photons float64) (measurement, error) {
+// calibrate converts the holograms to photons. If photons is not 0 it is their
+// count per pixel in the empty beam; otherwise the gain or the noise tells.
+func calibrate(problem Problem, photons float64) (measurement, error) {
 	var m measurement
-	for i, frame := range frames {
-		counts, census := screen(frame)
+	for i, frame := range problem.Holograms {
+		var flat data.Frame
+		if problem.Flats != nil {
+			flat = problem.Flats[i]
+		}
+		counts, census := screen(frame, flat, problem.ReadNoise)
 		if err := census.check(len(frame.Pix)); err != nil {
 			return m, &FrameError{Index: i, Err: err}
 		}
-		if lost := len(frame.Pix) - census.usable; lost > 0 {
-			m.warnings = append(m.warnings, fmt.Sprintf("%d pixels of hologram %d are negative or not finite, and were left out.", lost, i+1))
+		if census.negative > 0 {
+			m.warnings = append(m.warnings, fmt.Sprintf("%d pixels of hologram %d are negative, and were left out.", census.negative, i+1))
+		}
+		corrected := counts
+		if flat.Pix != nil {
+			flat, corrected = flatten(counts, flat)
+			m.flats = append(m.flats, flat)
 		}
 		mean, level := census.sum/float64(census.usable), photons
+		if level == 0 && problem.Gain > 0 {
+			level = min(max(mean/problem.Gain, minPhotons), maxPhotons)
+		}
 		if level == 0 {
 			var provisional bool
-			level, provisional = photonsFromNoise(counts, mean, census.whole)
+			level, provisional = photonsFromNoise(corrected, mean, census.whole)
 			m.provisional = m.provisional || provisional
 		}
+		background := math.Pow(problem.ReadNoise*level/mean, 2)
 		for j, c := range counts.Pix {
-			counts.Pix[j] = float32(float64(c) * (level / mean))
+			counts.Pix[j] = float32(max(0, float64(c)*(level/mean)+background))
 		}
-		m.counts, m.levels = append(m.counts, counts), append(m.levels, level)
+		m.counts, m.levels, m.backgrounds = append(m.counts, counts), append(m.levels, level), append(m.backgrounds, background)
 	}
 	return m, nil
+}
+
+// flatten returns the flat scaled to a mean of 1, and the counts divided by
+// it. Where the counts are unmeasured the flat is 1.
+func flatten(counts, flat data.Frame) (unit, corrected data.Frame) {
+	sum, n := 0.0, 0.0
+	for i, c := range counts.Pix {
+		if !math.IsNaN(float64(c)) {
+			sum, n = sum+float64(flat.Pix[i]), n+1
+		}
+	}
+	unit, corrected = data.NewFrame(flat.Rows, flat.Cols), data.NewFrame(flat.Rows, flat.Cols)
+	for i, c := range counts.Pix {
+		if unit.Pix[i] = 1; !math.IsNaN(float64(c)) {
+			unit.Pix[i] = float32(float64(flat.Pix[i]) * n / sum)
+		}
+		corrected.Pix[i] = c / unit.Pix[i]
+	}
+	return unit, corrected
 }
 
 type census struct {
@@ -53,21 +90,21 @@ type census struct {
 }
 
 // screen copies a frame with NaN in place of what cannot be a count.
-func screen(frame data.Frame) (data.Frame, census) {
+func screen(frame, flat data.Frame, readNoise float64) (data.Frame, census) {
 	counts, c := data.NewFrame(frame.Rows, frame.Cols), census{whole: true}
+	lowest := float32(-6 * readNoise)
 	for i, x := range frame.Pix {
-		if !(x >= 0 && x <= math.MaxFloat32) {
+		if lit := flat.Pix == nil || flat.Pix[i] > 0 && flat.Pix[i] <= math.MaxFloat32; !lit || !(x >= lowest && x <= math.MaxFloat32) {
 			counts.Pix[i] = float32(math.NaN())
-			if x < 0 {
+			if lit && x < 0 {
 				c.negative++
 			}
 			continue
 		}
-		value := math.Abs(float64(x)) // −0 would read as unmeasured
-		counts.Pix[i] = float32(value)
+		counts.Pix[i] = x
 		c.usable++
-		c.sum += value
-		c.whole = c.whole && value == math.Floor(value)
+		c.sum += float64(x)
+		c.whole = c.whole && float64(x) == math.Floor(float64(x))
 	}
 	return counts, c
 }
@@ -75,10 +112,10 @@ func screen(frame data.Frame) (data.Frame, census) {
 func (c census) check(pixels int) error {
 	switch {
 	case c.usable+c.negative == 0:
-		return errors.New("every pixel is NaN or infinite: check the flat-field correction that made this frame")
+		return errors.New("every pixel is NaN, infinite or unlit: check the flat, or the correction that made this frame")
 	case c.negative > c.usable/2:
 		return fmt.Errorf("%d of %d pixels are negative: give intensities, not their logarithm or their contrast", c.negative, pixels)
-	case c.sum == 0:
+	case c.sum <= 0:
 		return errors.New("every measured pixel is zero: check that the shutter was open, and that this is no dark frame")
 	case c.usable < minSide*minSide:
 		return fmt.Errorf("only %d pixels are usable and at least %d are needed: check how this frame was made", c.usable, minSide*minSide)

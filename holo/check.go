@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/memory"
 )
@@ -47,6 +49,51 @@ func (p Problem) check() error {
 		}
 		return &FrameError{Index: i, Err: err}
 	}
+	return p.checkCalibration()
+}
+
+func (p Problem) checkCalibration() error {
+	misfit := func(f data.Frame) bool {
+		return f.Rows != p.Holograms[0].Rows || f.Cols != p.Holograms[0].Cols || len(f.Pix) != f.Rows*f.Cols
+	}
+	switch {
+	case p.Flats != nil && (len(p.Flats) != len(p.Holograms) || slices.ContainsFunc(p.Flats, misfit)):
+		return errors.New("the flats do not match the holograms: give one of the same shape for each")
+	case p.Support.Pix != nil && misfit(p.Support):
+		return fmt.Errorf("the support is %d × %d: give it the holograms' shape", p.Support.Rows, p.Support.Cols)
+	case p.Support.Pix != nil && !slices.ContainsFunc(p.Support.Pix, supported):
+		return errors.New("the support is empty: make it non-zero where the object may be")
+	case !(p.Gain >= 0 && p.ReadNoise >= 0) || math.IsInf(p.Gain+p.ReadNoise, 0):
+		return fmt.Errorf("the gain %g and the read noise %g must be finite and not negative", p.Gain, p.ReadNoise)
+	}
+	return nil
+}
+
+// suits returns an error if the settings ask for what the problem cannot give.
+func (s Settings) suits(p Problem) error {
+	switch {
+	case s.Absorption && len(p.Holograms) < 2:
+		return errors.New("one hologram cannot tell absorption from phase: add a second distance, or give δ/β instead")
+	case s.Absorption && p.BetaDelta != 0:
+		return errors.New("δ/β already fixes the absorption: leave it out to recover the absorption as an image")
+	case s.Method != IRNM && p.Support.Pix != nil:
+		return errors.New("a linear method cannot use a support: choose the IRNM, or leave the support out")
+	}
+	return nil
+}
+
+func (s Settings) checkConstraints() error {
+	bounded := s.MinPhase != 0 || s.MaxPhase != 0
+	switch {
+	case !(s.MinPhase <= 0 && s.MaxPhase >= 0):
+		return fmt.Errorf("the phase bounds %g and %g leave out the background, which is at 0: the lower must be negative and the upper positive", s.MinPhase, s.MaxPhase)
+	case s.Sign == Positive && s.MinPhase != 0, s.Sign == Negative && s.MaxPhase != 0:
+		return fmt.Errorf("a phase bound lies on the side that the sign %q rules out: choose the sign %q", s.Sign, AnySign)
+	case s.Method != IRNM && (bounded || s.Absorption || s.Light == SmoothLight):
+		return errors.New("phase bounds, absorption and smooth light need the IRNM: choose that method, or leave them out")
+	case s.Absorption && s.Penalty != TV:
+		return errors.New("absorption can be recovered only with the penalty tv")
+	}
 	return nil
 }
 
@@ -65,6 +112,7 @@ func (s Settings) Check() error {
 // complete fills in the defaults and checks the rest.
 func (s Settings) complete() (Settings, error) {
 	s.Method, s.Penalty, s.Sign = cmp.Or(s.Method, IRNM), cmp.Or(s.Penalty, TV), cmp.Or(s.Sign, Positive)
+	s.Light = cmp.Or(s.Light, AutoLight)
 	if s.Progress == nil {
 		s.Progress = func(float64) {}
 	}
@@ -72,6 +120,8 @@ func (s Settings) complete() (Settings, error) {
 		oneOf("method", s.Method, IRNM, CTF, Paganin),
 		oneOf("penalty", s.Penalty, TV, Sobolev),
 		oneOf("sign", s.Sign, Positive, Negative, AnySign),
+		oneOf("light", s.Light, AutoLight, EvenLight, SmoothLight),
+		s.checkConstraints(),
 		unsetOrWithin("photon count", s.Photons, minPhotons, maxPhotons),
 		unsetOrWithin("weight", s.Weight, minWeight, maxWeight),
 	)
@@ -94,7 +144,10 @@ func unsetOrWithin(name string, value, low, high float64) error {
 // CheckMemory returns an error if a view of this shape would not fit in the
 // memory at hand. Reconstruct calls it; call it earlier to spare reading the frames.
 func CheckMemory(rows, cols int, numbers []fresnel.Number) error {
-	setup := fresnel.Setup{Rows: rows, Cols: cols, Numbers: numbers}
+	return checkSetup(fresnel.Setup{Rows: rows, Cols: cols, Numbers: numbers})
+}
+
+func checkSetup(setup fresnel.Setup) error {
 	if err := setup.Check(); err != nil {
 		return err
 	}
@@ -103,15 +156,18 @@ func CheckMemory(rows, cols int, numbers []fresnel.Number) error {
 	if have, known := memory.Available(); known && need > have {
 		gridRows, gridCols := setup.Grid()
 		return fmt.Errorf("not enough memory: %d × %d pixels, padded to %d × %d, need about %.2f GiB and %.2f GiB are available; crop or bin the frames, or use a larger machine",
-			rows, cols, gridRows, gridCols, float64(need)/gib, float64(have)/gib)
+			setup.Rows, setup.Cols, gridRows, gridCols, float64(need)/gib, float64(have)/gib)
 	}
 	return nil
 }
 
 // memoryNeed bounds the peak memory of Reconstruct, in bytes.
 func memoryNeed(setup fresnel.Setup) uint64 {
-	const gridArrays, frameArrays, overhead = 17, 16, 32 << 20
+	const gridArrays, frameArrays, overhead = 17, 20, 32 << 20
 	rows, cols := setup.Grid()
+	if setup.Absorbing {
+		rows *= 2
+	}
 	frames := uint64(len(setup.Numbers)) * uint64(setup.Rows) * uint64(setup.Cols)
 	return 4*(gridArrays*uint64(rows)*uint64(cols)+frameArrays*frames) + overhead
 }

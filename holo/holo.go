@@ -20,21 +20,25 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := problem.check(); err != nil {
 		return nil, err
 	}
-	first := problem.Holograms[0]
-	if err := CheckMemory(first.Rows, first.Cols, problem.Fresnel); err != nil {
+	if err := settings.suits(problem); err != nil {
 		return nil, err
 	}
-	measured, err := calibrate(problem.Holograms, settings.Photons)
+	setup := fresnel.Setup{
+		Rows: problem.Holograms[0].Rows, Cols: problem.Holograms[0].Cols, Numbers: problem.Fresnel,
+		BetaDelta: problem.BetaDelta, Blur: problem.Blur, Absorbing: settings.Absorption, Threads: settings.Threads,
+	}
+	if err := checkSetup(setup); err != nil {
+		return nil, err
+	}
+	measured, err := calibrate(problem, settings.Photons)
 	if err != nil {
 		return nil, err
 	}
-	v, err := newView(measured, fresnel.Setup{
-		Rows: first.Rows, Cols: first.Cols, Numbers: problem.Fresnel,
-		BetaDelta: problem.BetaDelta, Threads: settings.Threads,
-	})
+	v, err := newView(measured, setup)
 	if err != nil {
 		return nil, err
 	}
+	v.support = problem.Support
 	solve := v.solveNewton
 	if settings.Method != IRNM {
 		solve = v.solveLinear
@@ -69,6 +73,12 @@ func (v *view) result(s solution, settings Settings) (*Result, error) {
 		frame := data.NewFrame(v.setup.Rows, v.setup.Cols)
 		v.Unpack(frame.Pix, k, s.model)
 		r.Model = append(r.Model, frame)
+	}
+	if r.Light = EvenLight; v.smooth != nil {
+		r.Light = SmoothLight
+	}
+	if rows, cols := v.setup.Grid(); v.setup.Absorbing {
+		r.Absorption = v.crop(s.phase[rows*cols:])
 	}
 	if s.gain != 0 {
 		r.divideCounts(s.gain)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/kernel"
 )
@@ -15,8 +14,8 @@ import (
 func (v *view) solveLinear(ctx context.Context, settings Settings) (solution, error) {
 	s := solution{finished: true, status: "direct inversion", transforms: len(v.levels)}
 	var contrasts [][]float32
-	for k, frame := range v.measured.counts {
-		contrasts = append(contrasts, contrast(frame, v.levels[k]))
+	for k := range v.levels {
+		contrasts = append(contrasts, v.measured.contrast(k))
 	}
 	var err error
 	if settings.Method == Paganin {
@@ -35,12 +34,15 @@ func (v *view) solveLinear(ctx context.Context, settings Settings) (solution, er
 	return s, ctx.Err()
 }
 
-// contrast returns counts/level − 1, and 0 where unmeasured.
-func contrast(counts data.Frame, level float64) []float32 {
-	c := make([]float32, len(counts.Pix))
-	for i, count := range counts.Pix {
-		if count >= 0 {
-			c[i] = count/float32(level) - 1
+// contrast returns the counts over the empty beam, less 1, and 0 where unmeasured.
+func (m measurement) contrast(distance int) []float32 {
+	c := make([]float32, len(m.counts[distance].Pix))
+	for i, count := range m.counts[distance].Pix {
+		if light := float32(m.levels[distance]); count >= 0 {
+			if m.flats != nil {
+				light *= m.flats[distance].Pix[i]
+			}
+			c[i] = (count-float32(m.backgrounds[distance]))/light - 1
 		}
 	}
 	return c

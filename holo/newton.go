@@ -26,44 +26,93 @@ func (v *view) solveNewton(ctx context.Context, settings Settings) (solution, er
 	if err != nil {
 		return solution{}, err
 	}
+	// A strong object sends light far sideways, and a free illumination would
+	// take that for its own. So the light is freed only once the object stands.
+	free := settings.Light == SmoothLight
+	auto := settings.Light == AutoLight && !settings.Absorption
+	if free || auto {
+		free = v.levelLight() || free
+	}
+	r, err := v.descend(ctx, torus, settings)
+	if err == nil && (free || auto && v.setup.BetaDelta == 0 && v.lightIsUneven(r.solution.model)) {
+		v.freeLight(v.newSmoothLight)
+		const headroom = 12 // a larger α clears away what the light had left in the phase
+		err = r.fall(ctx, headroom*r.schedule.FinalAlpha)
+	}
+	if err == nil {
+		err = r.settle(ctx, settings)
+	}
+	if err != nil {
+		return solution{}, err
+	}
+	r.transforms = torus.Transforms()
+	return r.solution, nil
+}
+
+// A run is a Newton iteration in progress.
+type run struct {
+	*view
+	plan
+	solution
+	stop irnm.Status
+}
+
+// descend starts from no object and lowers α to its final value.
+func (v *view) descend(ctx context.Context, torus *sobolev.Torus, settings Settings) (*run, error) {
 	makePlan := v.variationPlan
 	if settings.Penalty == Sobolev {
 		makePlan = v.sobolevPlan
 	}
 	p, err := makePlan(torus, settings)
 	if err != nil {
-		return solution{}, err
+		return nil, err
 	}
-	s := solution{phase: kernel.Alloc(rows * cols), weight: p.weight}
-	p.schedule.Threads = settings.Threads
-	p.schedule.Progress = func(step irnm.Step) {
-		s.steps = append(s.steps, Step{
+	_, n := v.Dims()
+	r := &run{view: v, plan: p, solution: solution{phase: kernel.Alloc(n), weight: p.weight}}
+	r.schedule.Threads = settings.Threads
+	r.schedule.Progress = func(step irnm.Step) {
+		r.steps = append(r.steps, Step{
 			Alpha: step.Alpha, Objective: step.Objective(), Length: step.Length, Inner: p.schedule.Inner,
 			Deviance: 2 * step.Misfit / float64(p.likelihood.Measured()),
 		})
-		settings.Progress(float64(len(s.steps)) / float64(max(p.usualSteps, len(s.steps)+1)))
+		v.stepsDone++
+		settings.Progress(1 - math.Exp(-2*float64(v.stepsDone)/float64(p.usualSteps)))
 	}
-	problem := irnm.Problem[float32]{Operator: v, Misfit: p.likelihood, Penalty: p.penalty}
-	run, err := irnm.Solve(ctx, problem, s.phase, p.schedule)
-	if err != nil {
-		return s, err
-	}
-	if v.measured.provisional && settings.Penalty == TV {
+	return r, r.fall(ctx, r.schedule.Alpha)
+}
+
+// fall iterates from the given α until the final one is reached.
+func (r *run) fall(ctx context.Context, alpha float64) error {
+	s := r.schedule
+	s.Alpha, s.MaxSteps = alpha, 1+max(0, int(math.Ceil(math.Log(s.FinalAlpha/alpha)/math.Log(s.Decay))))
+	return r.iterate(ctx, s)
+}
+
+func (r *run) iterate(ctx context.Context, schedule irnm.Settings) error {
+	problem := irnm.Problem[float32]{Operator: r.view, Misfit: r.plan.likelihood, Penalty: r.penalty}
+	result, err := irnm.Solve(ctx, problem, r.phase, schedule)
+	r.stop, r.solution.model = result.Status, result.Model
+	return err
+}
+
+// settle iterates at the final α until the phase stops changing.
+func (r *run) settle(ctx context.Context, settings Settings) error {
+	if r.measured.provisional && settings.Penalty == TV {
 		// A detector's blur hides noise from the finest scale, but not from the residual.
 		const least, most = 1.2, 4
-		if excess := min(excessNoise(v.counts, run.Model), most); excess > least {
-			s.gain = excess
-			p.schedule.FinalAlpha *= math.Sqrt(excess)
-			p.schedule.Alpha = p.schedule.FinalAlpha
-			if run, err = irnm.Solve(ctx, problem, s.phase, p.schedule); err != nil {
-				return s, err
-			}
+		if excess := min(excessNoise(r.counts, r.solution.model), most); excess > least {
+			r.gain, r.stop = excess, irnm.StepLimit
+			r.schedule.FinalAlpha *= math.Sqrt(excess)
 		}
 	}
-	// The sign is a dual block, which holds only in the limit.
-	enforce(settings.Sign, s.phase)
-	v.Linearize(run.Model, s.phase)
-	s.model, s.status, s.transforms = run.Model, run.Status.String(), torus.Transforms()
-	s.finished = run.Status == irnm.Settled || run.Status == irnm.Explained
-	return s, nil
+	if r.stop == irnm.StepLimit {
+		r.schedule.Alpha = r.schedule.FinalAlpha
+		if err := r.iterate(ctx, r.schedule); err != nil {
+			return err
+		}
+	}
+	r.enforce(settings, r.phase)
+	r.Linearize(r.solution.model, r.phase)
+	r.status, r.finished = r.stop.String(), r.stop == irnm.Settled || r.stop == irnm.Explained
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -84,5 +85,15 @@ func TestSpiderHairHasALevelBackground(t *testing.T) {
 	hair, _ := region(185, 215, 230, 300)
 	if ratio := spread / (hair - background); !(ratio > 0 && ratio <= 0.07) || !r.Converged {
 		t.Errorf("background ratio %.3f, want at most 0.07; converged %v", ratio, r.Converged)
+	}
+}
+
+func TestBeadsStandOnALevelBackground(t *testing.T) {
+	frame := readFrame(t, outside(t, "holograms/beads.tiff"))
+	r := solve(t, holo.Problem{Holograms: []data.Frame{frame}, Fresnel: []fresnel.Number{fresnel.Isotropic(5.91e-4)}}, holo.Settings{Sign: holo.Negative})
+	sorted := slices.Sorted(slices.Values(r.Phase.Pix))
+	// The beads cover 2% of the frame.
+	if depth, haze := sorted[0], sorted[len(sorted)/20]; depth > -0.5 || haze < 0.15*depth {
+		t.Errorf("the beads reach %g rad and the background %g", depth, haze)
 	}
 }

@@ -14,7 +14,9 @@ type Result struct {
 	Absorption data.Frame
 	// Light is EvenLight or SmoothLight, whichever the fit used.
 	Light Light
-	// Counts holds each hologram in photons, with NaN where unmeasured.
+	// Counts holds each hologram in photons, with NaN where unmeasured. They
+	// and Model include the variance of any read noise, so that they scatter as
+	// Poisson counts do.
 	Counts []data.Frame
 	// Model holds the counts that Phase predicts for each hologram.
 	Model []data.Frame

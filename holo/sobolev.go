@@ -25,7 +25,7 @@ type sobolevPenalty struct {
 	primal *cpbs.SquaredNorm[float32]
 	// strongest is the direction in which T′ is largest, kept from step to step.
 	strongest []float32
-	// bounds is nil without a sign. embedding is the norm of X → l².
+	// bounds is nil without constraints. embedding is the norm of X → l².
 	bounds    *bounds
 	embedding float64
 }
@@ -63,8 +63,8 @@ func (v *view) sobolevPlan(torus *sobolev.Torus, settings Settings) (plan, error
 	}
 	dataLen, n := v.Dims()
 	penalty := &sobolevPenalty{space: space, primal: cpbs.NewSquaredNorm(space, n, settings.Threads), strongest: kernel.Alloc(n)}
-	if settings.Sign != AnySign {
-		penalty.bounds, penalty.embedding = newBounds(settings.Sign, n, settings.Threads), v.embeddingNorm(torus)
+	if low, high := settings.interval(); low > -unbounded || high < unbounded || v.support.Pix != nil {
+		penalty.bounds, penalty.embedding = v.newBounds(low, high), v.embeddingNorm(torus)
 	}
 
 	// α is measured in ‖T′‖² at the start, which holds the grid and the geometry.

@@ -5,28 +5,44 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
+	"github.com/phaseret/phaseret/internal/vec"
 	"github.com/phaseret/phaseret/irnm"
 	"github.com/phaseret/phaseret/poisson"
 	"github.com/phaseret/phaseret/sobolev"
 )
 
-// variationPenalty is R(φ) = Σ|∇φ| + pull·Σ|φ|, as two dual blocks over a
-// Hilbert space whose metric follows the operator.
+// variationPenalty is R = Σ|∇x| + pull·Σ|x| for each unknown image, as two dual
+// blocks over a Hilbert space whose metric follows the operator.
 type variationPenalty struct {
+	images []variationImage
+	guard  *cpbs.Guard[float32]
+	pull   float64
+}
+
+type variationImage struct {
+	span
 	variation *sobolev.Variation
 	bounds    *bounds
-	guard     *cpbs.Guard[float32]
-	pull      float64
+	weight    float64
 }
 
 func (p *variationPenalty) Value(x []float32) float64 {
-	return p.variation.Value(x) + p.pull*p.bounds.sumAbs(x)
+	sum := 0.0
+	for _, image := range p.images {
+		sum += image.weight * (image.variation.Value(image.of(x)) + p.pull*image.bounds.sumAbs(image.of(x)))
+	}
+	return sum
 }
 
 func (p *variationPenalty) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
-	p.variation.Alpha, p.bounds.pull = sub.Alpha, sub.Alpha*p.pull
+	terms := []cpbs.WatchedTerm[float32]{sub.Data}
+	for _, image := range p.images {
+		image.variation.Alpha = sub.Alpha * image.weight
+		image.bounds.pull = image.variation.Alpha * p.pull
+		terms = append(terms, partTerm{image.span, image.variation}, partTerm{image.span, image.bounds})
+	}
 	p.guard.Relax(1.3)
-	return p.guard.Watch(sub.Data, p.variation, p.bounds), cpbs.Steps{Sigma: 1, Tau: 0.9, Theta: 1}
+	return p.guard.Watch(terms...), cpbs.Steps{Sigma: 1, Tau: 0.9, Theta: 1}
 }
 
 const (
@@ -36,20 +52,45 @@ const (
 	dataStep, slopeStep, boundsStep = 0.1, 130, 0.15
 )
 
+// A role says how one unknown image enters the problem.
+type role struct {
+	low, high float32
+	// transfer is the envelope of the image's contrast transfer at a given χ.
+	transfer func(chi float64) float64
+	// weight multiplies the penalty, and firmness the step of the bounds.
+	weight, firmness float64
+}
+
+func (v *view) roles(settings Settings) []role {
+	c := v.setup.BetaDelta
+	phase := role{transfer: func(chi float64) float64 { return min(chi+c, max(1, c)) }, weight: 1, firmness: 1}
+	phase.low, phase.high = settings.interval()
+	if v.support.Pix != nil || settings.MinPhase != 0 || settings.MaxPhase != 0 {
+		phase.firmness = 10
+	}
+	if !v.setup.Absorbing {
+		return []role{phase}
+	}
+	return []role{phase, {high: unbounded, transfer: func(float64) float64 { return 1 }, weight: 2, firmness: 100}}
+}
+
 func (v *view) variationPlan(torus *sobolev.Torus, settings Settings) (plan, error) {
 	dose := v.dose()
 	root := math.Sqrt(dose)
 	rows, cols := v.setup.Grid()
 	downSlope, acrossSlope := differenceSymbol(rows), differenceSymbol(cols)
-	space := torus.Metric(func(ky, kx int) float64 {
-		return dataStep*v.information(float64(ky)/float64(rows), float64(kx)/float64(cols)) +
-			root*(slopeStep*(downSlope[ky]+acrossSlope[kx])+boundsStep)
-	})
-	penalty := &variationPenalty{
-		variation: torus.Variation(root * slopeStep), bounds: newBounds(settings.Sign, rows*cols, settings.Threads),
-		guard: cpbs.NewGuard(space, settings.Threads), pull: backgroundPull,
+	penalty := &variationPenalty{pull: backgroundPull * v.supportedShare()}
+	var space productSpace
+	for i, r := range v.roles(settings) {
+		slope, firmness := root*slopeStep*r.weight, root*boundsStep*r.firmness
+		image := variationImage{span: span{i * rows * cols, (i + 1) * rows * cols}, variation: torus.Variation(slope), bounds: v.newBounds(r.low, r.high), weight: r.weight}
+		image.bounds.weight = firmness
+		penalty.images = append(penalty.images, image)
+		space = append(space, partSpace{image.span, torus.Metric(func(ky, kx int) float64 {
+			return dataStep*v.information(r, float64(ky)/float64(rows), float64(kx)/float64(cols)) + slope*(downSlope[ky]+acrossSlope[kx]) + firmness
+		})})
 	}
-	penalty.bounds.weight = root * boundsStep
+	penalty.guard = cpbs.NewGuard(space, settings.Threads)
 	weight := cmp.Or(settings.Weight, defaultWeight)
 	return plan{
 		penalty: penalty, weight: weight, usualSteps: 11,
@@ -57,17 +98,17 @@ func (v *view) variationPlan(torus *sobolev.Torus, settings Settings) (plan, err
 		likelihood: v.likelihood(poisson.Weighting{Scale: dataStep, Floor: 0.1 + 0.05*dose/float64(len(v.levels))}),
 		schedule: irnm.Settings{
 			// A strong object must grow slowly, or parts of it slip by 2π.
-			Alpha: max(10*root, 2*dose*v.contrast()), Decay: 0.6, FinalAlpha: weight * root,
+			Alpha: max(10*root, 2*dose*v.measured.strength()), Decay: 0.6, FinalAlpha: weight * root,
 			Inner: 8, MaxSteps: 30, Tolerance: 0.005,
 		},
 	}, nil
 }
 
 // information is the envelope of the symbol of T′*WT′ for a weak object.
-func (v *view) information(down, across float64) float64 {
-	sum := 0.0
+func (v *view) information(r role, down, across float64) float64 {
+	sum, sharpness := 0.0, v.setup.Sharpness(down, across)
 	for k, n := range v.setup.Numbers {
-		transfer := min(n.Chi(down, across)+v.setup.BetaDelta, max(1, v.setup.BetaDelta))
+		transfer := r.transfer(n.Chi(down, across)) * sharpness
 		sum += 4 * v.measured.levels[k] * transfer * transfer
 	}
 	return sum
@@ -82,14 +123,12 @@ func differenceSymbol(n int) []float64 {
 	return symbol
 }
 
-// contrast returns the root mean square of counts/level − 1, less its noise.
-func (v *view) contrast() float64 {
-	sum := 0.0
-	for k, level := range v.levels {
-		counts := v.Frame(v.counts, k)
-		pixels := v.total(v.seen, k)
-		squares := v.ops.Dot(counts, counts) - (float64(len(counts)) - pixels) // unmeasured pixels hold −1
-		sum += max(0, (squares/pixels-level)/(level*level)-1)
+// strength returns the root mean square of the contrast, less its noise.
+func (m measurement) strength() float64 {
+	sum, ops := 0.0, vec.New[float32](1)
+	for k, level := range m.levels {
+		contrast := m.contrast(k)
+		sum += max(0, ops.Dot(contrast, contrast)/float64(len(contrast))-(level+m.backgrounds[k])/(level*level))
 	}
-	return math.Sqrt(sum / float64(len(v.levels)))
+	return math.Sqrt(sum / float64(len(m.levels)))
 }

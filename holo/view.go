@@ -13,11 +13,19 @@ type view struct {
 	*fresnel.Operator
 	setup    fresnel.Setup
 	measured measurement
+	// support has no pixels if the object may be anywhere.
+	support data.Frame
 	// counts and seen, which is 1 where measured and else 0, are data vectors.
 	counts, seen, factor []float32
 	// levels holds the illumination of each distance, and totals its counts.
-	levels, totals []float64
-	ops            *vec.Ops[float32]
+	levels, totals, ratios []float64
+	// smooth is nil while the light is even. Otherwise model is the last
+	// value of Linearize, and spare and ones are data vectors for the fit.
+	smooth             []*smoothLight
+	model, spare, ones []float32
+	// stepsDone counts Newton steps, for the progress reports.
+	stepsDone int
+	ops       *vec.Ops[float32]
 }
 
 func newView(measured measurement, setup fresnel.Setup) (*view, error) {
@@ -28,7 +36,7 @@ func newView(measured measurement, setup fresnel.Setup) (*view, error) {
 	n, _ := operator.Dims()
 	v := &view{
 		Operator: operator, setup: setup, measured: measured, ops: vec.New[float32](setup.Threads),
-		counts: kernel.Alloc(n), seen: kernel.Alloc(n), factor: kernel.Alloc(n),
+		counts: kernel.Alloc(n), seen: kernel.Alloc(n), factor: kernel.Alloc(n), ratios: make([]float64, len(measured.levels)),
 	}
 	for k, frame := range measured.counts {
 		v.Pack(v.counts, k, frame.Pix, poisson.Unmeasured)
@@ -41,8 +49,15 @@ func newView(measured measurement, setup fresnel.Setup) (*view, error) {
 		}
 	}
 	for k, level := range measured.levels {
-		v.levels, v.totals = append(v.levels, level), append(v.totals, v.total(v.counts, k))
-		fill(v.Frame(v.factor, k), float32(level))
+		v.levels = append(v.levels, level)
+		v.totals = append(v.totals, v.total(v.counts, k)-measured.backgrounds[k]*v.total(v.seen, k))
+		light := v.Frame(v.factor, k)
+		if measured.flats == nil {
+			fill(light, 1)
+		} else {
+			v.Pack(v.factor, k, measured.flats[k].Pix, 1)
+		}
+		v.ops.Scale(light, level, light)
 	}
 	v.Relight(v.factor)
 	return v, nil
@@ -58,20 +73,20 @@ func (v *view) total(vector []float32, distance int) float64 {
 	return v.ops.Dot(v.Frame(vector, distance), v.Frame(v.seen, distance))
 }
 
-// Linearize also gives each distance its most likely illumination. An error
-// of 0.1% in that level would otherwise bend the background by 0.2 rad.
-func (v *view) Linearize(value, phase []float32) {
-	v.Operator.Linearize(value, phase)
-	for k := range v.levels {
-		ratio := v.totals[k] / v.total(value, k)
-		if !(ratio > 0.1 && ratio < 10) {
-			ratio = 1 // a wild trial step, which the safeguard will reject
+// Linearize also refits the light, and adds the read noise's background.
+func (v *view) Linearize(value, x []float32) {
+	v.Operator.Linearize(value, x)
+	v.refitLight(value)
+	v.addBackground(value, 1)
+	v.model = value
+}
+
+func (v *view) addBackground(vector []float32, sign float64) {
+	for k, background := range v.measured.backgrounds {
+		if frame := v.Frame(vector, k); background > 0 {
+			v.ops.Combine(frame, 1, frame, sign*background, v.Frame(v.seen, k))
 		}
-		v.levels[k] *= ratio
-		fill(v.Frame(v.factor, k), float32(ratio))
 	}
-	v.Relight(v.factor)
-	kernel.Multiply(value, value, v.factor)
 }
 
 // dose returns the photons per pixel, summed over the distances.

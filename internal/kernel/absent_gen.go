@@ -96,6 +96,10 @@ func multiplyAVX512(dst *float32, x *float32, y *float32, n int) { panic(noAssem
 
 func multiplyAVX2(dst *float32, x *float32, y *float32, n int) { panic(noAssembly) }
 
+func expAVX512(dst *float32, x *float32, n int) { panic(noAssembly) }
+
+func expAVX2(dst *float32, x *float32, n int) { panic(noAssembly) }
+
 func dotAVX512(x *float32, y *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func dotAVX2(x *float32, y *float32, n int, total *[16]float32) { panic(noAssembly) }
@@ -116,9 +120,29 @@ func signedPowerAVX2(dst *float32, x *float32, scale float32, exponent float32, 
 	panic(noAssembly)
 }
 
-func transmitAVX512(wave *float32, phase *float32, absorption float32, n int) { panic(noAssembly) }
+func transmitAVX512(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int) {
+	panic(noAssembly)
+}
 
-func transmitAVX2(wave *float32, phase *float32, absorption float32, n int) { panic(noAssembly) }
+func transmitAVX2(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int) {
+	panic(noAssembly)
+}
+
+func perturbAVX512(dst *float32, wave *float32, h *float32, re float32, im float32, n int) {
+	panic(noAssembly)
+}
+
+func perturbAVX2(dst *float32, wave *float32, h *float32, re float32, im float32, n int) {
+	panic(noAssembly)
+}
+
+func perturbAdjointAVX512(dst *float32, wave *float32, b *float32, re float32, im float32, n int) {
+	panic(noAssembly)
+}
+
+func perturbAdjointAVX2(dst *float32, wave *float32, b *float32, re float32, im float32, n int) {
+	panic(noAssembly)
+}
 
 func modulateAVX512(dst *float32, wave *float32, h *float32, n int) { panic(noAssembly) }
 
@@ -128,11 +152,11 @@ func interfereAVX512(dst *float32, a *float32, b *float32, n int) { panic(noAsse
 
 func interfereAVX2(dst *float32, a *float32, b *float32, n int) { panic(noAssembly) }
 
-func detectAVX512(counts *float32, reference *float32, wave *float32, light *float32, re float32, im float32, n int) {
+func detectAVX512(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int) {
 	panic(noAssembly)
 }
 
-func detectAVX2(counts *float32, reference *float32, wave *float32, light *float32, re float32, im float32, n int) {
+func detectAVX2(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int) {
 	panic(noAssembly)
 }
 
@@ -192,14 +216,30 @@ func gradientSquaresAVX2(x *float32, right *float32, below *float32, n int, tota
 	panic(noAssembly)
 }
 
-func boundsAscendAVX512(z *float32, x *float32, sigma float32, pull float32, low float32, high float32, n int) {
+func boundsAscendAVX512(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int) {
 	panic(noAssembly)
 }
 
-func boundsAscendAVX2(z *float32, x *float32, sigma float32, pull float32, low float32, high float32, n int) {
+func boundsAscendAVX2(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int) {
 	panic(noAssembly)
 }
 
 func sumAbsAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func sumAbsAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+
+func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int) {
+	panic(noAssembly)
+}
+
+func splineSpreadAVX2(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int) {
+	panic(noAssembly)
+}
+
+func splineCollectAVX512(x *float32, y *float32, controls *float32, weights *float32, n int) {
+	panic(noAssembly)
+}
+
+func splineCollectAVX2(x *float32, y *float32, controls *float32, weights *float32, n int) {
+	panic(noAssembly)
+}

@@ -21,7 +21,7 @@ func TestTransmitMatchesTheComplexExponential(t *testing.T) {
 		wave := make([]float32, 2*Lanes)
 		for _, absorption := range []float32{0, 0.01, 0.1} {
 			for phase := float32(-100); phase < 100; phase += 0.037 {
-				Transmit(wave, lanes(phase), absorption, 1)
+				Transmit(wave, lanes(phase), lanes(0), absorption, 1)
 				want := cmplx.Exp(complex(-float64(absorption)*float64(phase), -float64(phase)))
 				if got := complex128(complex(wave[0], wave[Lanes])); !(cmplx.Abs(got/want-1) < 3e-6) {
 					t.Fatalf("phase %g, absorption %g: %g, want %g", phase, absorption, got, want)

@@ -313,6 +313,23 @@ func Multiply(dst []float32, x []float32, y []float32) {
 	multiplyGo(dst[n*Lanes:], x[n*Lanes:], y[n*Lanes:])
 }
 
+// Exp sets dst = exp(x).
+func Exp(dst []float32, x []float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		expGo(dst, x)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	if active == AVX512 {
+		expAVX512(&dst[0], &x[0], n)
+	} else {
+		expAVX2(&dst[0], &x[0], n)
+	}
+	expGo(dst[n*Lanes:], x[n*Lanes:])
+}
+
 // Dot returns Σ x·y.
 func Dot(x []float32, y []float32) float64 {
 	n := len(x) / Lanes
@@ -381,18 +398,51 @@ func SignedPower(dst []float32, x []float32, scale float32, exponent float32) fl
 	return sumLanes(&total) + signedPowerGo(dst[n*Lanes:], x[n*Lanes:], scale, exponent)
 }
 
-// Transmit sets wave = exp(−i·phase − absorption·phase).
-func Transmit(wave []float32, phase []float32, absorption float32, n int) {
+// Transmit sets wave = exp(−i·phase − betaDelta·phase − absorption).
+func Transmit(wave []float32, phase []float32, absorption []float32, betaDelta float32, n int) {
 	if active == Portable || n <= 0 {
-		transmitGo(wave, phase, absorption, n)
+		transmitGo(wave, phase, absorption, betaDelta, n)
 		return
 	}
 	_ = wave[(n-1)*32+31]
 	_ = phase[(n-1)*16+15]
+	_ = absorption[(n-1)*16+15]
 	if active == AVX512 {
-		transmitAVX512(&wave[0], &phase[0], absorption, n)
+		transmitAVX512(&wave[0], &phase[0], &absorption[0], betaDelta, n)
 	} else {
-		transmitAVX2(&wave[0], &phase[0], absorption, n)
+		transmitAVX2(&wave[0], &phase[0], &absorption[0], betaDelta, n)
+	}
+}
+
+// Perturb adds (re + i·im)·wave·h to dst, for a real h.
+func Perturb(dst []float32, wave []float32, h []float32, re float32, im float32, n int) {
+	if active == Portable || n <= 0 {
+		perturbGo(dst, wave, h, re, im, n)
+		return
+	}
+	_ = dst[(n-1)*32+31]
+	_ = wave[(n-1)*32+31]
+	_ = h[(n-1)*16+15]
+	if active == AVX512 {
+		perturbAVX512(&dst[0], &wave[0], &h[0], re, im, n)
+	} else {
+		perturbAVX2(&dst[0], &wave[0], &h[0], re, im, n)
+	}
+}
+
+// PerturbAdjoint sets dst = Re(conj((re + i·im)·wave)·b).
+func PerturbAdjoint(dst []float32, wave []float32, b []float32, re float32, im float32, n int) {
+	if active == Portable || n <= 0 {
+		perturbAdjointGo(dst, wave, b, re, im, n)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = wave[(n-1)*32+31]
+	_ = b[(n-1)*32+31]
+	if active == AVX512 {
+		perturbAdjointAVX512(&dst[0], &wave[0], &b[0], re, im, n)
+	} else {
+		perturbAdjointAVX2(&dst[0], &wave[0], &b[0], re, im, n)
 	}
 }
 
@@ -428,20 +478,19 @@ func Interfere(dst []float32, a []float32, b []float32, n int) {
 	}
 }
 
-// Detect sets counts = light·|wave|² and reference = (re + i·im)·light·wave.
-func Detect(counts []float32, reference []float32, wave []float32, light []float32, re float32, im float32, n int) {
+// Detect sets intensity = |wave|² and reference = (re + i·im)·wave.
+func Detect(intensity []float32, reference []float32, wave []float32, re float32, im float32, n int) {
 	if active == Portable || n <= 0 {
-		detectGo(counts, reference, wave, light, re, im, n)
+		detectGo(intensity, reference, wave, re, im, n)
 		return
 	}
-	_ = counts[(n-1)*16+15]
+	_ = intensity[(n-1)*16+15]
 	_ = reference[(n-1)*32+31]
 	_ = wave[(n-1)*32+31]
-	_ = light[(n-1)*16+15]
 	if active == AVX512 {
-		detectAVX512(&counts[0], &reference[0], &wave[0], &light[0], re, im, n)
+		detectAVX512(&intensity[0], &reference[0], &wave[0], re, im, n)
 	} else {
-		detectAVX2(&counts[0], &reference[0], &wave[0], &light[0], re, im, n)
+		detectAVX2(&intensity[0], &reference[0], &wave[0], re, im, n)
 	}
 }
 
@@ -577,21 +626,22 @@ func GradientSquares(x []float32, right []float32, below []float32) float64 {
 	return sumLanes(&total) + gradientSquaresGo(x[n*Lanes:], right[n*Lanes:], below[n*Lanes:])
 }
 
-// BoundsAscend replaces z by the resolvent of the conjugate of pull·|x| on [low, high].
-func BoundsAscend(z []float32, x []float32, sigma float32, pull float32, low float32, high float32) {
+// BoundsAscend replaces z by the resolvent of the conjugate of scale·pull·|x| on [low, high].
+func BoundsAscend(z []float32, x []float32, pull []float32, sigma float32, scale float32, low float32, high float32) {
 	n := len(z) / Lanes
 	if active == Portable || n <= 0 {
-		boundsAscendGo(z, x, sigma, pull, low, high)
+		boundsAscendGo(z, x, pull, sigma, scale, low, high)
 		return
 	}
 	_ = z[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
+	_ = pull[(n-1)*16+15]
 	if active == AVX512 {
-		boundsAscendAVX512(&z[0], &x[0], sigma, pull, low, high, n)
+		boundsAscendAVX512(&z[0], &x[0], &pull[0], sigma, scale, low, high, n)
 	} else {
-		boundsAscendAVX2(&z[0], &x[0], sigma, pull, low, high, n)
+		boundsAscendAVX2(&z[0], &x[0], &pull[0], sigma, scale, low, high, n)
 	}
-	boundsAscendGo(z[n*Lanes:], x[n*Lanes:], sigma, pull, low, high)
+	boundsAscendGo(z[n*Lanes:], x[n*Lanes:], pull[n*Lanes:], sigma, scale, low, high)
 }
 
 // SumAbs returns Σ |x|.
@@ -608,4 +658,39 @@ func SumAbs(x []float32) float64 {
 		sumAbsAVX2(&x[0], n, &total)
 	}
 	return sumLanes(&total) + sumAbsGo(x[n*Lanes:])
+}
+
+// SplineSpread sets dst = x + y·Σ weight·control, with four control vectors and four weights a pass.
+func SplineSpread(dst []float32, x []float32, y []float32, controls []float32, weights []float32, n int) {
+	if active == Portable || n <= 0 {
+		splineSpreadGo(dst, x, y, controls, weights, n)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	_ = y[(n-1)*16+15]
+	_ = controls[(n-1)*0+63]
+	_ = weights[(n-1)*4+3]
+	if active == AVX512 {
+		splineSpreadAVX512(&dst[0], &x[0], &y[0], &controls[0], &weights[0], n)
+	} else {
+		splineSpreadAVX2(&dst[0], &x[0], &y[0], &controls[0], &weights[0], n)
+	}
+}
+
+// SplineCollect adds weight·x·y to each of four control vectors.
+func SplineCollect(x []float32, y []float32, controls []float32, weights []float32, n int) {
+	if active == Portable || n <= 0 {
+		splineCollectGo(x, y, controls, weights, n)
+		return
+	}
+	_ = x[(n-1)*16+15]
+	_ = y[(n-1)*16+15]
+	_ = controls[(n-1)*0+63]
+	_ = weights[(n-1)*4+3]
+	if active == AVX512 {
+		splineCollectAVX512(&x[0], &y[0], &controls[0], &weights[0], n)
+	} else {
+		splineCollectAVX2(&x[0], &y[0], &controls[0], &weights[0], n)
+	}
 }

@@ -21,7 +21,7 @@ var kernels = []any{
 	Inverse2, Inverse3, Inverse4, Inverse5, Inverse6, Inverse8,
 	ForwardLeaves, InverseLeaves, ConvolveLeaves, FilterLeaves, Untangle, Tangle,
 	Combine, Multiply, Dot, WeightedSquares, MaxAbs, SumAbs, SignedPower,
-	Transmit, Modulate, Interfere, Detect,
+	Exp, SplineSpread, SplineCollect, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
 	PoissonWeights, PoissonAscend, KullbackLeibler,
 	GradientAscend, GradientAdjoint, GradientLengths, GradientSquares, BoundsAscend,
 }

@@ -65,6 +65,9 @@ func combineAVX512(dst *float32, x *float32, y *float32, a float32, b float32, n
 func multiplyAVX512(dst *float32, x *float32, y *float32, n int)
 
 //go:noescape
+func expAVX512(dst *float32, x *float32, n int)
+
+//go:noescape
 func dotAVX512(x *float32, y *float32, n int, total *[16]float32)
 
 //go:noescape
@@ -77,7 +80,13 @@ func maxAbsAVX512(x *float32, n int, total *[16]float32)
 func signedPowerAVX512(dst *float32, x *float32, scale float32, exponent float32, n int, total *[16]float32)
 
 //go:noescape
-func transmitAVX512(wave *float32, phase *float32, absorption float32, n int)
+func transmitAVX512(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int)
+
+//go:noescape
+func perturbAVX512(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
+
+//go:noescape
+func perturbAdjointAVX512(dst *float32, wave *float32, b *float32, re float32, im float32, n int)
 
 //go:noescape
 func modulateAVX512(dst *float32, wave *float32, h *float32, n int)
@@ -86,7 +95,7 @@ func modulateAVX512(dst *float32, wave *float32, h *float32, n int)
 func interfereAVX512(dst *float32, a *float32, b *float32, n int)
 
 //go:noescape
-func detectAVX512(counts *float32, reference *float32, wave *float32, light *float32, re float32, im float32, n int)
+func detectAVX512(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int)
 
 //go:noescape
 func poissonWeightsAVX512(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
@@ -110,10 +119,16 @@ func gradientLengthsAVX512(x *float32, right *float32, below *float32, n int, to
 func gradientSquaresAVX512(x *float32, right *float32, below *float32, n int, total *[16]float32)
 
 //go:noescape
-func boundsAscendAVX512(z *float32, x *float32, sigma float32, pull float32, low float32, high float32, n int)
+func boundsAscendAVX512(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
 
 //go:noescape
 func sumAbsAVX512(x *float32, n int, total *[16]float32)
+
+//go:noescape
+func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
+
+//go:noescape
+func splineCollectAVX512(x *float32, y *float32, controls *float32, weights *float32, n int)
 
 //go:noescape
 func transposeAVX512(dst *float32, dstStride int, dstStep int, src *float32, srcStride int, srcStep int, n int)
@@ -182,6 +197,9 @@ func combineAVX2(dst *float32, x *float32, y *float32, a float32, b float32, n i
 func multiplyAVX2(dst *float32, x *float32, y *float32, n int)
 
 //go:noescape
+func expAVX2(dst *float32, x *float32, n int)
+
+//go:noescape
 func dotAVX2(x *float32, y *float32, n int, total *[16]float32)
 
 //go:noescape
@@ -194,7 +212,13 @@ func maxAbsAVX2(x *float32, n int, total *[16]float32)
 func signedPowerAVX2(dst *float32, x *float32, scale float32, exponent float32, n int, total *[16]float32)
 
 //go:noescape
-func transmitAVX2(wave *float32, phase *float32, absorption float32, n int)
+func transmitAVX2(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int)
+
+//go:noescape
+func perturbAVX2(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
+
+//go:noescape
+func perturbAdjointAVX2(dst *float32, wave *float32, b *float32, re float32, im float32, n int)
 
 //go:noescape
 func modulateAVX2(dst *float32, wave *float32, h *float32, n int)
@@ -203,7 +227,7 @@ func modulateAVX2(dst *float32, wave *float32, h *float32, n int)
 func interfereAVX2(dst *float32, a *float32, b *float32, n int)
 
 //go:noescape
-func detectAVX2(counts *float32, reference *float32, wave *float32, light *float32, re float32, im float32, n int)
+func detectAVX2(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int)
 
 //go:noescape
 func poissonWeightsAVX2(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
@@ -227,10 +251,16 @@ func gradientLengthsAVX2(x *float32, right *float32, below *float32, n int, tota
 func gradientSquaresAVX2(x *float32, right *float32, below *float32, n int, total *[16]float32)
 
 //go:noescape
-func boundsAscendAVX2(z *float32, x *float32, sigma float32, pull float32, low float32, high float32, n int)
+func boundsAscendAVX2(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
 
 //go:noescape
 func sumAbsAVX2(x *float32, n int, total *[16]float32)
+
+//go:noescape
+func splineSpreadAVX2(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
+
+//go:noescape
+func splineCollectAVX2(x *float32, y *float32, controls *float32, weights *float32, n int)
 
 //go:noescape
 func transposeAVX2(dst *float32, dstStride int, dstStep int, src *float32, srcStride int, srcStep int, n int)

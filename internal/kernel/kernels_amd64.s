@@ -18,51 +18,52 @@ DATA constants<>+40(SB)/4, $0xbec3ef15
 DATA constants<>+44(SB)/4, $0x3f6c835e
 DATA constants<>+48(SB)/4, $0xbf6c835e
 DATA constants<>+52(SB)/4, $0x3ec3ef15
-DATA constants<>+56(SB)/4, $0x7fffffff
-DATA constants<>+60(SB)/4, $0x3fb504f3
-DATA constants<>+64(SB)/4, $0x7f800000
-DATA constants<>+68(SB)/4, $0x4b000000
-DATA constants<>+72(SB)/4, $0x4b00007f
-DATA constants<>+76(SB)/4, $0x00800000
-DATA constants<>+80(SB)/4, $0x3ea4258a
-DATA constants<>+84(SB)/4, $0x3ed30bb1
-DATA constants<>+88(SB)/4, $0x3f13bb63
-DATA constants<>+92(SB)/4, $0x3f76384f
-DATA constants<>+96(SB)/4, $0x4038aa3b
-DATA constants<>+100(SB)/4, $0xc2700000
-DATA constants<>+104(SB)/4, $0x42700000
-DATA constants<>+108(SB)/4, $0x4b40007f
-DATA constants<>+112(SB)/4, $0x39218489
-DATA constants<>+116(SB)/4, $0x3aaec3ff
-DATA constants<>+120(SB)/4, $0x3c1d955b
-DATA constants<>+124(SB)/4, $0x3d635847
-DATA constants<>+128(SB)/4, $0x3e75fdf0
-DATA constants<>+132(SB)/4, $0x3f317218
-DATA constants<>+136(SB)/4, $0x3f800000
-DATA constants<>+140(SB)/4, $0x00000000
-DATA constants<>+144(SB)/4, $0x80000000
-DATA constants<>+148(SB)/4, $0xbfb8aa3b
-DATA constants<>+152(SB)/4, $0x3ea2f983
-DATA constants<>+156(SB)/4, $0x4b400000
-DATA constants<>+160(SB)/4, $0xc0490000
-DATA constants<>+164(SB)/4, $0xba7daa22
-DATA constants<>+168(SB)/4, $0xb2d7322b
-DATA constants<>+172(SB)/4, $0x3638ef1d
-DATA constants<>+176(SB)/4, $0xb9500d01
-DATA constants<>+180(SB)/4, $0x3c088889
-DATA constants<>+184(SB)/4, $0xbe2aaaab
-DATA constants<>+188(SB)/4, $0x310f76c7
-DATA constants<>+192(SB)/4, $0xb493f27e
-DATA constants<>+196(SB)/4, $0x37d00d01
-DATA constants<>+200(SB)/4, $0xbab60b61
-DATA constants<>+204(SB)/4, $0x3d2aaaab
-DATA constants<>+208(SB)/4, $0x3f000000
-DATA constants<>+212(SB)/4, $0x358637bd
-DATA constants<>+216(SB)/4, $0x3d088889
-DATA constants<>+220(SB)/4, $0xbd4ccccd
-DATA constants<>+224(SB)/4, $0x3daaaaab
-DATA constants<>+228(SB)/4, $0x3dcccccd
-GLOBL constants<>(SB), RODATA|NOPTR, $232
+DATA constants<>+56(SB)/4, $0x3fb8aa3b
+DATA constants<>+60(SB)/4, $0xc2700000
+DATA constants<>+64(SB)/4, $0x42700000
+DATA constants<>+68(SB)/4, $0x4b40007f
+DATA constants<>+72(SB)/4, $0x39218489
+DATA constants<>+76(SB)/4, $0x3aaec3ff
+DATA constants<>+80(SB)/4, $0x3c1d955b
+DATA constants<>+84(SB)/4, $0x3d635847
+DATA constants<>+88(SB)/4, $0x3e75fdf0
+DATA constants<>+92(SB)/4, $0x3f317218
+DATA constants<>+96(SB)/4, $0x3f800000
+DATA constants<>+100(SB)/4, $0x7fffffff
+DATA constants<>+104(SB)/4, $0x3fb504f3
+DATA constants<>+108(SB)/4, $0x7f800000
+DATA constants<>+112(SB)/4, $0x4b000000
+DATA constants<>+116(SB)/4, $0x4b00007f
+DATA constants<>+120(SB)/4, $0x00800000
+DATA constants<>+124(SB)/4, $0x3ea4258a
+DATA constants<>+128(SB)/4, $0x3ed30bb1
+DATA constants<>+132(SB)/4, $0x3f13bb63
+DATA constants<>+136(SB)/4, $0x3f76384f
+DATA constants<>+140(SB)/4, $0x4038aa3b
+DATA constants<>+144(SB)/4, $0x00000000
+DATA constants<>+148(SB)/4, $0x80000000
+DATA constants<>+152(SB)/4, $0xbfb8aa3b
+DATA constants<>+156(SB)/4, $0x3ea2f983
+DATA constants<>+160(SB)/4, $0x4b400000
+DATA constants<>+164(SB)/4, $0xc0490000
+DATA constants<>+168(SB)/4, $0xba7daa22
+DATA constants<>+172(SB)/4, $0xb2d7322b
+DATA constants<>+176(SB)/4, $0x3638ef1d
+DATA constants<>+180(SB)/4, $0xb9500d01
+DATA constants<>+184(SB)/4, $0x3c088889
+DATA constants<>+188(SB)/4, $0xbe2aaaab
+DATA constants<>+192(SB)/4, $0x310f76c7
+DATA constants<>+196(SB)/4, $0xb493f27e
+DATA constants<>+200(SB)/4, $0x37d00d01
+DATA constants<>+204(SB)/4, $0xbab60b61
+DATA constants<>+208(SB)/4, $0x3d2aaaab
+DATA constants<>+212(SB)/4, $0x3f000000
+DATA constants<>+216(SB)/4, $0x358637bd
+DATA constants<>+220(SB)/4, $0x3d088889
+DATA constants<>+224(SB)/4, $0xbd4ccccd
+DATA constants<>+228(SB)/4, $0x3daaaaab
+DATA constants<>+232(SB)/4, $0x3dcccccd
+GLOBL constants<>(SB), RODATA|NOPTR, $236
 
 // func forward2AVX512(strip *float32, twiddles *float32, stride int, n int)
 // Requires: AVX, AVX512F
@@ -2837,6 +2838,49 @@ pass:
 	VZEROUPPER
 	RET
 
+// func expAVX512(dst *float32, x *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·expAVX512(SB), $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ n+16(FP), DX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VBROADCASTSS constants<>+56(SB), Z1
+	VMULPS       Z1, Z0, Z0
+	VBROADCASTSS constants<>+60(SB), Z1
+	VMAXPS       Z1, Z0, Z0
+	VBROADCASTSS constants<>+64(SB), Z1
+	VMINPS       Z1, Z0, Z0
+	VBROADCASTSS constants<>+68(SB), Z1
+	VADDPS       Z1, Z0, Z1
+	VBROADCASTSS constants<>+68(SB), Z2
+	VSUBPS       Z2, Z1, Z2
+	VSUBPS       Z2, Z0, Z0
+	VBROADCASTSS constants<>+72(SB), Z2
+	VBROADCASTSS constants<>+76(SB), Z3
+	VFMADD231PS  Z2, Z0, Z3
+	VBROADCASTSS constants<>+80(SB), Z2
+	VFMADD231PS  Z3, Z0, Z2
+	VBROADCASTSS constants<>+84(SB), Z3
+	VFMADD231PS  Z2, Z0, Z3
+	VBROADCASTSS constants<>+88(SB), Z2
+	VFMADD231PS  Z3, Z0, Z2
+	VBROADCASTSS constants<>+92(SB), Z3
+	VFMADD231PS  Z2, Z0, Z3
+	VBROADCASTSS constants<>+96(SB), Z2
+	VFMADD231PS  Z3, Z0, Z2
+	VPSLLD       $0x17, Z1, Z0
+	VMULPS       Z0, Z2, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	DECQ         DX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x *float32, y *float32, n int, total *[16]float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·dotAVX512(SB), $0-32
@@ -2891,7 +2935,7 @@ TEXT ·maxAbsAVX512(SB), $0-24
 
 pass:
 	VMOVUPS      (AX), Z0
-	VBROADCASTSS constants<>+56(SB), Z1
+	VBROADCASTSS constants<>+100(SB), Z1
 	VANDPS       Z1, Z0, Z0
 	VMAXPS       Z0, Z31, Z31
 	ADDQ         $0x00000040, AX
@@ -2914,66 +2958,66 @@ pass:
 	VMOVUPS      (CX), Z0
 	VBROADCASTSS scale+16(FP), Z1
 	VMULPS       Z1, Z0, Z1
-	VBROADCASTSS constants<>+56(SB), Z2
+	VBROADCASTSS constants<>+100(SB), Z2
 	VANDPS       Z2, Z1, Z1
-	VBROADCASTSS constants<>+60(SB), Z2
+	VBROADCASTSS constants<>+104(SB), Z2
 	VMULPS       Z2, Z1, Z2
-	VBROADCASTSS constants<>+64(SB), Z3
+	VBROADCASTSS constants<>+108(SB), Z3
 	VANDPS       Z3, Z2, Z2
 	VPSRLD       $0x17, Z2, Z3
-	VBROADCASTSS constants<>+68(SB), Z4
+	VBROADCASTSS constants<>+112(SB), Z4
 	VORPS        Z4, Z3, Z3
-	VBROADCASTSS constants<>+72(SB), Z4
+	VBROADCASTSS constants<>+116(SB), Z4
 	VSUBPS       Z4, Z3, Z3
-	VBROADCASTSS constants<>+76(SB), Z4
+	VBROADCASTSS constants<>+120(SB), Z4
 	VMAXPS       Z4, Z2, Z2
 	VSUBPS       Z2, Z1, Z4
 	VADDPS       Z2, Z1, Z2
 	VDIVPS       Z2, Z4, Z2
 	VMULPS       Z2, Z2, Z4
-	VBROADCASTSS constants<>+80(SB), Z5
-	VBROADCASTSS constants<>+84(SB), Z6
+	VBROADCASTSS constants<>+124(SB), Z5
+	VBROADCASTSS constants<>+128(SB), Z6
 	VFMADD231PS  Z5, Z4, Z6
-	VBROADCASTSS constants<>+88(SB), Z5
+	VBROADCASTSS constants<>+132(SB), Z5
 	VFMADD231PS  Z6, Z4, Z5
-	VBROADCASTSS constants<>+92(SB), Z6
+	VBROADCASTSS constants<>+136(SB), Z6
 	VFMADD231PS  Z5, Z4, Z6
-	VBROADCASTSS constants<>+96(SB), Z5
+	VBROADCASTSS constants<>+140(SB), Z5
 	VFMADD231PS  Z6, Z4, Z5
 	VFMADD231PS  Z5, Z2, Z3
 	VBROADCASTSS exponent+20(FP), Z2
 	VMULPS       Z2, Z3, Z2
-	VBROADCASTSS constants<>+100(SB), Z3
+	VBROADCASTSS constants<>+60(SB), Z3
 	VMAXPS       Z3, Z2, Z2
-	VBROADCASTSS constants<>+104(SB), Z3
+	VBROADCASTSS constants<>+64(SB), Z3
 	VMINPS       Z3, Z2, Z2
-	VBROADCASTSS constants<>+108(SB), Z3
+	VBROADCASTSS constants<>+68(SB), Z3
 	VADDPS       Z3, Z2, Z3
-	VBROADCASTSS constants<>+108(SB), Z4
+	VBROADCASTSS constants<>+68(SB), Z4
 	VSUBPS       Z4, Z3, Z4
 	VSUBPS       Z4, Z2, Z2
-	VBROADCASTSS constants<>+112(SB), Z4
-	VBROADCASTSS constants<>+116(SB), Z5
+	VBROADCASTSS constants<>+72(SB), Z4
+	VBROADCASTSS constants<>+76(SB), Z5
 	VFMADD231PS  Z4, Z2, Z5
-	VBROADCASTSS constants<>+120(SB), Z4
+	VBROADCASTSS constants<>+80(SB), Z4
 	VFMADD231PS  Z5, Z2, Z4
-	VBROADCASTSS constants<>+124(SB), Z5
+	VBROADCASTSS constants<>+84(SB), Z5
 	VFMADD231PS  Z4, Z2, Z5
-	VBROADCASTSS constants<>+128(SB), Z4
+	VBROADCASTSS constants<>+88(SB), Z4
 	VFMADD231PS  Z5, Z2, Z4
-	VBROADCASTSS constants<>+132(SB), Z5
+	VBROADCASTSS constants<>+92(SB), Z5
 	VFMADD231PS  Z4, Z2, Z5
-	VBROADCASTSS constants<>+136(SB), Z4
+	VBROADCASTSS constants<>+96(SB), Z4
 	VFMADD231PS  Z5, Z2, Z4
 	VPSLLD       $0x17, Z3, Z2
 	VMULPS       Z2, Z4, Z2
-	VBROADCASTSS constants<>+140(SB), Z3
+	VBROADCASTSS constants<>+144(SB), Z3
 	VSUBPS       Z1, Z3, Z3
 	VXORPS       Z1, Z2, Z2
 	VPSRAD       $0x1f, Z3, Z3
 	VANDPS       Z3, Z2, Z2
 	VXORPS       Z1, Z2, Z2
-	VBROADCASTSS constants<>+144(SB), Z3
+	VBROADCASTSS constants<>+148(SB), Z3
 	VANDPS       Z3, Z0, Z0
 	VORPS        Z0, Z2, Z0
 	VMOVUPS      Z0, (AX)
@@ -2988,90 +3032,155 @@ pass:
 	VZEROUPPER
 	RET
 
-// func transmitAVX512(wave *float32, phase *float32, absorption float32, n int)
+// func transmitAVX512(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·transmitAVX512(SB), $0-32
+TEXT ·transmitAVX512(SB), $0-40
 	MOVQ wave+0(FP), AX
 	MOVQ phase+8(FP), CX
-	MOVQ n+24(FP), DX
+	MOVQ absorption+16(FP), DX
+	MOVQ n+32(FP), BX
 
 pass:
 	VMOVUPS      (CX), Z0
-	VBROADCASTSS absorption+16(FP), Z1
-	VMULPS       Z1, Z0, Z1
-	VBROADCASTSS constants<>+148(SB), Z2
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS betaDelta+24(FP), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VBROADCASTSS constants<>+152(SB), Z2
 	VMULPS       Z2, Z1, Z1
-	VBROADCASTSS constants<>+100(SB), Z2
+	VBROADCASTSS constants<>+60(SB), Z2
 	VMAXPS       Z2, Z1, Z1
-	VBROADCASTSS constants<>+104(SB), Z2
+	VBROADCASTSS constants<>+64(SB), Z2
 	VMINPS       Z2, Z1, Z1
-	VBROADCASTSS constants<>+108(SB), Z2
+	VBROADCASTSS constants<>+68(SB), Z2
 	VADDPS       Z2, Z1, Z2
-	VBROADCASTSS constants<>+108(SB), Z3
+	VBROADCASTSS constants<>+68(SB), Z3
 	VSUBPS       Z3, Z2, Z3
 	VSUBPS       Z3, Z1, Z1
-	VBROADCASTSS constants<>+112(SB), Z3
-	VBROADCASTSS constants<>+116(SB), Z4
+	VBROADCASTSS constants<>+72(SB), Z3
+	VBROADCASTSS constants<>+76(SB), Z4
 	VFMADD231PS  Z3, Z1, Z4
-	VBROADCASTSS constants<>+120(SB), Z3
+	VBROADCASTSS constants<>+80(SB), Z3
 	VFMADD231PS  Z4, Z1, Z3
-	VBROADCASTSS constants<>+124(SB), Z4
+	VBROADCASTSS constants<>+84(SB), Z4
 	VFMADD231PS  Z3, Z1, Z4
-	VBROADCASTSS constants<>+128(SB), Z3
+	VBROADCASTSS constants<>+88(SB), Z3
 	VFMADD231PS  Z4, Z1, Z3
-	VBROADCASTSS constants<>+132(SB), Z4
+	VBROADCASTSS constants<>+92(SB), Z4
 	VFMADD231PS  Z3, Z1, Z4
-	VBROADCASTSS constants<>+136(SB), Z3
+	VBROADCASTSS constants<>+96(SB), Z3
 	VFMADD231PS  Z4, Z1, Z3
 	VPSLLD       $0x17, Z2, Z1
 	VMULPS       Z1, Z3, Z1
-	VBROADCASTSS constants<>+152(SB), Z2
-	VBROADCASTSS constants<>+156(SB), Z3
-	VFMADD231PS  Z0, Z2, Z3
 	VBROADCASTSS constants<>+156(SB), Z2
+	VBROADCASTSS constants<>+160(SB), Z3
+	VFMADD231PS  Z0, Z2, Z3
+	VBROADCASTSS constants<>+160(SB), Z2
 	VSUBPS       Z2, Z3, Z2
-	VBROADCASTSS constants<>+160(SB), Z4
-	VFMADD231PS  Z2, Z4, Z0
 	VBROADCASTSS constants<>+164(SB), Z4
+	VFMADD231PS  Z2, Z4, Z0
+	VBROADCASTSS constants<>+168(SB), Z4
 	VFMADD231PS  Z2, Z4, Z0
 	VPSLLD       $0x1f, Z3, Z2
 	VMULPS       Z0, Z0, Z3
-	VBROADCASTSS constants<>+168(SB), Z4
-	VBROADCASTSS constants<>+172(SB), Z5
+	VBROADCASTSS constants<>+172(SB), Z4
+	VBROADCASTSS constants<>+176(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+176(SB), Z4
+	VBROADCASTSS constants<>+180(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
-	VBROADCASTSS constants<>+180(SB), Z5
+	VBROADCASTSS constants<>+184(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+184(SB), Z4
+	VBROADCASTSS constants<>+188(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
-	VBROADCASTSS constants<>+136(SB), Z5
+	VBROADCASTSS constants<>+96(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
 	VMULPS       Z0, Z5, Z0
-	VBROADCASTSS constants<>+188(SB), Z4
-	VBROADCASTSS constants<>+192(SB), Z5
+	VBROADCASTSS constants<>+192(SB), Z4
+	VBROADCASTSS constants<>+196(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+196(SB), Z4
+	VBROADCASTSS constants<>+200(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
-	VBROADCASTSS constants<>+200(SB), Z5
+	VBROADCASTSS constants<>+204(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+204(SB), Z4
+	VBROADCASTSS constants<>+208(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
 	VBROADCASTSS constants<>+0(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+136(SB), Z4
+	VBROADCASTSS constants<>+96(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
 	VXORPS       Z2, Z0, Z0
 	VXORPS       Z2, Z4, Z2
 	VMULPS       Z1, Z2, Z2
 	VMULPS       Z1, Z0, Z0
 	VMOVUPS      Z2, (AX)
-	VBROADCASTSS constants<>+144(SB), Z1
+	VBROADCASTSS constants<>+148(SB), Z1
 	VXORPS       Z1, Z0, Z0
 	VMOVUPS      Z0, 64(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000040, CX
-	DECQ         DX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func perturbAVX512(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·perturbAVX512(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ wave+8(FP), CX
+	MOVQ h+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      64(CX), Z1
+	VMOVUPS      (DX), Z2
+	VBROADCASTSS im+28(FP), Z3
+	VMULPS       Z3, Z1, Z4
+	VBROADCASTSS re+24(FP), Z5
+	VFMSUB231PS  Z0, Z5, Z4
+	VMULPS       Z5, Z1, Z1
+	VFMADD231PS  Z0, Z3, Z1
+	VMOVUPS      (AX), Z0
+	VMOVUPS      64(AX), Z3
+	VFMADD231PS  Z4, Z2, Z0
+	VFMADD231PS  Z1, Z2, Z3
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      Z3, 64(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func perturbAdjointAVX512(dst *float32, wave *float32, b *float32, re float32, im float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·perturbAdjointAVX512(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ wave+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      64(CX), Z1
+	VMOVUPS      (DX), Z2
+	VMOVUPS      64(DX), Z3
+	VBROADCASTSS im+28(FP), Z4
+	VMULPS       Z4, Z1, Z5
+	VBROADCASTSS re+24(FP), Z6
+	VFMSUB231PS  Z0, Z6, Z5
+	VMULPS       Z6, Z1, Z1
+	VFMADD231PS  Z0, Z4, Z1
+	VMULPS       Z3, Z1, Z0
+	VFMADD231PS  Z5, Z2, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -3124,37 +3233,32 @@ pass:
 	VZEROUPPER
 	RET
 
-// func detectAVX512(counts *float32, reference *float32, wave *float32, light *float32, re float32, im float32, n int)
+// func detectAVX512(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int)
 // Requires: AVX, AVX512F
-TEXT ·detectAVX512(SB), $0-48
-	MOVQ counts+0(FP), AX
+TEXT ·detectAVX512(SB), $0-40
+	MOVQ intensity+0(FP), AX
 	MOVQ reference+8(FP), CX
 	MOVQ wave+16(FP), DX
-	MOVQ light+24(FP), BX
-	MOVQ n+40(FP), SI
+	MOVQ n+32(FP), BX
 
 pass:
 	VMOVUPS      (DX), Z0
 	VMOVUPS      64(DX), Z1
-	VMOVUPS      (BX), Z2
-	VMULPS       Z2, Z0, Z3
-	VMULPS       Z2, Z1, Z2
-	VMULPS       Z1, Z2, Z1
-	VFMADD231PS  Z3, Z0, Z1
-	VMOVUPS      Z1, (AX)
-	VBROADCASTSS im+36(FP), Z0
-	VMULPS       Z0, Z2, Z1
-	VBROADCASTSS re+32(FP), Z4
-	VFMSUB231PS  Z3, Z4, Z1
-	VMULPS       Z4, Z2, Z2
-	VFMADD231PS  Z3, Z0, Z2
-	VMOVUPS      Z1, (CX)
-	VMOVUPS      Z2, 64(CX)
+	VMULPS       Z1, Z1, Z2
+	VFMADD231PS  Z0, Z0, Z2
+	VMOVUPS      Z2, (AX)
+	VBROADCASTSS im+28(FP), Z2
+	VMULPS       Z2, Z1, Z3
+	VBROADCASTSS re+24(FP), Z4
+	VFMSUB231PS  Z0, Z4, Z3
+	VMULPS       Z4, Z1, Z1
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      Z3, (CX)
+	VMOVUPS      Z1, 64(CX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000040, BX
-	DECQ         SI
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -3174,7 +3278,7 @@ pass:
 	VADDPS       Z2, Z0, Z0
 	VBROADCASTSS scale+24(FP), Z2
 	VDIVPS       Z0, Z2, Z0
-	VBROADCASTSS constants<>+140(SB), Z2
+	VBROADCASTSS constants<>+144(SB), Z2
 	VXORPS       Z0, Z2, Z2
 	VPSRAD       $0x1f, Z1, Z1
 	VANDPS       Z1, Z2, Z1
@@ -3212,14 +3316,14 @@ pass:
 	VMULPS       Z3, Z2, Z2
 	VMOVUPS      (AX), Z3
 	VFMADD231PS  Z2, Z1, Z3
-	VBROADCASTSS constants<>+208(SB), Z1
+	VBROADCASTSS constants<>+212(SB), Z1
 	VBROADCASTSS constants<>+0(SB), Z4
 	VFMADD231PS  Z3, Z1, Z4
 	VMULPS       Z0, Z2, Z0
 	VFMADD231PS  Z4, Z4, Z0
 	VSQRTPS      Z0, Z0
 	VSUBPS       Z0, Z4, Z0
-	VBROADCASTSS constants<>+136(SB), Z1
+	VBROADCASTSS constants<>+96(SB), Z1
 	VADDPS       Z1, Z0, Z0
 	VMOVUPS      Z0, (AX)
 	ADDQ         $0x00000040, AX
@@ -3242,62 +3346,62 @@ TEXT ·kullbackLeiblerAVX512(SB), $0-32
 
 pass:
 	VMOVUPS      (AX), Z0
-	VBROADCASTSS constants<>+212(SB), Z1
+	VBROADCASTSS constants<>+216(SB), Z1
 	VMAXPS       Z0, Z1, Z0
 	VMOVUPS      (CX), Z1
 	VSUBPS       Z0, Z1, Z2
 	VDIVPS       Z0, Z2, Z3
-	VBROADCASTSS constants<>+56(SB), Z4
+	VBROADCASTSS constants<>+100(SB), Z4
 	VANDPS       Z4, Z1, Z4
 	VDIVPS       Z0, Z4, Z0
-	VBROADCASTSS constants<>+60(SB), Z4
+	VBROADCASTSS constants<>+104(SB), Z4
 	VMULPS       Z4, Z0, Z4
-	VBROADCASTSS constants<>+64(SB), Z5
+	VBROADCASTSS constants<>+108(SB), Z5
 	VANDPS       Z5, Z4, Z4
 	VPSRLD       $0x17, Z4, Z5
-	VBROADCASTSS constants<>+68(SB), Z6
+	VBROADCASTSS constants<>+112(SB), Z6
 	VORPS        Z6, Z5, Z5
-	VBROADCASTSS constants<>+72(SB), Z6
+	VBROADCASTSS constants<>+116(SB), Z6
 	VSUBPS       Z6, Z5, Z5
-	VBROADCASTSS constants<>+76(SB), Z6
+	VBROADCASTSS constants<>+120(SB), Z6
 	VMAXPS       Z6, Z4, Z4
 	VSUBPS       Z4, Z0, Z6
 	VADDPS       Z4, Z0, Z0
 	VDIVPS       Z0, Z6, Z0
 	VMULPS       Z0, Z0, Z4
-	VBROADCASTSS constants<>+80(SB), Z6
-	VBROADCASTSS constants<>+84(SB), Z7
+	VBROADCASTSS constants<>+124(SB), Z6
+	VBROADCASTSS constants<>+128(SB), Z7
 	VFMADD231PS  Z6, Z4, Z7
-	VBROADCASTSS constants<>+88(SB), Z6
+	VBROADCASTSS constants<>+132(SB), Z6
 	VFMADD231PS  Z7, Z4, Z6
-	VBROADCASTSS constants<>+92(SB), Z7
+	VBROADCASTSS constants<>+136(SB), Z7
 	VFMADD231PS  Z6, Z4, Z7
-	VBROADCASTSS constants<>+96(SB), Z6
+	VBROADCASTSS constants<>+140(SB), Z6
 	VFMADD231PS  Z7, Z4, Z6
 	VFMADD231PS  Z6, Z0, Z5
-	VBROADCASTSS constants<>+132(SB), Z0
+	VBROADCASTSS constants<>+92(SB), Z0
 	VMULPS       Z0, Z5, Z0
 	VFMSUB213PS  Z2, Z1, Z0
-	VBROADCASTSS constants<>+216(SB), Z4
-	VBROADCASTSS constants<>+220(SB), Z5
+	VBROADCASTSS constants<>+220(SB), Z4
+	VBROADCASTSS constants<>+224(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+224(SB), Z4
+	VBROADCASTSS constants<>+228(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
-	VBROADCASTSS constants<>+184(SB), Z5
+	VBROADCASTSS constants<>+188(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+208(SB), Z4
+	VBROADCASTSS constants<>+212(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
 	VMULPS       Z3, Z4, Z4
 	VMULPS       Z2, Z4, Z2
-	VBROADCASTSS constants<>+56(SB), Z4
+	VBROADCASTSS constants<>+100(SB), Z4
 	VANDPS       Z4, Z3, Z3
-	VBROADCASTSS constants<>+228(SB), Z4
+	VBROADCASTSS constants<>+232(SB), Z4
 	VSUBPS       Z4, Z3, Z3
 	VXORPS       Z0, Z2, Z2
 	VPSRAD       $0x1f, Z3, Z3
 	VANDPS       Z3, Z2, Z2
 	VXORPS       Z0, Z2, Z0
-	VBROADCASTSS constants<>+140(SB), Z2
+	VBROADCASTSS constants<>+144(SB), Z2
 	VXORPS       Z0, Z2, Z2
 	VPSRAD       $0x1f, Z1, Z1
 	VANDPS       Z1, Z2, Z1
@@ -3441,35 +3545,39 @@ pass:
 	VZEROUPPER
 	RET
 
-// func boundsAscendAVX512(z *float32, x *float32, sigma float32, pull float32, low float32, high float32, n int)
+// func boundsAscendAVX512(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·boundsAscendAVX512(SB), $0-40
+TEXT ·boundsAscendAVX512(SB), $0-48
 	MOVQ z+0(FP), AX
 	MOVQ x+8(FP), CX
-	MOVQ n+32(FP), DX
+	MOVQ pull+16(FP), DX
+	MOVQ n+40(FP), BX
 
 pass:
 	VMOVUPS      (CX), Z0
-	VMOVUPS      (AX), Z1
-	VBROADCASTSS sigma+16(FP), Z2
-	VFMADD231PS  Z2, Z0, Z1
-	VBROADCASTSS pull+20(FP), Z0
-	VMINPS       Z0, Z1, Z3
-	VBROADCASTSS constants<>+144(SB), Z4
-	VXORPS       Z4, Z0, Z0
-	VMAXPS       Z0, Z3, Z0
-	VBROADCASTSS low+24(FP), Z3
-	VMULPS       Z3, Z2, Z3
-	VSUBPS       Z3, Z1, Z3
-	VMINPS       Z3, Z0, Z0
-	VBROADCASTSS high+28(FP), Z3
-	VMULPS       Z3, Z2, Z2
-	VSUBPS       Z2, Z1, Z1
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS scale+28(FP), Z2
+	VMULPS       Z2, Z1, Z1
+	VMOVUPS      (AX), Z2
+	VBROADCASTSS sigma+24(FP), Z3
+	VFMADD231PS  Z3, Z0, Z2
+	VMINPS       Z1, Z2, Z0
+	VBROADCASTSS constants<>+148(SB), Z4
+	VXORPS       Z4, Z1, Z1
+	VMAXPS       Z1, Z0, Z0
+	VBROADCASTSS low+32(FP), Z1
+	VMULPS       Z1, Z3, Z1
+	VSUBPS       Z1, Z2, Z1
+	VMINPS       Z1, Z0, Z0
+	VBROADCASTSS high+36(FP), Z1
+	VMULPS       Z1, Z3, Z1
+	VSUBPS       Z1, Z2, Z1
 	VMAXPS       Z1, Z0, Z0
 	VMOVUPS      Z0, (AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
-	DECQ         DX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -3483,7 +3591,7 @@ TEXT ·sumAbsAVX512(SB), $0-24
 
 pass:
 	VMOVUPS      (AX), Z0
-	VBROADCASTSS constants<>+56(SB), Z1
+	VBROADCASTSS constants<>+100(SB), Z1
 	VANDPS       Z1, Z0, Z0
 	VADDPS       Z0, Z31, Z31
 	ADDQ         $0x00000040, AX
@@ -3491,6 +3599,80 @@ pass:
 	JNZ          pass
 	MOVQ         total+16(FP), AX
 	VMOVUPS      Z31, (AX)
+	VZEROUPPER
+	RET
+
+// func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·splineSpreadAVX512(SB), $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ controls+24(FP), BX
+	MOVQ weights+32(FP), SI
+	MOVQ n+40(FP), DI
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VMOVUPS      (BX), Z2
+	VBROADCASTSS (SI), Z3
+	VBROADCASTSS constants<>+144(SB), Z4
+	VFMADD231PS  Z2, Z3, Z4
+	VMOVUPS      64(BX), Z2
+	VBROADCASTSS 4(SI), Z3
+	VFMADD231PS  Z2, Z3, Z4
+	VMOVUPS      128(BX), Z2
+	VBROADCASTSS 8(SI), Z3
+	VFMADD231PS  Z2, Z3, Z4
+	VMOVUPS      192(BX), Z2
+	VBROADCASTSS 12(SI), Z3
+	VFMADD231PS  Z2, Z3, Z4
+	VFMADD231PS  Z1, Z4, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000010, SI
+	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func splineCollectAVX512(x *float32, y *float32, controls *float32, weights *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·splineCollectAVX512(SB), $0-40
+	MOVQ x+0(FP), AX
+	MOVQ y+8(FP), CX
+	MOVQ controls+16(FP), DX
+	MOVQ weights+24(FP), BX
+	MOVQ n+32(FP), SI
+
+pass:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      (CX), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS (BX), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      Z1, (DX)
+	VMOVUPS      64(DX), Z1
+	VBROADCASTSS 4(BX), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      Z1, 64(DX)
+	VMOVUPS      128(DX), Z1
+	VBROADCASTSS 8(BX), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      Z1, 128(DX)
+	VMOVUPS      192(DX), Z1
+	VBROADCASTSS 12(BX), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      Z1, 192(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000010, BX
+	DECQ         SI
+	JNZ          pass
 	VZEROUPPER
 	RET
 
@@ -9538,6 +9720,77 @@ pass:
 	VZEROUPPER
 	RET
 
+// func expAVX2(dst *float32, x *float32, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·expAVX2(SB), $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ n+16(FP), DX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VBROADCASTSS constants<>+56(SB), Y1
+	VMULPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+60(SB), Y1
+	VMAXPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+64(SB), Y1
+	VMINPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+68(SB), Y1
+	VADDPS       Y1, Y0, Y1
+	VBROADCASTSS constants<>+68(SB), Y2
+	VSUBPS       Y2, Y1, Y2
+	VSUBPS       Y2, Y0, Y0
+	VBROADCASTSS constants<>+72(SB), Y2
+	VBROADCASTSS constants<>+76(SB), Y3
+	VFMADD231PS  Y2, Y0, Y3
+	VBROADCASTSS constants<>+80(SB), Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VBROADCASTSS constants<>+84(SB), Y3
+	VFMADD231PS  Y2, Y0, Y3
+	VBROADCASTSS constants<>+88(SB), Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VBROADCASTSS constants<>+92(SB), Y3
+	VFMADD231PS  Y2, Y0, Y3
+	VBROADCASTSS constants<>+96(SB), Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VPSLLD       $0x17, Y1, Y0
+	VMULPS       Y0, Y2, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VBROADCASTSS constants<>+56(SB), Y1
+	VMULPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+60(SB), Y1
+	VMAXPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+64(SB), Y1
+	VMINPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+68(SB), Y1
+	VADDPS       Y1, Y0, Y1
+	VBROADCASTSS constants<>+68(SB), Y2
+	VSUBPS       Y2, Y1, Y2
+	VSUBPS       Y2, Y0, Y0
+	VBROADCASTSS constants<>+72(SB), Y2
+	VBROADCASTSS constants<>+76(SB), Y3
+	VFMADD231PS  Y2, Y0, Y3
+	VBROADCASTSS constants<>+80(SB), Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VBROADCASTSS constants<>+84(SB), Y3
+	VFMADD231PS  Y2, Y0, Y3
+	VBROADCASTSS constants<>+88(SB), Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VBROADCASTSS constants<>+92(SB), Y3
+	VFMADD231PS  Y2, Y0, Y3
+	VBROADCASTSS constants<>+96(SB), Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VPSLLD       $0x17, Y1, Y0
+	VMULPS       Y0, Y2, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	DECQ         DX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func dotAVX2(x *float32, y *float32, n int, total *[16]float32)
 // Requires: AVX
 TEXT ·dotAVX2(SB), $0-32
@@ -9601,11 +9854,11 @@ TEXT ·maxAbsAVX2(SB), $0-24
 
 pass:
 	VMOVUPS      (AX), Y0
-	VBROADCASTSS constants<>+56(SB), Y1
+	VBROADCASTSS constants<>+100(SB), Y1
 	VANDPS       Y1, Y0, Y0
 	VMAXPS       Y0, Y15, Y15
 	VMOVUPS      32(AX), Y0
-	VBROADCASTSS constants<>+56(SB), Y1
+	VBROADCASTSS constants<>+100(SB), Y1
 	VANDPS       Y1, Y0, Y0
 	VMAXPS       Y0, Y15, Y15
 	ADDQ         $0x00000040, AX
@@ -9628,66 +9881,66 @@ pass:
 	VMOVUPS      (CX), Y0
 	VBROADCASTSS scale+16(FP), Y1
 	VMULPS       Y1, Y0, Y1
-	VBROADCASTSS constants<>+56(SB), Y2
+	VBROADCASTSS constants<>+100(SB), Y2
 	VANDPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+60(SB), Y2
+	VBROADCASTSS constants<>+104(SB), Y2
 	VMULPS       Y2, Y1, Y2
-	VBROADCASTSS constants<>+64(SB), Y3
+	VBROADCASTSS constants<>+108(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPSRLD       $0x17, Y2, Y3
-	VBROADCASTSS constants<>+68(SB), Y4
+	VBROADCASTSS constants<>+112(SB), Y4
 	VORPS        Y4, Y3, Y3
-	VBROADCASTSS constants<>+72(SB), Y4
+	VBROADCASTSS constants<>+116(SB), Y4
 	VSUBPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+76(SB), Y4
+	VBROADCASTSS constants<>+120(SB), Y4
 	VMAXPS       Y4, Y2, Y2
 	VSUBPS       Y2, Y1, Y4
 	VADDPS       Y2, Y1, Y2
 	VDIVPS       Y2, Y4, Y2
 	VMULPS       Y2, Y2, Y4
-	VBROADCASTSS constants<>+80(SB), Y5
-	VBROADCASTSS constants<>+84(SB), Y6
+	VBROADCASTSS constants<>+124(SB), Y5
+	VBROADCASTSS constants<>+128(SB), Y6
 	VFMADD231PS  Y5, Y4, Y6
-	VBROADCASTSS constants<>+88(SB), Y5
+	VBROADCASTSS constants<>+132(SB), Y5
 	VFMADD231PS  Y6, Y4, Y5
-	VBROADCASTSS constants<>+92(SB), Y6
+	VBROADCASTSS constants<>+136(SB), Y6
 	VFMADD231PS  Y5, Y4, Y6
-	VBROADCASTSS constants<>+96(SB), Y5
+	VBROADCASTSS constants<>+140(SB), Y5
 	VFMADD231PS  Y6, Y4, Y5
 	VFMADD231PS  Y5, Y2, Y3
 	VBROADCASTSS exponent+20(FP), Y2
 	VMULPS       Y2, Y3, Y2
-	VBROADCASTSS constants<>+100(SB), Y3
+	VBROADCASTSS constants<>+60(SB), Y3
 	VMAXPS       Y3, Y2, Y2
-	VBROADCASTSS constants<>+104(SB), Y3
+	VBROADCASTSS constants<>+64(SB), Y3
 	VMINPS       Y3, Y2, Y2
-	VBROADCASTSS constants<>+108(SB), Y3
+	VBROADCASTSS constants<>+68(SB), Y3
 	VADDPS       Y3, Y2, Y3
-	VBROADCASTSS constants<>+108(SB), Y4
+	VBROADCASTSS constants<>+68(SB), Y4
 	VSUBPS       Y4, Y3, Y4
 	VSUBPS       Y4, Y2, Y2
-	VBROADCASTSS constants<>+112(SB), Y4
-	VBROADCASTSS constants<>+116(SB), Y5
+	VBROADCASTSS constants<>+72(SB), Y4
+	VBROADCASTSS constants<>+76(SB), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VBROADCASTSS constants<>+120(SB), Y4
+	VBROADCASTSS constants<>+80(SB), Y4
 	VFMADD231PS  Y5, Y2, Y4
-	VBROADCASTSS constants<>+124(SB), Y5
+	VBROADCASTSS constants<>+84(SB), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VBROADCASTSS constants<>+128(SB), Y4
+	VBROADCASTSS constants<>+88(SB), Y4
 	VFMADD231PS  Y5, Y2, Y4
-	VBROADCASTSS constants<>+132(SB), Y5
+	VBROADCASTSS constants<>+92(SB), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VBROADCASTSS constants<>+136(SB), Y4
+	VBROADCASTSS constants<>+96(SB), Y4
 	VFMADD231PS  Y5, Y2, Y4
 	VPSLLD       $0x17, Y3, Y2
 	VMULPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+140(SB), Y3
+	VBROADCASTSS constants<>+144(SB), Y3
 	VSUBPS       Y1, Y3, Y3
 	VXORPS       Y1, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
 	VANDPS       Y3, Y2, Y2
 	VXORPS       Y1, Y2, Y2
-	VBROADCASTSS constants<>+144(SB), Y3
+	VBROADCASTSS constants<>+148(SB), Y3
 	VANDPS       Y3, Y0, Y0
 	VORPS        Y0, Y2, Y0
 	VMOVUPS      Y0, (AX)
@@ -9696,66 +9949,66 @@ pass:
 	VMOVUPS      32(CX), Y0
 	VBROADCASTSS scale+16(FP), Y1
 	VMULPS       Y1, Y0, Y1
-	VBROADCASTSS constants<>+56(SB), Y2
+	VBROADCASTSS constants<>+100(SB), Y2
 	VANDPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+60(SB), Y2
+	VBROADCASTSS constants<>+104(SB), Y2
 	VMULPS       Y2, Y1, Y2
-	VBROADCASTSS constants<>+64(SB), Y3
+	VBROADCASTSS constants<>+108(SB), Y3
 	VANDPS       Y3, Y2, Y2
 	VPSRLD       $0x17, Y2, Y3
-	VBROADCASTSS constants<>+68(SB), Y4
+	VBROADCASTSS constants<>+112(SB), Y4
 	VORPS        Y4, Y3, Y3
-	VBROADCASTSS constants<>+72(SB), Y4
+	VBROADCASTSS constants<>+116(SB), Y4
 	VSUBPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+76(SB), Y4
+	VBROADCASTSS constants<>+120(SB), Y4
 	VMAXPS       Y4, Y2, Y2
 	VSUBPS       Y2, Y1, Y4
 	VADDPS       Y2, Y1, Y2
 	VDIVPS       Y2, Y4, Y2
 	VMULPS       Y2, Y2, Y4
-	VBROADCASTSS constants<>+80(SB), Y5
-	VBROADCASTSS constants<>+84(SB), Y6
+	VBROADCASTSS constants<>+124(SB), Y5
+	VBROADCASTSS constants<>+128(SB), Y6
 	VFMADD231PS  Y5, Y4, Y6
-	VBROADCASTSS constants<>+88(SB), Y5
+	VBROADCASTSS constants<>+132(SB), Y5
 	VFMADD231PS  Y6, Y4, Y5
-	VBROADCASTSS constants<>+92(SB), Y6
+	VBROADCASTSS constants<>+136(SB), Y6
 	VFMADD231PS  Y5, Y4, Y6
-	VBROADCASTSS constants<>+96(SB), Y5
+	VBROADCASTSS constants<>+140(SB), Y5
 	VFMADD231PS  Y6, Y4, Y5
 	VFMADD231PS  Y5, Y2, Y3
 	VBROADCASTSS exponent+20(FP), Y2
 	VMULPS       Y2, Y3, Y2
-	VBROADCASTSS constants<>+100(SB), Y3
+	VBROADCASTSS constants<>+60(SB), Y3
 	VMAXPS       Y3, Y2, Y2
-	VBROADCASTSS constants<>+104(SB), Y3
+	VBROADCASTSS constants<>+64(SB), Y3
 	VMINPS       Y3, Y2, Y2
-	VBROADCASTSS constants<>+108(SB), Y3
+	VBROADCASTSS constants<>+68(SB), Y3
 	VADDPS       Y3, Y2, Y3
-	VBROADCASTSS constants<>+108(SB), Y4
+	VBROADCASTSS constants<>+68(SB), Y4
 	VSUBPS       Y4, Y3, Y4
 	VSUBPS       Y4, Y2, Y2
-	VBROADCASTSS constants<>+112(SB), Y4
-	VBROADCASTSS constants<>+116(SB), Y5
+	VBROADCASTSS constants<>+72(SB), Y4
+	VBROADCASTSS constants<>+76(SB), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VBROADCASTSS constants<>+120(SB), Y4
+	VBROADCASTSS constants<>+80(SB), Y4
 	VFMADD231PS  Y5, Y2, Y4
-	VBROADCASTSS constants<>+124(SB), Y5
+	VBROADCASTSS constants<>+84(SB), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VBROADCASTSS constants<>+128(SB), Y4
+	VBROADCASTSS constants<>+88(SB), Y4
 	VFMADD231PS  Y5, Y2, Y4
-	VBROADCASTSS constants<>+132(SB), Y5
+	VBROADCASTSS constants<>+92(SB), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VBROADCASTSS constants<>+136(SB), Y4
+	VBROADCASTSS constants<>+96(SB), Y4
 	VFMADD231PS  Y5, Y2, Y4
 	VPSLLD       $0x17, Y3, Y2
 	VMULPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+140(SB), Y3
+	VBROADCASTSS constants<>+144(SB), Y3
 	VSUBPS       Y1, Y3, Y3
 	VXORPS       Y1, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
 	VANDPS       Y3, Y2, Y2
 	VXORPS       Y1, Y2, Y2
-	VBROADCASTSS constants<>+144(SB), Y3
+	VBROADCASTSS constants<>+148(SB), Y3
 	VANDPS       Y3, Y0, Y0
 	VORPS        Y0, Y2, Y0
 	VMOVUPS      Y0, 32(AX)
@@ -9770,163 +10023,257 @@ pass:
 	VZEROUPPER
 	RET
 
-// func transmitAVX2(wave *float32, phase *float32, absorption float32, n int)
+// func transmitAVX2(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·transmitAVX2(SB), $0-32
+TEXT ·transmitAVX2(SB), $0-40
 	MOVQ wave+0(FP), AX
 	MOVQ phase+8(FP), CX
-	MOVQ n+24(FP), DX
+	MOVQ absorption+16(FP), DX
+	MOVQ n+32(FP), BX
 
 pass:
 	VMOVUPS      (CX), Y0
-	VBROADCASTSS absorption+16(FP), Y1
-	VMULPS       Y1, Y0, Y1
-	VBROADCASTSS constants<>+148(SB), Y2
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS betaDelta+24(FP), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VBROADCASTSS constants<>+152(SB), Y2
 	VMULPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+100(SB), Y2
+	VBROADCASTSS constants<>+60(SB), Y2
 	VMAXPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+104(SB), Y2
+	VBROADCASTSS constants<>+64(SB), Y2
 	VMINPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+108(SB), Y2
+	VBROADCASTSS constants<>+68(SB), Y2
 	VADDPS       Y2, Y1, Y2
-	VBROADCASTSS constants<>+108(SB), Y3
+	VBROADCASTSS constants<>+68(SB), Y3
 	VSUBPS       Y3, Y2, Y3
 	VSUBPS       Y3, Y1, Y1
-	VBROADCASTSS constants<>+112(SB), Y3
-	VBROADCASTSS constants<>+116(SB), Y4
+	VBROADCASTSS constants<>+72(SB), Y3
+	VBROADCASTSS constants<>+76(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
-	VBROADCASTSS constants<>+120(SB), Y3
+	VBROADCASTSS constants<>+80(SB), Y3
 	VFMADD231PS  Y4, Y1, Y3
-	VBROADCASTSS constants<>+124(SB), Y4
+	VBROADCASTSS constants<>+84(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
-	VBROADCASTSS constants<>+128(SB), Y3
+	VBROADCASTSS constants<>+88(SB), Y3
 	VFMADD231PS  Y4, Y1, Y3
-	VBROADCASTSS constants<>+132(SB), Y4
+	VBROADCASTSS constants<>+92(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
-	VBROADCASTSS constants<>+136(SB), Y3
+	VBROADCASTSS constants<>+96(SB), Y3
 	VFMADD231PS  Y4, Y1, Y3
 	VPSLLD       $0x17, Y2, Y1
 	VMULPS       Y1, Y3, Y1
-	VBROADCASTSS constants<>+152(SB), Y2
-	VBROADCASTSS constants<>+156(SB), Y3
-	VFMADD231PS  Y0, Y2, Y3
 	VBROADCASTSS constants<>+156(SB), Y2
+	VBROADCASTSS constants<>+160(SB), Y3
+	VFMADD231PS  Y0, Y2, Y3
+	VBROADCASTSS constants<>+160(SB), Y2
 	VSUBPS       Y2, Y3, Y2
-	VBROADCASTSS constants<>+160(SB), Y4
-	VFMADD231PS  Y2, Y4, Y0
 	VBROADCASTSS constants<>+164(SB), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VBROADCASTSS constants<>+168(SB), Y4
 	VFMADD231PS  Y2, Y4, Y0
 	VPSLLD       $0x1f, Y3, Y2
 	VMULPS       Y0, Y0, Y3
-	VBROADCASTSS constants<>+168(SB), Y4
-	VBROADCASTSS constants<>+172(SB), Y5
+	VBROADCASTSS constants<>+172(SB), Y4
+	VBROADCASTSS constants<>+176(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+176(SB), Y4
+	VBROADCASTSS constants<>+180(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+180(SB), Y5
+	VBROADCASTSS constants<>+184(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+184(SB), Y4
+	VBROADCASTSS constants<>+188(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+136(SB), Y5
+	VBROADCASTSS constants<>+96(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
 	VMULPS       Y0, Y5, Y0
-	VBROADCASTSS constants<>+188(SB), Y4
-	VBROADCASTSS constants<>+192(SB), Y5
+	VBROADCASTSS constants<>+192(SB), Y4
+	VBROADCASTSS constants<>+196(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+196(SB), Y4
+	VBROADCASTSS constants<>+200(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+200(SB), Y5
+	VBROADCASTSS constants<>+204(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+204(SB), Y4
+	VBROADCASTSS constants<>+208(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VBROADCASTSS constants<>+0(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+136(SB), Y4
+	VBROADCASTSS constants<>+96(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VXORPS       Y2, Y0, Y0
 	VXORPS       Y2, Y4, Y2
 	VMULPS       Y1, Y2, Y2
 	VMULPS       Y1, Y0, Y0
 	VMOVUPS      Y2, (AX)
-	VBROADCASTSS constants<>+144(SB), Y1
+	VBROADCASTSS constants<>+148(SB), Y1
 	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 64(AX)
 	VMOVUPS      32(CX), Y0
-	VBROADCASTSS absorption+16(FP), Y1
-	VMULPS       Y1, Y0, Y1
-	VBROADCASTSS constants<>+148(SB), Y2
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS betaDelta+24(FP), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VBROADCASTSS constants<>+152(SB), Y2
 	VMULPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+100(SB), Y2
+	VBROADCASTSS constants<>+60(SB), Y2
 	VMAXPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+104(SB), Y2
+	VBROADCASTSS constants<>+64(SB), Y2
 	VMINPS       Y2, Y1, Y1
-	VBROADCASTSS constants<>+108(SB), Y2
+	VBROADCASTSS constants<>+68(SB), Y2
 	VADDPS       Y2, Y1, Y2
-	VBROADCASTSS constants<>+108(SB), Y3
+	VBROADCASTSS constants<>+68(SB), Y3
 	VSUBPS       Y3, Y2, Y3
 	VSUBPS       Y3, Y1, Y1
-	VBROADCASTSS constants<>+112(SB), Y3
-	VBROADCASTSS constants<>+116(SB), Y4
+	VBROADCASTSS constants<>+72(SB), Y3
+	VBROADCASTSS constants<>+76(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
-	VBROADCASTSS constants<>+120(SB), Y3
+	VBROADCASTSS constants<>+80(SB), Y3
 	VFMADD231PS  Y4, Y1, Y3
-	VBROADCASTSS constants<>+124(SB), Y4
+	VBROADCASTSS constants<>+84(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
-	VBROADCASTSS constants<>+128(SB), Y3
+	VBROADCASTSS constants<>+88(SB), Y3
 	VFMADD231PS  Y4, Y1, Y3
-	VBROADCASTSS constants<>+132(SB), Y4
+	VBROADCASTSS constants<>+92(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
-	VBROADCASTSS constants<>+136(SB), Y3
+	VBROADCASTSS constants<>+96(SB), Y3
 	VFMADD231PS  Y4, Y1, Y3
 	VPSLLD       $0x17, Y2, Y1
 	VMULPS       Y1, Y3, Y1
-	VBROADCASTSS constants<>+152(SB), Y2
-	VBROADCASTSS constants<>+156(SB), Y3
-	VFMADD231PS  Y0, Y2, Y3
 	VBROADCASTSS constants<>+156(SB), Y2
+	VBROADCASTSS constants<>+160(SB), Y3
+	VFMADD231PS  Y0, Y2, Y3
+	VBROADCASTSS constants<>+160(SB), Y2
 	VSUBPS       Y2, Y3, Y2
-	VBROADCASTSS constants<>+160(SB), Y4
-	VFMADD231PS  Y2, Y4, Y0
 	VBROADCASTSS constants<>+164(SB), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VBROADCASTSS constants<>+168(SB), Y4
 	VFMADD231PS  Y2, Y4, Y0
 	VPSLLD       $0x1f, Y3, Y2
 	VMULPS       Y0, Y0, Y3
-	VBROADCASTSS constants<>+168(SB), Y4
-	VBROADCASTSS constants<>+172(SB), Y5
+	VBROADCASTSS constants<>+172(SB), Y4
+	VBROADCASTSS constants<>+176(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+176(SB), Y4
+	VBROADCASTSS constants<>+180(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+180(SB), Y5
+	VBROADCASTSS constants<>+184(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+184(SB), Y4
+	VBROADCASTSS constants<>+188(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+136(SB), Y5
+	VBROADCASTSS constants<>+96(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
 	VMULPS       Y0, Y5, Y0
-	VBROADCASTSS constants<>+188(SB), Y4
-	VBROADCASTSS constants<>+192(SB), Y5
+	VBROADCASTSS constants<>+192(SB), Y4
+	VBROADCASTSS constants<>+196(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+196(SB), Y4
+	VBROADCASTSS constants<>+200(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+200(SB), Y5
+	VBROADCASTSS constants<>+204(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+204(SB), Y4
+	VBROADCASTSS constants<>+208(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VBROADCASTSS constants<>+0(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+136(SB), Y4
+	VBROADCASTSS constants<>+96(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VXORPS       Y2, Y0, Y0
 	VXORPS       Y2, Y4, Y2
 	VMULPS       Y1, Y2, Y2
 	VMULPS       Y1, Y0, Y0
 	VMOVUPS      Y2, 32(AX)
-	VBROADCASTSS constants<>+144(SB), Y1
+	VBROADCASTSS constants<>+148(SB), Y1
 	VXORPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 96(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000040, CX
-	DECQ         DX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func perturbAVX2(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
+// Requires: AVX, FMA3
+TEXT ·perturbAVX2(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ wave+8(FP), CX
+	MOVQ h+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      64(CX), Y1
+	VMOVUPS      (DX), Y2
+	VBROADCASTSS im+28(FP), Y3
+	VMULPS       Y3, Y1, Y4
+	VBROADCASTSS re+24(FP), Y5
+	VFMSUB231PS  Y0, Y5, Y4
+	VMULPS       Y5, Y1, Y1
+	VFMADD231PS  Y0, Y3, Y1
+	VMOVUPS      (AX), Y0
+	VMOVUPS      64(AX), Y3
+	VFMADD231PS  Y4, Y2, Y0
+	VFMADD231PS  Y1, Y2, Y3
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y3, 64(AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      96(CX), Y1
+	VMOVUPS      32(DX), Y2
+	VBROADCASTSS im+28(FP), Y3
+	VMULPS       Y3, Y1, Y4
+	VBROADCASTSS re+24(FP), Y5
+	VFMSUB231PS  Y0, Y5, Y4
+	VMULPS       Y5, Y1, Y1
+	VFMADD231PS  Y0, Y3, Y1
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      96(AX), Y3
+	VFMADD231PS  Y4, Y2, Y0
+	VFMADD231PS  Y1, Y2, Y3
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y3, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func perturbAdjointAVX2(dst *float32, wave *float32, b *float32, re float32, im float32, n int)
+// Requires: AVX, FMA3
+TEXT ·perturbAdjointAVX2(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ wave+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      64(CX), Y1
+	VMOVUPS      (DX), Y2
+	VMOVUPS      64(DX), Y3
+	VBROADCASTSS im+28(FP), Y4
+	VMULPS       Y4, Y1, Y5
+	VBROADCASTSS re+24(FP), Y6
+	VFMSUB231PS  Y0, Y6, Y5
+	VMULPS       Y6, Y1, Y1
+	VFMADD231PS  Y0, Y4, Y1
+	VMULPS       Y3, Y1, Y0
+	VFMADD231PS  Y5, Y2, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      96(CX), Y1
+	VMOVUPS      32(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VBROADCASTSS im+28(FP), Y4
+	VMULPS       Y4, Y1, Y5
+	VBROADCASTSS re+24(FP), Y6
+	VFMSUB231PS  Y0, Y6, Y5
+	VMULPS       Y6, Y1, Y1
+	VFMADD231PS  Y0, Y4, Y1
+	VMULPS       Y3, Y1, Y0
+	VFMADD231PS  Y5, Y2, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -9993,53 +10340,45 @@ pass:
 	VZEROUPPER
 	RET
 
-// func detectAVX2(counts *float32, reference *float32, wave *float32, light *float32, re float32, im float32, n int)
+// func detectAVX2(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int)
 // Requires: AVX, FMA3
-TEXT ·detectAVX2(SB), $0-48
-	MOVQ counts+0(FP), AX
+TEXT ·detectAVX2(SB), $0-40
+	MOVQ intensity+0(FP), AX
 	MOVQ reference+8(FP), CX
 	MOVQ wave+16(FP), DX
-	MOVQ light+24(FP), BX
-	MOVQ n+40(FP), SI
+	MOVQ n+32(FP), BX
 
 pass:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      64(DX), Y1
-	VMOVUPS      (BX), Y2
-	VMULPS       Y2, Y0, Y3
-	VMULPS       Y2, Y1, Y2
-	VMULPS       Y1, Y2, Y1
-	VFMADD231PS  Y3, Y0, Y1
-	VMOVUPS      Y1, (AX)
-	VBROADCASTSS im+36(FP), Y0
-	VMULPS       Y0, Y2, Y1
-	VBROADCASTSS re+32(FP), Y4
-	VFMSUB231PS  Y3, Y4, Y1
-	VMULPS       Y4, Y2, Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y1, (CX)
-	VMOVUPS      Y2, 64(CX)
+	VMULPS       Y1, Y1, Y2
+	VFMADD231PS  Y0, Y0, Y2
+	VMOVUPS      Y2, (AX)
+	VBROADCASTSS im+28(FP), Y2
+	VMULPS       Y2, Y1, Y3
+	VBROADCASTSS re+24(FP), Y4
+	VFMSUB231PS  Y0, Y4, Y3
+	VMULPS       Y4, Y1, Y1
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y3, (CX)
+	VMOVUPS      Y1, 64(CX)
 	VMOVUPS      32(DX), Y0
 	VMOVUPS      96(DX), Y1
-	VMOVUPS      32(BX), Y2
-	VMULPS       Y2, Y0, Y3
-	VMULPS       Y2, Y1, Y2
-	VMULPS       Y1, Y2, Y1
-	VFMADD231PS  Y3, Y0, Y1
-	VMOVUPS      Y1, 32(AX)
-	VBROADCASTSS im+36(FP), Y0
-	VMULPS       Y0, Y2, Y1
-	VBROADCASTSS re+32(FP), Y4
-	VFMSUB231PS  Y3, Y4, Y1
-	VMULPS       Y4, Y2, Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y1, 32(CX)
-	VMOVUPS      Y2, 96(CX)
+	VMULPS       Y1, Y1, Y2
+	VFMADD231PS  Y0, Y0, Y2
+	VMOVUPS      Y2, 32(AX)
+	VBROADCASTSS im+28(FP), Y2
+	VMULPS       Y2, Y1, Y3
+	VBROADCASTSS re+24(FP), Y4
+	VFMSUB231PS  Y0, Y4, Y3
+	VMULPS       Y4, Y1, Y1
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y3, 32(CX)
+	VMOVUPS      Y1, 96(CX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000040, BX
-	DECQ         SI
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -10059,7 +10398,7 @@ pass:
 	VADDPS       Y2, Y0, Y0
 	VBROADCASTSS scale+24(FP), Y2
 	VDIVPS       Y0, Y2, Y0
-	VBROADCASTSS constants<>+140(SB), Y2
+	VBROADCASTSS constants<>+144(SB), Y2
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y1, Y1
 	VANDPS       Y1, Y2, Y1
@@ -10071,7 +10410,7 @@ pass:
 	VADDPS       Y2, Y0, Y0
 	VBROADCASTSS scale+24(FP), Y2
 	VDIVPS       Y0, Y2, Y0
-	VBROADCASTSS constants<>+140(SB), Y2
+	VBROADCASTSS constants<>+144(SB), Y2
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y1, Y1
 	VANDPS       Y1, Y2, Y1
@@ -10109,14 +10448,14 @@ pass:
 	VMULPS       Y3, Y2, Y2
 	VMOVUPS      (AX), Y3
 	VFMADD231PS  Y2, Y1, Y3
-	VBROADCASTSS constants<>+208(SB), Y1
+	VBROADCASTSS constants<>+212(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VMULPS       Y0, Y2, Y0
 	VFMADD231PS  Y4, Y4, Y0
 	VSQRTPS      Y0, Y0
 	VSUBPS       Y0, Y4, Y0
-	VBROADCASTSS constants<>+136(SB), Y1
+	VBROADCASTSS constants<>+96(SB), Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVUPS      Y0, (AX)
 	VMOVUPS      32(DX), Y0
@@ -10132,14 +10471,14 @@ pass:
 	VMULPS       Y3, Y2, Y2
 	VMOVUPS      32(AX), Y3
 	VFMADD231PS  Y2, Y1, Y3
-	VBROADCASTSS constants<>+208(SB), Y1
+	VBROADCASTSS constants<>+212(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VMULPS       Y0, Y2, Y0
 	VFMADD231PS  Y4, Y4, Y0
 	VSQRTPS      Y0, Y0
 	VSUBPS       Y0, Y4, Y0
-	VBROADCASTSS constants<>+136(SB), Y1
+	VBROADCASTSS constants<>+96(SB), Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 32(AX)
 	ADDQ         $0x00000040, AX
@@ -10162,124 +10501,124 @@ TEXT ·kullbackLeiblerAVX2(SB), $0-32
 
 pass:
 	VMOVUPS      (AX), Y0
-	VBROADCASTSS constants<>+212(SB), Y1
+	VBROADCASTSS constants<>+216(SB), Y1
 	VMAXPS       Y0, Y1, Y0
 	VMOVUPS      (CX), Y1
 	VSUBPS       Y0, Y1, Y2
 	VDIVPS       Y0, Y2, Y3
-	VBROADCASTSS constants<>+56(SB), Y4
+	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y1, Y4
 	VDIVPS       Y0, Y4, Y0
-	VBROADCASTSS constants<>+60(SB), Y4
+	VBROADCASTSS constants<>+104(SB), Y4
 	VMULPS       Y4, Y0, Y4
-	VBROADCASTSS constants<>+64(SB), Y5
+	VBROADCASTSS constants<>+108(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPSRLD       $0x17, Y4, Y5
-	VBROADCASTSS constants<>+68(SB), Y6
+	VBROADCASTSS constants<>+112(SB), Y6
 	VORPS        Y6, Y5, Y5
-	VBROADCASTSS constants<>+72(SB), Y6
+	VBROADCASTSS constants<>+116(SB), Y6
 	VSUBPS       Y6, Y5, Y5
-	VBROADCASTSS constants<>+76(SB), Y6
+	VBROADCASTSS constants<>+120(SB), Y6
 	VMAXPS       Y6, Y4, Y4
 	VSUBPS       Y4, Y0, Y6
 	VADDPS       Y4, Y0, Y0
 	VDIVPS       Y0, Y6, Y0
 	VMULPS       Y0, Y0, Y4
-	VBROADCASTSS constants<>+80(SB), Y6
-	VBROADCASTSS constants<>+84(SB), Y7
+	VBROADCASTSS constants<>+124(SB), Y6
+	VBROADCASTSS constants<>+128(SB), Y7
 	VFMADD231PS  Y6, Y4, Y7
-	VBROADCASTSS constants<>+88(SB), Y6
+	VBROADCASTSS constants<>+132(SB), Y6
 	VFMADD231PS  Y7, Y4, Y6
-	VBROADCASTSS constants<>+92(SB), Y7
+	VBROADCASTSS constants<>+136(SB), Y7
 	VFMADD231PS  Y6, Y4, Y7
-	VBROADCASTSS constants<>+96(SB), Y6
+	VBROADCASTSS constants<>+140(SB), Y6
 	VFMADD231PS  Y7, Y4, Y6
 	VFMADD231PS  Y6, Y0, Y5
-	VBROADCASTSS constants<>+132(SB), Y0
+	VBROADCASTSS constants<>+92(SB), Y0
 	VMULPS       Y0, Y5, Y0
 	VFMSUB213PS  Y2, Y1, Y0
-	VBROADCASTSS constants<>+216(SB), Y4
-	VBROADCASTSS constants<>+220(SB), Y5
+	VBROADCASTSS constants<>+220(SB), Y4
+	VBROADCASTSS constants<>+224(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+224(SB), Y4
+	VBROADCASTSS constants<>+228(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+184(SB), Y5
+	VBROADCASTSS constants<>+188(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+208(SB), Y4
+	VBROADCASTSS constants<>+212(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VMULPS       Y3, Y4, Y4
 	VMULPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+56(SB), Y4
+	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+228(SB), Y4
+	VBROADCASTSS constants<>+232(SB), Y4
 	VSUBPS       Y4, Y3, Y3
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
 	VANDPS       Y3, Y2, Y2
 	VXORPS       Y0, Y2, Y0
-	VBROADCASTSS constants<>+140(SB), Y2
+	VBROADCASTSS constants<>+144(SB), Y2
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y1, Y1
 	VANDPS       Y1, Y2, Y1
 	VXORPS       Y0, Y1, Y0
 	VADDPS       Y0, Y15, Y15
 	VMOVUPS      32(AX), Y0
-	VBROADCASTSS constants<>+212(SB), Y1
+	VBROADCASTSS constants<>+216(SB), Y1
 	VMAXPS       Y0, Y1, Y0
 	VMOVUPS      32(CX), Y1
 	VSUBPS       Y0, Y1, Y2
 	VDIVPS       Y0, Y2, Y3
-	VBROADCASTSS constants<>+56(SB), Y4
+	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y1, Y4
 	VDIVPS       Y0, Y4, Y0
-	VBROADCASTSS constants<>+60(SB), Y4
+	VBROADCASTSS constants<>+104(SB), Y4
 	VMULPS       Y4, Y0, Y4
-	VBROADCASTSS constants<>+64(SB), Y5
+	VBROADCASTSS constants<>+108(SB), Y5
 	VANDPS       Y5, Y4, Y4
 	VPSRLD       $0x17, Y4, Y5
-	VBROADCASTSS constants<>+68(SB), Y6
+	VBROADCASTSS constants<>+112(SB), Y6
 	VORPS        Y6, Y5, Y5
-	VBROADCASTSS constants<>+72(SB), Y6
+	VBROADCASTSS constants<>+116(SB), Y6
 	VSUBPS       Y6, Y5, Y5
-	VBROADCASTSS constants<>+76(SB), Y6
+	VBROADCASTSS constants<>+120(SB), Y6
 	VMAXPS       Y6, Y4, Y4
 	VSUBPS       Y4, Y0, Y6
 	VADDPS       Y4, Y0, Y0
 	VDIVPS       Y0, Y6, Y0
 	VMULPS       Y0, Y0, Y4
-	VBROADCASTSS constants<>+80(SB), Y6
-	VBROADCASTSS constants<>+84(SB), Y7
+	VBROADCASTSS constants<>+124(SB), Y6
+	VBROADCASTSS constants<>+128(SB), Y7
 	VFMADD231PS  Y6, Y4, Y7
-	VBROADCASTSS constants<>+88(SB), Y6
+	VBROADCASTSS constants<>+132(SB), Y6
 	VFMADD231PS  Y7, Y4, Y6
-	VBROADCASTSS constants<>+92(SB), Y7
+	VBROADCASTSS constants<>+136(SB), Y7
 	VFMADD231PS  Y6, Y4, Y7
-	VBROADCASTSS constants<>+96(SB), Y6
+	VBROADCASTSS constants<>+140(SB), Y6
 	VFMADD231PS  Y7, Y4, Y6
 	VFMADD231PS  Y6, Y0, Y5
-	VBROADCASTSS constants<>+132(SB), Y0
+	VBROADCASTSS constants<>+92(SB), Y0
 	VMULPS       Y0, Y5, Y0
 	VFMSUB213PS  Y2, Y1, Y0
-	VBROADCASTSS constants<>+216(SB), Y4
-	VBROADCASTSS constants<>+220(SB), Y5
+	VBROADCASTSS constants<>+220(SB), Y4
+	VBROADCASTSS constants<>+224(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+224(SB), Y4
+	VBROADCASTSS constants<>+228(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
-	VBROADCASTSS constants<>+184(SB), Y5
+	VBROADCASTSS constants<>+188(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+208(SB), Y4
+	VBROADCASTSS constants<>+212(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VMULPS       Y3, Y4, Y4
 	VMULPS       Y2, Y4, Y2
-	VBROADCASTSS constants<>+56(SB), Y4
+	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+228(SB), Y4
+	VBROADCASTSS constants<>+232(SB), Y4
 	VSUBPS       Y4, Y3, Y3
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
 	VANDPS       Y3, Y2, Y2
 	VXORPS       Y0, Y2, Y0
-	VBROADCASTSS constants<>+140(SB), Y2
+	VBROADCASTSS constants<>+144(SB), Y2
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y1, Y1
 	VANDPS       Y1, Y2, Y1
@@ -10470,53 +10809,59 @@ pass:
 	VZEROUPPER
 	RET
 
-// func boundsAscendAVX2(z *float32, x *float32, sigma float32, pull float32, low float32, high float32, n int)
+// func boundsAscendAVX2(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
 // Requires: AVX, FMA3
-TEXT ·boundsAscendAVX2(SB), $0-40
+TEXT ·boundsAscendAVX2(SB), $0-48
 	MOVQ z+0(FP), AX
 	MOVQ x+8(FP), CX
-	MOVQ n+32(FP), DX
+	MOVQ pull+16(FP), DX
+	MOVQ n+40(FP), BX
 
 pass:
 	VMOVUPS      (CX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSS sigma+16(FP), Y2
-	VFMADD231PS  Y2, Y0, Y1
-	VBROADCASTSS pull+20(FP), Y0
-	VMINPS       Y0, Y1, Y3
-	VBROADCASTSS constants<>+144(SB), Y4
-	VXORPS       Y4, Y0, Y0
-	VMAXPS       Y0, Y3, Y0
-	VBROADCASTSS low+24(FP), Y3
-	VMULPS       Y3, Y2, Y3
-	VSUBPS       Y3, Y1, Y3
-	VMINPS       Y3, Y0, Y0
-	VBROADCASTSS high+28(FP), Y3
-	VMULPS       Y3, Y2, Y2
-	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS scale+28(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      (AX), Y2
+	VBROADCASTSS sigma+24(FP), Y3
+	VFMADD231PS  Y3, Y0, Y2
+	VMINPS       Y1, Y2, Y0
+	VBROADCASTSS constants<>+148(SB), Y4
+	VXORPS       Y4, Y1, Y1
+	VMAXPS       Y1, Y0, Y0
+	VBROADCASTSS low+32(FP), Y1
+	VMULPS       Y1, Y3, Y1
+	VSUBPS       Y1, Y2, Y1
+	VMINPS       Y1, Y0, Y0
+	VBROADCASTSS high+36(FP), Y1
+	VMULPS       Y1, Y3, Y1
+	VSUBPS       Y1, Y2, Y1
 	VMAXPS       Y1, Y0, Y0
 	VMOVUPS      Y0, (AX)
 	VMOVUPS      32(CX), Y0
-	VMOVUPS      32(AX), Y1
-	VBROADCASTSS sigma+16(FP), Y2
-	VFMADD231PS  Y2, Y0, Y1
-	VBROADCASTSS pull+20(FP), Y0
-	VMINPS       Y0, Y1, Y3
-	VBROADCASTSS constants<>+144(SB), Y4
-	VXORPS       Y4, Y0, Y0
-	VMAXPS       Y0, Y3, Y0
-	VBROADCASTSS low+24(FP), Y3
-	VMULPS       Y3, Y2, Y3
-	VSUBPS       Y3, Y1, Y3
-	VMINPS       Y3, Y0, Y0
-	VBROADCASTSS high+28(FP), Y3
-	VMULPS       Y3, Y2, Y2
-	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS scale+28(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      32(AX), Y2
+	VBROADCASTSS sigma+24(FP), Y3
+	VFMADD231PS  Y3, Y0, Y2
+	VMINPS       Y1, Y2, Y0
+	VBROADCASTSS constants<>+148(SB), Y4
+	VXORPS       Y4, Y1, Y1
+	VMAXPS       Y1, Y0, Y0
+	VBROADCASTSS low+32(FP), Y1
+	VMULPS       Y1, Y3, Y1
+	VSUBPS       Y1, Y2, Y1
+	VMINPS       Y1, Y0, Y0
+	VBROADCASTSS high+36(FP), Y1
+	VMULPS       Y1, Y3, Y1
+	VSUBPS       Y1, Y2, Y1
 	VMAXPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 32(AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
-	DECQ         DX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -10530,11 +10875,11 @@ TEXT ·sumAbsAVX2(SB), $0-24
 
 pass:
 	VMOVUPS      (AX), Y0
-	VBROADCASTSS constants<>+56(SB), Y1
+	VBROADCASTSS constants<>+100(SB), Y1
 	VANDPS       Y1, Y0, Y0
 	VADDPS       Y0, Y15, Y15
 	VMOVUPS      32(AX), Y0
-	VBROADCASTSS constants<>+56(SB), Y1
+	VBROADCASTSS constants<>+100(SB), Y1
 	VANDPS       Y1, Y0, Y0
 	VADDPS       Y0, Y15, Y15
 	ADDQ         $0x00000040, AX
@@ -10542,6 +10887,116 @@ pass:
 	JNZ          pass
 	MOVQ         total+16(FP), AX
 	VMOVUPS      Y15, (AX)
+	VZEROUPPER
+	RET
+
+// func splineSpreadAVX2(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
+// Requires: AVX, FMA3
+TEXT ·splineSpreadAVX2(SB), $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ controls+24(FP), BX
+	MOVQ weights+32(FP), SI
+	MOVQ n+40(FP), DI
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VMOVUPS      (BX), Y2
+	VBROADCASTSS (SI), Y3
+	VBROADCASTSS constants<>+144(SB), Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      64(BX), Y2
+	VBROADCASTSS 4(SI), Y3
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      128(BX), Y2
+	VBROADCASTSS 8(SI), Y3
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      192(BX), Y2
+	VBROADCASTSS 12(SI), Y3
+	VFMADD231PS  Y2, Y3, Y4
+	VFMADD231PS  Y1, Y4, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      32(BX), Y2
+	VBROADCASTSS (SI), Y3
+	VBROADCASTSS constants<>+144(SB), Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      96(BX), Y2
+	VBROADCASTSS 4(SI), Y3
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      160(BX), Y2
+	VBROADCASTSS 8(SI), Y3
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      224(BX), Y2
+	VBROADCASTSS 12(SI), Y3
+	VFMADD231PS  Y2, Y3, Y4
+	VFMADD231PS  Y1, Y4, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000010, SI
+	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func splineCollectAVX2(x *float32, y *float32, controls *float32, weights *float32, n int)
+// Requires: AVX, FMA3
+TEXT ·splineCollectAVX2(SB), $0-40
+	MOVQ x+0(FP), AX
+	MOVQ y+8(FP), CX
+	MOVQ controls+16(FP), DX
+	MOVQ weights+24(FP), BX
+	MOVQ n+32(FP), SI
+
+pass:
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS (BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      64(DX), Y1
+	VBROADCASTSS 4(BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 64(DX)
+	VMOVUPS      128(DX), Y1
+	VBROADCASTSS 8(BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 128(DX)
+	VMOVUPS      192(DX), Y1
+	VBROADCASTSS 12(BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 192(DX)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      32(CX), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS (BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      96(DX), Y1
+	VBROADCASTSS 4(BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 96(DX)
+	VMOVUPS      160(DX), Y1
+	VBROADCASTSS 8(BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 160(DX)
+	VMOVUPS      224(DX), Y1
+	VBROADCASTSS 12(BX), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 224(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000010, BX
+	DECQ         SI
+	JNZ          pass
 	VZEROUPPER
 	RET
 

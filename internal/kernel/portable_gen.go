@@ -2609,6 +2609,28 @@ func multiplyGo(dst []float32, x []float32, y []float32) {
 	}
 }
 
+func expGo(dst []float32, x []float32) {
+	x = x[:len(dst)]
+	for i := range dst {
+		v0 := x[i]
+		v1 := v0 * float32(1.442695)
+		v2 := greater(v1, float32(-60))
+		v3 := lesser(v2, float32(60))
+		v4 := v3 + float32(1.2583039e+07)
+		v5 := v4 - float32(1.2583039e+07)
+		v6 := v3 - v5
+		v7 := float32(0.0001540353)*v6 + float32(0.0013333558)
+		v8 := v7*v6 + float32(0.009618129)
+		v9 := v8*v6 + float32(0.05550411)
+		v10 := v9*v6 + float32(0.2402265)
+		v11 := v10*v6 + float32(0.6931472)
+		v12 := v11*v6 + float32(1)
+		v13 := fromBits(bits(v4) << 23)
+		v14 := v12 * v13
+		dst[i] = v14
+	}
+}
+
 func dotGo(x []float32, y []float32) float64 {
 	total := 0.0
 	y = y[:len(x)]
@@ -2694,53 +2716,103 @@ func signedPowerGo(dst []float32, x []float32, scale float32, exponent float32) 
 	return total
 }
 
-func transmitGo(wave []float32, phase []float32, absorption float32, n int) {
+func transmitGo(wave []float32, phase []float32, absorption []float32, betaDelta float32, n int) {
 	for i := range n {
 		at0 := (*[Lanes]float32)(phase[i*16+0:])
-		at1 := (*[Lanes]float32)(wave[i*32+0:])
-		at2 := (*[Lanes]float32)(wave[i*32+16:])
+		at1 := (*[Lanes]float32)(absorption[i*16+0:])
+		at2 := (*[Lanes]float32)(wave[i*32+0:])
+		at3 := (*[Lanes]float32)(wave[i*32+16:])
 		for lane := range Lanes {
 			v0 := at0[lane]
-			v1 := v0 * absorption
-			v2 := v1 * float32(-1.442695)
-			v3 := greater(v2, float32(-60))
-			v4 := lesser(v3, float32(60))
-			v5 := v4 + float32(1.2583039e+07)
-			v6 := v5 - float32(1.2583039e+07)
-			v7 := v4 - v6
-			v8 := float32(0.0001540353)*v7 + float32(0.0013333558)
-			v9 := v8*v7 + float32(0.009618129)
-			v10 := v9*v7 + float32(0.05550411)
-			v11 := v10*v7 + float32(0.2402265)
-			v12 := v11*v7 + float32(0.6931472)
-			v13 := v12*v7 + float32(1)
-			v14 := fromBits(bits(v5) << 23)
-			v15 := v13 * v14
-			v16 := v0*float32(0.31830987) + float32(1.2582912e+07)
-			v17 := v16 - float32(1.2582912e+07)
-			v18 := v17*float32(-3.140625) + v0
-			v19 := v17*float32(-0.0009676536) + v18
-			v20 := fromBits(bits(v16) << 31)
-			v21 := v19 * v19
-			v22 := float32(-2.5052108e-08)*v21 + float32(2.7557319e-06)
-			v23 := v22*v21 + float32(-0.0001984127)
-			v24 := v23*v21 + float32(0.008333334)
-			v25 := v24*v21 + float32(-0.16666667)
-			v26 := v25*v21 + float32(1)
-			v27 := v26 * v19
-			v28 := float32(2.0876756e-09)*v21 + float32(-2.755732e-07)
-			v29 := v28*v21 + float32(2.4801588e-05)
-			v30 := v29*v21 + float32(-0.0013888889)
-			v31 := v30*v21 + float32(0.041666668)
-			v32 := v31*v21 + float32(-0.5)
-			v33 := v32*v21 + float32(1)
-			v34 := fromBits(bits(v27) ^ bits(v20))
-			v35 := fromBits(bits(v33) ^ bits(v20))
-			v36 := v35 * v15
-			v37 := v34 * v15
-			at1[lane] = v36
-			v38 := fromBits(bits(v37) ^ bits(fromBits(0x80000000)))
-			at2[lane] = v38
+			v1 := at1[lane]
+			v2 := v0*betaDelta + v1
+			v3 := v2 * float32(-1.442695)
+			v4 := greater(v3, float32(-60))
+			v5 := lesser(v4, float32(60))
+			v6 := v5 + float32(1.2583039e+07)
+			v7 := v6 - float32(1.2583039e+07)
+			v8 := v5 - v7
+			v9 := float32(0.0001540353)*v8 + float32(0.0013333558)
+			v10 := v9*v8 + float32(0.009618129)
+			v11 := v10*v8 + float32(0.05550411)
+			v12 := v11*v8 + float32(0.2402265)
+			v13 := v12*v8 + float32(0.6931472)
+			v14 := v13*v8 + float32(1)
+			v15 := fromBits(bits(v6) << 23)
+			v16 := v14 * v15
+			v17 := v0*float32(0.31830987) + float32(1.2582912e+07)
+			v18 := v17 - float32(1.2582912e+07)
+			v19 := v18*float32(-3.140625) + v0
+			v20 := v18*float32(-0.0009676536) + v19
+			v21 := fromBits(bits(v17) << 31)
+			v22 := v20 * v20
+			v23 := float32(-2.5052108e-08)*v22 + float32(2.7557319e-06)
+			v24 := v23*v22 + float32(-0.0001984127)
+			v25 := v24*v22 + float32(0.008333334)
+			v26 := v25*v22 + float32(-0.16666667)
+			v27 := v26*v22 + float32(1)
+			v28 := v27 * v20
+			v29 := float32(2.0876756e-09)*v22 + float32(-2.755732e-07)
+			v30 := v29*v22 + float32(2.4801588e-05)
+			v31 := v30*v22 + float32(-0.0013888889)
+			v32 := v31*v22 + float32(0.041666668)
+			v33 := v32*v22 + float32(-0.5)
+			v34 := v33*v22 + float32(1)
+			v35 := fromBits(bits(v28) ^ bits(v21))
+			v36 := fromBits(bits(v34) ^ bits(v21))
+			v37 := v36 * v16
+			v38 := v35 * v16
+			at2[lane] = v37
+			v39 := fromBits(bits(v38) ^ bits(fromBits(0x80000000)))
+			at3[lane] = v39
+		}
+	}
+}
+
+func perturbGo(dst []float32, wave []float32, h []float32, re float32, im float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(wave[i*32+0:])
+		at1 := (*[Lanes]float32)(wave[i*32+16:])
+		at2 := (*[Lanes]float32)(h[i*16+0:])
+		at3 := (*[Lanes]float32)(dst[i*32+0:])
+		at4 := (*[Lanes]float32)(dst[i*32+16:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := at2[lane]
+			v3 := v1 * im
+			v4 := v0*re - v3
+			v5 := v1 * re
+			v6 := v0*im + v5
+			v7 := at3[lane]
+			v8 := at4[lane]
+			v9 := v4*v2 + v7
+			v10 := v6*v2 + v8
+			at3[lane] = v9
+			at4[lane] = v10
+		}
+	}
+}
+
+func perturbAdjointGo(dst []float32, wave []float32, b []float32, re float32, im float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(wave[i*32+0:])
+		at1 := (*[Lanes]float32)(wave[i*32+16:])
+		at2 := (*[Lanes]float32)(b[i*32+0:])
+		at3 := (*[Lanes]float32)(b[i*32+16:])
+		at4 := (*[Lanes]float32)(dst[i*16+0:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := at2[lane]
+			v3 := at3[lane]
+			v4 := v1 * im
+			v5 := v0*re - v4
+			v6 := v1 * re
+			v7 := v0*im + v6
+			v8 := v7 * v3
+			v9 := v5*v2 + v8
+			at4[lane] = v9
 		}
 	}
 }
@@ -2783,29 +2855,25 @@ func interfereGo(dst []float32, a []float32, b []float32, n int) {
 	}
 }
 
-func detectGo(counts []float32, reference []float32, wave []float32, light []float32, re float32, im float32, n int) {
+func detectGo(intensity []float32, reference []float32, wave []float32, re float32, im float32, n int) {
 	for i := range n {
 		at0 := (*[Lanes]float32)(wave[i*32+0:])
 		at1 := (*[Lanes]float32)(wave[i*32+16:])
-		at2 := (*[Lanes]float32)(light[i*16+0:])
-		at3 := (*[Lanes]float32)(counts[i*16+0:])
-		at4 := (*[Lanes]float32)(reference[i*32+0:])
-		at5 := (*[Lanes]float32)(reference[i*32+16:])
+		at2 := (*[Lanes]float32)(intensity[i*16+0:])
+		at3 := (*[Lanes]float32)(reference[i*32+0:])
+		at4 := (*[Lanes]float32)(reference[i*32+16:])
 		for lane := range Lanes {
 			v0 := at0[lane]
 			v1 := at1[lane]
-			v2 := at2[lane]
-			v3 := v0 * v2
-			v4 := v1 * v2
-			v5 := v4 * v1
-			v6 := v3*v0 + v5
-			at3[lane] = v6
-			v7 := v4 * im
-			v8 := v3*re - v7
-			v9 := v4 * re
-			v10 := v3*im + v9
-			at4[lane] = v8
-			at5[lane] = v10
+			v2 := v1 * v1
+			v3 := v0*v0 + v2
+			at2[lane] = v3
+			v4 := v1 * im
+			v5 := v0*re - v4
+			v6 := v1 * re
+			v7 := v0*im + v6
+			at3[lane] = v5
+			at4[lane] = v7
 		}
 	}
 }
@@ -2982,22 +3050,25 @@ func gradientSquaresGo(x []float32, right []float32, below []float32) float64 {
 	return total
 }
 
-func boundsAscendGo(z []float32, x []float32, sigma float32, pull float32, low float32, high float32) {
+func boundsAscendGo(z []float32, x []float32, pull []float32, sigma float32, scale float32, low float32, high float32) {
 	x = x[:len(z)]
+	pull = pull[:len(z)]
 	for i := range z {
 		v0 := x[i]
-		v1 := z[i]
-		v2 := sigma*v0 + v1
-		v3 := lesser(v2, pull)
-		v4 := fromBits(bits(pull) ^ bits(fromBits(0x80000000)))
-		v5 := greater(v3, v4)
-		v6 := sigma * low
-		v7 := v2 - v6
-		v8 := lesser(v5, v7)
-		v9 := sigma * high
-		v10 := v2 - v9
-		v11 := greater(v8, v10)
-		z[i] = v11
+		v1 := pull[i]
+		v2 := v1 * scale
+		v3 := z[i]
+		v4 := sigma*v0 + v3
+		v5 := lesser(v4, v2)
+		v6 := fromBits(bits(v2) ^ bits(fromBits(0x80000000)))
+		v7 := greater(v5, v6)
+		v8 := sigma * low
+		v9 := v4 - v8
+		v10 := lesser(v7, v9)
+		v11 := sigma * high
+		v12 := v4 - v11
+		v13 := greater(v10, v12)
+		z[i] = v13
 	}
 }
 
@@ -3009,4 +3080,66 @@ func sumAbsGo(x []float32) float64 {
 		total += float64(v1)
 	}
 	return total
+}
+
+func splineSpreadGo(dst []float32, x []float32, y []float32, controls []float32, weights []float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(x[i*16+0:])
+		at1 := (*[Lanes]float32)(y[i*16+0:])
+		at2 := (*[Lanes]float32)(controls[i*0+0:])
+		v3 := weights[i*4+0]
+		at3 := (*[Lanes]float32)(controls[i*0+16:])
+		v6 := weights[i*4+1]
+		at4 := (*[Lanes]float32)(controls[i*0+32:])
+		v9 := weights[i*4+2]
+		at5 := (*[Lanes]float32)(controls[i*0+48:])
+		v12 := weights[i*4+3]
+		at6 := (*[Lanes]float32)(dst[i*16+0:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := at2[lane]
+			v4 := v2*v3 + float32(0)
+			v5 := at3[lane]
+			v7 := v5*v6 + v4
+			v8 := at4[lane]
+			v10 := v8*v9 + v7
+			v11 := at5[lane]
+			v13 := v11*v12 + v10
+			v14 := v1*v13 + v0
+			at6[lane] = v14
+		}
+	}
+}
+
+func splineCollectGo(x []float32, y []float32, controls []float32, weights []float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(x[i*16+0:])
+		at1 := (*[Lanes]float32)(y[i*16+0:])
+		at2 := (*[Lanes]float32)(controls[i*0+0:])
+		v4 := weights[i*4+0]
+		at3 := (*[Lanes]float32)(controls[i*0+16:])
+		v7 := weights[i*4+1]
+		at4 := (*[Lanes]float32)(controls[i*0+32:])
+		v10 := weights[i*4+2]
+		at5 := (*[Lanes]float32)(controls[i*0+48:])
+		v13 := weights[i*4+3]
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := v0 * v1
+			v3 := at2[lane]
+			v5 := v2*v4 + v3
+			at2[lane] = v5
+			v6 := at3[lane]
+			v8 := v2*v7 + v6
+			at3[lane] = v8
+			v9 := at4[lane]
+			v11 := v2*v10 + v9
+			at4[lane] = v11
+			v12 := at5[lane]
+			v14 := v2*v13 + v12
+			at5[lane] = v14
+		}
+	}
 }

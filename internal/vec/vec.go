@@ -27,16 +27,17 @@ type operands[F Float] struct {
 
 // Ops holds the loops. It is not safe for concurrent use.
 type Ops[F Float] struct {
-	zero, copy, combine, dot *parallel.Loop[operands[F]]
+	zero, copy, combine, multiply, dot *parallel.Loop[operands[F]]
 }
 
 // New returns the operations for a number of threads; 0 means all cores.
 func New[F Float](threads int) *Ops[F] {
 	return &Ops[F]{
-		zero:    parallel.NewLoop(threads, parallel.Chunk, zero[F]),
-		copy:    parallel.NewLoop(threads, parallel.Chunk, assign[F]),
-		combine: parallel.NewLoop(threads, parallel.Chunk, combine[F]),
-		dot:     parallel.NewLoop(threads, parallel.Chunk, dot[F]),
+		zero:     parallel.NewLoop(threads, parallel.Chunk, zero[F]),
+		copy:     parallel.NewLoop(threads, parallel.Chunk, assign[F]),
+		combine:  parallel.NewLoop(threads, parallel.Chunk, combine[F]),
+		multiply: parallel.NewLoop(threads, parallel.Chunk, multiply[F]),
+		dot:      parallel.NewLoop(threads, parallel.Chunk, dot[F]),
 	}
 }
 
@@ -53,6 +54,9 @@ func (o *Ops[F]) Combine(dst []F, a float64, x []F, b float64, y []F) {
 
 // Scale sets dst = a·x. dst may be x.
 func (o *Ops[F]) Scale(dst []F, a float64, x []F) { o.Combine(dst, a, x, 0, x) }
+
+// Multiply sets dst = x·y. dst may be x or y.
+func (o *Ops[F]) Multiply(dst, x, y []F) { o.multiply.Run(len(dst), operands[F]{dst: dst, x: x, y: y}) }
 
 // Dot returns Σ x·y.
 func (o *Ops[F]) Dot(x, y []F) float64 { return o.dot.Run(len(x), operands[F]{x: x, y: y}) }
@@ -75,6 +79,17 @@ func combine[F Float](v *operands[F], lo, hi int) float64 {
 	x, y := v.x[lo:hi], v.y[lo:hi]
 	for i := range x {
 		v.dst[lo+i] = v.a*x[i] + v.b*y[i]
+	}
+	return 0
+}
+
+func multiply[F Float](v *operands[F], lo, hi int) float64 {
+	if s, ok := any(v).(*operands[float32]); ok {
+		kernel.Multiply(s.dst[lo:hi], s.x[lo:hi], s.y[lo:hi])
+		return 0
+	}
+	for i := lo; i < hi; i++ {
+		v.dst[i] = v.x[i] * v.y[i]
 	}
 	return 0
 }

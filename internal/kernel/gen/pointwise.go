@@ -26,6 +26,9 @@ func vectorKernels() []*kernel {
 		defineFlat("Multiply", "sets dst = x·y.", func(k *kernel) {
 			k.store(k.reals("dst"), k.input("x").mul(k.input("y")))
 		}),
+		defineFlat("Exp", "sets dst = exp(x).", func(k *kernel) {
+			k.store(k.reals("dst"), k.input("x").mul(k.constant(math.Log2E)).exp2())
+		}),
 		defineFlat("Dot", "returns Σ x·y.", func(k *kernel) {
 			k.sum(k.input("x").mul(k.input("y")))
 		}),
@@ -49,11 +52,19 @@ func vectorKernels() []*kernel {
 
 func waveKernels() []*kernel {
 	return []*kernel{
-		define("Transmit", "sets wave = exp(−i·phase − absorption·phase).", func(k *kernel) {
-			wave, phase := k.complexes("wave"), k.input("phase")
-			amplitude := phase.mul(k.scalar("absorption")).mul(k.constant(-math.Log2E)).exp2()
+		define("Transmit", "sets wave = exp(−i·phase − betaDelta·phase − absorption).", func(k *kernel) {
+			wave, phase, absorption := k.complexes("wave"), k.input("phase"), k.input("absorption")
+			amplitude := phase.mulAdd(k.scalar("betaDelta"), absorption).mul(k.constant(-math.Log2E)).exp2()
 			sin, cos := phase.sinCos()
 			k.storePair(wave, pair{cos, sin.neg()}.scale(amplitude))
+		}),
+		define("Perturb", "adds (re + i·im)·wave·h to dst, for a real h.", func(k *kernel) {
+			dst, wave, h := k.complexes("dst"), k.loadPair(k.complexes("wave")), k.input("h")
+			k.storePair(dst, wave.mul(pair{k.scalar("re"), k.scalar("im")}).scaleAdd(h, k.loadPair(dst)))
+		}),
+		define("PerturbAdjoint", "sets dst = Re(conj((re + i·im)·wave)·b).", func(k *kernel) {
+			dst, wave, b := k.reals("dst"), k.loadPair(k.complexes("wave")), k.loadPair(k.complexes("b"))
+			k.store(dst, wave.mul(pair{k.scalar("re"), k.scalar("im")}).dot(b))
 		}),
 		define("Modulate", "sets dst = wave·h for a real h.", func(k *kernel) {
 			dst, wave := k.complexes("dst"), k.loadPair(k.complexes("wave"))
@@ -63,11 +74,10 @@ func waveKernels() []*kernel {
 			dst, a := k.reals("dst"), k.loadPair(k.complexes("a"))
 			k.store(dst, a.dot(k.loadPair(k.complexes("b"))))
 		}),
-		define("Detect", "sets counts = light·|wave|² and reference = (re + i·im)·light·wave.", func(k *kernel) {
-			counts, reference, wave := k.reals("counts"), k.complexes("reference"), k.loadPair(k.complexes("wave"))
-			lit := wave.scale(k.input("light"))
-			k.store(counts, lit.dot(wave))
-			k.storePair(reference, lit.mul(pair{k.scalar("re"), k.scalar("im")}))
+		define("Detect", "sets intensity = |wave|² and reference = (re + i·im)·wave.", func(k *kernel) {
+			intensity, reference, wave := k.reals("intensity"), k.complexes("reference"), k.loadPair(k.complexes("wave"))
+			k.store(intensity, wave.dot(wave))
+			k.storePair(reference, wave.mul(pair{k.scalar("re"), k.scalar("im")}))
 		}),
 	}
 }
@@ -130,15 +140,44 @@ func penaltyKernels() []*kernel {
 			slope := k.gradient()
 			k.sum(slope.dot(slope))
 		}),
-		defineFlat("BoundsAscend", "replaces z by the resolvent of the conjugate of pull·|x| on [low, high].", func(k *kernel) {
-			z, x := k.reals("z"), k.input("x")
-			sigma, pull := k.scalar("sigma"), k.scalar("pull")
+		defineFlat("BoundsAscend", "replaces z by the resolvent of the conjugate of scale·pull·|x| on [low, high].", func(k *kernel) {
+			z, x, pull := k.reals("z"), k.input("x"), k.input("pull")
+			sigma := k.scalar("sigma")
+			pull = pull.mul(k.scalar("scale"))
 			v := sigma.mulAdd(x, k.load(z))
 			within := v.min(pull).max(pull.neg())
 			k.store(z, within.min(v.sub(sigma.mul(k.scalar("low")))).max(v.sub(sigma.mul(k.scalar("high")))))
 		}),
 		defineFlat("SumAbs", "returns Σ |x|.", func(k *kernel) {
 			k.sum(k.input("x").abs())
+		}),
+	}
+}
+
+// splineOrder is the number of B-splines that overlap at one point.
+const splineOrder = 4
+
+func splineKernels() []*kernel {
+	declare := func(k *kernel) (controls, weights address) {
+		return address{array: k.array("controls", 0)}, address{array: k.array("weights", splineOrder)}
+	}
+	return []*kernel{
+		define("SplineSpread", "sets dst = x + y·Σ weight·control, with four control vectors and four weights a pass.", func(k *kernel) {
+			dst, x, y := k.reals("dst"), k.input("x"), k.input("y")
+			controls, weights := declare(k)
+			sum := k.constant(0)
+			for j := range splineOrder {
+				sum = k.load(controls.plus(j*lanes)).mulAdd(k.splat(weights.plus(j)), sum)
+			}
+			k.store(dst, y.mulAdd(sum, x))
+		}),
+		define("SplineCollect", "adds weight·x·y to each of four control vectors.", func(k *kernel) {
+			product := k.input("x").mul(k.input("y"))
+			controls, weights := declare(k)
+			for j := range splineOrder {
+				at := controls.plus(j * lanes)
+				k.store(at, product.mulAdd(k.splat(weights.plus(j)), k.load(at)))
+			}
 		}),
 	}
 }
