@@ -1,0 +1,39 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestInspectLeavesGapsOutOfTheRange(t *testing.T) {
+	const seven, nine, allOnes = "\x07\x00\x00\x00", "\x09\x00\x00\x00", "\xff\xff\xff\xff"
+	for _, c := range []struct{ dataType, pixels, want string }{
+		{"UnsignedInteger", seven + allOnes + nine, "min 7 max 9 non-finite 1 negative 0 saturated 0"},
+		{"SignedInteger", seven + allOnes + "\xfe\xff\xff\xff", "min 7 max 7 non-finite 0 negative 2 saturated 0"},
+		{"SignedInteger", seven + allOnes + "\xfd\xff\xff\xff", "min -3 max 7 non-finite 0 negative 2 saturated 0"},
+		{"UnsignedShort", "\x07\x00" + allOnes, "min 7 max 65535 non-finite 0 negative 0 saturated 2"},
+	} {
+		path := filepath.Join(t.TempDir(), "frame.edf")
+		content := fmt.Sprintf("{\nDim_1 = 3 ;\nDim_2 = 1 ;\nByteOrder = LowByteFirst ;\nDataType = %s ;\n}\n%s", c.dataType, c.pixels)
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		var out bytes.Buffer
+		execute(t.Context(), []string{"inspect", path}, &out, &out)
+		if got := strings.Join(strings.Fields(out.String()), " "); !strings.HasSuffix(got, c.want) {
+			t.Errorf("%s: got %q, want %q", c.dataType, got, c.want)
+		}
+	}
+}
+
+func TestInspectWarnsOfJPEG(t *testing.T) {
+	var out, messages bytes.Buffer
+	code := execute(t.Context(), []string{"inspect", filepath.Join(repository, "data/testdata/special/ramp-l.jpg")}, &out, &messages)
+	if code != exitDone || !strings.Contains(messages.String(), "warning: JPEG is lossy") {
+		t.Errorf("exit code %d, said %q", code, &messages)
+	}
+}
