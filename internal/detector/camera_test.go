@@ -76,6 +76,11 @@ func (c *camera) record(expected data.Frame) data.Frame {
 			frame.Pix[i] = float32(distuv.Poisson{Lambda: float64(x), Src: c.rng}.Rand())
 		}
 	}
+	return c.digitise(frame)
+}
+
+// digitise turns counted photons into camera values.
+func (c *camera) digitise(frame data.Frame) data.Frame {
 	if c.blur > 0 {
 		frame = gaussian(frame, c.blur)
 	}

@@ -31,8 +31,8 @@ func (c *Calibration) readDarks(ctx context.Context, darks, flats *series) error
 		}
 	}
 	if len(beam.Pix) > 0 && showsBeam(mean.Frame, beam) {
-		c.warnf("These darks are not dark, but show the beam as the flats do, so no dark level was subtracted: %s. "+
-			"Record darks with the shutter closed.", darks.names())
+		c.warnf("These darks are not dark, but look like the flats, so no dark level was subtracted: %s. "+
+			"Check that the shutter was closed for the darks, and open for the flats.", darks.names())
 		return nil
 	}
 	noise, err := readNoise(ctx, darks, mean.Frame)
@@ -47,7 +47,7 @@ func (c *Calibration) readDarks(ctx context.Context, darks, flats *series) error
 		mean.reject(i, hot)
 	}
 	c.dark, c.faults, c.darkNames = mean.Frame, mean.faults, darks.names()
-	c.summary.Darks, c.summary.DarkLevel, c.summary.ReadNoise = len(darks.used), meanOf(mean.Pix), noise
+	c.summary.Darks, c.summary.DarkLevel, c.summary.ReadNoise = len(darks.used), g.level, noise
 	return nil
 }
 
@@ -105,6 +105,9 @@ func readNoise(ctx context.Context, darks *series, mean data.Frame) (float64, er
 		}
 		return math.Sqrt(measureGrain(mean).variance), nil
 	}
+	// Gaps have no noise, and would pull the estimate down.
+	mean.Pix = slices.Clone(mean.Pix)
+	newScreen(mean, nil).rejectGaps(0)
 	var variances []float64
 	for _, k := range spread(len(darks.used), enough) {
 		dark, err := darks.read(ctx, k)

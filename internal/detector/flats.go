@@ -70,8 +70,8 @@ func (c *Calibration) rejectBlind(flat screen) {
 	noise := c.summary.ReadNoise * math.Sqrt(c.flatNoise+1/float64(max(c.summary.Darks, 1)))
 	floor := float32(max(leastShare*g.level, min(4*noise, g.level/4)))
 	flat.rejectGaps(floor)
-	// In a dim flat, a sound pixel may well have caught no photon.
-	dim := g.level < leastPhotons*g.quantum()
+	// In a dim flat, a sound pixel may well read no more than the dark.
+	dim := g.level < leastPhotons*g.quantum() || g.level < 16*noise
 	for i, x := range flat.Pix {
 		if float64(x) < -negativeSigmas*noise && c.summary.Darks == 0 {
 			flat.reject(i, negative)

@@ -23,7 +23,7 @@ func spheres(t *testing.T) phantom.Sample {
 	return sample
 }
 
-func phaseError(t *testing.T, c *Calibration, raw, truth data.Frame) float64 {
+func phaseError(t *testing.T, c *Calibration, raw, truth data.Frame, numbers []fresnel.Number) float64 {
 	t.Helper()
 	view := apply(t, c, raw)
 	result, err := holo.Reconstruct(t.Context(), holo.Problem{
@@ -41,7 +41,7 @@ func phaseError(t *testing.T, c *Calibration, raw, truth data.Frame) float64 {
 func TestReconstructsBehindAFaultyCamera(t *testing.T) {
 	sample, cam := spheres(t), newCamera(256).damage()
 	cam.pattern = 0.02
-	if e := phaseError(t, calibrate(t, cam.setup(20, 10)), cam.shoot(sample.Holograms[0]), sample.Truth); !(e <= 0.04) {
+	if e := phaseError(t, calibrate(t, cam.setup(20, 10)), cam.shoot(sample.Holograms[0]), sample.Truth, numbers); !(e <= 0.04) {
 		t.Errorf("error %.4f, want at most 0.04", e)
 	}
 }
@@ -55,8 +55,8 @@ func TestComponentsBeatTheMeanFlatUnderDrift(t *testing.T) {
 	var followed, fixed float64
 	for range 3 {
 		raw := cam.shoot(sample.Holograms[0])
-		followed += phaseError(t, c, raw, sample.Truth) / 3
-		fixed += phaseError(t, &still, raw, sample.Truth) / 3
+		followed += phaseError(t, c, raw, sample.Truth, numbers) / 3
+		fixed += phaseError(t, &still, raw, sample.Truth, numbers) / 3
 	}
 	if !(followed < fixed/2) {
 		t.Errorf("error %.4f with components, and %.4f with the mean flat", followed, fixed)
@@ -68,7 +68,7 @@ func TestDenoisingOneFlatLowersTheError(t *testing.T) {
 	setup, raw := cam.setup(1, 10), cam.shoot(sample.Holograms[0])
 	noisy := calibrate(t, setup)
 	noisy.summary.Gain, setup.Gain = cam.gain, cam.gain
-	if with, without := phaseError(t, calibrate(t, setup), raw, sample.Truth), phaseError(t, noisy, raw, sample.Truth); !(with < without) {
+	if with, without := phaseError(t, calibrate(t, setup), raw, sample.Truth, numbers), phaseError(t, noisy, raw, sample.Truth, numbers); !(with < without) {
 		t.Errorf("error %.4f with denoising, and %.4f without", with, without)
 	}
 }

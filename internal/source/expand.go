@@ -119,11 +119,17 @@ func gather(input string, paths []string) (series, error) {
 		}
 		s.files = append(s.files, f)
 	}
+	if odd := slices.IndexFunc(s.files, func(f file) bool { return extension(f.path) != extension(s.files[0].path) }); odd >= 0 {
+		s.warnings = append(s.warnings, fmt.Sprintf("%s mixes kinds of file, such as %s and %s, and all were taken; a pattern can choose one.",
+			input, filepath.Base(s.files[0].path), filepath.Base(s.files[odd].path)))
+	}
 	if len(strays) > 0 {
 		s.warnings = append(s.warnings, fmt.Sprintf("Passed over in %s, as no frames of the series: %s.", input, Abridge(strays)))
 	}
 	return s, nil
 }
+
+func extension(path string) string { return filepath.Ext(family(path)) }
 
 // family is a file's name with each run of digits made one 0.
 func family(path string) string {
