@@ -54,7 +54,8 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 			level, provisional = photonsFromNoise(corrected, mean, census.whole)
 			m.provisional = m.provisional || provisional
 		}
-		background := math.Pow(problem.ReadNoise*level/mean, 2)
+		readNoise := problem.ReadNoise * level / mean
+		background := readNoise * readNoise
 		for j, c := range counts.Pix {
 			counts.Pix[j] = float32(max(0, float64(c)*(level/mean)+background))
 		}

@@ -89,7 +89,7 @@ func TestModellingTheBlurSharpensThePhase(t *testing.T) {
 
 func TestSupportAndBoundsHoldAndHelp(t *testing.T) {
 	spec := smallSpec()
-	spec.Photons = 30
+	spec.Kind, spec.Photons = phantom.Blocks, 30
 	problem, truth := simulate(t, spec)
 	free := phantom.Error(solve(t, problem, holo.Settings{Sign: holo.AnySign}).Phase, truth)
 	problem.Support = truth
