@@ -63,7 +63,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newReconstructCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
+	root.AddCommand(newReconstructCommand(), newFocusCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
 	return root
 }
 

@@ -24,8 +24,9 @@ func (m match) found() bool {
 
 // significant reports that a shift is worth the smoothing that resampling costs.
 func (m match) significant() bool {
-	const least = 0.1
-	return m.found() && math.Hypot(m.down, m.across) > max(least, 3*m.spread)
+	// The taper ties neighbouring frequencies together, so spread is on the low side.
+	const least, errors = 0.1, 5
+	return m.found() && math.Hypot(m.down, m.across) > max(least, errors*m.spread)
 }
 
 // trust weights each frequency of a cross-spectrum as maximum likelihood has
@@ -33,49 +34,14 @@ func (m match) significant() bool {
 func trust(a, b spectrum.Spectrum) []float64 {
 	// mismatch is the share of the signal's power that the model misses.
 	const mismatch = 0.1
-	first, second := signalToNoise(a), signalToNoise(b)
+	// An enlarged frame has no noise near the Nyquist frequency.
+	const from, to = 0.2, 0.3
+	first, second := a.SignalToNoise(a.Floor(from, to)), b.SignalToNoise(b.Floor(from, to))
 	for i, x := range first {
 		y := second[i]
 		first[i] = math.Sqrt(x*y) / (1 + x + y + mismatch*x*y)
 	}
 	return first
-}
-
-// signalToNoise averages the power over nearby frequencies.
-func signalToNoise(s spectrum.Spectrum) []float64 {
-	const (
-		reach = 4
-		// margin keeps the scatter of that average from passing as signal.
-		margin = 1.3
-	)
-	// An enlarged frame has no noise near the Nyquist frequency.
-	floor := max(s.Floor(0.2, 0.3), 1e-9)
-	power, across := make([]float64, len(s.Values)), make([]float64, len(s.Values))
-	for i := range power {
-		power[i] = s.Power(i) / floor
-	}
-	for row := range s.Rows {
-		line := power[row*s.Cols:][:s.Cols]
-		wrapped := append(append(append([]float64(nil), line[s.Cols-reach:]...), line...), line[:reach]...)
-		for col := range line {
-			for _, x := range wrapped[col : col+2*reach+1] {
-				across[row*s.Cols+col] += x
-			}
-		}
-	}
-	clear(power)
-	for row := range s.Rows {
-		line := power[row*s.Cols:][:s.Cols]
-		for d := -reach; d <= reach; d++ {
-			for col, x := range across[(row+d+s.Rows)%s.Rows*s.Cols:][:s.Cols] {
-				line[col] += x
-			}
-		}
-		for col, sum := range line {
-			line[col] = max(sum/((2*reach+1)*(2*reach+1))-margin, 0)
-		}
-	}
-	return power
 }
 
 // A term is one frequency of a weighted cross-spectrum, in radians per pixel.

@@ -1,13 +1,19 @@
-// Package focus refines Fresnel numbers from the holograms themselves.
+// Package focus refines Fresnel numbers from the holograms themselves: by the
+// zeros of their power spectra, and then by the objective of the nonlinear fit.
 package focus
 
 import (
 	"context"
-	"errors"
+	"math"
+	"slices"
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/spectrum"
 )
+
+// searchRange bounds the log of the factor. A number 20% too low needs 0.223.
+const searchRange = 0.3
 
 // Estimate is the refined Fresnel number of one hologram.
 type Estimate struct {
@@ -15,8 +21,10 @@ type Estimate struct {
 	Number fresnel.Number
 	// Factor is 1 if there is no clear optimum.
 	Factor float64
-	// Doubt is empty if the optimum is clear, and otherwise says why it is not.
+	// Doubt is empty if there is an optimum, and otherwise says why there is none.
 	Doubt string
+	// Caveat, if not empty, says why the optimum may be more than 0.5% off.
+	Caveat string
 	// Scan is the criterion over the whole range, and Fit the objective of the
 	// nonlinear fit where it was needed. Both are lowest at the optimum.
 	Scan, Fit Curve
@@ -27,7 +35,63 @@ type Curve struct{ Numbers, Values []float64 }
 
 // Refine returns an Estimate for each hologram of p, whose Fresnel numbers may
 // be up to 20% off. Each hologram is treated alone, so they need not be
-// aligned yet. Of the settings it heeds Sign, Light, Photons, Threads and Progress.
-func Refine(_ context.Context, _ holo.Problem, _ holo.Settings) ([]Estimate, error) {
-	return nil, errors.New("focusing is not available yet")
+// aligned yet. Of the settings it heeds Sign, Light, Photons and Threads.
+func Refine(ctx context.Context, p holo.Problem, settings holo.Settings) ([]Estimate, error) {
+	if err := spectrum.Check(p); err != nil {
+		return nil, err
+	}
+	settings = holo.Settings{Sign: settings.Sign, Light: settings.Light, Photons: settings.Photons, Threads: settings.Threads}
+	estimates := make([]Estimate, len(p.Holograms))
+	for k, given := range p.Fresnel {
+		e, err := refine(ctx, p, k, settings)
+		if err != nil {
+			return nil, spectrum.Blame(err, k)
+		}
+		if e.Doubt != "" {
+			e.Factor, e.Caveat = 1, ""
+		}
+		e.Number = times(given, e.Factor)
+		for _, curve := range [...]Curve{e.Scan, e.Fit} {
+			for i := range curve.Numbers {
+				curve.Numbers[i] *= given.X
+			}
+		}
+		estimates[k] = e
+	}
+	return estimates, nil
 }
+
+func times(n fresnel.Number, factor float64) fresnel.Number {
+	return fresnel.Number{X: n.X * factor, Y: n.Y * factor}
+}
+
+// refine returns curves that have factors in place of Fresnel numbers.
+func refine(ctx context.Context, p holo.Problem, k int, settings holo.Settings) (Estimate, error) {
+	const scanSide, fitSide = 1024, 512
+	frame := spectrum.Corrected(p, k)
+	// Fringes are 1/√F pixels wide, and the fit needs room for several.
+	side := int(min(max(fitSide, 8/math.Sqrt(min(p.Fresnel[k].X, p.Fresnel[k].Y))), scanSide))
+	f, err := newFitter(ctx, spectrum.Single(p, k, spectrum.Busiest(frame, side)), settings)
+	if err != nil {
+		return Estimate{}, err
+	}
+	s := spectrum.Of(spectrum.Crop(frame, spectrum.Busiest(frame, scanSide)), settings.Threads)
+	seen := newRings(s, p.Fresnel[k], p.BetaDelta).scan()
+	e := Estimate{Factor: seen.factor, Scan: seen.curve}
+	// Pure noise stays below this at every frequency.
+	const leastSignal = 1.2
+	switch {
+	case !seen.credible() && slices.Max(s.SignalToNoise(noiseFloor(s))) < leastSignal:
+		e.Doubt = "the frame shows no fringes above its noise"
+	case !seen.decisive():
+		if err := f.improve(ctx, &e, seen); err != nil {
+			return Estimate{}, err
+		}
+	}
+	if e.Doubt == "" && math.Abs(math.Log(e.Factor)) > 0.95*searchRange {
+		e.Doubt = atEdge
+	}
+	return e, nil
+}
+
+const atEdge = "the criterion is best at the edge of the range, so the given geometry is more than 20% off or the fringes are too few to tell"

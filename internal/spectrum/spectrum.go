@@ -104,3 +104,40 @@ func (s Spectrum) Floor(from, to float64) float64 {
 	slices.Sort(powers)
 	return powers[len(powers)/2] / math.Ln2
 }
+
+// SignalToNoise returns the power above a floor in units of it, averaged over
+// nearby frequencies.
+func (s Spectrum) SignalToNoise(floor float64) []float64 {
+	const (
+		reach = 4
+		// margin keeps the scatter of that average from passing as signal.
+		margin = 1.3
+	)
+	floor = max(floor, 1e-9)
+	power, across := make([]float64, len(s.Values)), make([]float64, len(s.Values))
+	for i := range power {
+		power[i] = s.Power(i) / floor
+	}
+	for row := range s.Rows {
+		line := power[row*s.Cols:][:s.Cols]
+		wrapped := slices.Concat(line[s.Cols-reach:], line, line[:reach])
+		for col := range line {
+			for _, x := range wrapped[col : col+2*reach+1] {
+				across[row*s.Cols+col] += x
+			}
+		}
+	}
+	clear(power)
+	for row := range s.Rows {
+		line := power[row*s.Cols:][:s.Cols]
+		for d := -reach; d <= reach; d++ {
+			for col, x := range across[(row+d+s.Rows)%s.Rows*s.Cols:][:s.Cols] {
+				line[col] += x
+			}
+		}
+		for col, sum := range line {
+			line[col] = max(sum/((2*reach+1)*(2*reach+1))-margin, 0)
+		}
+	}
+	return power
+}

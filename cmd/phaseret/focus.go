@@ -1,0 +1,245 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/phaseret/phaseret/internal/atomicfile"
+	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/focus"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/pipeline"
+)
+
+type focusing struct {
+	options       options.Options
+	plot          string
+	asJSON, force bool
+}
+
+func newFocusCommand() *cobra.Command {
+	job := focusing{options: options.Default()}
+	command := &cobra.Command{
+		Use:   "focus HOLOGRAM...",
+		Short: "Refine the Fresnel number from the data",
+		Long: `Refine a Fresnel number or distance that is up to 20% off. Several files, or
+several frames of a file, are several distances, and each is refined.
+
+The exit code is 1 if a hologram has no clear optimum.`,
+		Example: `  phaseret focus hologram.tiff --fresnel-number 0.003 --json
+  phaseret focus hologram.tiff --energy 11keV --pixel-size 105nm --distance 70mm -o focus.png`,
+		RunE: action(job.run),
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	options.AddConfigFlag(flags)
+	job.options.AddFlags(flags)
+	// These stay valid, so that the flags of a reconstruction can be reused as they are.
+	for _, name := range [...]string{"method", "penalty", "weight", "absorption", "format", "autofocus", "no-align", "support", "min-phase", "max-phase"} {
+		_ = flags.MarkHidden(name)
+	}
+	flags.BoolVar(&job.asJSON, "json", false, "print JSON")
+	flags.StringVarP(&job.plot, "output", "o", "", "plot the criterion in this PNG or PDF `file`")
+	flags.BoolVar(&job.force, "force", false, "replace that file if it exists")
+	return command
+}
+
+func (job *focusing) run(command *cobra.Command, paths []string) error {
+	plan, err := planFor(command, &job.options, paths)
+	if err != nil {
+		return err
+	}
+	if err := job.checkPlot(job.options.Inputs()); err != nil {
+		return err
+	}
+	estimates, names, err := job.refine(command, plan)
+	if err != nil {
+		return err
+	}
+	var findings []finding
+	var doubts []error
+	for k, e := range estimates {
+		findings = append(findings, newFinding(names[k], e, job.options.Geometry, plan.Beam, k))
+		if e.Doubt != "" {
+			doubts = append(doubts, fmt.Errorf("%s has no clear optimum: %s", names[k], e.Doubt))
+		} else if e.Caveat != "" {
+			warn(command, []string{names[k] + ": " + e.Caveat + "."})
+		}
+	}
+	return errors.Join(job.print(command.OutOrStdout(), findings), job.draw(estimates), errors.Join(doubts...))
+}
+
+func (job *focusing) refine(command *cobra.Command, plan options.Plan) (estimates []focus.Estimate, names []string, err error) {
+	shots, err := pipeline.OpenShots(job.options.Holograms, job.options.Frame, len(plan.Beam.Fresnel))
+	if err != nil {
+		return nil, nil, err
+	}
+	defer func() { _ = shots.Close() }()
+	run, err := pipeline.Prepare(command.Context(), job.options, plan, shots)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := job.checkPlot(run.Paths); err != nil {
+		return nil, nil, err
+	}
+	view, err := run.Calibrated(command.Context(), shots)
+	if err != nil {
+		return nil, nil, err
+	}
+	warn(command, slices.Concat(run.Warnings, view.Warnings))
+	estimates, err = focus.Refine(command.Context(), view.Problem, plan.Settings)
+	for k, e := range estimates {
+		// Binning aside, the user counts in the detector's own pixels.
+		for _, numbers := range [...][]float64{e.Scan.Numbers, e.Fit.Numbers} {
+			for i := range numbers {
+				numbers[i] *= plan.Beam.Fresnel[k].X / view.Problem.Fresnel[k].X
+			}
+		}
+		estimates[k].Number.X, estimates[k].Number.Y = plan.Beam.Fresnel[k].X*e.Factor, plan.Beam.Fresnel[k].Y*e.Factor
+		names = append(names, shots[k].Name())
+	}
+	return estimates, names, view.Explain(err)
+}
+
+func (job *focusing) plotType() string { return strings.ToLower(filepath.Ext(job.plot)) }
+
+func (job *focusing) checkPlot(inputs []string) error {
+	if job.plot == "" {
+		return nil
+	}
+	if job.plotType() != ".png" && job.plotType() != ".pdf" {
+		return usagef("cannot plot to %s: give -o a name that ends in .png or .pdf", job.plot)
+	}
+	if folder, err := os.Stat(filepath.Dir(job.plot)); err != nil || !folder.IsDir() {
+		return fmt.Errorf("cannot plot to %s: create its folder first", job.plot)
+	}
+	existing, err := os.Stat(job.plot)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil
+	}
+	for _, path := range inputs {
+		if input, err := os.Stat(path); err == nil && os.SameFile(input, existing) {
+			return fmt.Errorf("%s is an input: give -o another name", job.plot)
+		}
+	}
+	if err == nil && !job.force {
+		return fmt.Errorf("%s exists: add --force to replace it", job.plot)
+	}
+	return err
+}
+
+func (job *focusing) draw(estimates []focus.Estimate) error {
+	if job.plot == "" {
+		return nil
+	}
+	var page figure.Figure
+	for k, e := range estimates {
+		title := fmt.Sprintf("Hologram %d: ", k+1)
+		if len(estimates) == 1 {
+			title = ""
+		}
+		row := []figure.Panel{criterionPlot(title+"Zeros of the power spectrum", "−log likelihood ratio", e.Scan, figure.Line, e)}
+		if len(e.Fit.Values) > 0 {
+			row = append(row, criterionPlot(title+"Nonlinear fit", "Objective above its minimum", e.Fit, figure.LineAndDots, e))
+		} else {
+			row = append(row, nil)
+		}
+		page.Rows = append(page.Rows, row)
+	}
+	if len(estimates) == 1 && page.Rows[0][1] == nil {
+		page.Width, page.Rows[0] = figure.OneColumn, page.Rows[0][:1]
+	}
+	if job.plotType() == ".pdf" {
+		return atomicfile.Write(job.plot, page.WritePDF)
+	}
+	return atomicfile.Write(job.plot, page.WritePNG)
+}
+
+func criterionPlot(title, label string, curve focus.Curve, style figure.CurveStyle, e focus.Estimate) figure.Panel {
+	curves := []figure.Curve{{X: curve.Numbers, Y: curve.Values, Style: style}}
+	if e.Doubt == "" {
+		curves = append(curves, figure.Curve{
+			Label: fmt.Sprintf("F = %.4g", e.Number.X), Style: figure.Guide,
+			X: []float64{e.Number.X, e.Number.X}, Y: []float64{slices.Min(curve.Values), slices.Max(curve.Values)},
+		})
+	}
+	return figure.Plot{Title: title, X: figure.Axis{Label: "Fresnel number F"}, Y: figure.Axis{Label: label}, Curves: curves}
+}
+
+// A finding is what focus prints of one hologram. Lengths are in metres.
+type finding struct {
+	Hologram string `json:"hologram"`
+	Clear    bool   `json:"clear"`
+	// Number is null without a clear optimum, so that no script takes it for refined.
+	Number  *float64 `json:"fresnel_number"`
+	NumberY float64  `json:"fresnel_number_y,omitempty"`
+	Given   float64  `json:"given_fresnel_number"`
+	// Each of the two distances gives Number with the other as it was given.
+	Distance       float64 `json:"distance,omitempty"`
+	SourceDistance float64 `json:"source_distance_instead,omitempty"`
+	Warning        string  `json:"warning,omitempty"`
+}
+
+func newFinding(name string, e focus.Estimate, g options.Geometry, beam options.Beam, k int) finding {
+	f := finding{Hologram: name, Clear: e.Doubt == "", Given: beam.Fresnel[k].X, Warning: e.Doubt + e.Caveat}
+	if !f.Clear {
+		return f
+	}
+	f.Number = &e.Number.X
+	if e.Number.Y != e.Number.X {
+		f.NumberY = e.Number.Y
+	}
+	if len(g.Distance) == 0 {
+		return f
+	}
+	d := float64(g.Distance[min(k, len(g.Distance)-1)])
+	f.Distance = d / e.Factor
+	if len(g.SourceDistance) > 0 {
+		// F is proportional to R/(D(R + D)).
+		r := float64(g.SourceDistance[min(k, len(g.SourceDistance)-1)])
+		product := d * (r + d) / e.Factor
+		f.Distance = 2 * product / (r + math.Sqrt(r*r+4*product))
+		if share := e.Factor * r / (r + d); share < 1 {
+			f.SourceDistance = d * share / (1 - share)
+		}
+	}
+	return f
+}
+
+func (job *focusing) print(w io.Writer, findings []finding) error {
+	if job.asJSON {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(struct {
+			FormatVersion int `json:"format_version"`
+			finding
+			Holograms []finding `json:"holograms"`
+		}{1, findings[0], findings})
+	}
+	for _, f := range findings {
+		if !f.Clear {
+			continue
+		}
+		fmt.Fprintf(w, "%s: Fresnel number %.5g (%+.2f%%)", f.Hologram, *f.Number, 100*(*f.Number/f.Given-1))
+		if f.NumberY != 0 {
+			fmt.Fprintf(w, ", vertically %.5g", f.NumberY)
+		}
+		if f.Distance != 0 {
+			fmt.Fprintf(w, ", from --distance %.5gmm", 1e3*f.Distance)
+		}
+		if f.SourceDistance != 0 {
+			fmt.Fprintf(w, " or else from --source-distance %.5gmm", 1e3*f.SourceDistance)
+		}
+		fmt.Fprintln(w)
+	}
+	return nil
+}

@@ -1,0 +1,184 @@
+package focus
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/holo"
+)
+
+// A trial is a reconstruction at e^x times the given Fresnel number.
+type trial struct {
+	x, objective float64
+	deviance     float64
+}
+
+// A fitter compares reconstructions of one hologram.
+type fitter struct {
+	problem  holo.Problem
+	settings holo.Settings
+	// trials is sorted by x.
+	trials []trial
+	// jitter is how much the objective varies with where the solver happens to stop.
+	jitter float64
+}
+
+// newFitter settles the photon count, so that all objectives have one unit.
+func newFitter(ctx context.Context, p holo.Problem, settings holo.Settings) (*fitter, error) {
+	quick := holo.Settings{Method: holo.CTF, Photons: settings.Photons, Threads: settings.Threads}
+	result, err := holo.Reconstruct(ctx, p, quick)
+	if err != nil {
+		return nil, err
+	}
+	settings.Photons = result.Photons
+	return &fitter{problem: p, settings: settings}, nil
+}
+
+func (f *fitter) try(ctx context.Context, xs ...float64) error {
+	for _, x := range xs {
+		x = min(max(x, -searchRange), searchRange)
+		if slices.ContainsFunc(f.trials, func(t trial) bool { return math.Abs(t.x-x) < 1e-4 }) {
+			continue
+		}
+		p := f.problem
+		p.Fresnel = append(p.Fresnel[:0:0], times(p.Fresnel[0], math.Exp(x)))
+		result, err := holo.Reconstruct(ctx, p, f.settings)
+		if err != nil {
+			return err
+		}
+		if len(result.Steps) == 0 {
+			return errors.New("the fit took no step, so there is no objective to compare")
+		}
+		// What the first trial took from the data holds for all.
+		f.settings.Light, f.settings.Weight = result.Light, result.Weight
+		f.trials = append(f.trials, trial{x: x, objective: result.Steps[len(result.Steps)-1].Objective, deviance: result.Deviance})
+		slices.SortFunc(f.trials, func(a, b trial) int { return cmp.Compare(a.x, b.x) })
+	}
+	const relativeJitter = 1e-4
+	f.jitter = max(3, relativeJitter*f.trials[f.best()].objective)
+	return nil
+}
+
+func (f *fitter) best() int {
+	return slices.Index(f.trials, slices.MinFunc(f.trials, func(a, b trial) int { return cmp.Compare(a.objective, b.objective) }))
+}
+
+// walls returns the best trial, and on each side the nearest that is clearly
+// worse, or else the outermost.
+func (f *fitter) walls() (left, best, right trial) {
+	i := f.best()
+	low, high := i, i
+	for low > 0 && !f.clearlyWorse(f.trials[low]) {
+		low--
+	}
+	for high < len(f.trials)-1 && !f.clearlyWorse(f.trials[high]) {
+		high++
+	}
+	return f.trials[low], f.trials[i], f.trials[high]
+}
+
+func (f *fitter) clearlyWorse(t trial) bool {
+	return t.objective > f.trials[f.best()].objective+4*f.jitter
+}
+
+// enclose walks outwards, in growing steps, until the best trial has a wall on
+// both sides. It reports whether that happened within the range.
+func (f *fitter) enclose(ctx context.Context, step float64) (bool, error) {
+	for {
+		left, best, right := f.walls()
+		var next float64
+		switch {
+		case !f.clearlyWorse(left) && left.x > 1e-3-searchRange:
+			next = left.x - max(step, 1.5*(best.x-left.x), 0.6*(right.x-left.x))
+		case !f.clearlyWorse(right) && right.x < searchRange-1e-3:
+			next = right.x + max(step, 1.5*(right.x-best.x), 0.6*(best.x-left.x))
+		default:
+			return f.clearlyWorse(left) && f.clearlyWorse(right), nil
+		}
+		if err := f.try(ctx, next); err != nil {
+			return false, err
+		}
+	}
+}
+
+// narrow splits the wider side of the valley until it is tight, or level.
+func (f *fitter) narrow(ctx context.Context) error {
+	const tight, mostTrials, golden = 0.0065, 10, 0.382
+	for range mostTrials {
+		i := f.best()
+		if i == 0 || i == len(f.trials)-1 {
+			return nil
+		}
+		best, wider := f.trials[i], 0.0
+		for _, side := range [...]trial{f.trials[i-1], f.trials[i+1]} {
+			// Halfway to a lower wall than this, only jitter would be seen.
+			if side.objective > best.objective+12*f.jitter && math.Abs(side.x-best.x) > math.Abs(wider) {
+				wider = side.x - best.x
+			}
+		}
+		if math.Abs(wider) <= tight {
+			return nil
+		}
+		if err := f.try(ctx, best.x+golden*wider); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// vertex returns the lowest point of the parabola through three trials.
+func vertex(left, best, right trial) float64 {
+	fall, rise := (left.objective-best.objective)/(best.x-left.x), (right.objective-best.objective)/(right.x-best.x)
+	return ((left.x+best.x)*rise + (best.x+right.x)*fall) / (2 * (fall + rise))
+}
+
+// improve replaces the factor of the scan by that of the lowest objective.
+func (f *fitter) improve(ctx context.Context, e *Estimate, seen sighting) error {
+	starts, step := []float64{math.Log(seen.factor)}, min(max(0.1/seen.chi, 0.006), 0.03)
+	if !seen.credible() {
+		starts = append(starts, -0.2, -0.1, 0, 0.1, 0.2)
+	}
+	if err := f.try(ctx, starts...); err != nil {
+		return err
+	}
+	enclosed, err := f.enclose(ctx, step)
+	if err == nil && enclosed {
+		err = f.narrow(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	f.judge(e, seen)
+	best := f.trials[f.best()]
+	for _, t := range f.trials {
+		e.Fit.Numbers, e.Fit.Values = append(e.Fit.Numbers, math.Exp(t.x)), append(e.Fit.Values, t.objective-best.objective)
+	}
+	return nil
+}
+
+func (f *fitter) judge(e *Estimate, seen sighting) {
+	const (
+		shallow    = "the optimum is shallow, and may be a few per cent off"
+		wideValley = 0.05
+		poorFit    = 2
+	)
+	left, best, right := f.walls()
+	switch enclosed := f.clearlyWorse(left) && f.clearlyWorse(right); {
+	case !enclosed && seen.credible():
+		e.Caveat = "only the power spectrum shows an optimum, which may be a few per cent off"
+	case !f.clearlyWorse(left) && !f.clearlyWorse(right):
+		e.Doubt = "every Fresnel number in the range fits equally well"
+	case !enclosed:
+		e.Doubt = atEdge
+	default:
+		e.Factor = math.Exp(vertex(left, best, right))
+		if right.x-left.x > wideValley {
+			e.Caveat = shallow
+		} else if best.deviance > poorFit {
+			e.Caveat = "even the best fit does not explain the data, so the optimum may be a few per cent off"
+		}
+	}
+}
