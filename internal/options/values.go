@@ -18,7 +18,7 @@ func Choice[T ~string](target *T, choices []T) pflag.Value {
 	return scalar(target, func(text string) (T, error) {
 		value := T(strings.ToLower(strings.TrimSpace(text)))
 		if !slices.Contains(choices, value) {
-			return "", fmt.Errorf("choose one of %s", Join(choices, ", "))
+			return "", fmt.Errorf("%q is not one of %s", text, Join(choices, ", "))
 		}
 		return value, nil
 	})

@@ -112,7 +112,7 @@ func (r *Run) focus(ctx context.Context, v *View) error {
 }
 
 func (r *Run) alignment() align.Options {
-	o := align.Options{Register: !r.options.NoAlign, Threads: r.options.Threads}
+	o := align.Options{Register: !r.options.NoAlign, Sign: r.plan.Settings.Sign, Threads: r.options.Threads}
 	if !r.plan.Beam.OneScale() {
 		o.PixelSizes = r.plan.Beam.PixelSizes
 	}
