@@ -26,7 +26,7 @@ type Detector struct {
 // Binning returns the side of the squares that are summed, which is 1 or more.
 func (d Detector) Binning() int { return max(d.Bin, 1) }
 
-func (d Detector) check() error {
+func (d Detector) checkDetector() error {
 	return cmp.Or(checkOptional("gain", d.Gain), checkOptional("saturation", d.Saturation), checkOptional("blur", d.Blur))
 }
 

@@ -88,7 +88,7 @@ func (o Options) Plan() (Plan, error) {
 	beam, beamErr := o.Beam()
 	betaDelta, materialErr := o.Ratio()
 	settings, solverErr := o.settings()
-	if err := cmp.Or(beamErr, materialErr, solverErr, o.Detector.check(), checkChoice("format", o.Format, formats)); err != nil {
+	if err := cmp.Or(beamErr, materialErr, solverErr, o.checkDetector(), checkChoice("format", o.Format, formats)); err != nil {
 		return Plan{}, err
 	}
 	plan := Plan{Beam: beam, BetaDelta: betaDelta, Settings: settings}

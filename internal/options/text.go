@@ -22,7 +22,7 @@ const backslashAdvice = `between double quotes a backslash starts an escape, so 
 // in no form of Unicode and was read as Windows-1252. That is safe for units:
 // another code page gives µ and Å the same bytes, or an unknown unit.
 func decodeText(raw []byte) (text string, codePage bool, err error) {
-	var from encoding.Encoding = encoding.Nop
+	from := encoding.Nop
 	starts := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
 	switch {
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
