@@ -81,6 +81,9 @@ func (o *Operator) Transforms() int { return o.transforms }
 // derivative follows, without another Linearize.
 func (o *Operator) Relight(factor []float32) { o.ops.Multiply(o.light, o.light, factor) }
 
+// Illuminate sets I₀ to the data vector light, as Relight changes it.
+func (o *Operator) Illuminate(light []float32) { o.ops.Copy(o.light, light) }
+
 // EmptyBeam sets dst = I₀, which is T(0).
 func (o *Operator) EmptyBeam(dst []float32) { o.ops.Copy(dst, o.light) }
 

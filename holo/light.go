@@ -103,6 +103,11 @@ func (v *view) refitLight(model []float32) {
 	}
 }
 
+func (v *view) keepLight() {
+	v.EmptyBeam(v.keptLight)
+	v.keptLevels = append(v.keptLevels[:0], v.levels...)
+}
+
 func (v *view) relight(model []float32) {
 	v.Relight(v.factor)
 	v.ops.Multiply(model, model, v.factor)
@@ -174,6 +179,7 @@ func (v *view) levelLight() bool {
 	v.freeLight(cubic)
 	v.refitLight(empty)
 	v.refitLight(empty)
+	v.keepLight()
 	v.smooth = nil
 	return true
 }

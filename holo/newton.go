@@ -34,7 +34,13 @@ func (v *view) solveNewton(ctx context.Context, settings Settings) (solution, er
 		free = v.levelLight() || free
 	}
 	r, err := v.descend(ctx, torus, settings)
-	if err == nil && (free || auto && v.setup.BetaDelta == 0 && v.lightIsUneven(r.solution.model)) {
+	suspect := func() bool { return err == nil && auto && v.setup.BetaDelta == 0 && v.lightIsUneven(r.solution.model) }
+	if !free && suspect() {
+		// An unfinished fit leaves a smooth residual too.
+		err = r.finish(ctx)
+		free = suspect()
+	}
+	if err == nil && free {
 		v.freeLight(v.newSmoothLight)
 		const headroom = 12 // a larger α clears away what the light had left in the phase
 		err = r.fall(ctx, headroom*r.schedule.FinalAlpha)
@@ -75,6 +81,7 @@ func (v *view) descend(ctx context.Context, torus *sobolev.Torus, settings Setti
 			Alpha: step.Alpha, Objective: step.Objective(), Length: step.Length, Inner: p.schedule.Inner,
 			Deviance: 2 * step.Misfit / float64(p.likelihood.Measured()),
 		})
+		v.keepLight()
 		v.stepsDone++
 		settings.Progress(1 - math.Exp(-2*float64(v.stepsDone)/float64(p.usualSteps)))
 	}
@@ -95,7 +102,16 @@ func (r *run) iterate(ctx context.Context, schedule irnm.Settings) error {
 	return err
 }
 
-// settle iterates at the final α until the phase stops changing.
+// finish iterates at the final α until the phase stops changing.
+func (r *run) finish(ctx context.Context) error {
+	if r.stop != irnm.StepLimit {
+		return nil
+	}
+	r.schedule.Alpha = r.schedule.FinalAlpha
+	return r.iterate(ctx, r.schedule)
+}
+
+// settle corrects α for the noise that the residual shows, and finishes.
 func (r *run) settle(ctx context.Context, settings Settings) error {
 	if r.measured.provisional && settings.Penalty == TV {
 		// A detector's blur hides noise from the finest scale, but not from the residual.
@@ -105,11 +121,8 @@ func (r *run) settle(ctx context.Context, settings Settings) error {
 			r.schedule.FinalAlpha *= math.Sqrt(excess)
 		}
 	}
-	if r.stop == irnm.StepLimit {
-		r.schedule.Alpha = r.schedule.FinalAlpha
-		if err := r.iterate(ctx, r.schedule); err != nil {
-			return err
-		}
+	if err := r.finish(ctx); err != nil {
+		return err
 	}
 	r.enforce(settings, r.phase)
 	r.Linearize(r.solution.model, r.phase)

@@ -19,6 +19,10 @@ type view struct {
 	counts, seen, factor []float32
 	// levels holds the illumination of each distance, and totals its counts.
 	levels, totals, ratios []float64
+	// Each fit of the light starts from that of the last accepted step, so that
+	// a rejected one leaves no trace.
+	keptLight  []float32
+	keptLevels []float64
 	// smooth is nil while the light is even. Otherwise model is the last
 	// value of Linearize, and spare and ones are data vectors for the fit.
 	smooth             []*smoothLight
@@ -36,7 +40,7 @@ func newView(measured measurement, setup fresnel.Setup) (*view, error) {
 	n, _ := operator.Dims()
 	v := &view{
 		Operator: operator, setup: setup, measured: measured, ops: vec.New[float32](setup.Threads),
-		counts: kernel.Alloc(n), seen: kernel.Alloc(n), factor: kernel.Alloc(n), ratios: make([]float64, len(measured.levels)),
+		counts: kernel.Alloc(n), seen: kernel.Alloc(n), factor: kernel.Alloc(n), keptLight: kernel.Alloc(n), ratios: make([]float64, len(measured.levels)),
 	}
 	for k, frame := range measured.counts {
 		v.Pack(v.counts, k, frame.Pix, poisson.Unmeasured)
@@ -59,7 +63,8 @@ func newView(measured measurement, setup fresnel.Setup) (*view, error) {
 		}
 		v.ops.Scale(light, level, light)
 	}
-	v.Relight(v.factor)
+	v.Illuminate(v.factor)
+	v.keepLight()
 	return v, nil
 }
 
@@ -75,6 +80,8 @@ func (v *view) total(vector []float32, distance int) float64 {
 
 // Linearize also refits the light, and adds the read noise's background.
 func (v *view) Linearize(value, x []float32) {
+	v.Illuminate(v.keptLight)
+	copy(v.levels, v.keptLevels)
 	v.Operator.Linearize(value, x)
 	v.refitLight(value)
 	v.addBackground(value, 1)
