@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/spectrum"
 )
 
 // A trial is a reconstruction at e^x times the given Fresnel number.
@@ -34,6 +35,12 @@ func newFitter(ctx context.Context, p holo.Problem, settings holo.Settings) (*fi
 		return nil, err
 	}
 	settings.Photons = result.Photons
+	// Where fringes are few, the penalty prefers the smaller phase that a longer
+	// distance implies, and so it is kept light.
+	const holographic, usualWeight, leastWeight = 0.01, 1.2, 0.1
+	if number := min(p.Fresnel[0].X, p.Fresnel[0].Y); number > holographic {
+		settings.Weight = max(usualWeight*holographic/number, leastWeight)
+	}
 	return &fitter{problem: p, settings: settings}, nil
 }
 
@@ -135,11 +142,27 @@ func vertex(left, best, right trial) float64 {
 	return ((left.x+best.x)*rise + (best.x+right.x)*fall) / (2 * (fall + rise))
 }
 
+// poorFit is the deviance per pixel above which a fit has not explained the data.
+const poorFit = 3
+
 // improve replaces the factor of the scan by that of the lowest objective.
 func (f *fitter) improve(ctx context.Context, e *Estimate, seen sighting) error {
 	starts, step := []float64{math.Log(seen.factor)}, min(max(0.1/seen.chi, 0.006), 0.03)
 	if !seen.credible() {
-		starts = append(starts, -0.2, -0.1, 0, 0.1, 0.2)
+		s := spectrum.Of(spectrum.Corrected(f.problem, 0), f.settings.Threads)
+		if x, distinct := newRefocuser(s, f.problem.Fresnel[0], f.settings.Threads).sharpest(); distinct {
+			starts = append(starts, x)
+			if err := f.try(ctx, x); err != nil {
+				return err
+			}
+			// The objectives of fits that fail this badly say nothing.
+			if f.trials[0].deviance > 3*poorFit {
+				e.Factor, e.Caveat = math.Exp(x), "the fit does not explain the data, so the optimum is where edges are sharpest, and may be a few per cent off"
+				return nil
+			}
+		} else {
+			starts = append(starts, -0.2, -0.1, 0, 0.1, 0.2)
+		}
 	}
 	if err := f.try(ctx, starts...); err != nil {
 		return err
@@ -163,7 +186,6 @@ func (f *fitter) judge(e *Estimate, seen sighting) {
 	const (
 		shallow    = "the optimum is shallow, and may be a few per cent off"
 		wideValley = 0.05
-		poorFit    = 2
 	)
 	left, best, right := f.walls()
 	switch enclosed := f.clearlyWorse(left) && f.clearlyWorse(right); {
