@@ -40,6 +40,10 @@ func newFitter(ctx context.Context, p holo.Problem, settings holo.Settings) (*fi
 	const holographic, usualWeight, leastWeight = 0.01, 1.2, 0.1
 	if number := min(p.Fresnel[0].X, p.Fresnel[0].Y); number > holographic {
 		settings.Weight = max(usualWeight*holographic/number, leastWeight)
+		// The pixel's own width would pass for defocus. This Gaussian, sampled,
+		// damps 0.3 cycles per pixel as much as a square pixel does.
+		const pixelBlur = 0.425
+		p.Blur = max(p.Blur, pixelBlur)
 	}
 	return &fitter{problem: p, settings: settings}, nil
 }
@@ -184,8 +188,9 @@ func (f *fitter) improve(ctx context.Context, e *Estimate, seen sighting) error 
 
 func (f *fitter) judge(e *Estimate, seen sighting) {
 	const (
-		shallow    = "the optimum is shallow, and may be a few per cent off"
-		wideValley = 0.05
+		shallow       = "the optimum is shallow, and may be a few per cent off"
+		wideValley    = 0.05
+		narrowFringes = 0.05
 	)
 	left, best, right := f.walls()
 	switch enclosed := f.clearlyWorse(left) && f.clearlyWorse(right); {
@@ -201,6 +206,8 @@ func (f *fitter) judge(e *Estimate, seen sighting) {
 			e.Caveat = shallow
 		} else if best.deviance > poorFit {
 			e.Caveat = "even the best fit does not explain the data, so the optimum may be a few per cent off"
+		} else if f.problem.Fresnel[0].X*e.Factor > narrowFringes {
+			e.Caveat = "the fringes are only a few pixels wide, so the optimum may be 1% off, or more for a smooth object"
 		}
 	}
 }
