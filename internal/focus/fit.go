@@ -202,11 +202,12 @@ func (f *fitter) judge(e *Estimate, seen sighting) {
 		e.Doubt = atEdge
 	default:
 		e.Factor = math.Exp(vertex(left, best, right))
-		if right.x-left.x > wideValley {
+		switch {
+		case right.x-left.x > wideValley:
 			e.Caveat = shallow
-		} else if best.deviance > poorFit {
+		case best.deviance > poorFit:
 			e.Caveat = "even the best fit does not explain the data, so the optimum may be a few per cent off"
-		} else if f.problem.Fresnel[0].X*e.Factor > narrowFringes {
+		case f.problem.Fresnel[0].X*e.Factor > narrowFringes:
 			e.Caveat = "the fringes are only a few pixels wide, so the optimum may be 1% off, or more for a smooth object"
 		}
 	}
