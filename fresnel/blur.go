@@ -37,6 +37,11 @@ func newBlur(o *Operator) *blur {
 		sum += b.taps[len(b.taps)-1]
 	}
 	kernel.Combine(b.taps, b.taps, b.taps, 1/sum, 0)
+	if narrow := 0.6; s.Blur < narrow {
+		// Samples of so narrow a Gaussian fall short of its variance.
+		side := float32(s.Blur * s.Blur / 2)
+		b.taps = []float32{side, 1 - 2*side, side}
+	}
 	for range parallel.Threads(s.Threads) {
 		b.lines = append(b.lines, kernel.Alloc(s.Cols+len(b.taps)))
 	}

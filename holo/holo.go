@@ -30,6 +30,43 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := checkSetup(setup); err != nil {
 		return nil, err
 	}
+	result, err := attemptLights(ctx, problem, setup, monotone(settings))
+	if err == nil {
+		settings.Progress(1)
+	}
+	return result, err
+}
+
+// monotone keeps the progress from falling back when a fit starts again.
+func monotone(settings Settings) Settings {
+	report, done := settings.Progress, 0.0
+	settings.Progress = func(fraction float64) {
+		done = max(done, fraction)
+		report(done)
+	}
+	return settings
+}
+
+func attemptLights(ctx context.Context, problem Problem, setup fresnel.Setup, settings Settings) (*Result, error) {
+	result, err := attempt(ctx, problem, setup, settings)
+	if err != nil || result.Converged || settings.Light != AutoLight || result.Light == EvenLight {
+		return result, err
+	}
+	// What looked like uneven light may have been an object that the frame cuts.
+	settings.Light = EvenLight
+	even, err := attempt(ctx, problem, setup, settings)
+	if err != nil {
+		return nil, err
+	}
+	spent := result.FFTs + even.FFTs
+	if even.Deviance/even.Photons < result.Deviance/result.Photons {
+		result = even
+	}
+	result.FFTs = spent
+	return result, nil
+}
+
+func attempt(ctx context.Context, problem Problem, setup fresnel.Setup, settings Settings) (*Result, error) {
 	measured, err := calibrate(problem, settings.Photons)
 	if err != nil {
 		return nil, err
@@ -86,6 +123,5 @@ func (v *view) result(s solution, settings Settings) (*Result, error) {
 	if err := judge(r, settings.Method, s.finished); err != nil {
 		return nil, err
 	}
-	settings.Progress(1)
 	return r, nil
 }

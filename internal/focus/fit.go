@@ -40,9 +40,9 @@ func newFitter(ctx context.Context, p holo.Problem, settings holo.Settings) (*fi
 	const holographic, usualWeight, leastWeight = 0.01, 1.2, 0.1
 	if number := min(p.Fresnel[0].X, p.Fresnel[0].Y); number > holographic {
 		settings.Weight = max(usualWeight*holographic/number, leastWeight)
-		// The pixel's own width would pass for defocus. This Gaussian, sampled,
+		// The pixel's own width would pass for defocus. This blur
 		// damps 0.3 cycles per pixel as much as a square pixel does.
-		const pixelBlur = 0.425
+		const pixelBlur = 0.334
 		p.Blur = max(p.Blur, pixelBlur)
 	}
 	return &fitter{problem: p, settings: settings}, nil

@@ -106,6 +106,8 @@ func (r *Run) focus(ctx context.Context, v *View) error {
 		if estimate.Doubt != "" {
 			v.Warnings = append(v.Warnings, fmt.Sprintf("Autofocus kept the given Fresnel number for %s: %s.",
 				v.shots[i].Name(), strings.TrimSuffix(estimate.Doubt, ".")))
+		} else if estimate.Caveat != "" {
+			v.Warnings = append(v.Warnings, fmt.Sprintf("Autofocus on %s: %s.", v.shots[i].Name(), strings.TrimSuffix(estimate.Caveat, ".")))
 		}
 	}
 	return nil
