@@ -19,6 +19,8 @@ type measurement struct {
 	// backgrounds holds the variance of the read noise, which is added to the
 	// counts and to the model so that their variance is their mean again.
 	backgrounds []float64
+	// gain is the mean number of units of a hologram per photon.
+	gain float64
 	// provisional reports that the scale was estimated from the noise.
 	provisional bool
 	warnings    []string
@@ -54,6 +56,7 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 			level, provisional = photonsFromNoise(corrected, mean, census.whole)
 			m.provisional = m.provisional || provisional
 		}
+		m.gain += mean / level / float64(len(problem.Holograms))
 		readNoise := problem.ReadNoise * level / mean
 		background := readNoise * readNoise
 		for j, c := range counts.Pix {

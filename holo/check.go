@@ -161,6 +161,15 @@ func checkSetup(setup fresnel.Setup) error {
 	return nil
 }
 
+// Memory bounds the bytes that Reconstruct needs for a view of this shape.
+func Memory(rows, cols int, numbers []fresnel.Number, settings Settings) (uint64, error) {
+	setup := fresnel.Setup{Rows: rows, Cols: cols, Numbers: numbers, Absorbing: settings.Absorption}
+	if err := setup.Check(); err != nil {
+		return 0, err
+	}
+	return memoryNeed(setup), nil
+}
+
 // memoryNeed bounds the peak memory of Reconstruct, in bytes.
 func memoryNeed(setup fresnel.Setup) uint64 {
 	const gridArrays, frameArrays, overhead = 17, 20, 32 << 20

@@ -103,7 +103,7 @@ type solution struct {
 func (v *view) result(s solution, settings Settings) (*Result, error) {
 	r := &Result{
 		Phase: v.crop(s.phase), Counts: v.measured.counts, Photons: v.dose() / float64(len(v.levels)),
-		Weight: s.weight, Deviance: v.likelihood(paperWeighting).Deviance(s.model),
+		Gain: v.measured.gain, Weight: s.weight, Deviance: v.likelihood(paperWeighting).Deviance(s.model),
 		Status: s.status, Steps: s.steps, FFTs: s.transforms + v.Transforms(), Warnings: v.measured.warnings,
 	}
 	for k := range v.levels {

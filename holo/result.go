@@ -22,6 +22,9 @@ type Result struct {
 	Model []data.Frame
 	// Photons is the count per pixel in the empty beam, averaged over distances.
 	Photons float64
+	// Gain is the number of units of a hologram that one photon made, averaged
+	// over distances. As Problem.Gain it gives other views the same scale.
+	Gain float64
 	// Weight is the regularisation weight that was used.
 	Weight float64
 	// Deviance is the Poisson deviance per measured pixel. It is near 1 when
@@ -62,6 +65,7 @@ func (r *Result) divideCounts(gain float64) {
 		}
 	}
 	r.Photons /= gain
+	r.Gain *= gain
 	r.Deviance /= gain
 	for i := range r.Steps {
 		step := &r.Steps[i]

@@ -52,7 +52,7 @@ func TestHelpExamples(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves at full size")
 	}
-	const inputs = `exec phaseret simulate --size 32 --fresnel-number 0.003,0.002 -o sim
+	const inputs = `exec phaseret simulate --size 128 --fresnel-number 0.003,0.002 -o sim
 cp sim/hologram1.npy hologram.tiff
 cp sim/hologram1.npy near.npy
 cp sim/hologram2.npy far.npy
