@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 type shape struct{ rows, cols int }
@@ -19,7 +20,9 @@ type file struct {
 	shape      shape
 	saturation float64
 	warnings   []string
-	err        error
+	// info is nil but for HDF5.
+	info *scan.Info
+	err  error
 }
 
 func probe(path string) file {

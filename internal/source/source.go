@@ -23,7 +23,9 @@ type Sequence struct {
 }
 
 // Open reads the headers of its inputs and joins them in the order given. An
-// input is a file, a folder or, if no such path exists, a pattern.
+// input is a file, a folder or, if no such path exists, a pattern. A colon and a
+// name after a file choose an array in it: "scan.npz:flat", "scan.h5:/a/b". An
+// HDF5 scan gives only its projections; see [Sequence.Angles].
 //
 // Folders and patterns are taken in natural order, view2 before view10. Their
 // stray files are passed over and named in Warnings. A damaged or misshapen
@@ -103,15 +105,6 @@ func (s *Sequence) Frame(i int) (data.Frame, error) {
 func (s *Sequence) Saturation(i int) float64 {
 	f, _ := s.locate(i)
 	return f.saturation
-}
-
-// Paths lists the files that hold the frames, in order.
-func (s *Sequence) Paths() []string {
-	paths := make([]string, len(s.files))
-	for i, f := range s.files {
-		paths[i] = f.path
-	}
-	return paths
 }
 
 // Warnings are whole sentences on stray files and on doubtful formats.

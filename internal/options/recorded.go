@@ -1,0 +1,81 @@
+package options
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/phaseret/phaseret/internal/scan"
+	"github.com/phaseret/phaseret/internal/units"
+)
+
+// Complete fills what was not given from what the files record, one entry per
+// distance. Given Fresnel numbers leave nothing to fill. It is an error if a
+// value is needed and the file's is unusable, as when it has no unit.
+func (g *Geometry) Complete(recorded []scan.Geometry) (warnings []string, err error) {
+	if len(g.FresnelNumber) > 0 || len(recorded) == 0 {
+		return nil, nil
+	}
+	if g.Energy == 0 && g.Wavelength == 0 {
+		if err := g.completeEnergy(recorded); err != nil {
+			return nil, err
+		}
+	}
+	for _, length := range []struct {
+		name   scan.Quantity
+		target *[]units.Length
+		of     func(scan.Geometry) units.Length
+	}{
+		{scan.PixelSize, &g.PixelSize, func(r scan.Geometry) units.Length { return r.PixelSize }},
+		{scan.Distance, &g.Distance, func(r scan.Geometry) units.Length { return r.Distance }},
+		{scan.SourceDistance, &g.SourceDistance, func(r scan.Geometry) units.Length { return r.SourceDistance }},
+	} {
+		if len(*length.target) > 0 {
+			continue
+		}
+		var values []units.Length
+		for _, r := range recorded {
+			values = append(values, length.of(r))
+		}
+		doubt := doubtOn(recorded, length.name)
+		switch {
+		case !slices.Contains(values, 0):
+			*length.target = values
+		case length.name == scan.SourceDistance && slices.Max(values) > 0:
+			return nil, fmt.Errorf("only some of the files record the distance of the source: give %s", length.name)
+		case doubt != "" && length.name == scan.SourceDistance:
+			warnings = append(warnings, fmt.Sprintf("%s, so the beam is taken as parallel; for a cone beam give %s.", doubt, length.name))
+		case doubt != "":
+			return nil, fmt.Errorf("%s: give %s", doubt, length.name)
+		}
+	}
+	return warnings, nil
+}
+
+func (g *Geometry) completeEnergy(recorded []scan.Geometry) error {
+	// A monochromator's readback wanders by less than this.
+	const tolerance = 1e-3
+	first := recorded[0]
+	if doubt := doubtOn(recorded, scan.Energy); doubt != "" {
+		return fmt.Errorf("%s: give %s", doubt, scan.Energy)
+	}
+	for _, r := range recorded {
+		a, b := first.Lambda(), r.Lambda()
+		if a != 0 && b != 0 && max(a, b) > min(a, b)*(1+tolerance) {
+			return fmt.Errorf("the files record different energies, of wavelengths %.5g nm and %.5g nm: give --fresnel-number for each, or %s", a*1e9, b*1e9, scan.Energy)
+		}
+		if a == 0 {
+			first = r
+		}
+	}
+	g.Energy, g.Wavelength = first.Energy, first.Wavelength
+	return nil
+}
+
+func doubtOn(recorded []scan.Geometry, name scan.Quantity) string {
+	for _, r := range recorded {
+		if doubt := r.Doubts[name]; doubt != "" {
+			return doubt
+		}
+	}
+	return ""
+}

@@ -1,0 +1,105 @@
+// Package scan finds the frames in an HDF5 file, and what the file records
+// about them. It knows NXtomo, Data Exchange and Eiger master files.
+package scan
+
+import (
+	"os"
+	"strings"
+
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/internal/units"
+)
+
+// A Part is a kind of frame in a scan. Its value may follow the file's name and a colon.
+type Part string
+
+// The parts of a scan.
+const (
+	Projections Part = "projections"
+	Flats       Part = "flats"
+	Darks       Part = "darks"
+	// Mask is one frame that is 1 at the detector's bad pixels.
+	Mask Part = "mask"
+)
+
+// Geometry is the set-up as a file records it. A value is 0 if it is absent or unusable.
+type Geometry struct {
+	Energy     units.Energy
+	Wavelength units.Length
+	// PixelSize is the detector's, and Distance is from sample to detector.
+	PixelSize, Distance, SourceDistance units.Length
+	// Doubts say why a recorded value is unusable, such as for lack of a unit.
+	Doubts map[Quantity]string
+}
+
+// Lambda returns the wavelength in metres, or 0 if unknown. At most one of
+// Energy and Wavelength is set.
+func (g Geometry) Lambda() float64 {
+	if g.Energy != 0 {
+		return fresnel.Wavelength(float64(g.Energy))
+	}
+	return float64(g.Wavelength)
+}
+
+// A Quantity names an entry of a Geometry by the flag that overrides it.
+type Quantity string
+
+// The quantities. Energy stands for the wavelength too.
+const (
+	Energy         Quantity = "--energy"
+	PixelSize      Quantity = "--pixel-size"
+	Distance       Quantity = "--distance"
+	SourceDistance Quantity = "--source-distance"
+)
+
+// Info is what a file records beside the chosen frames.
+type Info struct {
+	// Angles has one entry per chosen frame, in degrees, or is nil.
+	Angles   []float64
+	Geometry Geometry
+	// FlatPositions holds, for each flat, the number of projections taken before it.
+	FlatPositions []int
+	Darks         int
+	HasMask       bool
+	// Linked lists the other files that hold pixels.
+	Linked []string
+}
+
+// Has reports whether the file has frames of that part.
+func (i Info) Has(part Part) bool {
+	return part == Flats && len(i.FlatPositions) > 0 || part == Darks && i.Darks > 0 || part == Mask && i.HasMask
+}
+
+// Split parts "file:member", unless a file has that whole name. Both may
+// contain colons. "file::member" and "file://member", as silx writes, mean the same.
+func Split(path string) (file, member string) {
+	if _, err := os.Stat(path); err == nil {
+		return path, ""
+	}
+	for colon := len(path); ; {
+		if colon = strings.LastIndexByte(path[:colon], ':'); colon < 0 {
+			return path, ""
+		}
+		if info, err := os.Stat(path[:colon]); err == nil && !info.IsDir() {
+			return path[:colon], strings.TrimPrefix(path[colon+1:], ":")
+		}
+	}
+}
+
+// WithPart returns the member that chooses that part of the scan which member names.
+func WithPart(member string, part Part) string {
+	if entry, _ := splitPart(member); entry != "" {
+		return entry + ":" + string(part)
+	}
+	return string(part)
+}
+
+// splitPart takes "/entry:flats", "flats" or "/entry". The part may be empty.
+func splitPart(member string) (entry string, part Part) {
+	for _, part := range []Part{Projections, Flats, Darks, Mask} {
+		if entry, found := strings.CutSuffix(":"+member, ":"+string(part)); found {
+			return strings.TrimPrefix(entry, ":"), part
+		}
+	}
+	return member, ""
+}

@@ -1,0 +1,72 @@
+package source
+
+import (
+	"slices"
+
+	"github.com/phaseret/phaseret/internal/scan"
+)
+
+// Angles returns the rotation angle of each frame in degrees, or nil unless
+// the files record them all.
+func (s *Sequence) Angles() []float64 {
+	var angles []float64
+	for _, f := range s.files {
+		if f.info == nil || len(f.info.Angles) != f.frames {
+			return nil
+		}
+		angles = append(angles, f.info.Angles...)
+	}
+	return angles
+}
+
+// Geometry returns the set-up that the file of frame i records, if any.
+func (s *Sequence) Geometry(i int) scan.Geometry {
+	if f, _ := s.locate(i); f.info != nil {
+		return f.info.Geometry
+	}
+	return scan.Geometry{}
+}
+
+// Recorded returns the inputs that name the flats, darks or masks which the
+// sequence's own files hold.
+func (s *Sequence) Recorded(part scan.Part) (inputs []string) {
+	for _, f := range s.files {
+		if f.info != nil && f.info.Has(part) {
+			inputs = append(inputs, f.partName(part))
+		}
+	}
+	return inputs
+}
+
+// FlatPositions returns, for each of the recorded flats, the number of the
+// sequence's frames that were taken before it.
+func (s *Sequence) FlatPositions() (positions []int) {
+	for k, f := range s.files {
+		if f.info != nil {
+			for _, position := range f.info.FlatPositions {
+				positions = append(positions, s.ends[k]-f.frames+position)
+			}
+		}
+	}
+	return positions
+}
+
+// Paths lists the files that hold the frames, in order, each followed by those
+// that it links to. They are plain paths, without the name of an array.
+func (s *Sequence) Paths() []string {
+	paths := make([]string, 0, len(s.files))
+	for _, f := range s.files {
+		path, _ := scan.Split(f.path)
+		paths = append(paths, path)
+		if f.info != nil {
+			paths = append(paths, f.info.Linked...)
+		}
+	}
+	return slices.Clip(paths)
+}
+
+// partName names another part of the same scan.
+func (f *file) partName(part scan.Part) string {
+	path, member := scan.Split(f.path)
+	return path + ":" + scan.WithPart(member, part)
+}
