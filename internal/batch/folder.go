@@ -1,0 +1,142 @@
+// Package batch reconstructs the views of a scan into a folder, in a way that
+// survives interruption and any number of runs at once. docs/scans.md
+// describes the folder.
+//
+// Open reads such a folder. Prepare opens a scan's inputs, Scan.Attach creates
+// or checks its folder, and Scan.Run solves one shard of it.
+package batch
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/options"
+)
+
+const formatVersion = 1
+
+// The files that gathering writes in the folder. Starting afresh deletes them.
+const (
+	SummaryName  = "summary.csv"
+	OverviewName = "overview.png"
+	StackName    = "phase.npy"
+	NXtomoName   = "phase.nx"
+)
+
+const (
+	phaseDir      = "phase"
+	absorptionDir = "absorption"
+	settingsName  = "settings.toml"
+	// The rest lie in stateDir.
+	stateDir     = "batch"
+	manifestName = "manifest.json"
+	selectedName = "selected.json"
+	recordsDir   = "views"
+)
+
+// A Manifest describes a scan. It is written once.
+type Manifest struct {
+	FormatVersion int    `json:"format_version"`
+	Version       string `json:"phaseret_version"`
+	// ID tells this scan from one that --force put in its place.
+	ID string `json:"id"`
+	// Views counts the whole scan, whichever range was chosen.
+	Views int `json:"views"`
+	// Rows and Cols are those of a phase image.
+	Rows int `json:"rows"`
+	Cols int `json:"columns"`
+	// PixelSize is that of a phase image in metres, or 0 if unknown.
+	PixelSize float64 `json:"effective_pixel_size_m"`
+	// Settings is the text of settings.toml.
+	Settings string `json:"settings"`
+	// Angles has one entry per view, in degrees, or is empty if they are unknown.
+	Angles []float64 `json:"angles_deg"`
+	// Names says where each view comes from, with " + " between distances.
+	Names []string `json:"names"`
+	// Shared lists the files of flats, darks, mask and support.
+	Shared []FileStamp `json:"shared_files"`
+}
+
+// A FileStamp is what shows, without reading a file, that it has not changed.
+type FileStamp struct {
+	Path     string `json:"path"`
+	Size     int64  `json:"size"`
+	Modified int64  `json:"modified_ns"`
+}
+
+// A Folder reads the results of a scan, also while runs add to them. It may be
+// used from several goroutines.
+type Folder struct {
+	Dir string
+	Manifest
+	// Options are Manifest.Settings, parsed.
+	Options options.Options
+	// Selected is the range of views that the latest command asked for.
+	Selected Range
+}
+
+// Open reads the manifest in dir, and writes nothing. If dir holds no scan, the
+// error wraps fs.ErrNotExist.
+func Open(dir string) (*Folder, error) {
+	f := &Folder{Dir: dir}
+	path := f.state(manifestName)
+	err := readJSON(path, &f.Manifest)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s holds no scan of phaseret batch: %w", dir, err)
+	case err != nil:
+		return nil, err
+	case f.FormatVersion != formatVersion:
+		return nil, fmt.Errorf("%s: format_version is %d, but this phaseret reads only %d", path, f.FormatVersion, formatVersion)
+	case f.Views < 1 || len(f.Names) != f.Views || len(f.Angles) != 0 && len(f.Angles) != f.Views || !filepath.IsLocal(f.ID):
+		return nil, fmt.Errorf("%s: is damaged", path)
+	}
+	if f.Options, err = options.ReadTOML(strings.NewReader(f.Settings)); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if err := readJSON(f.state(selectedName), &f.Selected); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	return f, nil
+}
+
+// Positions lists the selected views in order, by their position in the scan.
+func (f *Folder) Positions() []int { return f.Selected.Positions(f.Views) }
+
+// PhasePath names the file of a view's phase, which is NPY or TIFF.
+func (f *Folder) PhasePath(view int) string { return f.imagePath(phaseDir, view) }
+
+// Phase reads the phase of a view that is Done.
+func (f *Folder) Phase(view int) (data.Frame, error) {
+	frame, err := data.ReadFrame(f.PhasePath(view))
+	if err == nil && (frame.Rows != f.Rows || frame.Cols != f.Cols) {
+		return data.Frame{}, fmt.Errorf("%s: has %d × %d pixels, but the scan has %d × %d: delete it and run the scan again",
+			f.PhasePath(view), frame.Rows, frame.Cols, f.Rows, f.Cols)
+	}
+	return frame, err
+}
+
+func (f *Folder) imagePath(kind string, view int) string {
+	return filepath.Join(f.Dir, kind, fmt.Sprintf("%06d.%s", view, f.Options.Format))
+}
+
+func (f *Folder) state(names ...string) string {
+	return filepath.Join(f.Dir, stateDir, filepath.Join(names...))
+}
+
+func readJSON[T any](path string, value *T) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(text, value); err != nil {
+		return fmt.Errorf("%s: is damaged: %w", path, err)
+	}
+	return nil
+}

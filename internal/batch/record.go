@@ -1,0 +1,122 @@
+package batch
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+)
+
+// State says how far a view has come.
+type State string
+
+// A Failed view is tried again by the next run.
+const (
+	Pending State = "pending"
+	Done    State = "done"
+	Failed  State = "failed"
+)
+
+// A Record is the outcome of one view. Its numbers are finite.
+type Record struct {
+	FormatVersion int `json:"format_version"`
+	// View is the position in the scan, counted from 0.
+	View  int   `json:"view"`
+	State State `json:"state"`
+	// Error says why the view Failed.
+	Error string `json:"error,omitempty"`
+	// Fit is zero unless the view is Done.
+	Fit
+	// Warnings are whole sentences.
+	Warnings []string `json:"warnings,omitempty"`
+	// Seconds is the time that the view took.
+	Seconds float64 `json:"seconds"`
+	// Bytes is the size of each of the view's image files.
+	Bytes int64       `json:"image_bytes,omitempty"`
+	Input fingerprint `json:"input,omitzero"`
+}
+
+// Fit holds the figures of a holo.Result, and the range and mean of its phase.
+type Fit struct {
+	Deviance   float64 `json:"deviance"`
+	Photons    float64 `json:"photons_per_pixel"`
+	Converged  bool    `json:"converged"`
+	Status     string  `json:"status"`
+	Steps      int     `json:"newton_steps"`
+	FFTs       int     `json:"fft_count"`
+	Unmeasured int     `json:"unmeasured_pixels"`
+	PhaseMin   float64 `json:"phase_min"`
+	PhaseMax   float64 `json:"phase_max"`
+	PhaseMean  float64 `json:"phase_mean"`
+}
+
+// A fingerprint identifies the input of a view.
+type fingerprint struct {
+	// Files sums the sizes and times of its files, which is cheap to check.
+	Files string `json:"files"`
+	// Pixels sums the calibrated frames, and decides when Files differs.
+	Pixels string `json:"pixels"`
+}
+
+// Record returns the outcome of a view. A view whose image or record is missing
+// or cut short is Pending, so that the next run makes it again.
+func (f *Folder) Record(view int) (Record, error) {
+	for _, state := range []State{Done, Failed} {
+		var r Record
+		err := readJSON(f.recordPath(view, state), &r)
+		if _, unreadable := errors.AsType[*fs.PathError](err); unreadable && !errors.Is(err, fs.ErrNotExist) {
+			return Record{}, err
+		}
+		if err == nil && r.View == view && r.State == state && (state == Failed || f.hasImages(r)) {
+			return r, nil
+		}
+	}
+	return Record{View: view, State: Pending}, nil
+}
+
+// recordPath keeps failures apart, so that none replaces another run's success.
+func (f *Folder) recordPath(view int, state State) string {
+	if state == Failed {
+		return f.state(recordsDir, fmt.Sprintf("%06d.failed.json", view))
+	}
+	return f.state(recordsDir, fmt.Sprintf("%06d.json", view))
+}
+
+func (f *Folder) hasImages(r Record) bool {
+	for _, kind := range f.imageDirs() {
+		if info, err := os.Stat(f.imagePath(kind, r.View)); err != nil || info.Size() != r.Bytes {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *Folder) imageDirs() []string {
+	if f.Options.Absorption {
+		return []string{absorptionDir, phaseDir}
+	}
+	return []string{phaseDir}
+}
+
+// A Tally counts views by their state.
+type Tally struct{ Done, Failed, Pending int }
+
+// Tally counts the selected views.
+func (f *Folder) Tally() (Tally, error) {
+	var t Tally
+	for _, view := range f.Positions() {
+		r, err := f.Record(view)
+		if err != nil {
+			return Tally{}, err
+		}
+		switch r.State {
+		case Done:
+			t.Done++
+		case Failed:
+			t.Failed++
+		case Pending:
+			t.Pending++
+		}
+	}
+	return t, nil
+}
