@@ -23,6 +23,8 @@ type Axis struct {
 	Log bool
 	// Whole keeps ticks on whole numbers, as for a count of steps.
 	Whole bool
+	// reversed runs from Max to Min, as the rows of an image do.
+	reversed bool
 }
 
 func (a Axis) shows(v float64) bool { return finite(v) && (!a.Log || v > 0) }
@@ -63,6 +65,9 @@ func (a Axis) place(v float64, start, end vg.Length) vg.Length {
 	low, high := a.warp(a.Limits.Min), a.warp(a.Limits.Max)
 	const farOff = 1e6 // keeps the clipping of lines finite
 	share := min(max((a.warp(v)-low)/(high-low), -farOff), farOff)
+	if a.reversed {
+		share = 1 - share
+	}
 	return start + vg.Length(share)*(end-start)
 }
 
@@ -84,6 +89,7 @@ func (a Axis) ticks(length vg.Length, extent func(label string) vg.Length) []tic
 }
 
 func (a Axis) roomy(ticks []tick, length vg.Length, extent func(string) vg.Length) bool {
+	a.reversed = false
 	taken := vg.Length(math.Inf(-1))
 	for _, t := range ticks {
 		if t.label == "" {

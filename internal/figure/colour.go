@@ -32,8 +32,9 @@ var colourMaps = [...]struct {
 var curveColours = [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000}
 
 const (
-	guideColour = 0x555555
-	levels      = 256
+	guideColour   = 0x555555
+	warningColour = 0xd55e00
+	levels        = 256
 )
 
 func (m ColourMap) table() (table [levels]color.RGBA) {

@@ -41,7 +41,7 @@ type Figure struct {
 	Rows [][]Panel
 }
 
-// Panel is one part of a figure: an Image or a Plot.
+// Panel is one part of a figure: an Image, a Map or a Plot.
 type Panel interface {
 	// prepare checks the panel and does the work that no size affects.
 	prepare() (content, error)

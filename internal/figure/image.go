@@ -36,6 +36,8 @@ type Image struct {
 	// Noise resizes the frame by picking pixels, as averaging them would show
 	// less scatter than there is.
 	Noise bool
+	// NoColourBar suits an image whose neighbour shows the scale of both.
+	NoColourBar bool
 }
 
 type imageContent struct {
@@ -50,15 +52,17 @@ func checkFrame(f data.Frame) error {
 	return nil
 }
 
-func (im Image) prepare() (content, error) {
+func (im Image) prepare() (content, error) { return im.checked() }
+
+func (im Image) checked() (imageContent, error) {
 	if err := checkFrame(im.Frame); err != nil {
-		return nil, err
+		return imageContent{}, err
 	}
 	if im.Colours < 0 || int(im.Colours) >= len(colourMaps) {
-		return nil, fmt.Errorf("there is no colour map %d", im.Colours)
+		return imageContent{}, fmt.Errorf("there is no colour map %d", im.Colours)
 	}
 	if known := im.PixelSize >= tiniest && im.PixelSize <= hugest; !known && im.PixelSize != 0 {
-		return nil, fmt.Errorf("the pixel size is %g m; give a positive length, or 0 if it is unknown", im.PixelSize)
+		return imageContent{}, fmt.Errorf("the pixel size is %g m; give a positive length, or 0 if it is unknown", im.PixelSize)
 	}
 	if im.Limits == (Limits{}) {
 		im.Limits = RobustLimits(im.Frame)
@@ -74,6 +78,9 @@ func (im imageContent) title() string { return im.Title }
 
 func (im imageContent) height(width, em vg.Length) (vg.Length, bool) {
 	natural := width * vg.Length(im.Frame.Rows) / vg.Length(im.Frame.Cols)
+	if im.NoColourBar {
+		return min(natural, max(tallestImage*em, width)), true
+	}
 	return min(max(natural, shortestBar*em), max(tallestImage*em, width)), true
 }
 
@@ -84,12 +91,15 @@ func (im imageContent) draw(s *scene, area vg.Rectangle) {
 	s.add(raster{box, im.Frame, im.Colours, im.Limits, im.Noise})
 	s.frame(inflate(box, s.em/32)) // outside the image, which may be only a line thick
 
-	barHeight := max(box.Size().Y, shortestBar*s.em)
-	im.colourBar(s, rectangle(box.Max.X+colourBarGap*s.em, box.Max.Y-barHeight, colourBarWidth*s.em, barHeight))
+	if !im.NoColourBar {
+		im.colourBar(s, box)
+	}
 	im.keys(s, box, pixel)
 }
 
-func (im imageContent) colourBar(s *scene, box vg.Rectangle) {
+func (im imageContent) colourBar(s *scene, beside vg.Rectangle) {
+	height := max(beside.Size().Y, shortestBar*s.em)
+	box := rectangle(beside.Max.X+colourBarGap*s.em, beside.Max.Y-height, colourBarWidth*s.em, height)
 	ramp := data.NewFrame(levels, 1)
 	for i := range ramp.Pix {
 		ramp.Pix[i] = float32(levels-i) - 0.5

@@ -37,7 +37,7 @@ func (s *scene) legend(entries []legendEntry, curves []mark, floor vg.Length) {
 			s.add(stroke{[]vg.Point{at, at.Add(vg.Point{X: legendSample * s.em})}, e.pen.colour, e.pen.width, e.pen.dashes})
 		}
 		if e.pen.dots {
-			s.add(dot{at.Add(vg.Point{X: legendSample * s.em / 2}), e.pen.radius, e.pen.colour})
+			e.pen.symbol(s, at.Add(vg.Point{X: legendSample * s.em / 2}))
 		}
 		for _, line := range e.lines {
 			s.write(line, at.Add(vg.Point{X: legendIndent * s.em}), middleLeft)

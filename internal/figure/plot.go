@@ -3,6 +3,8 @@ package figure
 import (
 	"fmt"
 	"image/color"
+	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -22,7 +24,7 @@ type Curve struct {
 	Style CurveStyle
 }
 
-// CurveStyle says how a curve is drawn. Each curve but a Guide takes the next colour.
+// CurveStyle says how a curve is drawn. Lines and dots take the next colour.
 type CurveStyle int
 
 // The styles of a curve.
@@ -33,6 +35,10 @@ const (
 	LineAndDots
 	// Guide is a thin, dashed grey line, for a threshold or an expectation.
 	Guide
+	// Rings draws attention to points, such as outliers, in a colour of warning.
+	Rings
+	// Rug marks places on the x axis that have no value. It needs no Y.
+	Rug
 )
 
 type plotContent struct{ Plot }
@@ -40,6 +46,10 @@ type plotContent struct{ Plot }
 func (p Plot) prepare() (content, error) {
 	var xs, ys []float64
 	for i, c := range p.Curves {
+		if c.Style == Rug {
+			xs = append(xs, slices.DeleteFunc(slices.Clone(c.X), func(x float64) bool { return !p.X.shows(x) })...)
+			continue
+		}
 		if len(c.X) != len(c.Y) {
 			return nil, fmt.Errorf("curve %d has %d x values but %d y values", i+1, len(c.X), len(c.Y))
 		}
@@ -73,7 +83,7 @@ func (p plotContent) draw(s *scene, area vg.Rectangle) {
 	coloured := 0
 	for _, c := range p.Curves {
 		pen := newPen(c.Style, coloured, s.em)
-		if c.Style != Guide {
+		if c.Style < Guide {
 			coloured++
 		}
 		for _, points := range p.stretches(c, area) {
@@ -94,11 +104,15 @@ func (p plotContent) stretches(c Curve, area vg.Rectangle) [][]vg.Point {
 	var all [][]vg.Point
 	var points []vg.Point
 	for i, x := range c.X {
-		shown := p.X.shows(x) && p.Y.shows(c.Y[i])
+		y := p.Y.Limits.Min
+		if c.Style != Rug {
+			y = c.Y[i]
+		}
+		shown := p.X.shows(x) && p.Y.shows(y)
 		if shown {
 			points = append(points, vg.Point{
 				X: p.X.place(x, area.Min.X, area.Max.X),
-				Y: p.Y.place(c.Y[i], area.Min.Y, area.Max.Y),
+				Y: p.Y.place(y, area.Min.Y, area.Max.Y),
 			})
 		}
 		if points != nil && (!shown || i == len(c.X)-1) {
@@ -114,16 +128,21 @@ type pen struct {
 	width, radius vg.Length
 	dashes        []vg.Length
 	line, dots    bool
+	style         CurveStyle
 }
 
 func newPen(style CurveStyle, index int, em vg.Length) pen {
 	p := pen{
 		colour: rgb(curveColours[index%len(curveColours)]), width: em / 7, radius: em / 4.5,
-		line: style != Dots, dots: style == Dots || style == LineAndDots,
+		line: style != Dots, dots: style == Dots || style == LineAndDots, style: style,
 	}
 	switch {
 	case style == Guide:
 		p.colour, p.width, p.dashes = rgb(guideColour), em/11, []vg.Length{0.45 * em, 0.3 * em}
+	case style == Rings:
+		p.colour, p.radius, p.line, p.dots = rgb(warningColour), em/2.6, false, true
+	case style == Rug:
+		p.colour, p.radius, p.line, p.dots = color.Black, em/2.6, false, true
 	case style == Dashed:
 		p.dashes = []vg.Length{0.55 * em, 0.35 * em}
 	case index >= len(curveColours): // the colours have come round again
@@ -143,9 +162,31 @@ func (p pen) draw(s *scene, points []vg.Point, area vg.Rectangle) {
 	if p.dots || len(points) == 1 {
 		for _, at := range points {
 			if _, _, inside := clip(at, at, area); inside {
-				s.add(dot{at, p.radius, p.colour})
+				if p.style == Rug {
+					at.Y += p.radius // stands on the axis
+				}
+				p.symbol(s, at)
 			}
 		}
+	}
+}
+
+// symbol marks one point.
+func (p pen) symbol(s *scene, at vg.Point) {
+	switch p.style {
+	case Rings:
+		const sides = 24
+		outline := make([]vg.Point, sides+1)
+		for i := range outline {
+			sin, cos := math.Sincos(2 * math.Pi * float64(i) / sides)
+			outline[i] = at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(p.radius))
+		}
+		s.add(stroke{points: outline, colour: p.colour, width: p.width})
+	case Rug:
+		reach := vg.Point{Y: p.radius}
+		s.add(stroke{points: []vg.Point{at.Sub(reach), at.Add(reach)}, colour: p.colour, width: 1.3 * p.width})
+	default:
+		s.add(dot{at, p.radius, p.colour})
 	}
 }
 

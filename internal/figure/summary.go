@@ -13,6 +13,8 @@ import (
 // summaryDPI gives each image of the summary a little over 512 pixels.
 const summaryDPI = 220
 
+const phaseLabel = "φ (rad)"
+
 // Summary writes the PNG that goes with a reconstruction: the first hologram,
 // the phase, the residual and the convergence. A method without steps shows the
 // residual's distribution instead. pixelSize is in metres, or 0 if unknown.
@@ -35,7 +37,7 @@ func summary(r *holo.Result, pixelSize float64) (Figure, error) {
 	misfit := residual(r.Counts[0], r.Model[0])
 	limits := residualLimits(misfit)
 	a := Image{Title: "Hologram" + which, Frame: r.Counts[0], Label: "Intensity (photons)", ScaleBar: true, PixelSize: pixelSize}
-	b := Image{Title: "Phase", Frame: r.Phase, Label: "φ (rad)", Colours: Viridis, ScaleBar: true, PixelSize: pixelSize}
+	b := Image{Title: "Phase", Frame: r.Phase, Label: phaseLabel, Colours: Viridis, ScaleBar: true, PixelSize: pixelSize}
 	c := Image{
 		Title: "Residual" + which, Frame: misfit, Label: "Data − fit (standard deviations)",
 		Colours: Diverging, Limits: limits, Noise: true, ScaleBar: true, PixelSize: pixelSize,

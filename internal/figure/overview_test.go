@@ -1,0 +1,71 @@
+package figure
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/phaseret/phaseret/data"
+)
+
+// turningScan has an outlier at view 1 and a failure at view 2, if it has those.
+func turningScan(views, rows, cols int) Scan {
+	s := Scan{PixelSize: 1e-7, Row: rows / 2, Columns: cols, Sinogram: data.NewFrame(cols, min(views, 100))}
+	for i := range views {
+		s.Positions, s.Fit = append(s.Positions, float64(i)), append(s.Fit, 1.02+0.01*math.Sin(float64(i)))
+	}
+	for i := range min(views, 4) {
+		phase := noisyResult(rows, cols, 0).Phase
+		phase.Pix[0] = float32(i)
+		s.Samples = append(s.Samples, Sample{fmt.Sprintf("View %d, 179.9°", i*views/4), phase})
+	}
+	if views > 2 {
+		s.Outliers, s.Fit[1] = []int{1}, 30
+		s.Failed, s.Fit[2] = []int{2}, math.NaN()
+	}
+	return s
+}
+
+func overviewPage(t *testing.T, s Scan) *Page {
+	t.Helper()
+	f, err := s.overview()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return layOut(t, f)
+}
+
+func TestOverviewIsTidyForAnyScan(t *testing.T) {
+	for _, shape := range [][2]int{{64, 64}, {30, 90}, {20, 200}, {200, 30}, {2, 640}, {640, 2}, {1, 1}} {
+		for _, views := range []int{1, 2, 5, 5000} {
+			t.Run(fmt.Sprint(shape, views), func(t *testing.T) {
+				checkTidy(t, overviewPage(t, turningScan(views, shape[0], shape[1])))
+			})
+		}
+	}
+}
+
+func TestOverviewHasOneScaleAndMarksViews(t *testing.T) {
+	page := overviewPage(t, turningScan(50, 40, 40))
+	scales := map[Limits]bool{}
+	for _, s := range page.panels[:5] {
+		scales[marksOf[raster](s)[0].limits] = true
+	}
+	if len(scales) != 1 {
+		t.Errorf("the images have the scales %v", scales)
+	}
+	for _, want := range []string{"Sinogram of row 20", "Outlier (1)", "Failed (1)"} {
+		if labels := labelsOf(page.panels...); !slices.Contains(labels, want) {
+			t.Errorf("%q is not among %q", want, labels)
+		}
+	}
+}
+
+func TestOverviewOfFailuresAloneIsDrawnButNotOfNothing(t *testing.T) {
+	checkTidy(t, overviewPage(t, Scan{Positions: []float64{7}, Fit: []float64{math.NaN()}, Failed: []int{0}}))
+	if Overview(io.Discard, Scan{}) == nil {
+		t.Error("a scan of no views was drawn")
+	}
+}
