@@ -1,0 +1,131 @@
+// Package slurm submits a job array, and a final job that waits for it, through
+// Slurm's own commands. It knows nothing of scans.
+package slurm
+
+import (
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Job is an array of tasks and a final job, which runs however they ended.
+type Job struct {
+	// Task is the command of each task. It also receives --shard I/N, and
+	// --threads with the number of cores that Slurm gave it.
+	Task Command
+	// Final is the command of the final job. It also receives --threads.
+	Final Command
+	Tasks int
+	// Cores is what each task asks for. With 0 the cluster's default holds.
+	Cores int
+	// Options go to sbatch, for both jobs.
+	Options Options
+	// WorkDir is where the commands run. Both paths are absolute.
+	WorkDir, LogDir string
+}
+
+// A Command is a program with its flags, and the operands that follow "--".
+type Command struct{ Words, Operands []string }
+
+// A request is one call of sbatch.
+type request struct {
+	args   []string
+	script string
+}
+
+const (
+	threadsWord = `--threads="${SLURM_CPUS_ON_NODE:-1}"`
+	// afterany, unlike afterok, is also met by tasks that failed or were cancelled.
+	dependencyPrefix = "--dependency=afterany:"
+)
+
+func (j Job) array() request {
+	shard := fmt.Sprintf(`--shard="${SLURM_ARRAY_TASK_ID}/%d"`, j.Tasks)
+	return request{
+		args:   append(j.args("phaseret", "task-%A_%a.log"), fmt.Sprintf("--array=0-%d", j.Tasks-1)),
+		script: j.script(j.Task, shard, threadsWord),
+	}
+}
+
+// final lacks its dependency, which needs the array's ID.
+func (j Job) final() request {
+	return request{args: j.args("phaseret-gather", "gather-%j.log"), script: j.script(j.Final, threadsWord)}
+}
+
+// args puts the user's options last, where they override ours. No #SBATCH line
+// is used, since such a line cannot hold every path.
+func (j Job) args(name, logPattern string) []string {
+	// Appending keeps the log of a task's run before it was requeued.
+	args := []string{"--parsable", "--job-name=" + name, "--nodes=1", "--ntasks=1", "--requeue", "--open-mode=append"}
+	if j.Cores > 0 {
+		args = append(args, "--cpus-per-task="+strconv.Itoa(j.Cores))
+	}
+	if strings.Contains(j.LogDir, `\`) {
+		// One backslash in a pattern would turn off all its % symbols.
+		args = append(args, "--chdir="+j.LogDir, "--output="+logPattern)
+	} else {
+		args = append(args, "--output="+filepath.Join(strings.ReplaceAll(j.LogDir, "%", "%%"), logPattern))
+	}
+	return slices.Concat(args, j.Options)
+}
+
+// script runs the command with further flags, which the shell expands.
+func (j Job) script(c Command, flags ...string) string {
+	words := slices.Concat(quoteAll(c.Words), flags)
+	if len(c.Operands) > 0 {
+		words = slices.Concat(words, []string{"--"}, quoteAll(c.Operands))
+	}
+	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s\n", quote(j.WorkDir), strings.Join(words, " "))
+}
+
+// Script returns a shell script that does what Submit does.
+func (j Job) Script() string {
+	array, final := j.array(), j.final()
+	return fmt.Sprintf(`#!/bin/sh
+# Run this with sh. It submits a job array, and a final job that waits for it.
+set -eu
+mkdir -p %s
+
+submit_array() {
+sbatch %s <<'END'
+%sEND
+}
+
+submit_final() {
+sbatch %s "%s$1" <<'END'
+%sEND
+}
+
+array=$(submit_array)
+final=$(submit_final "${array%%%%;*}")
+echo "Submitted job array $array and final job $final"
+`, quote(j.LogDir), strings.Join(quoteAll(array.args), " "), array.script,
+		strings.Join(quoteAll(final.args), " "), dependencyPrefix, final.script)
+}
+
+var (
+	plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+	// The empty quotes keep a path from making a line that ends a here-document
+	// or that sbatch takes for a directive, and from making a DOS line break,
+	// which sbatch refuses.
+	escapes = strings.NewReplacer("'", `'\''`, "\n", "\n''", "\r", "\r''")
+)
+
+// quote makes one word of a POSIX shell from any text.
+func quote(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + escapes.Replace(text) + "'"
+}
+
+func quoteAll(texts []string) []string {
+	words := make([]string, len(texts))
+	for i, text := range texts {
+		words[i] = quote(text)
+	}
+	return words
+}
