@@ -1,0 +1,180 @@
+package batch
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/source"
+)
+
+// A UsageError is a fault whose remedy is on the command line.
+type UsageError struct{ error }
+
+func usagef(format string, args ...any) error { return UsageError{fmt.Errorf(format, args...)} }
+
+// input holds the raw frames of a scan.
+type input struct {
+	// sequences has one entry per distance.
+	sequences []*source.Sequence
+	// picked, if not nil, holds each view's index in the sequences.
+	picked []int
+}
+
+// openInput reads headers only. Also on an error, the caller closes the result.
+func openInput(o options.Options) (in input, err error) {
+	distances, err := countDistances(o)
+	if err != nil {
+		return in, err
+	}
+	groups := [][]string{o.Holograms}
+	if distances > 1 {
+		if len(o.Holograms) != distances {
+			return in, usagef("the geometry has %d distances, but there %s: give one folder, stack or quoted pattern per distance",
+				distances, isOrAre(len(o.Holograms), "input"))
+		}
+		groups = slices.Collect(slices.Chunk(o.Holograms, 1))
+	}
+	for i, group := range groups {
+		sequence, err := source.Open(group...)
+		if err != nil {
+			return in, err
+		}
+		in.sequences = append(in.sequences, sequence)
+		if first := in.sequences[0]; sequence.Len() != first.Len() && o.Frame == nil {
+			return in, fmt.Errorf("%s has %s, but %s has %d: every distance needs a frame of each view",
+				o.Holograms[i], pipeline.Plural(sequence.Len(), "frame"), o.Holograms[0], first.Len())
+		}
+	}
+	if o.Frame != nil {
+		if in.picked, err = pickFrames(o.Holograms, *o.Frame); err == nil && distances > 1 {
+			in.picked = in.picked[:1]
+		}
+	}
+	return in, err
+}
+
+func isOrAre(count int, noun string) string {
+	if count == 1 {
+		return "is 1 " + noun
+	}
+	return "are " + pipeline.Plural(count, noun)
+}
+
+// countDistances asks the flags, and then the files: inputs that record
+// different distances are not parts of one series.
+func countDistances(o options.Options) (int, error) {
+	given := max(1, len(o.FresnelNumber), len(o.Distance), len(o.SourceDistance), len(o.PixelSize))
+	if given > 1 || len(o.FresnelNumber) > 0 || len(o.Holograms) == 1 {
+		return given, nil
+	}
+	var first options.Beam
+	for i, path := range o.Holograms {
+		sequence, err := source.Open(path)
+		if err != nil {
+			return 0, err
+		}
+		recorded, own := sequence.Geometry(0), o
+		_, err = pipeline.Complete(&own, sequence)
+		_ = sequence.Close()
+		if err != nil || i == 0 && recorded.Distance == 0 && recorded.SourceDistance == 0 {
+			return 1, err
+		}
+		beam, err := own.Beam()
+		if err != nil {
+			return 0, usagef("%s: %w", path, err)
+		}
+		// Motors and monochromators read back a little differently each time.
+		const tolerance = 2e-3
+		if i == 0 {
+			first = beam
+		} else if math.Abs(beam.Fresnel[0].X/first.Fresnel[0].X-1) > tolerance {
+			return len(o.Holograms), nil
+		}
+	}
+	return 1, nil
+}
+
+// pickFrames returns where the given frame of each input lies once they are joined.
+func pickFrames(paths []string, frame int) (picked []int, err error) {
+	start := 0
+	for _, path := range paths {
+		sequence, err := source.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		frames := sequence.Len()
+		_ = sequence.Close()
+		if frame >= frames {
+			return nil, usagef("--frame is %d, but %s has %s, counted from 0", frame, path, pipeline.Plural(frames, "frame"))
+		}
+		picked, start = append(picked, start+frame), start+frames
+	}
+	return picked, nil
+}
+
+func (in input) views() int {
+	if in.picked != nil {
+		return len(in.picked)
+	}
+	return in.sequences[0].Len()
+}
+
+func (in input) index(view int) int {
+	if in.picked != nil {
+		return in.picked[view]
+	}
+	return view
+}
+
+func (in input) shots(view int) (shots pipeline.Shots) {
+	for _, sequence := range in.sequences {
+		shots = append(shots, pipeline.Shot{Sequence: sequence, Index: in.index(view)})
+	}
+	return shots
+}
+
+// names do not depend on the working directory.
+func (in input) names() []string {
+	names := make([]string, in.views())
+	for view := range names {
+		var parts []string
+		for _, shot := range in.shots(view) {
+			parts = append(parts, absolute(shot.Name()))
+		}
+		names[view] = strings.Join(parts, " + ")
+	}
+	return names
+}
+
+// angles are those of the first distance.
+func (in input) angles() []float64 {
+	all, angles := in.sequences[0].Angles(), []float64{}
+	if all == nil || slices.ContainsFunc(all, func(angle float64) bool { return !isFinite(angle) }) {
+		return angles
+	}
+	for view := range in.views() {
+		angles = append(angles, all[in.index(view)])
+	}
+	return angles
+}
+
+func (in input) close() {
+	for _, sequence := range in.sequences {
+		_ = sequence.Close() // They were only read.
+	}
+}
+
+// absolute gives a path as JSON will give it back.
+func absolute(path string) string {
+	if full, err := filepath.Abs(path); err == nil {
+		path = full
+	}
+	return strings.ToValidUTF8(path, "\ufffd")
+}
+
+func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

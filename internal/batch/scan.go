@@ -1,0 +1,143 @@
+package batch
+
+import (
+	"context"
+	"crypto/rand"
+	"slices"
+	"strings"
+
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/pipeline"
+)
+
+// A Scan is the input of a run. Its methods are called from one goroutine.
+type Scan struct {
+	// Options are the user's, completed from what the files record.
+	Options options.Options
+	// Warnings are whole sentences on the files and the calibration.
+	Warnings []string
+
+	selected   Range
+	input      input
+	plan       options.Plan
+	run        *pipeline.Run
+	manifest   Manifest
+	stamps     stamps
+	viewMemory uint64
+	// focus holds the factors on the Fresnel numbers of run, if any.
+	focus []float64
+
+	// Attach sets these, and settled if the folder has it.
+	folder  *Folder
+	lease   *lease
+	settled *settlement
+}
+
+// Prepare opens the inputs in o.Holograms and reads flats, darks, mask and
+// support. It writes nothing. version is that of the program. The caller closes
+// the result.
+func Prepare(ctx context.Context, o options.Options, selected Range, version string) (*Scan, error) {
+	s := &Scan{Options: o, selected: selected}
+	err := s.open()
+	if err == nil {
+		err = s.calibrate(ctx, s.plan)
+	}
+	if err == nil {
+		err = s.describe(version)
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Scan) open() (err error) {
+	if len(s.Options.Holograms) == 0 {
+		return usagef("the input is missing: name a folder, a quoted pattern, a stack or an HDF5 scan")
+	}
+	if s.input, err = openInput(s.Options); err != nil {
+		return err
+	}
+	if s.Warnings, err = pipeline.Complete(&s.Options, s.input.sequences...); err != nil {
+		return err
+	}
+	if s.plan, err = s.Options.Plan(); err != nil {
+		return UsageError{err}
+	}
+	if views := s.Len(); s.selected.Start >= views || s.selected.Stop > views {
+		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, pipeline.Plural(views, "view"))
+	}
+	return nil
+}
+
+// calibrate leaves out autofocus, which is done once for the scan.
+func (s *Scan) calibrate(ctx context.Context, plan options.Plan) (err error) {
+	o := s.Options
+	o.Autofocus = false
+	s.run, err = pipeline.Prepare(ctx, o, plan, s.input.shots(0))
+	return err
+}
+
+func (s *Scan) describe(version string) error {
+	var settings strings.Builder
+	if err := s.Options.WriteTOML(&settings); err != nil {
+		return err
+	}
+	roi, raw := s.Options.ROI, s.input.sequences[0]
+	rows, cols, err := detector.Setup{
+		Rows: raw.Rows(), Cols: raw.Cols(), Bin: s.Options.Bin,
+		Region: detector.Region{Top: roi.Top, Left: roi.Left, Rows: max(roi.Bottom-roi.Top, 0), Cols: max(roi.Right-roi.Left, 0)},
+	}.Shape()
+	if err != nil {
+		return err
+	}
+	s.Warnings = append(s.Warnings, s.run.Warnings...)
+	s.stamps = newStamps(s.input, s.run.Paths)
+	s.manifest = Manifest{
+		FormatVersion: formatVersion, Version: version, ID: rand.Text(), Settings: settings.String(),
+		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
+		Angles: s.input.angles(), Names: s.input.names(), Shared: s.stamps.shared,
+	}
+	return s.estimateMemory()
+}
+
+func (s *Scan) estimateMemory() error {
+	// Calibration holds a few copies of each raw frame, and one result waits for the disk.
+	const rawCopies, resultCopies, pixelBytes = 4, 2, 4
+	m, raw, bin := s.manifest, s.input.sequences[0], float64(s.Options.Binning())
+	solver, err := holo.Memory(m.Rows, m.Cols, scaleNumbers(s.plan.Beam.Fresnel, func(int) float64 { return bin * bin }), s.plan.Settings)
+	pixels := rawCopies*len(s.input.sequences)*raw.Rows()*raw.Cols() + resultCopies*m.Rows*m.Cols
+	s.viewMemory = solver + pixelBytes*uint64(pixels)
+	return err
+}
+
+func scaleNumbers(numbers []fresnel.Number, factor func(distance int) float64) []fresnel.Number {
+	scaled := slices.Clone(numbers)
+	for i := range scaled {
+		scaled[i].X *= factor(i)
+		scaled[i].Y *= factor(i)
+	}
+	return scaled
+}
+
+// Len returns the number of views in the whole scan.
+func (s *Scan) Len() int { return s.input.views() }
+
+// Positions lists the selected views.
+func (s *Scan) Positions() []int { return s.selected.Positions(s.Len()) }
+
+// ViewMemory bounds the bytes that each view in flight needs.
+func (s *Scan) ViewMemory() uint64 { return s.viewMemory }
+
+// Close releases the inputs, and ends the run's presence in its folder.
+func (s *Scan) Close() {
+	s.input.close()
+	if s.lease != nil {
+		s.lease.end()
+		s.lease = nil
+	}
+}

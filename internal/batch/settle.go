@@ -1,0 +1,254 @@
+package batch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/focus"
+)
+
+const (
+	settledDir  = "settled"
+	settledName = "calibration.json"
+	// barrenName marks a scan that could not be settled.
+	barrenName = "barren"
+	// claimName, in a run's folder, says that the run is settling the scan.
+	claimName = "settling"
+
+	sampleCount = 5
+)
+
+// A settlement holds what would otherwise follow from each view's own data.
+type settlement struct {
+	FormatVersion int        `json:"format_version"`
+	Gain          float64    `json:"gain"`
+	Weight        float64    `json:"weight"`
+	Light         holo.Light `json:"light"`
+	// Focus has a factor on each distance's Fresnel number, or is nil without autofocus.
+	Focus []float64 `json:"focus_factors,omitempty"`
+	// Fresnel holds the horizontal numbers in use, per raw pixel.
+	Fresnel      []float64          `json:"fresnel_numbers"`
+	Calibrations []detector.Summary `json:"calibrations"`
+	Samples      []sample           `json:"samples"`
+	Warnings     []string           `json:"warnings,omitempty"`
+}
+
+// A sample is a view solved with nothing pinned.
+type sample struct {
+	View      int         `json:"view"`
+	Gain      float64     `json:"gain"`
+	Weight    float64     `json:"weight"`
+	Light     holo.Light  `json:"light"`
+	Converged bool        `json:"converged"`
+	Input     fingerprint `json:"input"`
+}
+
+// loadSettlement adopts the folder's settlement, if it has one.
+func (s *Scan) loadSettlement(ctx context.Context) (found bool, err error) {
+	var settled settlement
+	if err := readJSON(s.folder.state(settledDir, settledName), &settled); errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	s.settled = &settled
+	return true, s.refocus(ctx, settled.Focus)
+}
+
+func (s *Scan) refocus(ctx context.Context, factors []float64) error {
+	if factors == nil || slices.Equal(factors, s.focus) {
+		return nil
+	}
+	if len(factors) != len(s.plan.Beam.Fresnel) {
+		return fmt.Errorf("%s: is damaged", s.folder.state(settledDir, settledName))
+	}
+	plan := s.plan
+	plan.Beam.Fresnel = scaleNumbers(plan.Beam.Fresnel, func(i int) float64 { return factors[i] })
+	s.focus = factors
+	return s.calibrate(ctx, plan)
+}
+
+// settle waits for the run that is settling the scan, or does it itself. If
+// two do, the first record stands for both.
+func (s *Scan) settle(ctx context.Context) error {
+	const poll = 100 * time.Millisecond
+	claim := filepath.Join(s.lease.dir, claimName)
+	defer func() { _ = os.Remove(claim) }()
+	for wait := poll; ; wait = min(wait+poll, 20*poll) {
+		if found, err := s.loadSettlement(ctx); err != nil {
+			return err
+		} else if found {
+			return s.checkInputs(ctx)
+		}
+		if len(s.claimants()) == 0 {
+			// Without a claim others repeat the work, and no more.
+			_ = os.WriteFile(claim, nil, 0o666)
+			if !slices.ContainsFunc(s.claimants(), func(other string) bool { return other < s.lease.dir }) {
+				if err := s.publishSettlement(ctx); err != nil {
+					return err
+				}
+				continue
+			}
+			_ = os.Remove(claim)
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(wait):
+		}
+	}
+}
+
+func (s *Scan) claimants() []string {
+	alive, _ := s.lease.others()
+	return slices.DeleteFunc(alive, func(dir string) bool { return !exists(filepath.Join(dir, claimName)) })
+}
+
+func (s *Scan) publishSettlement(ctx context.Context) error {
+	settled, err := s.measure(ctx)
+	if err != nil {
+		if ctx.Err() == nil {
+			_ = s.lease.writeJSON(s.folder.state(barrenName), err.Error()) // Without it, a new start needs --force.
+		}
+		return err
+	}
+	dir := s.folder.state(settledDir)
+	err = s.lease.retry(func() error { return createOnce(s.lease.dir, dir, settledName, settled) })
+	if err != nil && !exists(filepath.Join(dir, settledName)) {
+		return fmt.Errorf("write %s: %w", dir, err)
+	}
+	return nil
+}
+
+// measure depends only on the whole scan and the settings.
+func (s *Scan) measure(ctx context.Context) (settlement, error) {
+	settled := settlement{FormatVersion: formatVersion, Calibrations: s.run.Summaries()}
+	if s.Options.Autofocus {
+		if err := s.autofocus(ctx, &settled); err != nil {
+			return settled, err
+		}
+	}
+	for i, number := range s.plan.Beam.Fresnel {
+		if settled.Focus != nil {
+			number.X *= settled.Focus[i]
+		}
+		settled.Fresnel = append(settled.Fresnel, number.X)
+	}
+	var err error
+	if settled.Samples, err = s.solveSamples(ctx); err == nil {
+		settled.pin()
+	}
+	return settled, err
+}
+
+// stretches divides the scan evenly. Each lists its views from its middle on.
+func stretches(views int) [][]int {
+	all := make([][]int, min(sampleCount, views))
+	for i := range all {
+		part := Range{Start: i * views / len(all), Stop: (i + 1) * views / len(all)}.Positions(views)
+		all[i] = slices.Concat(part[len(part)/2:], part[:len(part)/2])
+	}
+	return all
+}
+
+// solveSamples takes from each stretch the first view that can be solved.
+func (s *Scan) solveSamples(ctx context.Context) ([]sample, error) {
+	parts := stretches(s.Len())
+	samples, faults := make([]sample, len(parts)), make([]error, len(parts))
+	err := s.each(ctx, Range{}.Positions(len(parts)), func(ctx context.Context, i, threads int) (func() error, error) {
+		for _, view := range parts[i] {
+			solved, err := s.solve(ctx, view, threads)
+			if faults[i] = err; err == nil {
+				r := solved.result
+				samples[i] = sample{View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Converged: r.Converged, Input: solved.input}
+			}
+			if err == nil || ctx.Err() != nil {
+				break
+			}
+		}
+		return nil, nil
+	})
+	samples = slices.DeleteFunc(samples, func(s sample) bool { return s.Input == fingerprint{} })
+	if err == nil && len(samples) == 0 {
+		err = fmt.Errorf("no view of the scan can be solved; for instance, %w", faults[0])
+	}
+	return samples, err
+}
+
+// pin takes the medians and the majority, of the good fits if there are any.
+func (settled *settlement) pin() {
+	samples := slices.DeleteFunc(slices.Clone(settled.Samples), func(s sample) bool { return !s.Converged })
+	if len(samples) == 0 {
+		samples = settled.Samples
+	}
+	var gains, weights []float64
+	smooth := 0
+	for _, s := range samples {
+		gains, weights = append(gains, s.Gain), append(weights, s.Weight)
+		if s.Light == holo.SmoothLight {
+			smooth++
+		}
+	}
+	settled.Gain, settled.Weight, settled.Light = median(gains), median(weights), holo.EvenLight
+	if 2*smooth > len(samples) {
+		settled.Light = holo.SmoothLight
+	}
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}
+
+// autofocus goes from stretch to stretch until a view has a clear optimum at every distance.
+func (s *Scan) autofocus(ctx context.Context, settled *settlement) error {
+	for _, part := range stretches(s.Len()) {
+		estimates, view := s.focusOnFirst(ctx, part)
+		if estimates == nil {
+			continue
+		}
+		settled.Focus, settled.Warnings = nil, nil
+		for i, e := range estimates {
+			settled.Focus = append(settled.Focus, e.Factor)
+			name := s.input.shots(view)[i].Name()
+			if e.Doubt != "" {
+				settled.Warnings = append(settled.Warnings, fmt.Sprintf("Autofocus kept the given Fresnel number for %s: %s.", name, strings.TrimSuffix(e.Doubt, ".")))
+			} else if e.Caveat != "" {
+				settled.Warnings = append(settled.Warnings, fmt.Sprintf("Autofocus on %s: %s.", name, strings.TrimSuffix(e.Caveat, ".")))
+			}
+		}
+		if !slices.ContainsFunc(estimates, func(e focus.Estimate) bool { return e.Doubt != "" }) {
+			break
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if settled.Focus == nil {
+		settled.Warnings = []string{"Autofocus could use no view, and kept the given Fresnel numbers."}
+	}
+	return s.refocus(ctx, settled.Focus)
+}
+
+func (s *Scan) focusOnFirst(ctx context.Context, views []int) ([]focus.Estimate, int) {
+	for _, view := range views {
+		if ctx.Err() != nil {
+			break
+		}
+		if v, err := s.run.Calibrated(ctx, s.input.shots(view)); err == nil {
+			if estimates, err := focus.Refine(ctx, v.Problem, s.plan.Settings); err == nil {
+				return estimates, view
+			}
+		}
+	}
+	return nil, 0
+}
