@@ -11,7 +11,7 @@ import (
 
 // Scan is what the overview of a batch shows.
 type Scan struct {
-	// Samples are a few phase images of one size, perhaps shrunken.
+	// Samples are a few phase images of one size.
 	Samples []Sample
 	// PixelSize is that of the samples in metres, or 0 if unknown.
 	PixelSize float64

@@ -5,6 +5,9 @@ package gather
 import (
 	"context"
 	"errors"
+	"fmt"
+
+	"github.com/phaseret/phaseret/internal/batch"
 )
 
 // Options choose what is written besides summary.csv.
@@ -12,12 +15,99 @@ type Options struct {
 	Figure, Stack, NXtomo bool
 	// Angles, if not nil, replaces the angles of the input.
 	Angles *AngleRange
+	// Warn, if not nil, is told what the user should know about the outputs.
+	Warn func(message string)
 }
 
-// AngleRange holds the angles of the first and the last view of the whole scan, in degrees.
-type AngleRange struct{ First, Last float64 }
+// ErrIncomplete is why Run writes no stack while views are pending, or if all have failed.
+var ErrIncomplete = errors.New("the scan is incomplete")
 
-// Run writes the outputs of the batch folder dir.
-func Run(_ context.Context, _ string, _ Options) error {
-	return errors.New("gathering is not available yet")
+// An output is one file of the whole scan.
+type output struct {
+	name   string
+	wanted bool
+	write  func(ctx context.Context, s *snapshot, path string) error
+}
+
+func (o Options) outputs() []output {
+	return []output{
+		{batch.SummaryName, true, writeSummary},
+		{batch.OverviewName, o.Figure, writeOverview},
+		{batch.StackName, o.Stack, writeStack},
+		{batch.NXtomoName, o.NXtomo, writeNXtomo},
+	}
+}
+
+// Run writes the outputs of the batch folder dir, except those that are up to
+// date. One that fails does not keep the others from being written. Any number
+// of runs may gather a folder at once.
+func Run(ctx context.Context, dir string, o Options) error {
+	s, err := load(ctx, dir, o.Angles)
+	if err != nil {
+		return err
+	}
+	removeAbandoned(dir)
+	for again := false; ; again = true {
+		wrote, writeErr := s.update(ctx, o, again)
+		if !wrote {
+			o.warn(s)
+			return writeErr
+		}
+		// This run may just have replaced the newer outputs of another, so it
+		// looks again. While views still arrive, the run that makes them gathers.
+		now, err := load(ctx, dir, o.Angles)
+		if err != nil {
+			return err
+		}
+		if now.digest == s.digest || again && now.count(batch.Pending) > 0 {
+			o.warn(s)
+			return writeErr
+		}
+		s = now
+	}
+}
+
+// update writes the wanted outputs that are out of date, or all of them if forced.
+func (s *snapshot) update(ctx context.Context, o Options, force bool) (wrote bool, err error) {
+	var failures []error
+	for _, out := range o.outputs() {
+		if !out.wanted || !force && s.upToDate(out.name) {
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return false, err
+		}
+		err := out.write(ctx, s, s.path(out.name))
+		if err == nil {
+			wrote, err = true, s.stamp(out.name)
+		}
+		failures = append(failures, err)
+	}
+	return wrote, errors.Join(failures...)
+}
+
+func (o Options) warn(s *snapshot) {
+	if o.Warn == nil {
+		return
+	}
+	flagged := 0
+	for _, v := range s.views {
+		if v.outlier() != "" {
+			flagged++
+		}
+	}
+	if flagged > 0 {
+		o.Warn(fmt.Sprintf("outliers: %d of %d views; see %s", flagged, len(s.views), batch.SummaryName))
+	}
+	for _, out := range o.outputs() {
+		if s.exists(out.name) && !out.wanted && !s.upToDate(out.name) {
+			o.Warn(out.name + " is from an earlier state of the scan; ask for it again to renew it")
+		}
+	}
+	if failed := s.count(batch.Failed); failed > 0 && (o.Stack || o.NXtomo) && s.checkComplete("") == nil {
+		o.Warn(fmt.Sprintf("failed views, which are NaN in the stack: %d of %d", failed, len(s.views)))
+	}
+	if o.NXtomo && s.angles == nil && s.upToDate(batch.NXtomoName) {
+		o.Warn("the input has no rotation angles, so those in " + batch.NXtomoName + " are NaN; give --angles FIRST:LAST")
+	}
 }

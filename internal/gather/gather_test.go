@@ -1,0 +1,179 @@
+package gather
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/options"
+)
+
+var withoutHDF5 = Options{Figure: true, Stack: true}
+
+func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
+	f := newFixture(t, options.NPY, 8, 4, 4)
+	f.Names = []string{"=cmd.tif", "a,\"b\"\nc.tif", "\t@x", "-1.tif", "a;+b", "0001", "\xff.tif", "scan-1.tif"}
+	f.save()
+	for view, deviance := range []float64{1, 1.01, 9, 1, 0.99, 1} {
+		f.finish(view, deviance)
+	}
+	f.fail(6, "=bad,\nfile")
+	warnings := f.gather(Options{Angles: &AngleRange{0, -17.5}})
+	columns := f.summary()
+	for name, want := range map[string][]string{
+		"view":      {"0", "1", "2", "3", "4", "5", "6", "7"},
+		"source":    {"'=cmd.tif", "a,\"b\"\nc.tif", "'\t@x", "'-1.tif", "a;'+b", "'0001", "\uFFFD.tif", "scan-1.tif"},
+		"angle_deg": {"0", "-2.5", "-5", "-7.5", "-10", "-12.5", "-15", "-17.5"},
+		"status":    {"done", "done", "done", "done", "done", "done", "failed", "pending"},
+		"deviance":  {"1", "1.01", "9", "1", "0.99", "1", "", ""},
+		"outlier":   {"", "", "deviance", "", "", "", "", ""},
+		"error":     {"", "", "", "", "", "", "'=bad,\nfile", ""},
+	} {
+		if !slices.Equal(columns[name], want) {
+			t.Errorf("%s is %q, want %q", name, columns[name], want)
+		}
+	}
+	if !strings.Contains(warnings, "outliers: 1 of 8") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+func TestOnlyWhatChangedIsWrittenAgain(t *testing.T) {
+	f := newFixture(t, options.NPY, 6, 8, 8).complete(2)
+	stat := func(name string) time.Time {
+		info, err := os.Stat(filepath.Join(f.dir, name))
+		must(t, err)
+		return info.ModTime()
+	}
+	f.gather(withoutHDF5)
+	stack, figure, before := f.read(batch.StackName), f.read(batch.OverviewName), stat(batch.StackName)
+	must(t, os.Remove(filepath.Join(f.dir, batch.OverviewName)))
+	f.gather(withoutHDF5)
+	if !stat(batch.StackName).Equal(before) {
+		t.Error("an unchanged stack was written again")
+	}
+	if !bytes.Equal(f.read(batch.OverviewName), figure) {
+		t.Error("the deleted figure did not come back the same")
+	}
+	f.finish(2, 1)
+	if warnings := f.gather(Options{}); !strings.Contains(warnings, "phase.npy is from an earlier state") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+	f.gather(withoutHDF5)
+	if bytes.Equal(f.read(batch.StackName), stack) || f.summary()["status"][2] != "done" {
+		t.Error("the mended view is not in the outputs")
+	}
+}
+
+func TestRunsAtOnceGiveWhatOneGives(t *testing.T) {
+	alone, shared := newFixture(t, options.NPY, 9, 8, 8).complete(4), newFixture(t, options.NPY, 9, 8, 8).complete(4)
+	alone.gather(withoutHDF5)
+	var runs sync.WaitGroup
+	failures := make([]error, 3)
+	for i := range failures {
+		runs.Go(func() { failures[i] = Run(t.Context(), shared.dir, withoutHDF5) })
+	}
+	runs.Wait()
+	must(t, errors.Join(failures...))
+	for _, name := range []string{batch.SummaryName, batch.OverviewName, batch.StackName} {
+		if !bytes.Equal(alone.read(name), shared.read(name)) {
+			t.Errorf("%s differs", name)
+		}
+	}
+}
+
+// interrupted calls do when it is asked for its error the n-th time.
+type interrupted struct {
+	context.Context
+	n  int
+	do func()
+}
+
+func (c *interrupted) Err() error {
+	if c.n--; c.n == 0 {
+		c.do()
+	}
+	return c.Context.Err()
+}
+
+func TestAnOvertakenRunLeavesNoStaleOutput(t *testing.T) {
+	f := newFixture(t, options.NPY, 3, 4, 4).complete(0)
+	overtake := func() {
+		f.finish(0, 1)
+		f.gather(Options{})
+	}
+	must(t, Run(&interrupted{t.Context(), f.Views + 1, overtake}, f.dir, Options{}))
+	if status := f.summary()["status"][0]; status != "done" {
+		t.Errorf("the summary has view 0 as %s", status)
+	}
+}
+
+func TestCancellingLeavesNoPartOfAStack(t *testing.T) {
+	f := newFixture(t, options.NPY, 5, 4, 4).complete(-1)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	if err := Run(&interrupted{ctx, 2 * f.Views, cancel}, f.dir, Options{Stack: true}); !errors.Is(err, context.Canceled) {
+		t.Errorf("the error is %v", err)
+	}
+	if entries, _ := os.ReadDir(f.dir); len(entries) != 3 { // batch, phase and the summary
+		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+func TestOnlyAbandonedFilesAreRemoved(t *testing.T) {
+	f := newFixture(t, options.NPY, 1, 4, 4)
+	for _, name := range []string{".phaseret-old.tmp", "mine.tmp"} {
+		f.put(name, nil)
+		must(t, os.Chtimes(filepath.Join(f.dir, name), time.Time{}, time.Now().Add(-2*time.Hour)))
+	}
+	f.put(".phaseret-live.tmp", nil)
+	f.gather(Options{Figure: true})
+	left, _ := filepath.Glob(filepath.Join(f.dir, "*.tmp"))
+	if want := []string{filepath.Join(f.dir, ".phaseret-live.tmp"), filepath.Join(f.dir, "mine.tmp")}; !slices.Equal(left, want) {
+		t.Errorf("%q are left", left)
+	}
+}
+
+func TestSinogramIsOneRowOfEachView(t *testing.T) {
+	for _, format := range []options.Format{options.NPY, options.TIFF} {
+		f := newFixture(t, format, 7, 12, 21).complete(3)
+		s, err := load(t.Context(), f.dir, nil)
+		must(t, err)
+		scan, err := s.overview(t.Context())
+		must(t, err)
+		if scan.Row < 1 || scan.Row > 5 {
+			t.Errorf("row %d misses the object", scan.Row)
+		}
+		for view := range f.Views {
+			for col, want := range f.phase(view).Row(scan.Row) {
+				if got := scan.Sinogram.Row(col)[view]; view == 3 && !math.IsNaN(float64(got)) || view != 3 && got != want {
+					t.Fatalf("%s: view %d, column %d is %g, want %g", format, view, col, got, want)
+				}
+			}
+		}
+	}
+}
+
+func BenchmarkGather5000Views(b *testing.B) {
+	f := newFixture(b, options.NPY, 5000, 64, 64).complete(7)
+	b.Run("changed", func(b *testing.B) {
+		for i := 0.0; b.Loop(); i++ {
+			f.finish(0, 1+i/1000)
+			f.gather(withoutHDF5)
+		}
+	})
+	b.Run("unchanged", func(b *testing.B) {
+		for b.Loop() {
+			f.gather(withoutHDF5)
+		}
+	})
+}

@@ -1,0 +1,140 @@
+package gather
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/atomicfile"
+	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/figure"
+)
+
+const (
+	sampleCount = 4
+	// The sinogram has about a pixel of the figure for each of these.
+	sinogramViews, sinogramColumns = 1200, 512
+)
+
+func writeOverview(ctx context.Context, s *snapshot, path string) error {
+	scan, err := s.overview(ctx)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return figure.Overview(w, scan) })
+}
+
+func (s *snapshot) overview(ctx context.Context) (scan figure.Scan, err error) {
+	scan = figure.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance)}
+	for i, v := range s.views {
+		scan.Positions = append(scan.Positions, float64(v.View))
+		if v.State == batch.Failed {
+			scan.Failed = append(scan.Failed, i)
+		}
+		if v.outlier() != "" {
+			scan.Outliers = append(scan.Outliers, i)
+		}
+	}
+	for _, v := range s.samples() {
+		phase, err := s.Phase(v.View)
+		if err != nil {
+			return scan, err
+		}
+		title := fmt.Sprintf("View %d", v.View)
+		if angle := s.angle(v); !math.IsNaN(angle) {
+			title += fmt.Sprintf(", %.5g°", math.Round(angle*10)/10)
+		}
+		scan.Samples = append(scan.Samples, figure.Sample{Title: title, Phase: phase})
+	}
+	if len(scan.Samples) > 0 {
+		scan.Row = liveliestRow(scan.Samples)
+		scan.Sinogram, err = s.sinogram(ctx, scan.Row)
+	}
+	return scan, err
+}
+
+// samples spreads over the sound views. It leaves out the last, which often
+// repeats or mirrors the first, and outliers, which would set the colour scale.
+func (s *snapshot) samples() []view {
+	sound := slices.DeleteFunc(slices.Clone(s.views), func(v view) bool { return v.State != batch.Done || v.outlier() != "" })
+	chosen := make([]view, min(sampleCount, len(sound)))
+	for i := range chosen {
+		chosen[i] = sound[i*len(sound)/len(chosen)]
+	}
+	return chosen
+}
+
+// liveliestRow returns the row whose phase varies most, as the middle one may miss the object.
+func liveliestRow(samples []figure.Sample) int {
+	rows := samples[0].Phase.Rows
+	best, most := rows/2, 0.0
+	for row := range rows {
+		var spread float64
+		for _, sample := range samples {
+			var sum, squares float64
+			for _, v := range sample.Phase.Row(row) {
+				sum, squares = sum+float64(v), squares+float64(v)*float64(v)
+			}
+			spread += squares - sum*sum/float64(sample.Phase.Cols)
+		}
+		if spread > most {
+			best, most = row, spread
+		}
+	}
+	return best
+}
+
+// sinogram has a bounded size. Each of its columns shows one view of a stretch
+// of the scan, and is blank if one of them failed or none is done.
+func (s *snapshot) sinogram(ctx context.Context, row int) (data.Frame, error) {
+	out := blankFrame(min(s.Cols, sinogramColumns), min(len(s.views), sinogramViews))
+	line := make([]float32, s.Cols)
+	for x := range out.Cols {
+		if err := ctx.Err(); err != nil {
+			return out, err
+		}
+		views := stretch(s.views, x, out.Cols)
+		done := slices.IndexFunc(views, func(v view) bool { return v.State == batch.Done })
+		if done < 0 || slices.ContainsFunc(views, func(v view) bool { return v.State == batch.Failed }) {
+			continue
+		}
+		if err := s.readRow(line, views[done], row); err != nil {
+			return out, err
+		}
+		for y := range out.Rows {
+			var sum float32
+			pixels := stretch(line, y, out.Rows)
+			for _, v := range pixels {
+				sum += v
+			}
+			out.Row(y)[x] = sum / float32(len(pixels))
+		}
+	}
+	return out, nil
+}
+
+// stretch returns part i of n nearly equal parts.
+func stretch[T any](all []T, i, n int) []T { return all[i*len(all)/n : (i+1)*len(all)/n] }
+
+// readRow spares reading gigabytes for one figure: both kinds of file that a
+// batch writes end in their pixels, as little-endian float32.
+func (s *snapshot) readRow(dst []float32, v view, row int) error {
+	file, err := os.Open(s.PhasePath(v.View))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	size := int64(binary.Size(dst))
+	if _, err = file.Seek(-int64(s.Rows-row)*size, io.SeekEnd); err == nil {
+		err = binary.Read(file, binary.LittleEndian, dst)
+	}
+	if err != nil {
+		return fmt.Errorf("read row %d of %s: %w", row, file.Name(), err)
+	}
+	return nil
+}

@@ -1,0 +1,114 @@
+package gather
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"github.com/phaseret/phaseret/internal/batch"
+)
+
+// A snapshot is the selected views of a folder at one moment.
+type snapshot struct {
+	*batch.Folder
+	views []view
+	// angles are those of the whole scan, or nil.
+	angles []float64
+	// digest changes with anything that an output depends on.
+	digest string
+}
+
+type view struct {
+	batch.Record
+	oddFit, oddPhotons bool
+}
+
+// outlier names what stands out in the view, if anything does.
+func (v view) outlier() string {
+	var reasons []string
+	if v.oddFit {
+		reasons = append(reasons, "deviance")
+	}
+	if v.oddPhotons {
+		reasons = append(reasons, "photons")
+	}
+	return strings.Join(reasons, " ")
+}
+
+func load(ctx context.Context, dir string, given *AngleRange) (*snapshot, error) {
+	folder, err := batch.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	s := &snapshot{Folder: folder}
+	if given != nil {
+		if s.angles, err = given.spread(folder.Views); err != nil {
+			return nil, err
+		}
+	} else if len(folder.Angles) > 0 {
+		s.angles = folder.Angles
+	}
+	sum := sha256.New()
+	fmt.Fprintln(sum, folder.ID, s.angles)
+	for _, position := range folder.Positions() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		record, err := folder.Record(position)
+		if err != nil {
+			return nil, err
+		}
+		record.Seconds = 0 // in no output, and new with each try of a failed view
+		fmt.Fprintln(sum, record)
+		s.views = append(s.views, view{Record: record})
+	}
+	if len(s.views) == 0 {
+		return nil, fmt.Errorf("%s: the range %s holds none of the %d views", dir, folder.Selected, folder.Views)
+	}
+	s.digest = hex.EncodeToString(sum.Sum(nil))
+	for _, i := range outliers(s.series(deviance)) {
+		s.views[i].oddFit = true
+	}
+	for _, i := range outliers(s.series(photons)) {
+		s.views[i].oddPhotons = true
+	}
+	return s, nil
+}
+
+func deviance(f batch.Fit) float64 { return f.Deviance }
+func photons(f batch.Fit) float64  { return f.Photons }
+
+// series returns one figure of each view, or NaN where it has no result.
+func (s *snapshot) series(of func(batch.Fit) float64) []float64 {
+	values := make([]float64, len(s.views))
+	for i, v := range s.views {
+		values[i] = math.NaN()
+		if v.State == batch.Done {
+			values[i] = of(v.Fit)
+		}
+	}
+	return values
+}
+
+func (s *snapshot) count(state batch.State) (n int) {
+	for _, v := range s.views {
+		if v.State == state {
+			n++
+		}
+	}
+	return n
+}
+
+// angle is in degrees, or NaN if unknown.
+func (s *snapshot) angle(v view) float64 {
+	if s.angles == nil {
+		return math.NaN()
+	}
+	return s.angles[v.View]
+}
+
+func (s *snapshot) path(name string) string { return filepath.Join(s.Dir, name) }

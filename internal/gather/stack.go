@@ -1,0 +1,93 @@
+package gather
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/internal/atomicfile"
+	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/nxtomo"
+)
+
+// checkComplete refuses a stack that would look like the end of a scan which has not ended.
+func (s *snapshot) checkComplete(path string) error {
+	if pending := s.count(batch.Pending); pending > 0 {
+		return fmt.Errorf("%s is not written, as %w: %d of %d views are pending; run the scan again to finish them",
+			path, ErrIncomplete, pending, len(s.views))
+	}
+	if s.count(batch.Done) == 0 {
+		return fmt.Errorf("%s is not written, as %w: every view failed; see %s", path, ErrIncomplete, batch.SummaryName)
+	}
+	return nil
+}
+
+// slice returns frame i of a stack, which is NaN for a failed view.
+func (s *snapshot) slice(ctx context.Context, i int) (data.Frame, error) {
+	if err := ctx.Err(); err != nil {
+		return data.Frame{}, err
+	}
+	if v := s.views[i]; v.State == batch.Done {
+		return s.Phase(v.View)
+	}
+	return blankFrame(s.Rows, s.Cols), nil
+}
+
+func blankFrame(rows, cols int) data.Frame {
+	return data.Frame{Rows: rows, Cols: cols, Pix: slices.Repeat([]float32{float32(math.NaN())}, rows*cols)}
+}
+
+func writeStack(ctx context.Context, s *snapshot, path string) error {
+	if err := s.checkComplete(path); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := w.Write(npyHeader(len(s.views), s.Rows, s.Cols))
+		for i := 0; err == nil && i < len(s.views); i++ {
+			var frame data.Frame
+			if frame, err = s.slice(ctx, i); err == nil {
+				err = binary.Write(w, binary.LittleEndian, frame.Pix)
+			}
+		}
+		return err
+	})
+}
+
+// npyHeader has three axes even for one view. data.WriteNPY would drop the
+// first, and needs all frames in memory.
+func npyHeader(views, rows, cols int) []byte {
+	const lead, length = "\x93NUMPY\x01\x00", 128 // a multiple of 64, with room for any shape
+	text := fmt.Sprintf("{'descr': '<f4', 'fortran_order': False, 'shape': (%d, %d, %d), }", views, rows, cols)
+	const room = length - len(lead) - 2
+	return fmt.Appendf(binary.LittleEndian.AppendUint16([]byte(lead), uint16(room)), "%-*s\n", room-1, text)
+}
+
+// energy is in electronvolts, or 0 if unknown.
+func (s *snapshot) energy() float64 {
+	if s.Options.Wavelength > 0 {
+		return fresnel.Wavelength(1) / float64(s.Options.Wavelength)
+	}
+	return float64(s.Options.Energy)
+}
+
+func writeNXtomo(ctx context.Context, s *snapshot, path string) error {
+	if err := s.checkComplete(path); err != nil {
+		return err
+	}
+	stack := nxtomo.Stack{
+		Frames: len(s.views), Rows: s.Rows, Cols: s.Cols, PixelSize: s.PixelSize, Energy: s.energy(),
+		Title: "Phase in radians", Version: s.Version,
+	}
+	for _, v := range s.views {
+		stack.Invalid = append(stack.Invalid, v.State != batch.Done)
+		if s.angles != nil {
+			stack.Angles = append(stack.Angles, s.angle(v))
+		}
+	}
+	return nxtomo.Write(path, stack, func(i int) (data.Frame, error) { return s.slice(ctx, i) })
+}

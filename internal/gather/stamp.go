@@ -1,0 +1,64 @@
+package gather
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/phaseret/phaseret/internal/atomicfile"
+)
+
+// A stamp ties an output, by its size and time, to the snapshot that it shows.
+// It is only ever compared, so a lost or foreign one just renews the output.
+func (s *snapshot) stampText(name string) (string, error) {
+	info, err := os.Stat(s.path(name))
+	if err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("format_version 1\n%s %d %d\n", s.digest, info.Size(), info.ModTime().UnixNano()), nil
+}
+
+func (s *snapshot) stampPath(name string) string { return filepath.Join(s.Dir, "batch", name+".stamp") }
+
+func (s *snapshot) stamp(name string) error {
+	text, err := s.stampText(name)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(s.stampPath(name), func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
+}
+
+func (s *snapshot) upToDate(name string) bool {
+	want, err := s.stampText(name)
+	if err != nil {
+		return false
+	}
+	have, err := os.ReadFile(s.stampPath(name))
+	return err == nil && string(have) == want
+}
+
+func (s *snapshot) exists(name string) bool {
+	_, err := os.Stat(s.path(name))
+	return err == nil
+}
+
+// removeAbandoned frees the space of stacks that killed runs left half written.
+// A file that a live run is writing never rests for so long.
+func removeAbandoned(dir string) {
+	const rest = time.Hour
+	entries, _ := os.ReadDir(dir) // tidying is optional
+	for _, e := range entries {
+		if !e.Type().IsRegular() || !strings.HasPrefix(e.Name(), ".phaseret-") || !strings.HasSuffix(e.Name(), ".tmp") {
+			continue
+		}
+		if info, err := e.Info(); err == nil && time.Since(info.ModTime()) > rest {
+			_ = os.Remove(filepath.Join(dir, e.Name()))
+		}
+	}
+}
