@@ -21,6 +21,8 @@ const (
 	exitDone   = 0
 	exitFailed = 1
 	exitUsage  = 2
+	// exitSomeFailed ends a batch in which some views failed.
+	exitSomeFailed = 3
 )
 
 func main() {
@@ -38,9 +40,13 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetErr(stderr)
 	command, err := root.ExecuteContextC(ctx)
 	_, failed := errors.AsType[failure](err)
+	_, someFailed := errors.AsType[failedViewsError](err)
 	switch {
 	case err == nil:
 		return exitDone
+	case someFailed:
+		root.PrintErrln("phaseret:", err)
+		return exitSomeFailed
 	case errors.Is(err, context.Canceled):
 		root.PrintErrln("phaseret: interrupted; nothing was written")
 		return exitFailed
@@ -63,7 +69,8 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newReconstructCommand(), newFocusCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
+	root.AddCommand(newReconstructCommand(), newBatchCommand(), newStatusCommand(),
+		newFocusCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
 	return root
 }
 

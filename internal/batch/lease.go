@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -140,16 +141,24 @@ func (l *lease) others() (alive, dead []string) {
 // sweep deletes what killed runs have left.
 func (l *lease) sweep() {
 	// Listed first: whoever made one of these had a lease by then, or was creating the scan and has lost.
-	entries, _ := os.ReadDir(l.folder.Dir)
+	temporaries := slices.Concat(temporariesIn(l.folder.Dir), temporariesIn(l.folder.state()))
 	alive, leftovers := l.others()
-	for _, entry := range entries {
-		if temporary, _ := filepath.Match(temporaryPattern, entry.Name()); temporary && len(alive) == 0 {
-			leftovers = append(leftovers, filepath.Join(l.folder.Dir, entry.Name()))
-		}
+	if len(alive) == 0 {
+		leftovers = append(leftovers, temporaries...)
 	}
 	for _, path := range leftovers {
 		_ = os.RemoveAll(path) // The next run tries again.
 	}
+}
+
+func temporariesIn(dir string) (paths []string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if temporary, _ := filepath.Match(temporaryPattern, entry.Name()); temporary {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
+		}
+	}
+	return paths
 }
 
 // Running counts the runs at work in the folder. One that was killed on another
