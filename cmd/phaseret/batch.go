@@ -28,6 +28,7 @@ type batchJob struct {
 	gatherOnly bool
 	noFigure   bool
 	gather     gather.Options
+	slurm      submission
 }
 
 // failedViewsError ends a batch that did all else.
@@ -81,6 +82,7 @@ The exit code is 3 if some views failed.`,
 	flags.BoolVar(&job.gather.Stack, "stack", false, "also write all views as one NPY array, "+batch.StackName)
 	flags.BoolVar(&job.gather.NXtomo, "nxtomo", false, "also write all views as one NXtomo file, "+batch.NXtomoName)
 	flags.Var(anglesValue{&job.gather.Angles}, "angles", "rotation angles `FIRST:LAST` of the scan's first and last view, in degrees (default: from the input)")
+	job.slurm.addFlags(flags)
 	return command
 }
 
@@ -90,7 +92,7 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	if err := job.options.ApplyConfig(command.Flags()); err != nil {
 		return usageError{err}
 	}
-	if err := cmp.Or(job.output.validate(), job.validate()); err != nil {
+	if err := cmp.Or(job.output.validate(), job.validate(), job.slurm.validate(command.Flags(), job)); err != nil {
 		return err
 	}
 	defer limitRuntime(job.options.Threads)()
@@ -100,6 +102,9 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	}
 	defer scan.Close()
 	warn(command, scan.Warnings)
+	if job.slurm.enabled {
+		return job.slurm.run(command, job, scan)
+	}
 	if job.gatherOnly {
 		if _, err := batch.Open(job.output.dir); err != nil {
 			return err
