@@ -54,7 +54,7 @@ func echoJob(t *testing.T) Job {
 func TestAnyTextStaysOneWord(t *testing.T) {
 	mockSlurm(t, "")
 	rapid.Check(t, func(t *rapid.T) {
-		text := rapid.StringOf(rapid.RuneFrom([]rune(awkward + "~;&|<>(){}[]!?=\t"))).Draw(t, "text")
+		text := rapid.StringOf(rapid.RuneFrom([]rune(awkward+"~;&|<>(){}[]!?=\t"))).Draw(t, "text")
 		word := quote(text)
 		got, err := exec.Command("sh", "-c", "printf '<%s>' "+word).Output()
 		if err != nil || string(got) != "<"+text+">" || strings.Contains(word, "\r\n") || strings.Contains(word, "\n#") {

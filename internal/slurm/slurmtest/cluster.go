@@ -34,7 +34,7 @@ const configuration = `ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
 AuthType=auth/munge
-AuthInfo=socket=DIR/munge.socket
+AuthInfo=socket=DIR/munge.socket,cred_expire=5
 StateSaveLocation=DIR/state
 SlurmdSpoolDir=DIR/spool
 SlurmctldPidFile=DIR/slurmctld.pid

@@ -1,0 +1,168 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/slurm"
+)
+
+const defaultTasks = 32
+
+var (
+	// slurmOnly names the flags that mean nothing without --slurm.
+	slurmOnly = []string{"tasks", "sbatch", "print-script"}
+	// submitterOnly names the flags that the jobs do not inherit. A task that
+	// inherited --force would delete the scan whenever it started.
+	submitterOnly = append([]string{"slurm", "force", "threads", "shard", "gather"}, slurmOnly...)
+	// finalOnly names the flags that are left to the final job.
+	finalOnly = []string{"stack", "nxtomo", "no-figure"}
+)
+
+// submission holds the flags with which batch hands a scan to Slurm.
+type submission struct {
+	enabled, printScript bool
+	tasks                int
+	sbatch               slurm.Options
+	// given holds the other flags as they were typed, for the jobs to repeat.
+	given []givenFlag
+}
+
+type givenFlag struct{ name, text string }
+
+// recordedValue notes each use of a flag, since not every value prints as it was typed.
+type recordedValue struct {
+	pflag.Value
+	name  string
+	given *[]givenFlag
+}
+
+func (v recordedValue) Set(text string) error {
+	*v.given = append(*v.given, givenFlag{v.name, text})
+	return v.Value.Set(text)
+}
+
+// addFlags comes after all other flags of the command.
+func (s *submission) addFlags(flags *pflag.FlagSet) {
+	flags.VisitAll(func(flag *pflag.Flag) {
+		if !slices.Contains(submitterOnly, flag.Name) {
+			flag.Value = recordedValue{flag.Value, flag.Name, &s.given}
+		}
+	})
+	flags.BoolVar(&s.enabled, "slurm", false, "submit the scan to Slurm: a job array, and a final job that gathers")
+	flags.IntVar(&s.tasks, "tasks", defaultTasks, "`number` of tasks in that array, at most one per view")
+	flags.Var(&s.sbatch, "sbatch", "`options` for sbatch, such as '--partition=cpu --time=2:00:00'; may be repeated")
+	flags.BoolVar(&s.printScript, "print-script", false, "print the script that --slurm would run, and stop")
+}
+
+// validate runs before any input is read.
+func (s *submission) validate(flags *pflag.FlagSet, job *batchJob) error {
+	if !s.enabled {
+		if i := slices.IndexFunc(slurmOnly, flags.Changed); i >= 0 {
+			return usagef("--%s needs --slurm", slurmOnly[i])
+		}
+		return nil
+	}
+	switch {
+	case s.tasks < 1:
+		return usagef("--tasks is %d, but must be 1 or more", s.tasks)
+	case job.shard != batch.Shard{} || job.gatherOnly:
+		return usagef("--slurm divides and gathers the scan itself, so it takes neither --shard nor --gather")
+	case s.printScript && job.output.force:
+		return usagef("--print-script deletes nothing, so it takes no --force: choose another -o or delete the folder first")
+	case s.printScript:
+		return nil
+	}
+	return slurm.Available()
+}
+
+// run submits a prepared scan, or prints the script for that.
+func (s *submission) run(command *cobra.Command, job *batchJob, scan *batch.Scan) error {
+	jobs, err := s.describe(command, job, len(scan.Positions()))
+	if err != nil {
+		return err
+	}
+	if s.printScript {
+		_, err := io.WriteString(command.OutOrStdout(), jobs.Script())
+		return err
+	}
+	if err := checkEarlierJobs(command, job.output); err != nil {
+		return err
+	}
+	// This refuses changed settings and inputs now, and not in every task.
+	if _, err := scan.Attach(command.Context(), job.output.dir, job.output.force); err != nil {
+		return err
+	}
+	submitted, err := jobs.Submit(command.Context(), command.ErrOrStderr())
+	if err == nil && !job.output.quiet {
+		fmt.Fprintf(command.OutOrStdout(), "Submitted job array %s (%s for %s, %d MiB for each view in flight) and final job %s.\n"+
+			"The logs go to %s, and phaseret status shows the progress.\n",
+			submitted.Array, plural(jobs.Tasks, "task"), plural(len(scan.Positions()), "view"), scan.ViewMemory()>>20+1,
+			submitted.Final, filepath.Join(job.output.dir, slurmDir))
+	}
+	return err
+}
+
+// checkEarlierJobs looks for jobs of this folder that are still queued. They do
+// no harm to the same scan, but would work on the old one after --force.
+func checkEarlierJobs(command *cobra.Command, o output) error {
+	jobs := readJobs(command, o.dir)
+	if jobs == nil || jobs.Queue == nil || *jobs.Queue == (slurm.Queue{}) {
+		return nil
+	}
+	queued := fmt.Sprintf("jobs for %s are still in the queue; scancel %s %s ends them", o.dir, jobs.Final, jobs.Array)
+	if o.force {
+		return fmt.Errorf("--force must wait: %s", queued)
+	}
+	warn(command, []string{"Earlier " + queued + "."})
+	return nil
+}
+
+func (s *submission) describe(command *cobra.Command, job *batchJob, views int) (slurm.Job, error) {
+	program, err := os.Executable()
+	if err != nil {
+		return slurm.Job{}, err
+	}
+	if strings.Contains(program, "/go-build") {
+		warn(command, []string{"The jobs will run " + program + ", which go run may delete: install phaseret where the nodes see it."})
+	}
+	workDir, err := os.Getwd()
+	if err != nil {
+		return slurm.Job{}, err
+	}
+	logDir := filepath.Join(job.output.dir, slurmDir)
+	if !filepath.IsAbs(logDir) {
+		// A leading .. starts from where any links in workDir lead.
+		physical, err := filepath.EvalSymlinks(workDir)
+		if err != nil {
+			return slurm.Job{}, err
+		}
+		logDir = filepath.Join(physical, logDir)
+	}
+	flags := command.Flags()
+	repeat := func(without []string, with string) slurm.Command {
+		words := []string{program, command.Name()}
+		if flags.Changed("config") {
+			// The file may be what asked for Slurm.
+			words = append(words, "--slurm=false")
+		}
+		for _, flag := range s.given {
+			if flags.Changed(flag.name) && !slices.Contains(without, flag.name) {
+				words = append(words, "--"+flag.name+"="+flag.text)
+			}
+		}
+		return slurm.Command{Words: append(words, with), Operands: flags.Args()}
+	}
+	return slurm.Job{
+		Task: repeat(finalOnly, "--no-figure"), Final: repeat(nil, "--gather"),
+		Tasks: min(s.tasks, views), Cores: job.options.Threads, Options: s.sbatch, WorkDir: workDir, LogDir: logDir,
+	}, nil
+}
