@@ -46,7 +46,6 @@ func Run(ctx context.Context, dir string, o Options) error {
 	if err != nil {
 		return err
 	}
-	removeAbandoned(dir)
 	for again := false; ; again = true {
 		wrote, writeErr := s.update(ctx, o, again)
 		if !wrote {

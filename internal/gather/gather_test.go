@@ -129,20 +129,6 @@ func TestCancellingLeavesNoPartOfAStack(t *testing.T) {
 	}
 }
 
-func TestOnlyAbandonedFilesAreRemoved(t *testing.T) {
-	f := newFixture(t, options.NPY, 1, 4, 4)
-	for _, name := range []string{".phaseret-old.tmp", "mine.tmp"} {
-		f.put(name, nil)
-		must(t, os.Chtimes(filepath.Join(f.dir, name), time.Time{}, time.Now().Add(-2*time.Hour)))
-	}
-	f.put(".phaseret-live.tmp", nil)
-	f.gather(Options{Figure: true})
-	left, _ := filepath.Glob(filepath.Join(f.dir, "*.tmp"))
-	if want := []string{filepath.Join(f.dir, ".phaseret-live.tmp"), filepath.Join(f.dir, "mine.tmp")}; !slices.Equal(left, want) {
-		t.Errorf("%q are left", left)
-	}
-}
-
 func TestSinogramIsOneRowOfEachView(t *testing.T) {
 	for _, format := range []options.Format{options.NPY, options.TIFF} {
 		f := newFixture(t, format, 7, 12, 21).complete(3)

@@ -76,7 +76,7 @@ func TestNumpyReadsAStackOfOneViewWithThreeAxes(t *testing.T) {
 }
 
 func TestH5pyReadsTheNXtomoFile(t *testing.T) {
-	need.Part(t, "libhdf5-dev", nxtomo.Available())
+	need.Part(t, "libhdf5-103-1", nxtomo.Available())
 	const script = `
 entry, = h5py.File("phase.nx").values()
 detector = entry["instrument/detector"]

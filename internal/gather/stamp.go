@@ -5,8 +5,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
-	"time"
 
 	"github.com/phaseret/phaseret/internal/atomicfile"
 )
@@ -46,19 +44,4 @@ func (s *snapshot) upToDate(name string) bool {
 func (s *snapshot) exists(name string) bool {
 	_, err := os.Stat(s.path(name))
 	return err == nil
-}
-
-// removeAbandoned frees the space of stacks that killed runs left half written.
-// A file that a live run is writing never rests for so long.
-func removeAbandoned(dir string) {
-	const rest = time.Hour
-	entries, _ := os.ReadDir(dir) // tidying is optional
-	for _, e := range entries {
-		if !e.Type().IsRegular() || !strings.HasPrefix(e.Name(), ".phaseret-") || !strings.HasSuffix(e.Name(), ".tmp") {
-			continue
-		}
-		if info, err := e.Info(); err == nil && time.Since(info.ModTime()) > rest {
-			_ = os.Remove(filepath.Join(dir, e.Name()))
-		}
-	}
 }
