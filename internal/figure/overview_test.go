@@ -40,6 +40,9 @@ func overviewPage(t *testing.T, s Scan) *Page {
 func TestOverviewIsTidyForAnyScan(t *testing.T) {
 	for _, shape := range [][2]int{{64, 64}, {30, 90}, {20, 200}, {200, 30}, {2, 640}, {640, 2}, {1, 1}} {
 		for _, views := range []int{1, 2, 5, 5000} {
+			if testing.Short() && views != 5 {
+				continue
+			}
 			t.Run(fmt.Sprint(shape, views), func(t *testing.T) {
 				checkTidy(t, overviewPage(t, turningScan(views, shape[0], shape[1])))
 			})

@@ -48,6 +48,9 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 }
 
 func TestOnlyWhatChangedIsWrittenAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("draws three figures")
+	}
 	f := newFixture(t, options.NPY, 6, 8, 8).complete(2)
 	stat := func(name string) time.Time {
 		info, err := os.Stat(filepath.Join(f.dir, name))

@@ -28,6 +28,9 @@ func series(trend func(float64) float64, n int, noise float64) []float64 {
 func TestDriftAndScatterAreNoOutliers(t *testing.T) {
 	for name, trend := range trends {
 		for _, n := range []int{0, 1, 2, 5, 12, 100, 5000} {
+			if n > 100 && testing.Short() {
+				continue
+			}
 			if name == "warm-up" && n < 100 {
 				continue // over in a view or two, which is no drift
 			}
