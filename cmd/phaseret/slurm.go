@@ -23,8 +23,8 @@ var (
 	// submitterOnly names the flags that the jobs do not inherit. A task that
 	// inherited --force would delete the scan whenever it started.
 	submitterOnly = append([]string{"slurm", "force", "threads", "shard", "gather"}, slurmOnly...)
-	// finalOnly names the flags that are left to the final job.
-	finalOnly = []string{"stack", "nxtomo", "no-figure"}
+	// finalOnly names the flags of the long writes, which no task should be left with.
+	finalOnly = []string{"stack", "nxtomo"}
 )
 
 // submission holds the flags with which batch hands a scan to Slurm.
@@ -148,7 +148,7 @@ func (s *submission) describe(command *cobra.Command, job *batchJob, views int) 
 		logDir = filepath.Join(physical, logDir)
 	}
 	flags := command.Flags()
-	repeat := func(without []string, with string) slurm.Command {
+	repeat := func(without []string, with ...string) slurm.Command {
 		words := []string{program, command.Name()}
 		if flags.Changed("config") {
 			// The file may be what asked for Slurm.
@@ -159,10 +159,10 @@ func (s *submission) describe(command *cobra.Command, job *batchJob, views int) 
 				words = append(words, "--"+flag.name+"="+flag.text)
 			}
 		}
-		return slurm.Command{Words: append(words, with), Operands: flags.Args()}
+		return slurm.Command{Words: append(words, with...), Operands: flags.Args()}
 	}
 	return slurm.Job{
-		Task: repeat(finalOnly, "--no-figure"), Final: repeat(nil, "--gather"),
+		Task: repeat(finalOnly), Final: repeat(nil, "--gather"),
 		Tasks: min(s.tasks, views), Cores: job.options.Threads, Options: s.sbatch, WorkDir: workDir, LogDir: logDir,
 	}, nil
 }

@@ -179,19 +179,20 @@ func countAndList(views []int) string {
 		return "0"
 	}
 	var runs []string
-	for first, last := 0, 0; first < len(views); first = last + 1 {
+	for first := 0; first < len(views); {
 		if len(runs) == mostRuns {
 			runs = append(runs, "…")
 			break
 		}
-		for last = first; last+1 < len(views) && views[last+1] == views[last]+1; {
+		last := first
+		for last+1 < len(views) && views[last+1] == views[last]+1 {
 			last++
 		}
 		run := strconv.Itoa(views[first])
 		if last > first {
 			run += "-" + strconv.Itoa(views[last])
 		}
-		runs = append(runs, run)
+		runs, first = append(runs, run), last+1
 	}
 	if len(views) == 1 {
 		return "1 (view " + runs[0] + ")"

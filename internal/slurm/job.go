@@ -45,31 +45,34 @@ const (
 func (j Job) array() request {
 	shard := fmt.Sprintf(`--shard="${SLURM_ARRAY_TASK_ID}/%d"`, j.Tasks)
 	return request{
-		args:   append(j.args("phaseret", "task-%A_%a.log"), fmt.Sprintf("--array=0-%d", j.Tasks-1)),
+		args:   append(j.args("phaseret", "task", "%A_%a"), fmt.Sprintf("--array=0-%d", j.Tasks-1)),
 		script: j.script(j.Task, shard, threadsWord),
 	}
 }
 
 // final lacks its dependency, which needs the array's ID.
 func (j Job) final() request {
-	return request{args: j.args("phaseret-gather", "gather-%j.log"), script: j.script(j.Final, threadsWord)}
+	return request{args: j.args("phaseret-gather", "gather", "%j"), script: j.script(j.Final, threadsWord)}
 }
 
 // args puts the user's options last, where they override ours. No #SBATCH line
 // is used, since such a line cannot hold every path.
-func (j Job) args(name, logPattern string) []string {
+func (j Job) args(name, logName, logSymbols string) []string {
 	// Appending keeps the log of a task's run before it was requeued.
 	args := []string{"--parsable", "--job-name=" + name, "--nodes=1", "--ntasks=1", "--requeue", "--open-mode=append"}
 	if j.Cores > 0 {
 		args = append(args, "--cpus-per-task="+strconv.Itoa(j.Cores))
 	}
+	return slices.Concat(args, []string{"--output=" + j.logPattern(logName, logSymbols)}, j.Options)
+}
+
+// logPattern escapes LogDir for sbatch. A backslash turns off every % symbol of
+// a pattern, so in such a folder the jobs of one name share a log.
+func (j Job) logPattern(name, symbols string) string {
 	if strings.Contains(j.LogDir, `\`) {
-		// One backslash in a pattern would turn off all its % symbols.
-		args = append(args, "--chdir="+j.LogDir, "--output="+logPattern)
-	} else {
-		args = append(args, "--output="+filepath.Join(strings.ReplaceAll(j.LogDir, "%", "%%"), logPattern))
+		return filepath.Join(strings.ReplaceAll(j.LogDir, `\`, `\\`), name+".log")
 	}
-	return slices.Concat(args, j.Options)
+	return filepath.Join(strings.ReplaceAll(j.LogDir, "%", "%%"), name+"-"+symbols+".log")
 }
 
 // script runs the command with further flags, which the shell expands.

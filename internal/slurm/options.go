@@ -3,6 +3,7 @@ package slurm
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/kballard/go-shellquote"
@@ -32,7 +33,7 @@ func (o *Options) Set(text string) error {
 	if len(words) == 0 {
 		return errors.New("it is empty: give an option such as --partition=NAME")
 	}
-	all := append(*o, words...) //nolint:gocritic // o changes only if all is valid.
+	all := slices.Concat(*o, words)
 	for i := len(*o); i < len(all); i++ {
 		if err := checkReserved(all[i]); err != nil {
 			return err

@@ -29,7 +29,8 @@ var debianPackages = map[string]string{
 	"slurmctld": "slurmctld", "slurmd": "slurmd", "sbatch": "slurm-client",
 }
 
-// The node claims four cores, whatever the machine has.
+// The node claims four cores, whatever the machine has. A requeued task waits
+// for cred_expire, which is otherwise two minutes.
 const configuration = `ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
