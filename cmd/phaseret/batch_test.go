@@ -261,6 +261,23 @@ func TestBatchInputs(t *testing.T) {
 	s.must(err)
 }
 
+func TestBatchTakesAPatternThatTheShellExpanded(t *testing.T) {
+	s := newTinyScan(t, 11)
+	s.put("views/notes.txt", []byte("ring refilled"))
+	s.put("views/view0.npy", nil)
+	paths, err := fs.Glob(os.DirFS(s.dir), "views/*")
+	s.must(err)
+	const flags = " --energy 12.4keV --pixel-size 1um --distance 100mm --no-figure -o "
+	s.expect(s.start("views"+flags+"lengths"), exitSomeFailed)
+	s.expect(s.start(strings.Join(paths, " ")+flags+"expanded"), exitSomeFailed, "notes.txt", "view 0 failed")
+	s.same("expanded", "lengths")
+
+	s.expect(s.start("views/view2.npy views/view1.npy"+flags+"reversed"), 0)
+	if folder, err := batch.Open(s.path("reversed")); err != nil || filepath.Base(folder.Names[0]) != "view2.npy" {
+		t.Errorf("the order given was not kept: %v, %v", folder, err)
+	}
+}
+
 func TestBatchUsage(t *testing.T) {
 	s := newTinyScan(t, 2)
 	for args, want := range map[string]string{

@@ -34,7 +34,7 @@ func TestDocumentedCommands(t *testing.T) {
 	}
 	block, line := regexp.MustCompile("(?s)```sh\r?\n.*?```"), regexp.MustCompile(`(?m)^phaseret [^\r\n]*`)
 	dir := t.TempDir()
-	for _, page := range []string{"README.md", "docs/commands.md"} {
+	for _, page := range []string{"README.md", "docs/commands.md", "docs/scans.md"} {
 		text, err := os.ReadFile(filepath.Join(repository, page))
 		if err != nil {
 			t.Fatal(err)
@@ -56,6 +56,9 @@ func TestHelpExamples(t *testing.T) {
 cp sim/hologram1.npy hologram.tiff
 cp sim/hologram1.npy near.npy
 cp sim/hologram2.npy far.npy
+mkdir views
+cp near.npy views/1.npy
+cp near.npy views/2.npy
 `
 	dir, root := t.TempDir(), newRootCommand()
 	for _, command := range append(root.Commands(), root) {
@@ -63,7 +66,15 @@ cp sim/hologram2.npy far.npy
 		if len(examples) == 0 {
 			t.Fatalf("%s has no example", command.Name())
 		}
-		writeScript(t, dir, command.Name(), inputs+"exec "+strings.Join(examples, " --force\nexec ")+" --force\n")
+		script, end := inputs, " --force\n"
+		switch command.Name() {
+		case "status":
+			script += "exec phaseret batch views --fresnel-number 0.003 --method ctf -o scan\n"
+			fallthrough
+		case "batch":
+			end = "\n"
+		}
+		writeScript(t, dir, command.Name(), script+"exec "+strings.Join(examples, end+"exec ")+end)
 	}
 	runScripts(t, dir)
 }

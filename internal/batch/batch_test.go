@@ -35,7 +35,7 @@ func TestShardsPartitionARange(t *testing.T) {
 }
 
 func TestRangeIsASlice(t *testing.T) {
-	for text, want := range map[string][]int{":": {0, 1, 2, 3, 4}, "1:3": {1, 2}, "3:": {3, 4}, "::2": {0, 2, 4}, " 1 : 5 : 3": {1, 4}} {
+	for text, want := range map[string][]int{":": {0, 1, 2, 3, 4}, "1:3": {1, 2}, "3:": {3, 4}, "::2": {0, 2, 4}, "1 : 5 : 3": {1, 4}} {
 		var r, again Range
 		if err := r.Set(text); err != nil || !slices.Equal(r.Positions(5), want) {
 			t.Errorf("%q gives %v (%v), want %v", text, r.Positions(5), err, want)

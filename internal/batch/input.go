@@ -12,6 +12,10 @@ import (
 	"github.com/phaseret/phaseret/internal/source"
 )
 
+// readbackTolerance is the share by which motors and monochromators may read
+// back differently in one position.
+const readbackTolerance = 2e-3
+
 // A UsageError is a fault whose remedy is on the command line.
 type UsageError struct{ error }
 
@@ -39,8 +43,13 @@ func openInput(o options.Options) (in input, err error) {
 		}
 		groups = slices.Collect(slices.Chunk(o.Holograms, 1))
 	}
+	open := source.OpenSeries
+	if o.Frame != nil {
+		// pickFrames counts on the order given.
+		open = source.Open
+	}
 	for i, group := range groups {
-		sequence, err := source.Open(group...)
+		sequence, err := open(group...)
 		if err != nil {
 			return in, err
 		}
@@ -73,26 +82,24 @@ func countDistances(o options.Options) (int, error) {
 		return given, nil
 	}
 	var first options.Beam
-	for i, path := range o.Holograms {
+	for _, path := range o.Holograms {
 		sequence, err := source.Open(path)
 		if err != nil {
-			return 0, err
+			continue // It is a stray or a bad view, or opening the scan reports it.
 		}
 		recorded, own := sequence.Geometry(0), o
 		_, err = pipeline.Complete(&own, sequence)
 		_ = sequence.Close()
-		if err != nil || i == 0 && recorded.Distance == 0 && recorded.SourceDistance == 0 {
+		if err != nil || first.Fresnel == nil && recorded.Distance == 0 && recorded.SourceDistance == 0 {
 			return 1, err
 		}
 		beam, err := own.Beam()
 		if err != nil {
 			return 0, usagef("%s: %w", path, err)
 		}
-		// Motors and monochromators read back a little differently each time.
-		const tolerance = 2e-3
-		if i == 0 {
+		if first.Fresnel == nil {
 			first = beam
-		} else if math.Abs(beam.Fresnel[0].X/first.Fresnel[0].X-1) > tolerance {
+		} else if math.Abs(beam.Fresnel[0].X/first.Fresnel[0].X-1) > readbackTolerance {
 			return len(o.Holograms), nil
 		}
 	}
@@ -115,6 +122,19 @@ func pickFrames(paths []string, frame int) (picked []int, err error) {
 		picked, start = append(picked, start+frame), start+frames
 	}
 	return picked, nil
+}
+
+// checkOneDistance refuses to give one recorded distance to files that record others.
+func (in input) checkOneDistance() error {
+	for _, sequence := range in.sequences {
+		first := sequence.Geometry(0).Distance
+		for i := range sequence.Len() {
+			if d := sequence.Geometry(i).Distance; first != 0 && d != 0 && math.Abs(float64(d/first)-1) > readbackTolerance {
+				return usagef("%s and %s record different distances: name each distance as its own input, or give --distance", sequence.Name(0), sequence.Name(i))
+			}
+		}
+	}
+	return nil
 }
 
 func (in input) views() int {

@@ -62,6 +62,11 @@ func (s *Scan) open() (err error) {
 	if s.input, err = openInput(s.Options); err != nil {
 		return err
 	}
+	if len(s.Options.Distance)+len(s.Options.FresnelNumber) == 0 {
+		if err := s.input.checkOneDistance(); err != nil {
+			return err
+		}
+	}
 	if s.Warnings, err = pipeline.Complete(&s.Options, s.input.sequences...); err != nil {
 		return err
 	}

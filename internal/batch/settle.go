@@ -165,16 +165,7 @@ func (s *Scan) solveSamples(ctx context.Context) ([]sample, error) {
 	parts := stretches(s.Len())
 	samples, faults := make([]sample, len(parts)), make([]error, len(parts))
 	err := s.each(ctx, Range{}.Positions(len(parts)), func(ctx context.Context, i, threads int) (func() error, error) {
-		for _, view := range parts[i] {
-			solved, err := s.solve(ctx, view, threads)
-			if faults[i] = err; err == nil {
-				r := solved.result
-				samples[i] = sample{View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Converged: r.Converged, Input: solved.input}
-			}
-			if err == nil || ctx.Err() != nil {
-				break
-			}
-		}
+		samples[i], faults[i] = s.sampleFirst(ctx, parts[i], threads)
 		return nil, nil
 	})
 	samples = slices.DeleteFunc(samples, func(s sample) bool { return s.Input == fingerprint{} })
@@ -182,6 +173,20 @@ func (s *Scan) solveSamples(ctx context.Context) ([]sample, error) {
 		err = fmt.Errorf("no view of the scan can be solved; for instance, %w", faults[0])
 	}
 	return samples, err
+}
+
+func (s *Scan) sampleFirst(ctx context.Context, views []int, threads int) (_ sample, err error) {
+	for _, view := range views {
+		var solved solution
+		if solved, err = s.solve(ctx, view, threads); err == nil {
+			r := solved.result
+			return sample{View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Converged: r.Converged, Input: solved.input}, nil
+		}
+		if ctx.Err() != nil {
+			break
+		}
+	}
+	return sample{}, err
 }
 
 // pin takes the medians and the majority, of the good fits if there are any.
