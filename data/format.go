@@ -1,6 +1,8 @@
 package data
 
 import (
+	"errors"
+	"os"
 	"slices"
 	"strings"
 
@@ -9,6 +11,7 @@ import (
 	"github.com/phaseret/phaseret/data/internal/picture"
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/data/internal/tiff"
+	"github.com/phaseret/phaseret/internal/hdf5"
 )
 
 // leadBytes is enough to tell the formats apart.
@@ -21,7 +24,7 @@ type opener func(file raster.File, member string) (raster.Source, error)
 type format struct {
 	name   string
 	magics []string
-	// open is nil for a format that is recognised only to name it in the error.
+	// open is nil for a format that is not read from its bytes, or not at all.
 	open opener
 	// sequential formats are read front to back, so they may be gzipped.
 	sequential bool
@@ -38,7 +41,7 @@ var formats = []format{
 		"JPEG is lossy: it alters fine fringes and the noise; use the detector's own file if you have it",
 	}},
 	{name: "gzip", magics: []string{gzipMagic}},
-	{name: "HDF5", magics: []string{"\x89HDF"}},
+	{name: "HDF5", magics: []string{hdf5.Signature}},
 	{name: "CBF", magics: []string{"###CBF"}},
 	{name: "FITS", magics: []string{"SIMPLE  ="}},
 	{name: "GIF", magics: []string{"GIF8"}},
@@ -64,9 +67,20 @@ type content struct {
 	raster.Source
 	format   string
 	warnings []string
+	// release, if set, frees what the source holds beside the file.
+	release func()
 }
 
 const formatRemedy = "save the image as TIFF, NPY or EDF"
+
+// recogniseFile adds HDF5, which is opened by name and may start with any user block.
+func recogniseFile(file *os.File, size uint64, member string) (content, error) {
+	found, err := recognise(raster.File{ReaderAt: file, Size: size}, member)
+	if errors.Is(err, ErrUnsupported) && hdf5.Recognise(file) {
+		return openHDF5(file.Name(), member)
+	}
+	return found, err
+}
 
 func recognise(file raster.File, member string) (content, error) {
 	lead, err := file.Bytes("the signature", 0, min(file.Size, leadBytes))

@@ -14,10 +14,10 @@ import (
 	"io/fs"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/internal/memory"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 var (
@@ -36,11 +36,15 @@ type Stack struct {
 
 // Open reads a file's headers and checks that it holds all that they claim. It
 // keeps no pixels, so colour and damage inside compressed data may show only in
-// [Stack.Frame]. A path such as "scan.npz:flat" picks one array of an NPZ file.
+// [Stack.Frame]. A path such as "scan.npz:flat" picks one array of an NPZ file,
+// and "scan.h5:/a/b" one dataset of an HDF5 file. An NXtomo or Data Exchange scan
+// gives its projections, or with ":flats" or ":darks" those. HDF5 needs the
+// system's libhdf5, without which the error is an [ErrUnsupported].
+//
 // Use [errors.Is] to tell [fs.ErrNotExist], [ErrMalformed] and [ErrUnsupported]
 // apart.
 func Open(path string) (*Stack, error) {
-	path, member := splitMember(path)
+	path, member := scan.Split(path)
 	// Opening a named pipe would wait for a writer, so look first.
 	info, err := os.Stat(path)
 	switch {
@@ -55,24 +59,12 @@ func Open(path string) (*Stack, error) {
 	if err != nil {
 		return nil, fileError(path, err)
 	}
-	source, err := recognise(raster.File{ReaderAt: file, Size: uint64(info.Size())}, member)
+	source, err := recogniseFile(file, uint64(info.Size()), member)
 	if err != nil {
 		_ = file.Close()
 		return nil, fileError(path, err)
 	}
 	return &Stack{file: file, source: source}, nil
-}
-
-// splitMember parts "file:member", unless a file has that whole name.
-func splitMember(path string) (file, member string) {
-	colon := strings.LastIndexByte(path, ':')
-	if _, err := os.Stat(path); err == nil || colon < 0 {
-		return path, ""
-	}
-	if info, err := os.Stat(path[:colon]); err != nil || info.IsDir() {
-		return path, ""
-	}
-	return path[:colon], path[colon+1:]
 }
 
 // Format names the file's format for people, such as "TIFF" or "gzipped EDF".
@@ -116,7 +108,12 @@ func (s *Stack) Frame(i int) (Frame, error) {
 }
 
 // Close releases the file. Frames already read stay valid.
-func (s *Stack) Close() error { return s.file.Close() }
+func (s *Stack) Close() error {
+	if s.source.release != nil {
+		s.source.release()
+	}
+	return s.file.Close()
+}
 
 // ReadFrame reads a file that holds exactly one frame.
 func ReadFrame(path string) (Frame, error) {

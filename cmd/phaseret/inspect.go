@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -19,7 +20,10 @@ func newInspectCommand() *cobra.Command {
 		Use:   "inspect FILE",
 		Short: "Say what an image file or stack holds",
 		Long: `Print a file's format, size, sample type and range of values, and count its
-non-finite, negative and saturated pixels. Detector gaps are left out of the range.`,
+non-finite, negative and saturated pixels. Detector gaps are left out of the range.
+
+Of an HDF5 scan these are the projections, followed by what else it records.
+FILE:flats, FILE:darks and FILE:/path choose other frames.`,
 		Example: `  phaseret inspect hologram.tiff          # as a table
   phaseret inspect hologram.tiff --json   # for scripts`,
 		Args: cobra.ExactArgs(1),
@@ -56,7 +60,9 @@ type inspection struct {
 	NonFinite     int64    `json:"non_finite"`
 	Negative      int64    `json:"negative"`
 	Saturated     int64    `json:"saturated"`
-	Warnings      []string `json:"warnings"`
+	// The recording is nil but for HDF5.
+	*Recording
+	Warnings []string `json:"warnings"`
 }
 
 func inspect(ctx context.Context, path string) (*inspection, error) {
@@ -69,6 +75,11 @@ func inspect(ctx context.Context, path string) (*inspection, error) {
 		FormatVersion: 1, Format: stack.Format(), SampleType: stack.SampleType(),
 		Frames: stack.Len(), Rows: stack.Rows(), Columns: stack.Cols(),
 		Warnings: append([]string{}, stack.Warnings()...),
+	}
+	if strings.HasPrefix(found.Format, "HDF5") {
+		if err := found.describeScan(path); err != nil {
+			return nil, err
+		}
 	}
 	tally := pixelTally{saturation: stack.Saturation(), lowestCount: math.Inf(1), highest: math.Inf(-1)}
 	for i := range stack.Len() {
@@ -135,8 +146,8 @@ max          %s
 non-finite   %d
 negative     %d
 saturated    %d
-`, found.Format, found.SampleType, found.Frames, found.Rows, found.Columns,
-		pixelText(found.Min), pixelText(found.Max), found.NonFinite, found.Negative, found.Saturated)
+%s`, found.Format, found.SampleType, found.Frames, found.Rows, found.Columns,
+		pixelText(found.Min), pixelText(found.Max), found.NonFinite, found.Negative, found.Saturated, found.table())
 	return err
 }
 

@@ -27,11 +27,13 @@ func newReconstructCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "reconstruct HOLOGRAM... -o DIR",
 		Short: "Retrieve the phase of one view",
-		Long: `Retrieve the phase of one view from holograms in TIFF, NPY, NPZ, EDF, PNG or JPEG.
-Several files, or several frames of a file, are several distances.
+		Long: `Retrieve the phase of one view from holograms in TIFF, NPY, NPZ, EDF, HDF5, PNG or
+JPEG. Several files, or several frames of a file, are several distances.
 
 Give the geometry as --fresnel-number, or as --energy (or --wavelength),
 --pixel-size and --distance, each with its unit. The rest follows from the data.
+An HDF5 scan brings the geometry, flats and darks that it records; flags override
+them, and --frame picks the projection. FILE:/path names any dataset.
 
 DIR receives phase.npy (radians), model.npy, counts.npy, figure.png,
 report.json and settings.toml, with which --config repeats the run.`,
@@ -99,7 +101,7 @@ func (job *reconstruction) run(command *cobra.Command, paths []string) error {
 	return nil
 }
 
-// planFor completes o from the arguments and from --config, and checks it.
+// planFor completes o from the arguments, --config and the files, and checks it.
 func planFor(command *cobra.Command, o *options.Options, paths []string) (options.Plan, error) {
 	o.Holograms = paths
 	if err := o.ApplyConfig(command.Flags()); err != nil {
@@ -108,6 +110,11 @@ func planFor(command *cobra.Command, o *options.Options, paths []string) (option
 	if len(o.Holograms) == 0 {
 		return options.Plan{}, usagef("the hologram is missing: name an image file")
 	}
+	warnings, err := pipeline.CompleteFromFiles(o)
+	if err != nil {
+		return options.Plan{}, err
+	}
+	warn(command, warnings)
 	plan, err := o.Plan()
 	if err != nil {
 		return options.Plan{}, usageError{err}

@@ -13,7 +13,11 @@ const negativeSigmas = 6
 
 // Apply calibrates one raw frame, which it leaves as it is. An error reads on
 // from the frame's name and a colon.
-func (c *Calibration) Apply(raw data.Frame) (View, error) {
+func (c *Calibration) Apply(raw data.Frame) (View, error) { return c.ApplyAt(raw, 0) }
+
+// ApplyAt is Apply for the view at that position of a scan, counted from 0. Its
+// flat is interpolated linearly between those taken before and after it.
+func (c *Calibration) ApplyAt(raw data.Frame, position int) (View, error) {
 	cropped, err := c.window.crop(raw)
 	if err != nil {
 		return View{}, err
@@ -25,15 +29,19 @@ func (c *Calibration) Apply(raw data.Frame) (View, error) {
 	}
 	frame.rejectGaps(float32(3 * c.summary.ReadNoise))
 	var flat data.Frame
-	if c.beam != nil {
-		flat = c.beam.mean
+	beam, flatNoise := c.beam, c.flatNoise
+	if beam != nil {
+		if beam.stations != nil {
+			beam, flatNoise = beam.at(position)
+		}
+		flat = beam.mean
 	}
 	frame.rejectOutliers(flat)
 	// Dividing by a noisy flat is like having fewer photons.
-	noise := 1 + c.flatNoise
+	noise := 1 + flatNoise
 	if c.beam != nil {
 		var added float64
-		flat, added = c.beam.follow(frame.Frame)
+		flat, added = beam.follow(frame.Frame)
 		noise += added
 	}
 	bin := float64(c.window.bin)

@@ -30,6 +30,9 @@ type beam struct {
 	sampled []int
 	grid    cells
 	modes   []mode
+	// stations is nil unless flats were taken at several points of a scan. The
+	// modes then hold only what varies within a station.
+	stations []station
 }
 
 // A mode is a principal component: a sum of the sampled flats' residuals, with
@@ -60,9 +63,10 @@ func (b *beam) residual(ctx context.Context, flats *series, k int) (data.Frame, 
 	if err != nil {
 		return data.Frame{}, 0, err
 	}
-	own, mean, _ := b.grid.sums(flat.Pix, b.mean.Pix)
+	reference, _ := b.reference(flats, k)
+	own, mean, _ := b.grid.sums(flat.Pix, reference.Pix)
 	level := floats.Sum(own) / floats.Sum(mean)
-	for i, m := range b.mean.Pix {
+	for i, m := range reference.Pix {
 		flat.Pix[i] -= float32(level) * m
 	}
 	return flat.Frame, level, nil
@@ -71,7 +75,8 @@ func (b *beam) residual(ctx context.Context, flats *series, k int) (data.Frame, 
 // findModes takes the weights from coarse copies of the flats, and then reads
 // the flats again to build the modes in full.
 func (b *beam) findModes(ctx context.Context, flats *series) error {
-	if len(b.sampled) < leastFlatsForDrift {
+	means := max(len(b.stations), 1)
+	if len(b.sampled)-means+1 < leastFlatsForDrift {
 		return nil
 	}
 	coarse := mat.NewDense(len(b.sampled), b.grid.rows*b.grid.cols, nil)
@@ -87,7 +92,7 @@ func (b *beam) findModes(ctx context.Context, flats *series) error {
 			}
 		}
 	}
-	weights, err := leadingVectors(coarse)
+	weights, err := leadingVectors(coarse, means)
 	if err != nil || len(weights) == 0 {
 		return err
 	}
@@ -125,7 +130,7 @@ func (b *beam) buildModes(ctx context.Context, flats *series) error {
 
 // leadingVectors returns the left singular vectors that stand clear of the
 // largest which noise alone would give, the Marchenko–Pastur edge.
-func leadingVectors(samples *mat.Dense) ([][]float64, error) {
+func leadingVectors(samples *mat.Dense, means int) ([][]float64, error) {
 	const clearance, roundoff = 1.5, 1e-9
 	n, size := samples.Dims()
 	gram := mat.NewSymDense(n, nil)
@@ -136,8 +141,8 @@ func leadingVectors(samples *mat.Dense) ([][]float64, error) {
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	values := eigen.Values(nil) // rising; the first belongs to the mean
-	edge := max(clearance*values[n/2]*math.Pow(1+math.Sqrt(float64(n)/float64(size)), 2), roundoff*values[n-1])
+	values := eigen.Values(nil) // rising; the first few belong to the means that were subtracted
+	edge := max(clearance*values[(n+means-1)/2]*math.Pow(1+math.Sqrt(float64(n)/float64(size)), 2), roundoff*values[n-1])
 	var leading [][]float64
 	for j := n - 1; values[j] > edge && len(leading) < maxModes; j-- {
 		leading = append(leading, mat.Col(nil, j, &vectors))

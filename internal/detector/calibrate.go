@@ -28,7 +28,8 @@ type Calibration struct {
 }
 
 // Calibrate reads the flats and darks, one frame at a time. Its memory does
-// not grow with their number, and the same frames give the same bits.
+// not grow with their number, but by a frame for each point of the scan at which
+// flats were taken, and the same frames give the same bits.
 func Calibrate(ctx context.Context, setup Setup) (*Calibration, error) {
 	w, err := newWindow(setup)
 	if err != nil {
@@ -44,14 +45,17 @@ func Calibrate(ctx context.Context, setup Setup) (*Calibration, error) {
 		return nil, err
 	}
 	darks, flats := newSeries(setup.Darks, w, setup.Saturation, c.faults), newSeries(setup.Flats, w, setup.Saturation, c.faults)
+	if at := setup.FlatPositions; at != nil && (len(at) != len(flats.used) || !slices.IsSorted(at)) {
+		return nil, fmt.Errorf("%d flats need as many positions in rising order, but have %d", len(flats.used), len(at))
+	}
 	if len(darks.used)+len(flats.used) > 0 {
-		err = checkMemory(w)
+		err = checkMemory(w, len(stationsOf(flats.used, setup.FlatPositions)))
 	}
 	if err == nil && len(darks.used) > 0 {
 		err = c.readDarks(ctx, darks, flats)
 	}
 	if err == nil && len(flats.used) > 0 {
-		err = c.readFlats(ctx, flats)
+		err = c.readFlats(ctx, flats, setup.FlatPositions)
 	}
 	if err != nil {
 		return nil, err
@@ -59,9 +63,9 @@ func Calibrate(ctx context.Context, setup Setup) (*Calibration, error) {
 	return c, nil
 }
 
-func checkMemory(w window) error {
+func checkMemory(w window, stations int) error {
 	const bytesPerPixel, mebibyte = 100, 1 << 20
-	need := bytesPerPixel * uint64(w.Rows) * uint64(w.Cols)
+	need := uint64(bytesPerPixel+4*stations) * uint64(w.Rows) * uint64(w.Cols)
 	if room, known := memory.Available(); known && need > room {
 		return fmt.Errorf("flats and darks of %d × %d pixels need %d MiB of memory, but %d MiB are available: choose a smaller region",
 			w.Rows, w.Cols, need/mebibyte, room/mebibyte)

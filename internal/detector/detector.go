@@ -27,6 +27,9 @@ type Setup struct {
 	Rows, Cols int
 	// Flats show the empty beam, and Darks no beam.
 	Flats, Darks Frames
+	// FlatPositions, if not nil, holds for each flat the number of views taken
+	// before it, in rising order. [Calibration.ApplyAt] interpolates between them.
+	FlatPositions []int
 	// Mask, if it has pixels, is non-zero where the detector is bad.
 	Mask data.Frame
 	// Gain is the number of camera units per photon. If 0, the flats tell.

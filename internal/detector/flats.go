@@ -10,7 +10,7 @@ import (
 )
 
 // readFlats finds the beam, the pixels that do not see it, and the gain.
-func (c *Calibration) readFlats(ctx context.Context, flats *series) error {
+func (c *Calibration) readFlats(ctx context.Context, flats *series, positions []int) error {
 	flats.dark = c.dark
 	mean, err := c.averageLit(ctx, flats)
 	if err != nil {
@@ -23,20 +23,38 @@ func (c *Calibration) readFlats(ctx context.Context, flats *series) error {
 		return fmt.Errorf("the flats have no usable pixel (%s): check the mask, and that they are not saturated", flats.names())
 	}
 	c.faults, c.beam = mean.faults, newBeam(mean.Frame, n)
-	if err := c.beam.findModes(ctx, flats); err != nil {
+	if err := c.modelBeam(ctx, flats, stationsOf(flats.used, positions)); err != nil {
 		return err
 	}
 	c.summary.Components = len(c.beam.modes)
-	if err := c.findGain(ctx, flats); err != nil {
-		return err
+	c.flatNoise = c.denoiseFlat(c.beam.mean, n)
+	for k, s := range c.beam.stations {
+		c.beam.stations[k].noise = c.denoiseFlat(s.mean, len(s.flats))
 	}
-	c.denoiseFlat()
 	for i, x := range mean.Pix {
 		if x <= 0 {
 			mean.reject(i, dead)
 		}
 	}
 	return nil
+}
+
+// modelBeam finds the stations' means, the modes about them, and the gain.
+func (c *Calibration) modelBeam(ctx context.Context, flats *series, stations []station) error {
+	// Single flats show their noise only against those of other stations.
+	single := len(stations) == len(flats.used)
+	if single {
+		if err := c.findGain(ctx, flats); err != nil {
+			return err
+		}
+	}
+	if err := c.beam.averageStations(ctx, flats, stations); err != nil || single {
+		return err
+	}
+	if err := c.beam.findModes(ctx, flats); err != nil {
+		return err
+	}
+	return c.findGain(ctx, flats)
 }
 
 // averageLit leaves out the flats that were taken while the beam was off.
@@ -101,11 +119,13 @@ func (c *Calibration) findGain(ctx context.Context, flats *series) error {
 }
 
 // denoiseFlat smooths the mean of a few flats, if its noise is known and white.
-func (c *Calibration) denoiseFlat() {
+// It returns the variance that is left, in units of one flat's.
+func (c *Calibration) denoiseFlat(mean data.Frame, flats int) float64 {
 	const enough = 10
-	if c.summary.Flats >= enough || c.summary.Gain == 0 || c.blur >= leastBlur {
-		return
+	noise := 1 / float64(flats)
+	if flats >= enough || c.summary.Gain == 0 || c.blur >= leastBlur {
+		return noise
 	}
-	gain, read := float32(c.summary.Gain*c.flatNoise), float32(c.summary.ReadNoise*c.summary.ReadNoise*c.flatNoise)
-	c.flatNoise *= denoise(c.beam.mean, func(level float32) float32 { return gain*max(level, 0) + read })
+	gain, read := float32(c.summary.Gain*noise), float32(c.summary.ReadNoise*c.summary.ReadNoise*noise)
+	return noise * denoise(mean, func(level float32) float32 { return gain*max(level, 0) + read })
 }

@@ -102,7 +102,8 @@ func (b *beam) estimateGain(ctx context.Context, flats *series, readNoise, blur 
 			return 0, err
 		}
 		// Fitting the mean and the components has taken up part of the noise.
-		left := 1 - level/float64(len(flats.used))
+		_, count := b.reference(flats, b.sampled[k])
+		left := 1 - level/float64(count)
 		for _, mode := range b.modes {
 			for i, x := range mode.pix {
 				residual.Pix[i] -= float32(mode.weights[k]) * x

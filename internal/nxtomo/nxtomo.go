@@ -2,9 +2,19 @@
 package nxtomo
 
 import (
+	"crypto/rand"
+	"encoding/binary"
 	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/hdf5"
 )
 
 // A Stack describes the frames to write.
@@ -21,8 +31,132 @@ type Stack struct {
 }
 
 // Available returns an error that says what to install if Write cannot work.
-func Available() error { return errors.ErrUnsupported }
+func Available() error { return hdf5.Available() }
 
 // Write creates or replaces the file at path, which appears whole or not at
 // all. It asks for each frame once, in order, and keeps none.
-func Write(path string, stack Stack, frame func(i int) (data.Frame, error)) error { return Available() }
+func Write(path string, stack Stack, frame func(i int) (data.Frame, error)) error {
+	// Named like the temporary files of package atomicfile, which cannot serve:
+	// the library wants a path, and not a writer.
+	temp := filepath.Join(filepath.Dir(path), ".phaseret-"+rand.Text()+".tmp")
+	defer func() { _ = os.Remove(temp) }()
+	err := stack.write(temp, frame)
+	if err == nil {
+		err = errors.Unwrap(os.Rename(temp, path))
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == temp {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return fmt.Errorf("write %s: %w", path, err)
+	}
+	return nil
+}
+
+// write has the library lay out the file, and then stores the pixels itself.
+// So the long part neither holds the library nor relies on how it meets a full disk.
+func (s Stack) write(path string, frame func(i int) (data.Frame, error)) error {
+	if min(s.Frames, s.Rows, s.Cols) < 1 || s.Angles != nil && len(s.Angles) != s.Frames || s.Invalid != nil && len(s.Invalid) != s.Frames {
+		return fmt.Errorf("%d frames of %d × %d with %d angles and %d keys are no stack", s.Frames, s.Rows, s.Cols, len(s.Angles), len(s.Invalid))
+	}
+	var offset int64
+	if err := hdf5.Create(path, func(b *hdf5.Builder) { offset = s.layOut(b) }); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	raw := make([]byte, 4*s.Rows*s.Cols)
+	for i := range s.Frames {
+		f, err := frame(i)
+		if err != nil {
+			return err
+		}
+		if f.Rows != s.Rows || f.Cols != s.Cols {
+			return fmt.Errorf("frame %d has %d × %d pixels, and not %d × %d", i, f.Rows, f.Cols, s.Rows, s.Cols)
+		}
+		for k, x := range f.Pix {
+			binary.LittleEndian.PutUint32(raw[4*k:], math.Float32bits(x))
+		}
+		if _, err := file.WriteAt(raw, offset+int64(i)*int64(len(raw))); err != nil {
+			return err
+		}
+	}
+	if err := file.Sync(); err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+const (
+	detector = "/entry/instrument/detector"
+	pixels   = detector + "/data"
+	keys     = detector + "/image_key"
+	angles   = "/entry/sample/rotation_angle"
+)
+
+func (s Stack) layOut(b *hdf5.Builder) (offset int64) {
+	group := func(name, class string) {
+		b.Group(name)
+		b.Attribute(name, "NX_class", class)
+	}
+	quantity := func(name string, value float64, unit string) {
+		b.Number(name, value)
+		b.Attribute(name, "units", unit)
+	}
+	for _, g := range [][2]string{
+		{"/entry", "NXentry"}, {"/entry/instrument", "NXinstrument"}, {detector, "NXdetector"}, {"/entry/sample", "NXsample"}, {"/entry/data", "NXdata"},
+	} {
+		group(g[0], g[1])
+	}
+	s.describe(b)
+	if s.PixelSize > 0 {
+		quantity(detector+"/x_pixel_size", s.PixelSize, "m")
+		quantity(detector+"/y_pixel_size", s.PixelSize, "m")
+	}
+	if s.Energy > 0 {
+		group("/entry/instrument/beam", "NXbeam")
+		quantity("/entry/instrument/beam/incident_energy", s.Energy/1e3, "keV")
+	}
+	s.listFrames(b)
+	offset = b.Reserve(pixels, uint64(s.Frames), uint64(s.Rows), uint64(s.Cols))
+	b.Attribute(pixels, "units", "rad")
+	b.Attribute(pixels, "interpretation", "image")
+	for _, target := range []string{pixels, keys, angles} {
+		b.Link("/entry/data"+target[strings.LastIndexByte(target, '/'):], target)
+		b.Attribute(target, "target", target)
+	}
+	return offset
+}
+
+func (s Stack) describe(b *hdf5.Builder) {
+	title := strings.ToValidUTF8(s.Title, "\ufffd")
+	b.Attribute("/", "default", "entry")
+	b.Attribute("/", "format_version", "1")
+	b.Attribute("/entry", "default", "data")
+	b.Attribute("/entry/data", "signal", "data")
+	b.Text("/entry/definition", "NXtomo")
+	b.Text("/entry/title", title)
+	b.Text("/entry/sample/name", title)
+	b.Text("/entry/program_name", "phaseret")
+	b.Attribute("/entry/program_name", "version", s.Version)
+}
+
+func (s Stack) listFrames(b *hdf5.Builder) {
+	const invalidKey = 3
+	key := make([]int32, s.Frames)
+	for i, invalid := range s.Invalid {
+		if invalid {
+			key[i] = invalidKey
+		}
+	}
+	b.Integers(keys, key)
+	b.Integers(keys+"_control", key)
+	if s.Angles == nil {
+		s.Angles = slices.Repeat([]float64{math.NaN()}, s.Frames)
+	}
+	b.Numbers(angles, s.Angles)
+	b.Attribute(angles, "units", "degree")
+}

@@ -25,7 +25,7 @@ const (
 
 var (
 	listKeys = []string{
-		hologramsKey, "flat", "dark", "fresnel_number", "fresnel_number_y", "pixel_size", "distance", "source_distance",
+		hologramsKey, "flat", "flat_after", "dark", "fresnel_number", "fresnel_number_y", "pixel_size", "distance", "source_distance",
 	}
 	// commandLineOnly names flags that a file must not set behind the user's back.
 	commandLineOnly = []string{configFlag, "force", "help"}

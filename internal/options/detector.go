@@ -13,7 +13,9 @@ import (
 type Detector struct {
 	// Flat and Dark hold files, folders or patterns: one per distance, or any
 	// other number for all distances to share.
-	Flat       []string `toml:"flat,omitempty"`
+	Flat []string `toml:"flat,omitempty"`
+	// FlatAfter is given like Flat, and was taken after the last view.
+	FlatAfter  []string `toml:"flat_after,omitempty"`
 	Dark       []string `toml:"dark,omitempty"`
 	Gain       float64  `toml:"gain,omitempty"`
 	Mask       string   `toml:"mask,omitempty"`

@@ -26,7 +26,8 @@ func (o *Options) AddInputFlags(flags *pflag.FlagSet) {
 
 // AddFlags defines the flags of the detector.
 func (d *Detector) AddFlags(flags *pflag.FlagSet) {
-	flags.Var(paths(&d.Flat), "flat", "`images` of the empty beam: a file, folder or quoted pattern; once, or once per distance")
+	flags.Var(paths(&d.Flat), "flat", "`images` of the empty beam: a file, folder or quoted pattern; once, or once per distance (default: an HDF5 scan's own)")
+	flags.Var(paths(&d.FlatAfter), "flat-after", "`images` of the empty beam after the scan, given like --flat; each view's flat is interpolated")
 	flags.Var(paths(&d.Dark), "dark", "`images` without beam, given like --flat")
 	flags.Var(Positive(&d.Gain), "gain", "camera `counts` per photon (default: from the flats)")
 	flags.StringVar(&d.Mask, "mask", d.Mask, "`image` that is non-zero at bad pixels")

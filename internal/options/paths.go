@@ -8,15 +8,17 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 // pathKeys are the keys of a settings file whose values are paths.
-var pathKeys = []string{hologramsKey, "flat", "dark", "mask", "support", "output"}
+var pathKeys = []string{hologramsKey, "flat", "flat_after", "dark", "mask", "support", "output"}
 
 // paths points at every path that is set.
 func (o *Options) paths() []*string {
 	var all []*string
-	for _, list := range [][]string{o.Holograms, o.Flat, o.Dark} {
+	for _, list := range [][]string{o.Holograms, o.Flat, o.FlatAfter, o.Dark} {
 		for i := range list {
 			all = append(all, &list[i])
 		}
@@ -33,12 +35,17 @@ func (o *Options) paths() []*string {
 func (o Options) Inputs() []string {
 	var inputs []string
 	for _, path := range o.paths() {
-		inputs = append(inputs, *path)
+		file, _ := scan.Split(*path)
+		inputs = append(inputs, file)
 	}
 	return inputs
 }
 
 func absolutePath(path string) (string, error) {
+	if file, member := scan.Split(path); member != "" {
+		absolute, err := absolutePath(file)
+		return absolute + ":" + member, err
+	}
 	if filepath.IsAbs(path) {
 		return path, nil
 	}

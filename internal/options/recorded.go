@@ -9,11 +9,22 @@ import (
 )
 
 // Complete fills what was not given from what the files record, one entry per
-// distance. Given Fresnel numbers leave nothing to fill. It is an error if a
-// value is needed and the file's is unusable, as when it has no unit.
+// distance. Fresnel numbers leave only the pixel size to fill. It is an error if
+// a value is needed and the file's is unusable, as when it has no unit.
 func (g *Geometry) Complete(recorded []scan.Geometry) (warnings []string, err error) {
-	if len(g.FresnelNumber) > 0 || len(recorded) == 0 {
+	switch {
+	case len(recorded) == 0:
 		return nil, nil
+	case len(g.FresnelNumber) > 0:
+		g.completeScale(recorded)
+		return nil, nil
+	case g.checkComplete() == nil:
+		// Were the source added, no flags could ask for a parallel beam.
+		if source := recorded[0].SourceDistance; source != 0 && len(g.SourceDistance) == 0 {
+			warnings = []string{fmt.Sprintf("The geometry is given in full, so the beam is taken as parallel, though the file records its source at %v; "+
+				"for a cone beam give %s.", source, scan.SourceDistance)}
+		}
+		return warnings, nil
 	}
 	if g.Energy == 0 && g.Wavelength == 0 {
 		if err := g.completeEnergy(recorded); err != nil {
@@ -39,6 +50,9 @@ func (g *Geometry) Complete(recorded []scan.Geometry) (warnings []string, err er
 		doubt := doubtOn(recorded, length.name)
 		switch {
 		case !slices.Contains(values, 0):
+			if length.name != scan.Distance && slices.Min(values) == slices.Max(values) {
+				values = values[:1]
+			}
 			*length.target = values
 		case length.name == scan.SourceDistance && slices.Max(values) > 0:
 			return nil, fmt.Errorf("only some of the files record the distance of the source: give %s", length.name)
@@ -49,6 +63,19 @@ func (g *Geometry) Complete(recorded []scan.Geometry) (warnings []string, err er
 		}
 	}
 	return warnings, nil
+}
+
+// completeScale finds the pixel size at the sample, which only labels the result.
+func (g *Geometry) completeScale(recorded []scan.Geometry) {
+	r := recorded[0]
+	if len(g.PixelSize) > 0 || r.PixelSize == 0 || r.Doubts[scan.SourceDistance] != "" ||
+		r.SourceDistance != 0 && (r.Distance == 0 || len(g.FresnelNumber) > 1) ||
+		slices.ContainsFunc(recorded, func(other scan.Geometry) bool { return other.PixelSize != r.PixelSize }) {
+		return
+	}
+	if g.PixelSize = []units.Length{r.PixelSize}; r.SourceDistance != 0 {
+		g.PixelSize[0] *= r.SourceDistance / (r.SourceDistance + r.Distance)
+	}
 }
 
 func (g *Geometry) completeEnergy(recorded []scan.Geometry) error {

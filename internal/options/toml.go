@@ -23,6 +23,7 @@ func (o Options) WriteTOML(w io.Writer) error {
 	file := settingsFile{FormatVersion: formatVersion, Options: o}
 	file.Sign = o.sign()
 	file.Holograms, file.Flat, file.Dark = slices.Clone(o.Holograms), slices.Clone(o.Flat), slices.Clone(o.Dark)
+	file.FlatAfter = slices.Clone(o.FlatAfter)
 	for _, path := range file.paths() {
 		absolute, err := absolutePath(*path)
 		if err != nil {

@@ -4,69 +4,114 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/scan"
 	"github.com/phaseret/phaseret/internal/source"
 )
 
-// calibrate makes one calibration for each different set of flats, darks and saturation.
+// references names the flats and darks of one distance.
+type references struct {
+	before, after, darks []string
+	// positions is nil unless before holds the scan's own flats.
+	positions  []int
+	views      int
+	saturation float64
+}
+
+// calibrate makes one calibration for each different set of references.
 func (r *Run) calibrate(ctx context.Context, setup detector.Setup, first Shots) error {
-	flats, err := r.openPerDistance("--flat", r.options.Flat)
-	defer closeAll(flats)
-	if err != nil {
-		return err
-	}
-	darks, err := r.openPerDistance("--dark", r.options.Dark)
-	defer closeAll(darks)
-	if err != nil {
-		return err
-	}
-	type sources struct {
-		flats, darks *source.Sequence
-		saturation   float64
-	}
-	made := map[sources]*detector.Calibration{}
+	var made []references
 	for i, shot := range first {
-		key := sources{flats[i], darks[i], cmp.Or(r.options.Saturation, shot.Sequence.Saturation(shot.Index))}
-		if made[key] == nil {
-			setup.Flats, setup.Darks, setup.Saturation = key.flats, key.darks, key.saturation
-			if made[key], err = detector.Calibrate(ctx, setup); err != nil {
+		refs := r.referencesOf(i, shot)
+		var calibration *detector.Calibration
+		if same := slices.IndexFunc(made, func(other references) bool { return reflect.DeepEqual(other, refs) }); same >= 0 {
+			calibration = r.calibrations[same]
+		} else {
+			var err error
+			if calibration, err = r.calibrateWith(ctx, setup, refs); err != nil {
 				return err
 			}
-			r.warn(made[key].Warnings()...)
+			r.warn(calibration.Warnings()...)
 		}
-		r.calibrations = append(r.calibrations, made[key])
+		made, r.calibrations = append(made, refs), append(r.calibrations, calibration)
 	}
 	return nil
 }
 
-// openPerDistance gives each distance its own input if there are as many, and
-// otherwise all inputs to all. Also on an error, the caller closes the result.
-func (r *Run) openPerDistance(flag string, inputs []string) (sequences []*source.Sequence, err error) {
+// referencesOf takes from the shot's own files what the options do not name.
+func (r *Run) referencesOf(distance int, shot Shot) references {
+	o := r.options
+	refs := references{
+		before: r.share("--flat", o.Flat, distance), after: r.share("--flat-after", o.FlatAfter, distance), darks: r.share("--dark", o.Dark, distance),
+		saturation: cmp.Or(o.Saturation, shot.Sequence.Saturation(shot.Index)),
+	}
+	if len(refs.before) == 0 {
+		refs.before, refs.positions = shot.Sequence.Recorded(scan.Flats), shot.Sequence.FlatPositions()
+	}
+	if len(refs.darks) == 0 {
+		refs.darks = shot.Sequence.Recorded(scan.Darks)
+	}
+	if len(refs.after) > 0 {
+		refs.views = shot.Sequence.Len()
+	}
+	return refs
+}
+
+// share gives each distance its own input if there are as many, and otherwise all inputs to all.
+func (r *Run) share(flag string, inputs []string, distance int) []string {
 	distances := len(r.numbers)
-	sequences = make([]*source.Sequence, distances)
-	switch len(inputs) {
-	case 0:
-		return sequences, nil
-	case distances:
-		for i, input := range inputs {
-			if sequences[i], err = r.open(flag, input); err != nil {
-				break
-			}
-		}
-		return sequences, err
+	if len(inputs) == distances {
+		return inputs[distance : distance+1]
 	}
 	if len(inputs) > 1 && distances > 1 {
 		r.warn(fmt.Sprintf("%s is given %d times for %d distances, so all distances share all its frames.", flag, len(inputs), distances))
 	}
-	shared, err := r.open(flag, inputs...)
-	return slices.Repeat([]*source.Sequence{shared}, distances), err
+	return inputs
 }
 
-func (r *Run) open(flag string, inputs ...string) (*source.Sequence, error) {
-	sequence, err := source.Open(inputs...)
+func (r *Run) calibrateWith(ctx context.Context, setup detector.Setup, refs references) (*detector.Calibration, error) {
+	flats, positions, err := r.openFlats(refs)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = flats.Close() }()
+	darks, err := r.open("--dark", scan.Darks, refs.darks...)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = darks.Close() }()
+	setup.Flats, setup.FlatPositions, setup.Darks, setup.Saturation = flats, positions, darks, refs.saturation
+	return detector.Calibrate(ctx, setup)
+}
+
+// openFlats also returns the number of views before each flat. A sequence that
+// has not been read from needs no closing.
+func (r *Run) openFlats(refs references) (*source.Sequence, []int, error) {
+	before, err := r.open("--flat", scan.Flats, refs.before...)
+	if err != nil || len(refs.after) == 0 {
+		return before, refs.positions, err
+	}
+	after, err := r.open("--flat-after", scan.Flats, refs.after...)
+	if err != nil || before == nil {
+		return after, nil, err
+	}
+	if refs.positions == nil {
+		refs.positions = make([]int, before.Len())
+	}
+	all, err := source.OpenPart(scan.Flats, slices.Concat(refs.before, refs.after)...)
+	return all, slices.Concat(refs.positions, slices.Repeat([]int{refs.views}, after.Len())), err
+}
+
+// open returns nil for no inputs.
+func (r *Run) open(flag string, part scan.Part, inputs ...string) (*source.Sequence, error) {
+	if len(inputs) == 0 {
+		return nil, nil
+	}
+	sequence, err := source.OpenPart(part, inputs...)
 	switch {
 	case err == nil:
 		r.record(sequence)
@@ -75,11 +120,5 @@ func (r *Run) open(flag string, inputs ...string) (*source.Sequence, error) {
 		return nil, fmt.Errorf("%s: %w (a comma does not separate paths: repeat the flag)", flag, err)
 	default:
 		return nil, fmt.Errorf("%s: %w", flag, err)
-	}
-}
-
-func closeAll(sequences []*source.Sequence) {
-	for _, sequence := range slices.Compact(sequences) {
-		_ = sequence.Close() // They were only read.
 	}
 }

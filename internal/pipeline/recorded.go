@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"slices"
+
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan"
 	"github.com/phaseret/phaseret/internal/source"
@@ -10,15 +12,34 @@ import (
 // before o.Plan, with one sequence per distance. What o has already stands.
 // The warnings are whole sentences, and an error is a MismatchError.
 //
-// Flats, darks and masks need no call. Where o names none, Prepare takes those
+// Flats and darks need no call. Where o names none, Prepare takes those
 // of the shots' own files, and Run.View interpolates the flats for Shot.Index.
 func Complete(o *options.Options, inputs ...*source.Sequence) (warnings []string, err error) {
 	recorded := make([]scan.Geometry, len(inputs))
 	for i, input := range inputs {
 		recorded[i] = input.Geometry(0)
 	}
-	if warnings, err = o.Geometry.Complete(recorded); err != nil {
+	if warnings, err = o.Complete(recorded); err != nil {
 		return nil, MismatchError{err}
 	}
 	return warnings, nil
+}
+
+// CompleteFromFiles is Complete for o.Holograms, with one input per distance or
+// one for all.
+func CompleteFromFiles(o *options.Options) (warnings []string, err error) {
+	// Opening a gzipped stack takes long, and tells nothing here.
+	if !slices.ContainsFunc(o.Holograms, scan.MayBe) {
+		return nil, nil
+	}
+	var inputs []*source.Sequence
+	for _, input := range o.Holograms {
+		sequence, err := source.Open(input)
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = sequence.Close() }()
+		inputs = append(inputs, sequence)
+	}
+	return Complete(o, inputs...)
 }

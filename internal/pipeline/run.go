@@ -13,6 +13,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/scan"
 	"github.com/phaseret/phaseret/internal/source"
 )
 
@@ -51,10 +52,10 @@ func Prepare(ctx context.Context, o options.Options, plan options.Plan, first Sh
 	if err != nil {
 		return nil, err
 	}
-	if setup.Mask, err = r.readImage("--mask", o.Mask, setup); err != nil {
+	if setup.Mask, err = r.readImage("--mask", scan.Mask, o.Mask, setup); err != nil {
 		return nil, err
 	}
-	support, err := r.readImage("--support", o.Support, setup)
+	support, err := r.readImage("--support", scan.Projections, o.Support, setup)
 	if err != nil {
 		return nil, err
 	}
@@ -104,11 +105,11 @@ func region(roi options.Region) detector.Region {
 }
 
 // readImage reads a mask or a support. Without a path it has no pixels.
-func (r *Run) readImage(flag, path string, setup detector.Setup) (data.Frame, error) {
+func (r *Run) readImage(flag string, part scan.Part, path string, setup detector.Setup) (data.Frame, error) {
 	if path == "" {
 		return data.Frame{}, nil
 	}
-	sequence, err := r.open(flag, path)
+	sequence, err := r.open(flag, part, path)
 	if err != nil {
 		return data.Frame{}, err
 	}

@@ -67,7 +67,7 @@ func (r *Run) Calibrated(ctx context.Context, shots Shots) (*View, error) {
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return nil, err
 		}
-		frame, err := r.calibrations[i].Apply(raw)
+		frame, err := r.calibrations[i].ApplyAt(raw, shot.Index)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", shot.Name(), err)
 		}

@@ -60,14 +60,10 @@ type Info struct {
 	// FlatPositions holds, for each flat, the number of projections taken before it.
 	FlatPositions []int
 	Darks         int
-	HasMask       bool
+	// Members holds the member that chooses the flats or darks, where the file has them.
+	Members map[Part]string
 	// Linked lists the other files that hold pixels.
 	Linked []string
-}
-
-// Has reports whether the file has frames of that part.
-func (i Info) Has(part Part) bool {
-	return part == Flats && len(i.FlatPositions) > 0 || part == Darks && i.Darks > 0 || part == Mask && i.HasMask
 }
 
 // Split parts "file:member", unless a file has that whole name. Both may
@@ -84,14 +80,6 @@ func Split(path string) (file, member string) {
 			return path[:colon], strings.TrimPrefix(path[colon+1:], ":")
 		}
 	}
-}
-
-// WithPart returns the member that chooses that part of the scan which member names.
-func WithPart(member string, part Part) string {
-	if entry, _ := splitPart(member); entry != "" {
-		return entry + ":" + string(part)
-	}
-	return string(part)
 }
 
 // splitPart takes "/entry:flats", "flats" or "/entry". The part may be empty.

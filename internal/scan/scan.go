@@ -1,4 +1,173 @@
 package scan
 
+import (
+	"fmt"
+	"math"
+	"os"
+	"path"
+	"slices"
+
+	"github.com/phaseret/phaseret/internal/hdf5"
+)
+
+// A Scan is one series of frames in an open file.
+type Scan struct {
+	// Format names the layout for people, such as "HDF5 (NXtomo)".
+	Format string
+	Info   Info
+	// Warnings do not name the file.
+	Warnings []string
+	frames   *stack
+	// picks, if not nil, lists the frames of the stack that belong to the series.
+	picks []int
+	// marker is the value of a pixel that measured nothing, or 0.
+	marker float32
+	bad    []int32
+	isMask bool
+}
+
+// Open finds the frames that member chooses: a dataset, an entry, a Part, or an
+// entry and a Part with a colon between. By default they are the projections
+// of the only scan, or else the only image dataset. Errors do not name the file.
+func Open(file, member string) (*Scan, error) {
+	f, err := hdf5.Open(file)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	name, part := splitMember(f, member)
+	l, err := find(f, name)
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{file: f, path: file, layout: l, scan: &Scan{Format: l.format}}
+	if err := r.read(part); err != nil {
+		r.scan.Close()
+		return nil, err
+	}
+	s := r.scan
+	s.Info.Linked = slices.DeleteFunc(s.Info.Linked, func(other string) bool { return sameFile(file, other) })
+	return s, nil
+}
+
+// splitMember lets a dataset at the root keep a name such as "flats".
+func splitMember(f *hdf5.File, member string) (name string, part Part) {
+	if member != "" && f.Kind(member) == hdf5.Array {
+		return path.Join("/", member), ""
+	}
+	name, part = splitPart(member)
+	return path.Join("/", name), part
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
 // Describe returns what the HDF5 file records about the frames that member chooses.
-func Describe(_, _ string) (Info, error) { return Info{}, nil }
+func Describe(file, member string) (Info, error) {
+	s, err := Open(file, member)
+	if err != nil {
+		return Info{}, err
+	}
+	defer s.Close()
+	return s.Info, nil
+}
+
+// Choose returns the path that stands for a part, where a user gave input for
+// it: "scan.h5:flats" for "scan.h5". Input that is no such scan stays as it is.
+func Choose(input string, part Part) string {
+	file, member := Split(input)
+	if !isHDF5(file) {
+		return input
+	}
+	f, err := hdf5.Open(file)
+	if err != nil {
+		return input
+	}
+	defer f.Close()
+	name, given := splitMember(f, member)
+	l, err := find(f, name)
+	switch {
+	case err != nil || given != "":
+		return input
+	case part == Mask && l.mask != "", part != Mask && l.sorted:
+		if name == "/" {
+			name = l.entry
+		}
+		return file + ":" + withPart(f, name, part)
+	}
+	return input
+}
+
+// withPart names the entry only where that is needed.
+func withPart(f *hdf5.File, entry string, part Part) string {
+	if only, err := find(f, "/"); err == nil && only.entry == entry && f.Kind(string(part)) != hdf5.Array {
+		return string(part)
+	}
+	return entry + ":" + string(part)
+}
+
+// MayBe reports whether an input is anything but a plain file of another format.
+func MayBe(input string) bool {
+	file, _ := Split(input)
+	info, err := os.Stat(file)
+	return err != nil || info.IsDir() || isHDF5(file)
+}
+
+func isHDF5(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	return hdf5.Recognise(file)
+}
+
+// Shape returns the number of frames, which is at least 1, and their size.
+func (s *Scan) Shape() (frames, rows, cols int) {
+	if frames = s.frames.count; s.picks != nil {
+		frames = len(s.picks)
+	}
+	return frames, s.frames.rows, s.frames.cols
+}
+
+// Type returns the class of the stored samples, and their size in bytes.
+func (s *Scan) Type() (hdf5.Class, int) { return s.frames.parts[0].Class, s.frames.parts[0].Size }
+
+// ReadFrame fills dst in row-major order, with NaN where the file says that a
+// pixel measured nothing. It is safe for concurrent use.
+func (s *Scan) ReadFrame(dst []float32, index int) error {
+	if s.picks != nil {
+		index = s.picks[index]
+	}
+	if s.isMask {
+		return s.frames.readMask(dst, index)
+	}
+	if err := s.frames.read(dst, index); err != nil {
+		return err
+	}
+	nan := float32(math.NaN())
+	if s.marker != 0 {
+		for i, x := range dst {
+			if x == s.marker {
+				dst[i] = nan
+			}
+		}
+	}
+	for _, i := range s.bad {
+		dst[i] = nan
+	}
+	return nil
+}
+
+// Close releases the file.
+func (s *Scan) Close() { s.frames.close() }
+
+func (s *Scan) warnf(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+}

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 // A series is the files that one input stands for.
@@ -15,8 +17,9 @@ type series struct {
 	warnings []string
 }
 
-func expand(input string) (series, error) {
+func expand(input string, part scan.Part) (series, error) {
 	info, err := os.Stat(input)
+	named, _ := scan.Split(input)
 	switch {
 	case err == nil && info.IsDir():
 		entries, err := os.ReadDir(input)
@@ -27,18 +30,18 @@ func expand(input string) (series, error) {
 		for i, entry := range entries {
 			paths[i] = filepath.Join(input, entry.Name())
 		}
-		return gather(input, paths)
-	case err != nil && isPattern(input):
-		paths, err := glob(input)
+		return gather(input, paths, "", part)
+	case err != nil && named == input && isPattern(input):
+		paths, member, err := globMember(input)
 		if err != nil {
 			return series{}, fmt.Errorf("%s: is no file, and no valid pattern either: %w", input, err)
 		}
 		if len(paths) == 0 {
 			return series{}, fmt.Errorf("%s: no file has this name or matches this pattern: %w", input, os.ErrNotExist)
 		}
-		return gather(input, paths)
+		return gather(input, paths, member, part)
 	}
-	f := probe(input)
+	f := probe(input, part)
 	return series{files: []file{f}, shape: f.shape, warnings: f.warnings}, f.err
 }
 
@@ -84,7 +87,7 @@ func glob(pattern string) ([]string, error) {
 // gather tells a series from the stray files around it. The series has the
 // commonest shape. A file that is unreadable or of another shape still belongs
 // if it is named like a sound one: leaving it out would renumber the rest.
-func gather(input string, paths []string) (series, error) {
+func gather(input string, paths []string, member string, part scan.Part) (series, error) {
 	slices.SortFunc(paths, compareNatural)
 	var candidates []file
 	var strays []string
@@ -93,7 +96,11 @@ func gather(input string, paths []string) (series, error) {
 			strays = append(strays, filepath.Base(path))
 			continue
 		}
-		candidates = append(candidates, probe(path))
+		candidates = append(candidates, probe(path+member, part))
+	}
+	candidates = withoutLinked(candidates)
+	if err := scanError(candidates); err != nil {
+		return series{}, err
 	}
 	common, ok := commonestShape(candidates)
 	if !ok {
@@ -134,6 +141,7 @@ func extension(path string) string { return filepath.Ext(family(path)) }
 // family is a file's name with each run of digits made one 0.
 func family(path string) string {
 	var name strings.Builder
+	path, _ = scan.Split(path)
 	for rest := strings.ToLower(filepath.Base(path)); rest != ""; {
 		var token string
 		if token, rest = nextToken(rest); isDigit(token[0]) {

@@ -3,6 +3,7 @@ package source
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/phaseret/phaseret/data"
@@ -25,7 +26,11 @@ type file struct {
 	err  error
 }
 
-func probe(path string) file {
+// probe reads the headers. Of an HDF5 scan it takes the frames of that part.
+func probe(path string, part scan.Part) file {
+	if part != scan.Projections {
+		path = scan.Choose(path, part)
+	}
 	stack, err := data.Open(path)
 	if err != nil {
 		return file{path: path, frames: 1, err: err}
@@ -34,6 +39,12 @@ func probe(path string) file {
 	f := file{path: path, frames: stack.Len(), shape: shape{stack.Rows(), stack.Cols()}, saturation: stack.Saturation()}
 	for _, warning := range stack.Warnings() {
 		f.warnings = append(f.warnings, path+": "+warning)
+	}
+	if strings.HasPrefix(stack.Format(), "HDF5") {
+		info, err := scan.Describe(scan.Split(path))
+		if f.info = &info; err != nil {
+			f.err = fmt.Errorf("%s: %w", path, err)
+		}
 	}
 	return f
 }

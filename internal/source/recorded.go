@@ -27,12 +27,13 @@ func (s *Sequence) Geometry(i int) scan.Geometry {
 	return scan.Geometry{}
 }
 
-// Recorded returns the inputs that name the flats, darks or masks which the
+// Recorded returns the inputs that name the flats or darks which the
 // sequence's own files hold.
 func (s *Sequence) Recorded(part scan.Part) (inputs []string) {
 	for _, f := range s.files {
-		if f.info != nil && f.info.Has(part) {
-			inputs = append(inputs, f.partName(part))
+		if f.info != nil && f.info.Members[part] != "" {
+			path, _ := scan.Split(f.path)
+			inputs = append(inputs, path+":"+f.info.Members[part])
 		}
 	}
 	return inputs
@@ -63,10 +64,4 @@ func (s *Sequence) Paths() []string {
 		}
 	}
 	return slices.Clip(paths)
-}
-
-// partName names another part of the same scan.
-func (f *file) partName(part scan.Part) string {
-	path, member := scan.Split(f.path)
-	return path + ":" + scan.WithPart(member, part)
 }

@@ -9,6 +9,7 @@ import (
 	"sort"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 // A Sequence is a list of named frames of one shape. It keeps at most a few
@@ -30,13 +31,17 @@ type Sequence struct {
 // Folders and patterns are taken in natural order, view2 before view10. Their
 // stray files are passed over and named in Warnings. A damaged or misshapen
 // member of the series keeps its place, and reading it gives the error.
-func Open(inputs ...string) (*Sequence, error) {
+func Open(inputs ...string) (*Sequence, error) { return OpenPart(scan.Projections, inputs...) }
+
+// OpenPart is Open for flats, darks or a mask. Of an HDF5 scan that tells such
+// frames from its projections it takes those.
+func OpenPart(part scan.Part, inputs ...string) (*Sequence, error) {
 	if len(inputs) == 0 {
 		return nil, errors.New("no input is named: give a file, a folder or a pattern")
 	}
 	s := &Sequence{}
 	for i, input := range inputs {
-		found, err := expand(input)
+		found, err := expand(input, part)
 		if err != nil {
 			return nil, err
 		}

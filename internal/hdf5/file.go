@@ -1,0 +1,194 @@
+package hdf5
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"path/filepath"
+	"strings"
+	"sync"
+)
+
+// Signature starts an HDF5 file, or follows its user block.
+const Signature = "\x89HDF\r\n\x1a\n"
+
+// Recognise reports whether the content is HDF5. It needs no library.
+func Recognise(content io.ReaderAt) bool {
+	lead := make([]byte, len(Signature))
+	for offset := int64(0); ; offset = max(512, 2*offset) {
+		if _, err := content.ReadAt(lead, offset); err != nil || string(lead) == Signature {
+			return err == nil
+		}
+	}
+}
+
+// ErrDamaged marks a file that the library cannot open or read.
+var ErrDamaged = errors.New("the HDF5 file is damaged, truncated or still being written")
+
+// A File is open for reading. Names in it are paths from its root.
+type File struct{ id id }
+
+// Open opens a file for reading.
+func Open(path string) (*File, error) {
+	f := &File{}
+	return f, call(func() (err error) {
+		f.id, err = openFile(path)
+		return err
+	})
+}
+
+func openFile(path string) (id, error) {
+	const readOnly = 0
+	// The library finds linked files by this name, whatever the working folder is by then.
+	if absolute, err := filepath.Abs(path); err == nil && !strings.Contains(path, "..") {
+		path = absolute
+	}
+	access := fileAccess()
+	defer release(access)
+	file := h5.Fopen(path, readOnly, access)
+	if file < 0 {
+		return file, fmt.Errorf("%w: %w", ErrDamaged, failure("it does not open"))
+	}
+	return file, nil
+}
+
+// fileAccess turns off locks, which many cluster file systems refuse.
+func fileAccess() id {
+	access := h5.Pcreate(h5.P_CLS_FILE_ACCESS_ID)
+	if h5.Pset_file_locking != nil {
+		h5.Pset_file_locking(access, false, true)
+	}
+	return access
+}
+
+// datasetAccess is for every opening of a dataset, as all must agree on the
+// prefix. Raw files lie beside their HDF5 file, and not in the working folder.
+var datasetAccess = sync.OnceValue(newDatasetAccess)
+
+func newDatasetAccess() id {
+	access := h5.Pcreate(h5.P_CLS_DATASET_ACCESS_ID)
+	h5.Pset_efile_prefix(access, "${ORIGIN}")
+	return access
+}
+
+// openObject tries a dataset first, since H5Oopen ignores the prefix.
+func openObject(file id, name string) id {
+	if dataset := h5.Dopen2(file, name, datasetAccess()); dataset >= 0 {
+		return dataset
+	}
+	return h5.Oopen(file, name, defaults)
+}
+
+// Close releases the file. Its datasets stay usable until they are closed.
+func (f *File) Close() {
+	_ = call(func() error {
+		release(f.id)
+		f.id = -1
+		return nil
+	})
+}
+
+// Kind is what a name stands for.
+type Kind int
+
+// The kinds. Dangling is a link that leads nowhere; Dataset says why.
+const (
+	Absent Kind = iota
+	Dangling
+	Group
+	Array
+)
+
+// Kind follows links to say what name stands for.
+func (f *File) Kind(name string) (kind Kind) {
+	const groupType, datasetType = 2, 5
+	_ = call(func() error {
+		object := openObject(f.id, name)
+		defer release(object)
+		switch {
+		case object < 0 && brokenLink(f.id, name, 0) != nil:
+			kind = Dangling
+		case object < 0:
+		case h5.Iget_type(object) == groupType:
+			kind = Group
+		case h5.Iget_type(object) == datasetType:
+			kind = Array
+		}
+		return nil
+	})
+	return kind
+}
+
+// List returns the names in a group, in alphabetical order.
+func (f *File) List(group string) (names []string) {
+	const byName, rising, most = 0, 0, 100_000
+	_ = call(func() error {
+		for n := range uint64(most) {
+			name, ok := nameFrom(func(name *byte, size uintptr) int {
+				return h5.Lget_name_by_idx(f.id, group, byName, rising, n, name, size, defaults)
+			})
+			if !ok {
+				break
+			}
+			names = append(names, name)
+		}
+		return nil
+	})
+	return names
+}
+
+// maxNesting bounds chains of links and of virtual datasets, which may be circles.
+const maxNesting = 16
+
+// brokenLink explains the first link along name that leads nowhere. It returns
+// nil if the name is simply absent.
+func brokenLink(file id, name string, depth int) error {
+	at := "/"
+	for part := range strings.SplitSeq(strings.Trim(path.Clean(name), "/"), "/") {
+		parent := at
+		at = path.Join(at, part)
+		if h5.Lexists(file, at, defaults) <= 0 {
+			return nil
+		}
+		if object := openObject(file, at); object >= 0 {
+			release(object)
+			continue
+		}
+		return explainLink(file, parent, at, depth)
+	}
+	return nil
+}
+
+func explainLink(file id, parent, link string, depth int) error {
+	cause := failure("%s does not open", link)
+	value := make([]byte, 1<<16)
+	if depth > maxNesting || h5.Lget_val(file, link, &value[0], uintptr(len(value)-1), defaults) < 0 {
+		return fmt.Errorf("%w: %w", ErrDamaged, cause)
+	}
+	// An external link starts with a zero byte, and a soft link with its target.
+	if target := untilZero(value); target != "" {
+		if !path.IsAbs(target) {
+			target = path.Join(parent, target)
+		}
+		if err := brokenLink(file, target, depth+1); err != nil {
+			return err
+		}
+		return fmt.Errorf("%s links to %s, which the file lacks", link, target)
+	}
+	group := openObject(file, parent)
+	defer release(group)
+	name := untilZero(value[1:])
+	source, _, err := openSource(fileOf(group), name, untilZero(value[min(len(name)+2, len(value)):]), "HDF5_EXT_PREFIX", depth+1)
+	if err != nil {
+		return fmt.Errorf("%s links to %w", link, err)
+	}
+	source.close()
+	return cause
+}
+
+// fileOf returns the path of the file that holds an object.
+func fileOf(object id) string {
+	name, _ := nameFrom(func(name *byte, size uintptr) int { return h5.Fget_name(object, name, size) })
+	return name
+}

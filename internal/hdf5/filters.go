@@ -1,0 +1,39 @@
+package hdf5
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+)
+
+// ErrNoFilter marks an error that says which plug-in to install.
+var ErrNoFilter = errors.New("a filter plug-in of HDF5 is missing")
+
+var knownFilters = map[int32]struct{ name, debianPackage string }{
+	307:   {"bzip2", "hdf5-filter-plugin"},
+	32000: {"LZF", "bitshuffle"},
+	32001: {"Blosc", "hdf5-filter-plugin-blosc-serial"},
+	32004: {"LZ4", "hdf5-filter-plugin"},
+	32008: {"bitshuffle", "bitshuffle"},
+	32013: {"ZFP", "hdf5-filter-plugin-zfp-serial"},
+	32015: {name: "Zstandard"},
+}
+
+func (d *Dataset) verifyFilters(list id) error {
+	for i := range max(h5.Pget_nfilters(list), 0) {
+		var flags, config uint32
+		var count uintptr
+		name := make([]byte, 64)
+		filter := h5.Pget_filter2(list, uint32(i), &flags, &count, nil, uintptr(len(name)-1), &name[0], &config)
+		if h5.Zfilter_avail(filter) > 0 {
+			continue
+		}
+		known, advice := knownFilters[filter], ""
+		if known.debianPackage != "" {
+			advice = "apt install " + known.debianPackage + ", or "
+		}
+		return fmt.Errorf("%w: %s is compressed with %q (filter %d); %spip install hdf5plugin and set HDF5_PLUGIN_PATH to its plugins folder",
+			ErrNoFilter, d.Name, cmp.Or(known.name, untilZero(name)), filter, advice)
+	}
+	return nil
+}

@@ -1,0 +1,93 @@
+package pipeline
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/scan"
+	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/units"
+)
+
+const scans = "../../data/testdata/hdf5/"
+
+func TestGeometryComesFromTheFileUnlessGiven(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
+	type lengths = []units.Length
+	for _, c := range []struct {
+		file        string
+		given, want options.Geometry
+		fault       string
+	}{
+		{file: "nxtomo.nx", want: options.Geometry{Energy: 11e3, PixelSize: lengths{6.5e-6}, Distance: lengths{0.079}, SourceDistance: lengths{2}}},
+		{file: "nxtomo.nx", given: options.Geometry{Wavelength: 1e-10, Distance: lengths{1}},
+			want: options.Geometry{Wavelength: 1e-10, PixelSize: lengths{6.5e-6}, Distance: lengths{1}, SourceDistance: lengths{2}}},
+		{file: "exchange.h5", want: options.Geometry{Energy: 11e3}},
+		{file: "eiger_*.h5", want: options.Geometry{Wavelength: 1.1e-10}},
+		{file: "entries.nx:unitless", fault: "1um wide and 2um high"},
+		{file: "entries.nx:unitless", given: options.Geometry{PixelSize: lengths{1e-6}}, fault: "has no unit: give --distance"},
+	} {
+		o := options.Options{Holograms: []string{scans + c.file}, Geometry: c.given}
+		_, err := CompleteFromFiles(&o)
+		if c.fault != "" && (err == nil || !strings.Contains(err.Error(), c.fault)) || c.fault == "" && (err != nil || !reflect.DeepEqual(o.Geometry, c.want)) {
+			t.Errorf("%s: got %+v, %v", c.file, o.Geometry, err)
+		}
+	}
+}
+
+func TestJoinedScansKeepTheirAnglesAndFlats(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
+	joined, err := source.Open(scans+"nxtomo.nx", scans+"exchange.h5")
+	must(t, err)
+	near := func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
+	if !slices.EqualFunc(joined.Angles(), []float64{0, 60, 120, 0, 60, 120}, near) || !slices.Equal(joined.FlatPositions(), []int{0, 0, 3, 3, 6}) {
+		t.Errorf("angles %v, flats at %v", joined.Angles(), joined.FlatPositions())
+	}
+	flats, err := source.OpenPart(scan.Flats, append(joined.Recorded(scan.Flats), scans+"entries.nx:flats only")...)
+	if err != nil || flats.Len() != 8 {
+		t.Errorf("%d flats, %v", flats.Len(), err)
+	}
+	for input, want := range map[string]int{"eiger_*.h5": 4, "eiger_data_*.h5:/entry/data/data": 4} {
+		if s, err := source.Open(scans + input); err != nil || s.Len() != want {
+			t.Errorf("%s: %d frames, %v", input, s.Len(), err)
+		}
+	}
+}
+
+func TestFlatsAndDarksMixFreely(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
+	// The last projection is frame 6 and the dark is frame 0, so pixels of frame i become 100 i.
+	for name, c := range map[string]struct {
+		given        options.Detector
+		flats, masks int
+		flat         float64
+	}{
+		"the scan's own": {flats: 2, flat: 200.0/6 + 700*5.0/6}, // frame 1 is too dim to count
+		"another scan's": {given: options.Detector{Flat: []string{scans + "exchange.h5"}, Mask: scans + "eiger_master.h5"}, flats: 2, masks: 2, flat: 1050},
+		"before and after": {given: options.Detector{
+			Flat: []string{scans + "exchange.h5"}, FlatAfter: []string{scans + "exchange.h5:darks"},
+		}, flats: 3, flat: 1050.0/6 + 2000*5.0/6},
+	} {
+		o := options.Default()
+		o.FresnelNumber, o.Detector = []float64{0.1}, c.given
+		plan, err := o.Plan()
+		must(t, err)
+		shots, err := OpenShots([]string{scans + "nxtomo.nx"}, new(2), 1)
+		must(t, err)
+		run, err := Prepare(t.Context(), o, plan, shots)
+		must(t, err)
+		view, err := run.Calibrated(t.Context(), shots)
+		must(t, err)
+		must(t, shots.Close())
+		summary, flat := run.Summaries()[0], float64(view.Problem.Flats[0].Pix[8])
+		if summary.Flats != c.flats || summary.Darks != 1 || view.Unmeasured.Masked != c.masks || view.Problem.Holograms[0].Pix[8] != 600 || !(math.Abs(flat-c.flat) < 0.01) {
+			t.Errorf("%s: %+v, %+v, flat %g, warnings %q", name, summary, view.Unmeasured, flat, run.Warnings)
+		}
+	}
+}
