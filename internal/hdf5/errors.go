@@ -29,7 +29,7 @@ var (
 			return 0
 		})
 	})
-	systemMessage = regexp.MustCompile(`error message = '([^']*)'`)
+	systemMessage = regexp.MustCompile(`(?s)^([^,:]*).*error message = '([^']*)'`)
 )
 
 // failure explains the call that has just failed. Any other call clears the cause.
@@ -37,10 +37,11 @@ func failure(format string, args ...any) error {
 	const upward = 0
 	innermost = ""
 	h5.Ewalk2(defaults, upward, noteCause(), 0)
-	if message := systemMessage.FindStringSubmatch(innermost); message != nil {
-		innermost = message[1]
+	cause := innermost
+	if parts := systemMessage.FindStringSubmatch(cause); parts != nil {
+		cause = parts[1] + ": " + parts[2]
 	}
-	return fmt.Errorf("%s (HDF5: %s)", fmt.Sprintf(format, args...), innermost)
+	return fmt.Errorf("%s (HDF5: %s)", fmt.Sprintf(format, args...), cause)
 }
 
 func goString(text *byte) string {

@@ -44,22 +44,17 @@ func openFile(path string) (id, error) {
 	if absolute, err := filepath.Abs(path); err == nil && !strings.Contains(path, "..") {
 		path = absolute
 	}
-	access := fileAccess()
-	defer release(access)
-	file := h5.Fopen(path, readOnly, access)
-	if file < 0 {
-		return file, fmt.Errorf("%w: %w", ErrDamaged, failure("it does not open"))
+	// The library opens virtual sources with its default locking, and refuses a
+	// file that is already open with another.
+	file := h5.Fopen(path, readOnly, defaults)
+	if file >= 0 {
+		return file, nil
 	}
-	return file, nil
-}
-
-// fileAccess turns off locks, which many cluster file systems refuse.
-func fileAccess() id {
-	access := h5.Pcreate(h5.P_CLS_FILE_ACCESS_ID)
-	if h5.Pset_file_locking != nil {
-		h5.Pset_file_locking(access, false, true)
+	cause := failure("it does not open")
+	if strings.Contains(innermost, "lock") && !strings.Contains(innermost, "block") {
+		return file, fmt.Errorf("%w: close the program that writes it or, if the file system has no locks, set HDF5_USE_FILE_LOCKING=FALSE", cause)
 	}
-	return access
+	return file, fmt.Errorf("%w: %w", ErrDamaged, cause)
 }
 
 // datasetAccess is for every opening of a dataset, as all must agree on the

@@ -30,6 +30,15 @@ func Create(path string, build func(*Builder)) error {
 	})
 }
 
+// fileAccess turns off locks, which a new file does not need and many cluster file systems refuse.
+func fileAccess() id {
+	access := h5.Pcreate(h5.P_CLS_FILE_ACCESS_ID)
+	if h5.Pset_file_locking != nil {
+		h5.Pset_file_locking(access, false, true)
+	}
+	return access
+}
+
 func timeless(class id) id {
 	list := h5.Pcreate(class)
 	h5.Pset_obj_track_times(list, false)
