@@ -3,6 +3,7 @@ package batch
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"runtime"
 	"runtime/debug"
 	"sync"
@@ -41,6 +42,10 @@ func (s *Scan) each(parent context.Context, views []int, work task) error {
 	available, known := memory.Available()
 	if !known {
 		available = ^uint64(0)
+	}
+	if len(views) > 0 && available < s.viewMemory {
+		return fmt.Errorf("not enough memory: a view needs about %d MiB and %d MiB are available; crop or bin the frames, or ask for more",
+			s.viewMemory>>20+1, available>>20)
 	}
 	c := planCrew(parallel.Threads(s.Options.Threads), len(views), s.viewMemory, available)
 	ctx, stop := context.WithCancelCause(parent)

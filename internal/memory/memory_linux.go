@@ -3,6 +3,7 @@ package memory
 import (
 	"io/fs"
 	"os"
+	"runtime/metrics"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,11 +11,19 @@ import (
 
 const kibibyte = 1024
 
-func available() (bytes uint64, known bool) { return availableIn(os.DirFS("/")) }
+func available() (bytes uint64, known bool) { return availableIn(os.DirFS("/"), idleHeap()) }
+
+// idleHeap is what Go has mapped and will use again. It is never unmapped, so
+// resource limits go on counting it.
+func idleHeap() uint64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64() + samples[1].Value.Uint64()
+}
 
 // availableIn reads /proc and /sys below root.
-func availableIn(root fs.FS) (bytes uint64, known bool) {
-	rooms := slices.Concat(cgroupRooms(root), rlimitRooms(root))
+func availableIn(root fs.FS, idle uint64) (bytes uint64, known bool) {
+	rooms := slices.Concat(cgroupRooms(root), rlimitRooms(root, idle))
 	if free, ok := number(read(root, "proc/meminfo"), "MemAvailable:"); ok {
 		rooms = append(rooms, free*kibibyte)
 	}
@@ -25,13 +34,13 @@ func availableIn(root fs.FS) (bytes uint64, known bool) {
 }
 
 // rlimitRooms returns what `ulimit -v` and `ulimit -d` leave, where they are set.
-func rlimitRooms(root fs.FS) []uint64 {
+func rlimitRooms(root fs.FS, idle uint64) []uint64 {
 	limits, status := read(root, "proc/self/limits"), read(root, "proc/self/status")
 	var rooms []uint64
 	for limitKey, usageKey := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
 		if limit, ok := number(limits, limitKey); ok {
 			used, _ := number(status, usageKey)
-			rooms = append(rooms, remainder(limit, used*kibibyte))
+			rooms = append(rooms, remainder(limit, remainder(used*kibibyte, idle)))
 		}
 	}
 	return rooms

@@ -51,14 +51,14 @@ func TestTightestLimitWins(t *testing.T) {
 		for path, content := range c.files {
 			root[path] = &fstest.MapFile{Data: []byte(content)}
 		}
-		if got, known := availableIn(root); !known || got != c.want {
+		if got, known := availableIn(root, 0); !known || got != c.want {
 			t.Errorf("%s: got %d, %t; want %d", name, got, known, c.want)
 		}
 	}
 }
 
 func TestUnknownWithoutProc(t *testing.T) {
-	if got, known := availableIn(fstest.MapFS{}); known {
+	if got, known := availableIn(fstest.MapFS{}, 0); known {
 		t.Errorf("got %d", got)
 	}
 }
@@ -70,5 +70,15 @@ func TestThisMachine(t *testing.T) {
 	}
 	if got, known := Available(); !known || got == 0 || got/uint64(info.Unit) > info.Totalram {
 		t.Errorf("got %d, %t with %d installed", got, known, info.Totalram)
+	}
+}
+
+func TestIdleHeapIsRoomUnderAResourceLimit(t *testing.T) {
+	root := fstest.MapFS{
+		"proc/self/limits": {Data: []byte("Max data size 10240 10240 bytes\n")},
+		"proc/self/status": {Data: []byte("VmData: 8 kB\n")},
+	}
+	if got, _ := availableIn(root, 5*kibibyte); got != 7*kibibyte {
+		t.Errorf("got %d bytes, want 7 KiB", got)
 	}
 }
