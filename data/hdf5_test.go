@@ -70,6 +70,15 @@ func TestHDF5FramesAreThoseWritten(t *testing.T) {
 	}
 }
 
+func TestHDF5SourceMayBeOpenByItselfToo(t *testing.T) {
+	for _, name := range []string{"eiger_data_000002.h5", "eiger_master.h5", "virtual.h5", "datasets.h5:soft", "eiger_master.h5"} {
+		stack := openHDF5(t, hdf5Files+name)
+		if frame, err := stack.Frame(stack.Len() - 1); err != nil || frame.Pix[0] != 300 {
+			t.Errorf("%s: got %v, %v", name, frame.Pix, err)
+		}
+	}
+}
+
 func TestHDF5GapDiffersFromTheCountBelowIt(t *testing.T) {
 	frame, err := openHDF5(t, hdf5Files+"datasets.h5:gaps").Frame(0)
 	if err != nil || !math.IsNaN(float64(frame.Pix[0])) || frame.Pix[1] != 1<<32 {

@@ -44,9 +44,10 @@ func (f *File) Dataset(name string) (d *Dataset, err error) {
 }
 
 func openDataset(file id, name string, depth int) (*Dataset, error) {
-	access := newDatasetAccess()
-	defer release(access)
-	d := &Dataset{Name: name, id: h5.Dopen2(file, name, access)}
+	d := &Dataset{Name: name, id: h5.Dopen2(file, name, defaults)}
+	if d.id < 0 {
+		d.id = h5.Dopen2(file, name, rawAccess())
+	}
 	if d.id < 0 {
 		cause := failure("there is no dataset %s", name)
 		if err := brokenLink(file, name, depth); err != nil {
@@ -63,23 +64,33 @@ func openDataset(file id, name string, depth int) (*Dataset, error) {
 		d.Dims = []uint64{0}
 	}
 	d.Class, d.Size = classOf(kind), int(h5.Tget_size(kind))
-	if bytes := d.layerBytes(); bytes > 0 {
-		const slots, evictReadFirst = 10007, 1
-		d.close()
+	return d, d.tune(file)
+}
+
+// tune opens the dataset again if its storage calls for other settings.
+func (d *Dataset) tune(file id) error {
+	const slots, evictReadFirst = 10007, 1
+	list := h5.Dget_create_plist(d.id)
+	defer release(list)
+	access := rawAccess()
+	if bytes := d.layerBytes(list); bytes > 0 {
+		access = h5.Pcreate(h5.P_CLS_DATASET_ACCESS_ID)
+		defer release(access)
 		h5.Pset_chunk_cache(access, slots, uintptr(bytes), evictReadFirst)
-		if d.id = h5.Dopen2(file, name, access); d.id < 0 {
-			return nil, failure("%s does not open", name)
-		}
+	} else if h5.Pget_external_count(list) <= 0 {
+		return nil
 	}
-	return d, nil
+	d.close()
+	if d.id = h5.Dopen2(file, d.Name, access); d.id < 0 {
+		return failure("%s does not open", d.Name)
+	}
+	return nil
 }
 
 // layerBytes is the cache that keeps chunks of several frames from being
 // unpacked again for each, or 0 if none helps.
-func (d *Dataset) layerBytes() float64 {
+func (d *Dataset) layerBytes(list id) float64 {
 	const chunked, most = 2, 256 << 20
-	list := h5.Dget_create_plist(d.id)
-	defer release(list)
 	var chunk [maxRank]uint64
 	if len(d.Dims) < 3 || h5.Pget_layout(list) != chunked || h5.Pget_chunk(list, maxRank, &chunk[0]) < 0 || chunk[0] < 2 || h5.Pget_nfilters(list) < 1 {
 		return 0

@@ -57,22 +57,21 @@ func openFile(path string) (id, error) {
 	return file, fmt.Errorf("%w: %w", ErrDamaged, cause)
 }
 
-// datasetAccess is for every opening of a dataset, as all must agree on the
-// prefix. Raw files lie beside their HDF5 file, and not in the working folder.
-var datasetAccess = sync.OnceValue(newDatasetAccess)
-
-func newDatasetAccess() id {
+// rawAccess finds the raw files of a dataset with external storage beside its
+// HDF5 file. No other dataset may have it: all who open one must agree on the
+// prefix, and the library opens virtual sources without.
+var rawAccess = sync.OnceValue(func() id {
 	access := h5.Pcreate(h5.P_CLS_DATASET_ACCESS_ID)
 	h5.Pset_efile_prefix(access, "${ORIGIN}")
 	return access
-}
+})
 
-// openObject tries a dataset first, since H5Oopen ignores the prefix.
+// openObject also opens a dataset that is already open with rawAccess.
 func openObject(file id, name string) id {
-	if dataset := h5.Dopen2(file, name, datasetAccess()); dataset >= 0 {
-		return dataset
+	if object := h5.Oopen(file, name, defaults); object >= 0 {
+		return object
 	}
-	return h5.Oopen(file, name, defaults)
+	return h5.Dopen2(file, name, rawAccess())
 }
 
 // Close releases the file. Its datasets stay usable until they are closed.
