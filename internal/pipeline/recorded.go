@@ -35,6 +35,9 @@ func CompleteFromFiles(o *options.Options) (warnings []string, err error) {
 	var inputs []*source.Sequence
 	for _, input := range o.Holograms {
 		sequence, err := source.Open(input)
+		if _, lacking := o.Beam(); err != nil && lacking == nil {
+			return nil, nil //nolint:nilerr // OpenShots reports it, after any fault of the command line.
+		}
 		if err != nil {
 			return nil, err
 		}
