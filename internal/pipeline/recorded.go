@@ -36,7 +36,7 @@ func CompleteFromFiles(o *options.Options) (warnings []string, err error) {
 	for _, input := range o.Holograms {
 		sequence, err := source.Open(input)
 		if _, lacking := o.Beam(); err != nil && lacking == nil {
-			return nil, nil //nolint:nilerr // OpenShots reports it, after any fault of the command line.
+			return nil, nil // OpenShots reports it, after any fault of the command line.
 		}
 		if err != nil {
 			return nil, err
