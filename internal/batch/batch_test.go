@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -185,5 +186,29 @@ func TestRunWaitsForAnotherHostUntilItFallsSilent(t *testing.T) {
 	must(t, s.settle(t.Context()))
 	if s.lease.sweep(); exists(other) {
 		t.Error("the dead run's folder is left")
+	}
+}
+
+type warned struct {
+	unobserved
+	warnings []string
+}
+
+func (w *warned) Started(_ int, warnings []string) { w.warnings = warnings }
+
+func TestAnotherVersionResumesWithAWarning(t *testing.T) {
+	o, dir := stackOptions(t, 2, 32, 0.05), t.TempDir()
+	_, err := attached(t, o, dir).Run(t.Context(), Shard{Index: 0, Count: 2}, unobserved{})
+	must(t, err)
+	later, err := Prepare(t.Context(), o, Range{}, "later")
+	must(t, err)
+	defer later.Close()
+	_, err = later.Attach(t.Context(), dir, false)
+	must(t, err)
+	var w warned
+	outcome, err := later.Run(t.Context(), Shard{Count: 1}, &w)
+	must(t, err)
+	if outcome.Kept != 1 || outcome.Solved != 1 || !strings.Contains(strings.Join(w.warnings, " "), "goes on with later") {
+		t.Errorf("outcome %+v, warnings %q", outcome, w.warnings)
 	}
 }

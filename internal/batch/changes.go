@@ -21,9 +21,6 @@ func (f *Folder) refuse(changes ...string) error {
 // changes says how a manifest differs from the recorded one.
 func changes(was, now Manifest) []string {
 	found := changedSettings(was.Settings, now.Settings)
-	if was.Version != now.Version {
-		found = append(found, fmt.Sprintf("phaseret was version %s, and is now %s", was.Version, now.Version))
-	}
 	if len(found) == 0 && (was.Rows != now.Rows || was.Cols != now.Cols) {
 		found = append(found, fmt.Sprintf("a view had %d × %d pixels, and now has %d × %d", was.Rows, was.Cols, now.Rows, now.Cols))
 	}

@@ -48,7 +48,7 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 			return Outcome{}, err
 		}
 	}
-	observer.Started(len(todo), s.settled.Warnings)
+	observer.Started(len(todo), slices.Concat(s.settled.Warnings, s.versionWarnings()))
 	var outcome Outcome
 	var mu sync.Mutex
 	err := s.each(ctx, todo, func(ctx context.Context, view, threads int) (func() error, error) {
@@ -72,6 +72,15 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 	})
 	outcome.Kept = len(views) - outcome.Solved - outcome.Failed
 	return outcome, err
+}
+
+// versionWarnings tells of an upgrade, which must not strand a half-finished scan.
+func (s *Scan) versionWarnings() []string {
+	if s.folder.Version == s.manifest.Version {
+		return nil
+	}
+	return []string{fmt.Sprintf("This scan was started with phaseret %s and goes on with %s, whose results may differ slightly. Add --force to solve all views anew.",
+		s.folder.Version, s.manifest.Version)}
 }
 
 func (o *Outcome) count(r Record) {
