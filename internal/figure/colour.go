@@ -12,10 +12,11 @@ const (
 	// Diverging runs from blue through white to red. Its automatic limits are
 	// symmetric about zero.
 	Diverging
+	Magma
 )
 
 // colourMaps holds evenly spaced colours of each map, and for unmeasured pixels
-// one that the map lacks. Viridis is by Smith and van der Walt (CC0).
+// one that the map lacks. Viridis and magma are by Smith and van der Walt (CC0).
 var colourMaps = [...]struct {
 	stops      []uint32
 	unmeasured uint32
@@ -26,6 +27,11 @@ var colourMaps = [...]struct {
 		0x1fa088, 0x28ae80, 0x3fbc73, 0x5ec962, 0x84d44b, 0xaddc30, 0xd8e219, 0xfde725,
 	}, 0xffffff},
 	Diverging: {[]uint32{0x123f7a, 0x5f9bcb, 0xf8f8f8, 0xdd7d62, 0x7d0f22}, 0xf0a800},
+	Magma: {[]uint32{
+		0x000004, 0x030312, 0x0a0822, 0x130d34, 0x1d1147, 0x29115a, 0x36106b, 0x440f76, 0x51127c, 0x5d177f, 0x6a1c81,
+		0x762181, 0x832681, 0x902a81, 0x9c2e7f, 0xaa337d, 0xb73779, 0xc43c75, 0xd0416f, 0xdc4869, 0xe75263, 0xef5d5e,
+		0xf56b5c, 0xf9795d, 0xfc8961, 0xfd9869, 0xfea772, 0xfeb67c, 0xfec488, 0xfed395, 0xfde2a3, 0xfcf0b2, 0xfcfdbf,
+	}, 0x35c4d8},
 }
 
 // curveColours are Okabe and Ito's, which colour-blind readers can tell apart.

@@ -80,8 +80,8 @@ func (p *Page) paint(c canvas) {
 // pixels, so they must not change until it is drawn.
 func (f Figure) Layout() (*Page, error) {
 	width, em := cmp.Or(f.Width, TwoColumns), cmp.Or(f.FontSize, defaultFontSize)
-	if !finite(float64(width)) || !finite(float64(em)) || width < 0 || em < 0 {
-		return nil, fmt.Errorf("figure: width (%g pt) and font size (%g pt) must be positive and finite", width, em)
+	if err := f.CheckSize(); err != nil {
+		return nil, err
 	}
 	fonts, err := loadFonts()
 	if err != nil {

@@ -1,7 +1,9 @@
 package figure
 
 import (
+	"cmp"
 	"fmt"
+	"image"
 	"image/color"
 	"math"
 	"slices"
@@ -38,6 +40,47 @@ type Image struct {
 	Noise bool
 	// NoColourBar suits an image whose neighbour shows the scale of both.
 	NoColourBar bool
+	// Lines mark where profiles run. They take the colours of a plot's curves, in order.
+	Lines []ProfileLine
+	// Outline frames a region that another panel enlarges. X counts columns and Y rows.
+	Outline image.Rectangle
+	// Inset is a region to frame and to enlarge, with a scale bar of its own: in a
+	// corner of the image, or under an image that has no room.
+	Inset image.Rectangle
+}
+
+// ProfileLine is a labelled line on an image.
+type ProfileLine struct {
+	Label    string
+	From, To Pixel
+}
+
+// Pixel is a place in a frame. The centre of the first pixel is (0, 0).
+type Pixel struct{ Col, Row float64 }
+
+// SharedScale returns a row of images with one colour bar, beside the last. All
+// take the colours and limits of the first; zero limits are robust for them all.
+func SharedScale(images ...Image) []Panel {
+	if len(images) == 0 {
+		return nil
+	}
+	first := images[0]
+	if first.Limits == (Limits{}) {
+		var frames []data.Frame
+		for _, im := range images {
+			if checkFrame(im.Frame) == nil { // the layout reports the others
+				frames = append(frames, im.Frame)
+			}
+		}
+		first.Limits = first.Colours.Limits(frames...)
+	}
+	row := make([]Panel, len(images))
+	for i, im := range images {
+		im.Colours, im.Limits, im.NoColourBar = first.Colours, first.Limits, i < len(images)-1
+		im.Label = cmp.Or(im.Label, first.Label)
+		row[i] = im
+	}
+	return row
 }
 
 type imageContent struct {
@@ -65,10 +108,7 @@ func (im Image) checked() (imageContent, error) {
 		return imageContent{}, fmt.Errorf("the pixel size is %g m; give a positive length, or 0 if it is unknown", im.PixelSize)
 	}
 	if im.Limits == (Limits{}) {
-		im.Limits = RobustLimits(im.Frame)
-		if reach := max(-im.Limits.Min, im.Limits.Max); im.Colours == Diverging {
-			im.Limits = Limits{-reach, reach}
-		}
+		im.Limits = im.Colours.Limits(im.Frame)
 	}
 	gaps := slices.ContainsFunc(im.Frame.Pix, func(v float32) bool { return !measured(v) })
 	return imageContent{im, gaps}, im.Limits.check()

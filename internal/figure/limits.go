@@ -49,6 +49,15 @@ func RobustLimits(frames ...data.Frame) Limits {
 	return l.widened()
 }
 
+// Limits returns the frames' RobustLimits, made symmetric about zero for Diverging.
+func (m ColourMap) Limits(frames ...data.Frame) Limits {
+	l := RobustLimits(frames...)
+	if reach := max(-l.Min, l.Max); m == Diverging {
+		return Limits{-reach, reach}
+	}
+	return l
+}
+
 // sortedSample returns finite values from all over f, in rising order.
 func sortedSample(f data.Frame) []float32 {
 	const enough = 1 << 15

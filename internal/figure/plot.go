@@ -14,6 +14,15 @@ type Plot struct {
 	Title  string
 	X, Y   Axis
 	Curves []Curve
+	// References are drawn behind the curves, and do not widen the x axis.
+	References []Reference
+}
+
+// Reference is a set of upright lines across a plot, with one entry in the legend.
+// Of lines too close to tell apart, only those before the crowd are drawn in full.
+type Reference struct {
+	Label string
+	X     []float64
 }
 
 // Curve is a series of points. One that an axis cannot show, such as NaN, leaves a gap.
