@@ -4,34 +4,22 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"unicode/utf8"
 
 	"git.sr.ht/~sbinet/gg"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
 
-// canvas is the part of vg.Canvas that marks paint with, images aside.
+// canvas is the part of vg.Canvas that marks paint with, text and images aside.
 type canvas interface {
 	SetColor(color.Color)
 	SetLineWidth(vg.Length)
 	SetLineDash(pattern []vg.Length, offset vg.Length)
-	Push()
-	Pop()
-	Translate(vg.Point)
-	Rotate(radians float64)
 	Stroke(vg.Path)
 	Fill(vg.Path)
-	FillString(font.Face, vg.Point, string)
+	drawLabel(label)
 	drawRaster(raster)
-}
-
-// vector is a canvas that has no resolution of its own.
-type vector struct{ vg.Canvas }
-
-func (v vector) drawRaster(r raster) {
-	img := image.NewRGBA(image.Rect(0, 0, r.frame.Cols, r.frame.Rows))
-	r.render(img)
-	v.DrawImage(r.box, img)
 }
 
 // bitmap is a canvas of pixels. It stands in for vgimg, which blurs the images
@@ -92,7 +80,13 @@ func (b bitmap) trace(p vg.Path) {
 	}
 }
 
+func (b bitmap) drawLabel(l label) { l.setRuns(b) }
+
 func (b bitmap) FillString(face font.Face, at vg.Point, chars string) {
+	if first, _ := utf8.DecodeRuneInString(chars); !hasGlyph(face, first) {
+		b.drawBoxes(utf8.RuneCountInString(chars), at, face.Font.Size)
+		return
+	}
 	b.Push()
 	defer b.Pop()
 	// Glyphs stay sharp on whole pixels.
@@ -104,6 +98,15 @@ func (b bitmap) FillString(face font.Face, at vg.Point, chars string) {
 	b.Rotate(math.Atan2(aheadY-originY, aheadX-originX))
 	b.SetFontFace(face.FontFace(b.dpi))
 	b.DrawString(chars, 0, 0)
+}
+
+// drawBoxes stands in for a run that the font lacks, which gg would drop unseen.
+func (b bitmap) drawBoxes(count int, at vg.Point, size vg.Length) {
+	b.SetLineWidth(size / 16)
+	b.SetLineDash(nil, 0)
+	for i := range count {
+		b.Stroke(rectangle(at.X+(vg.Length(i)*lackingWidth+0.3)*size, at.Y, 0.65*size, capHeight*size).Path())
+	}
 }
 
 // drawRaster renders r straight into the pixels that it covers, at least one.

@@ -39,6 +39,7 @@ var curveColours = [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00,
 
 const (
 	guideColour   = 0x555555
+	familyColour  = 0x999999
 	warningColour = 0xd55e00
 	levels        = 256
 )

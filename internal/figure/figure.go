@@ -1,7 +1,7 @@
 // Package figure draws every figure of phaseret in one style.
 //
 // A Figure is rows of panels at a physical width. Its Layout is a Page, which
-// draws itself on a canvas of gonum/plot. Margins are measured from what the
+// is written as PNG, PDF or SVG. Margins are measured from what the
 // panels draw, so no label is clipped or runs into a neighbour.
 //
 // The package builds on gonum/plot's vg and font packages and not on plot.Plot,
@@ -62,11 +62,6 @@ type Page struct {
 	Width, Height vg.Length
 	panels        []*scene
 }
-
-// Draw draws the page with its lower left corner at the canvas's origin. Each
-// image is one raster at its own resolution. The canvas must take UTF-8 and keep
-// images upright, and vgpdf does neither.
-func (p *Page) Draw(c vg.Canvas) { p.paint(vector{c}) }
 
 func (p *Page) paint(c canvas) {
 	for _, s := range p.panels {

@@ -49,15 +49,6 @@ type Image struct {
 	Inset image.Rectangle
 }
 
-// ProfileLine is a labelled line on an image.
-type ProfileLine struct {
-	Label    string
-	From, To Pixel
-}
-
-// Pixel is a place in a frame. The centre of the first pixel is (0, 0).
-type Pixel struct{ Col, Row float64 }
-
 // SharedScale returns a row of images with one colour bar, beside the last. All
 // take the colours and limits of the first; zero limits are robust for them all.
 func SharedScale(images ...Image) []Panel {
@@ -86,6 +77,7 @@ func SharedScale(images ...Image) []Panel {
 type imageContent struct {
 	Image
 	hasUnmeasured bool
+	zoomed        data.Frame
 }
 
 func checkFrame(f data.Frame) error {
@@ -107,11 +99,14 @@ func (im Image) checked() (imageContent, error) {
 	if known := im.PixelSize >= tiniest && im.PixelSize <= hugest; !known && im.PixelSize != 0 {
 		return imageContent{}, fmt.Errorf("the pixel size is %g m; give a positive length, or 0 if it is unknown", im.PixelSize)
 	}
+	if err := im.checkMarks(); err != nil {
+		return imageContent{}, err
+	}
 	if im.Limits == (Limits{}) {
 		im.Limits = im.Colours.Limits(im.Frame)
 	}
 	gaps := slices.ContainsFunc(im.Frame.Pix, func(v float32) bool { return !measured(v) })
-	return imageContent{im, gaps}, im.Limits.check()
+	return imageContent{im, gaps, crop(im.Frame, im.Inset)}, im.Limits.check()
 }
 
 func (im imageContent) title() string { return im.Title }
@@ -135,6 +130,7 @@ func (im imageContent) draw(s *scene, area vg.Rectangle) {
 		im.colourBar(s, box)
 	}
 	im.keys(s, box, pixel)
+	im.annotate(s, box, pixel)
 }
 
 func (im imageContent) colourBar(s *scene, beside vg.Rectangle) {
@@ -154,10 +150,9 @@ func (im imageContent) keys(s *scene, box vg.Rectangle, pixel vg.Length) {
 	at := vg.Point{X: box.Min.X, Y: box.Min.Y - 1.2*s.em}
 	taken := at.X
 	if im.ScaleBar {
-		pixels, name := scaleBar(float64(max(box.Size().X/4, s.em)/pixel), im.PixelSize)
-		bar := rectangle(at.X, at.Y-0.15*s.em, vg.Length(pixels)*pixel, 0.3*s.em)
-		s.add(patch{bar, color.Black})
-		taken = s.write(s.text(name), vg.Point{X: bar.Max.X + 0.45*s.em, Y: at.Y}, middleLeft).Max.X + s.em
+		bar := im.scaleBar(s, box.Size().X, pixel)
+		bar.draw(s, at)
+		taken += bar.width() + s.em
 	}
 	if !im.hasUnmeasured {
 		return
@@ -172,6 +167,26 @@ func (im imageContent) keys(s *scene, box vg.Rectangle, pixel vg.Length) {
 	s.add(patch{swatch, im.Colours.unmeasured()})
 	s.frame(swatch)
 	s.write(name, vg.Point{X: at.X + 1.1*s.em, Y: at.Y}, middleLeft)
+}
+
+// ruler is a scale bar with its name.
+type ruler struct {
+	length vg.Length
+	name   text
+}
+
+// scaleBar suits a picture of the given width and size of a pixel.
+func (im imageContent) scaleBar(s *scene, width, pixel vg.Length) ruler {
+	pixels, name := scaleBar(float64(max(width/4, s.em)/pixel), im.PixelSize)
+	return ruler{vg.Length(pixels) * pixel, s.text(name)}
+}
+
+func (r ruler) width() vg.Length { return r.length + 0.45*r.name.size + r.name.width }
+
+// draw puts the middle of the bar's left end at a point.
+func (r ruler) draw(s *scene, at vg.Point) {
+	s.add(patch{rectangle(at.X, at.Y-0.15*s.em, r.length, 0.3*s.em), color.Black})
+	s.write(r.name, vg.Point{X: at.X + r.width() - r.name.width, Y: at.Y}, middleLeft)
 }
 
 // scaleBar returns a round length of at most the given pixels, and its name.

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/recorder"
 
 	"github.com/phaseret/phaseret/data"
 )
@@ -64,20 +63,6 @@ func TestShrinking(t *testing.T) {
 	r.render(img)
 	if got := img.RGBAAt(5, 5); got.R != 0 && got.R != 255 {
 		t.Errorf("noise was averaged to %v", got)
-	}
-}
-
-func TestVectorCanvasGetsOneRasterAtItsOwnResolution(t *testing.T) {
-	var c recorder.Canvas
-	layOut(t, Figure{Rows: [][]Panel{{Image{Frame: data.NewFrame(30, 50)}}}}).Draw(&c)
-	var sizes []image.Point
-	for _, action := range c.Actions {
-		if a, ok := action.(*recorder.DrawImage); ok {
-			sizes = append(sizes, a.Image.Bounds().Size())
-		}
-	}
-	if want := []image.Point{{50, 30}, {1, levels}}; !slices.Equal(sizes, want) {
-		t.Errorf("drew images of %v, want the frame and the colour bar, %v", sizes, want)
 	}
 }
 

@@ -2,6 +2,7 @@ package figure
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -64,12 +65,24 @@ func checkTidy(t *testing.T, page *Page) {
 		for j, m := range s.marks {
 			l, ok := m.(label)
 			for k := 0; ok && k < len(s.marks); k++ {
-				if k != j && touches(s.marks[k], l.bounds()) {
+				if k != j && touches(s.marks[k], l.bounds()) && !hidden(s.marks, k, j) {
 					t.Errorf("panel %d: %q touches the %T at %v", i, l, s.marks[k], s.marks[k].bounds())
 				}
 			}
 		}
 	}
+}
+
+// hidden reports whether marks[k] is the ground under the whole of the label
+// marks[j], or an image under that ground.
+func hidden(marks []mark, k, j int) bool {
+	_, isImage := marks[k].(raster)
+	for i := k; i < j && (isImage || i == k); i++ {
+		if g, ok := marks[i].(ground); ok && union(inflate(g.box, 1e-9), marks[j].bounds()) == inflate(g.box, 1e-9) {
+			return true
+		}
+	}
+	return false
 }
 
 func TestSummaryIsTidyForAnyShape(t *testing.T) {
@@ -102,7 +115,7 @@ func TestSummaryIsTidyForAnyShape(t *testing.T) {
 }
 
 func randomPanel(rng *rand.Rand) Panel {
-	words := []string{"φ (rad)", "Error", "of", "scan_0042_distance_3_view_000017.tiff", "‖x − x₀‖₁", "Å⁻¹"}
+	words := []string{"φ (rad)", "Error", "of", "scan_0042_distance_3_view_000017.tiff", "‖x − x₀‖₁", "Å⁻¹", "漢字"}
 	phrase := func() string {
 		rng.Shuffle(len(words), func(i, j int) { words[i], words[j] = words[j], words[i] })
 		return strings.Join(words[:rng.IntN(4)], " ")
@@ -114,7 +127,8 @@ func randomPanel(rng *rand.Rand) Panel {
 			f.Pix[i] = float32(scale * (offset + rng.NormFloat64()))
 		}
 		f.Pix[0] = nan
-		return Image{Title: phrase(), Label: phrase(), Frame: f, ScaleBar: rng.IntN(2) == 0, PixelSize: scale}
+		im := Image{Title: phrase(), Label: phrase(), Frame: f, ScaleBar: rng.IntN(2) == 0, PixelSize: scale}
+		return withRandomMarks(rng, im, phrase)
 	}
 	p := Plot{Title: phrase(), X: Axis{Label: phrase(), Log: rng.IntN(2) == 0}, Y: Axis{Label: phrase(), Log: rng.IntN(2) == 0}}
 	for range rng.IntN(9) {
@@ -124,6 +138,9 @@ func randomPanel(rng *rand.Rand) Panel {
 			c.Y = append(c.Y, scale*(offset+math.Exp(-float64(i)*rng.Float64())))
 		}
 		p.Curves = append(p.Curves, c)
+		if rng.IntN(4) == 0 {
+			p.References = append(p.References, Reference{phrase(), c.X})
+		}
 	}
 	return p
 }
@@ -164,17 +181,22 @@ func TestBadFiguresNameTheirFault(t *testing.T) {
 	only := func(p ...Panel) [][]Panel { return [][]Panel{p} }
 	good := Image{Frame: frame}
 	for want, f := range map[string]Figure{
-		"no panel":      {},
-		"too narrow":    {Width: 50, Rows: only(good, good)},
-		"font size":     {FontSize: vg.Length(nan), Rows: only(good)},
-		"100000 dpi":    {DPI: 100000, Rows: only(good)},
-		"-1 dpi":        {DPI: -1, Rows: only(good)},
-		"panel b":       {Rows: only(good, Image{})},
-		"colour map":    {Rows: only(Image{Frame: frame, Colours: 99})},
-		"pixel size":    {Rows: only(Image{Frame: frame, PixelSize: -1})},
-		"limits 2 to 1": {Rows: only(Image{Frame: frame, Limits: Limits{2, 1}})},
-		"logarithmic":   {Rows: only(Plot{Y: Axis{Log: true, Limits: Limits{0, 1}}})},
-		"1 x values":    {Rows: only(Plot{Curves: []Curve{{X: []float64{1}}}})},
+		"no panel":         {},
+		"too narrow":       {Width: 60, Rows: only(good, good)},
+		"20 to 1200 mm":    {Width: 1e5, Rows: only(good)},
+		"4 to 72 pt":       {FontSize: 2, Rows: only(good)},
+		"million":          {Width: 3000, DPI: 2400, Rows: only(good)},
+		"leaves the frame": {Rows: only(Image{Frame: frame, Inset: image.Rect(2, 2, 5, 4)})},
+		"line 1 ends":      {Rows: only(Image{Frame: frame, Lines: []ProfileLine{{To: Pixel{4, 0}}}})},
+		"font size":        {FontSize: vg.Length(nan), Rows: only(good)},
+		"100000 dpi":       {DPI: 100000, Rows: only(good)},
+		"-1 dpi":           {DPI: -1, Rows: only(good)},
+		"panel b":          {Rows: only(good, Image{})},
+		"colour map":       {Rows: only(Image{Frame: frame, Colours: 99})},
+		"pixel size":       {Rows: only(Image{Frame: frame, PixelSize: -1})},
+		"limits 2 to 1":    {Rows: only(Image{Frame: frame, Limits: Limits{2, 1}})},
+		"logarithmic":      {Rows: only(Plot{Y: Axis{Log: true, Limits: Limits{0, 1}}})},
+		"1 x values":       {Rows: only(Plot{Curves: []Curve{{X: []float64{1}}}})},
 	} {
 		var out strings.Builder
 		if err := f.WritePNG(&out); err == nil || !strings.Contains(err.Error(), want) || out.Len() > 0 {

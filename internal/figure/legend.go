@@ -31,6 +31,11 @@ func (s *scene) legend(entries []legendEntry, curves []mark, floor vg.Length) {
 	if !ok {
 		at = vg.Point{X: s.area.Min.X, Y: floor - labelGap*s.em}
 	}
+	s.listEntries(entries, at)
+}
+
+// listEntries draws the entries downwards from their top left corner.
+func (s *scene) listEntries(entries []legendEntry, at vg.Point) {
 	at.Y -= lineHeight * s.em / 2
 	for _, e := range entries {
 		if e.pen.line {

@@ -79,7 +79,7 @@ func (s Scan) sampleRows(limits Limits) [][]Panel {
 		for i, sample := range samples {
 			row[i] = Image{
 				Title: sample.Title, Frame: sample.Phase, Label: phaseLabel, Colours: Viridis, Limits: limits,
-				ScaleBar: len(rows)*perRow+i == 0 && s.PixelSize > 0, PixelSize: s.PixelSize,
+				ScaleBar: len(rows)*perRow+i == 0, PixelSize: s.PixelSize,
 				// The sinogram has the same scale.
 				NoColourBar: i < len(samples)-1 || s.wide() && len(s.Positions) > 1,
 			}

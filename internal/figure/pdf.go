@@ -16,7 +16,7 @@ func (f Figure) WritePDF(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	c := new(pdfCanvas)
+	c := &pdfCanvas{bitsPerPixel: page.bitsPerPixel()}
 	page.paint(c)
 	var fonts strings.Builder
 	for i, subset := range c.fonts {
@@ -61,11 +61,11 @@ func (f *pdfFile) add(format string, args ...any) pdfObject {
 
 // addStream compresses content. entries join the stream's dictionary.
 func (f *pdfFile) addStream(entries string, content []byte) pdfObject {
-	var packed bytes.Buffer
-	z := zlib.NewWriter(&packed)
-	_, _ = z.Write(content) // a buffer takes every write
-	_ = z.Close()
-	return f.add("<<%s /Filter /FlateDecode /Length %d>>\nstream\n%s\nendstream", entries, packed.Len(), packed.Bytes())
+	return f.addPacked(entries, deflate(content, zlib.DefaultCompression))
+}
+
+func (f *pdfFile) addPacked(entries string, packed []byte) pdfObject {
+	return f.add("<<%s /Filter /FlateDecode /Length %d>>\nstream\n%s\nendstream", entries, len(packed), packed)
 }
 
 func (f *pdfFile) finish(catalog pdfObject) []byte {

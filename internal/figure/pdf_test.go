@@ -30,10 +30,10 @@ func pdfSample() Figure {
 	}}}
 }
 
-func pdfOf(t *testing.T, f Figure) []byte {
+func bytesOf(t testing.TB, f Figure, format Format) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	if err := f.WritePDF(&out); err != nil {
+	if err := f.Write(&out, format); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()
@@ -43,10 +43,15 @@ func pdfOf(t *testing.T, f Figure) []byte {
 func poppler(t *testing.T, f Figure, tool string, args ...string) []byte {
 	t.Helper()
 	need.Program(t, tool, "poppler-utils")
+	return runOn(t, "f.pdf", bytesOf(t, f, PDF), tool, args...)
+}
+
+func runOn(t *testing.T, name string, content []byte, tool string, args ...string) []byte {
+	t.Helper()
 	var complaints bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), tool, args...)
 	cmd.Dir, cmd.Stderr = t.TempDir(), &complaints
-	if err := os.WriteFile(filepath.Join(cmd.Dir, "f.pdf"), pdfOf(t, f), 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(cmd.Dir, name), content, 0o600); err != nil {
 		t.Fatal(err)
 	}
 	out, err := cmd.Output()
@@ -57,9 +62,9 @@ func poppler(t *testing.T, f Figure, tool string, args ...string) []byte {
 }
 
 func TestPDFIsRepeatableAndSmall(t *testing.T) {
-	first := pdfOf(t, pdfSample())
+	first := bytesOf(t, pdfSample(), PDF)
 	for range 8 {
-		if !bytes.Equal(first, pdfOf(t, pdfSample())) {
+		if !bytes.Equal(first, bytesOf(t, pdfSample(), PDF)) {
 			t.Fatal("the same figure gave different bytes")
 		}
 	}
@@ -90,7 +95,13 @@ func TestPDFTextCanBeCopied(t *testing.T) {
 }
 
 func TestPDFLooksLikeThePNG(t *testing.T) {
-	got, err := png.Decode(bytes.NewReader(poppler(t, pdfSample(), "pdftoppm", "-png", "-r", "600", "f.pdf")))
+	checkLooksLikeThePNG(t, poppler(t, pdfSample(), "pdftoppm", "-png", "-r", "600", "f.pdf"))
+}
+
+// checkLooksLikeThePNG takes pdfSample as another program drew it at 600 dpi.
+func checkLooksLikeThePNG(t *testing.T, rendered []byte) {
+	t.Helper()
+	got, err := png.Decode(bytes.NewReader(rendered))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -108,7 +119,7 @@ func TestPDFLooksLikeThePNG(t *testing.T) {
 	for y := 0; y+tile < want.Rect.Dy(); y += tile {
 		for x := 0; x+tile < want.Rect.Dx(); x += tile {
 			if a, b := grey(got, x, y), grey(want, x, y); math.Abs(a-b) > 0.15 {
-				t.Fatalf("at (%d, %d) the PDF has brightness %.2f and the PNG %.2f", x, y, a, b)
+				t.Fatalf("at (%d, %d) the file has brightness %.2f and the PNG %.2f", x, y, a, b)
 			}
 		}
 	}

@@ -3,7 +3,6 @@ package figure
 import (
 	"bytes"
 	"fmt"
-	"image"
 	"image/color"
 	"math"
 	"slices"
@@ -19,6 +18,8 @@ type pdfCanvas struct {
 	content bytes.Buffer
 	fonts   []*fontSubset
 	images  strings.Builder // entries of the page's resources
+
+	bitsPerPixel float64
 }
 
 func (c *pdfCanvas) do(operator string, operands ...vg.Length) {
@@ -94,6 +95,8 @@ func direction(radians float64) vg.Point {
 	return vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}
 }
 
+func (c *pdfCanvas) drawLabel(l label) { l.setRuns(c) }
+
 func (c *pdfCanvas) FillString(face font.Face, at vg.Point, chars string) {
 	i := slices.IndexFunc(c.fonts, func(s *fontSubset) bool { return s.face.Face == face.Face })
 	if i < 0 {
@@ -103,14 +106,10 @@ func (c *pdfCanvas) FillString(face font.Face, at vg.Point, chars string) {
 }
 
 func (c *pdfCanvas) drawRaster(r raster) {
-	img := image.NewRGBA(image.Rect(0, 0, r.frame.Cols, r.frame.Rows))
-	r.render(img)
-	samples := img.Pix[:0]
-	for pixel := range slices.Chunk(img.Pix, 4) {
-		samples = append(samples, pixel[:3]...)
-	}
-	object := c.file.addStream(fmt.Sprintf("/Type /XObject /Subtype /Image /Width %d /Height %d "+
-		"/ColorSpace /DeviceRGB /BitsPerComponent 8 /Interpolate false", r.frame.Cols, r.frame.Rows), samples)
+	img := r.indexed(c.bitsPerPixel)
+	object := c.file.addPacked(fmt.Sprintf("/Type /XObject /Subtype /Image /Width %d /Height %d /BitsPerComponent 8 /Interpolate false "+
+		"/ColorSpace [/Indexed /DeviceRGB %d <%x>] /DecodeParms <</Predictor 15 /Columns %[1]d>>",
+		img.cols, img.rows, levels-1, img.palette), img.packed)
 	name := fmt.Sprintf("/I%d", int(object))
 	fmt.Fprintf(&c.images, "%s %v ", name, object)
 	c.Push()

@@ -18,13 +18,6 @@ type Plot struct {
 	References []Reference
 }
 
-// Reference is a set of upright lines across a plot, with one entry in the legend.
-// Of lines too close to tell apart, only those before the crowd are drawn in full.
-type Reference struct {
-	Label string
-	X     []float64
-}
-
 // Curve is a series of points. One that an axis cannot show, such as NaN, leaves a gap.
 type Curve struct {
 	// Label puts the curve in the legend.
@@ -89,6 +82,14 @@ func (p plotContent) height(width, em vg.Length) (vg.Length, bool) {
 
 func (p plotContent) draw(s *scene, area vg.Rectangle) {
 	var entries []legendEntry
+	list := func(name string, pen pen) {
+		if lines := s.wrap(name, area.Size().X-legendIndent*s.em); lines != nil {
+			entries = append(entries, legendEntry{pen, lines})
+		}
+	}
+	for i, r := range p.References {
+		p.drawReference(s, r, referencePen(r, i, s.em))
+	}
 	coloured := 0
 	for _, c := range p.Curves {
 		pen := newPen(c.Style, coloured, s.em)
@@ -98,9 +99,10 @@ func (p plotContent) draw(s *scene, area vg.Rectangle) {
 		for _, points := range p.stretches(c, area) {
 			pen.draw(s, points, area)
 		}
-		if lines := s.wrap(c.Label, area.Size().X-legendIndent*s.em); lines != nil {
-			entries = append(entries, legendEntry{pen, lines})
-		}
+		list(c.Label, pen)
+	}
+	for i, r := range p.References {
+		list(r.Label, referencePen(r, i, s.em))
 	}
 	curves := s.marks
 	s.frame(area)

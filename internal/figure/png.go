@@ -51,10 +51,19 @@ func (p *Page) render(dpi int) (*image.RGBA, error) {
 func withResolution(encoded []byte, dpi int) []byte {
 	const afterHeader, metres = 33, 1
 	perMetre := uint32(math.Round(float64(dpi) / 0.0254))
-	chunk := []byte("\x00\x00\x00\x09pHYs")
-	chunk = binary.BigEndian.AppendUint32(chunk, perMetre)
-	chunk = binary.BigEndian.AppendUint32(chunk, perMetre)
-	chunk = append(chunk, metres)
-	chunk = binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
-	return slices.Insert(encoded, afterHeader, chunk...)
+	body := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, perMetre), perMetre)
+	return slices.Insert(encoded, afterHeader, pngChunk("pHYs", append(body, metres))...)
+}
+
+func pngChunk(kind string, body []byte) []byte {
+	chunk := slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(body))), []byte(kind), body)
+	return binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
+}
+
+// png wraps the packed rows as they are. The standard encoder would not filter them.
+func (img indexed) png() []byte {
+	const depth, paletted = 8, 3
+	size := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(img.cols)), uint32(img.rows))
+	return slices.Concat([]byte("\x89PNG\r\n\x1a\n"), pngChunk("IHDR", append(size, depth, paletted, 0, 0, 0)),
+		pngChunk("PLTE", img.palette), pngChunk("IDAT", img.packed), pngChunk("IEND", nil))
 }

@@ -96,10 +96,3 @@ func footprints(n, m int) []footprint {
 	}
 	return all
 }
-
-// native returns the raster at its own resolution.
-func (r raster) native() image.Image {
-	img := image.NewRGBA(image.Rect(0, 0, r.frame.Cols, r.frame.Rows))
-	r.render(img)
-	return img
-}

@@ -35,10 +35,12 @@ func (s *scene) rule(points ...vg.Point) {
 	s.add(stroke{points: points, colour: color.Black, width: s.em / 16})
 }
 
-func (s *scene) frame(r vg.Rectangle) {
+func (s *scene) frame(r vg.Rectangle) { s.rule(outline(r)...) }
+
+func outline(r vg.Rectangle) []vg.Point {
 	// Starting halfway along an edge leaves no notch at a corner.
 	start := vg.Point{X: (r.Min.X + r.Max.X) / 2, Y: r.Min.Y}
-	s.rule(start, vg.Point{X: r.Max.X, Y: r.Min.Y}, r.Max, vg.Point{X: r.Min.X, Y: r.Max.Y}, r.Min, start)
+	return []vg.Point{start, {X: r.Max.X, Y: r.Min.Y}, r.Max, {X: r.Min.X, Y: r.Max.Y}, r.Min, start}
 }
 
 type stroke struct {

@@ -6,13 +6,10 @@ import (
 	"encoding/xml"
 	"fmt"
 	"image/color"
-	"image/png"
 	"io"
-	"math"
 	"strings"
 
 	xfont "golang.org/x/image/font"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
 
@@ -27,7 +24,7 @@ func (f Figure) WriteSVG(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	c := &svgCanvas{height: page.Height}
+	c := &svgCanvas{height: page.Height, bitsPerPixel: page.bitsPerPixel()}
 	c.printf(`<?xml version="1.0" encoding="UTF-8"?>`+"\n"+
 		`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" version="1.1" `+
 		`width="%.6gmm" height="%.6gmm" viewBox="0 0 %.3f %.3f" font-family="%s" stroke-linejoin="round">`+"\n",
@@ -35,9 +32,6 @@ func (f Figure) WriteSVG(w io.Writer) error {
 	c.SetColor(color.White)
 	c.Fill(rectangle(0, 0, page.Width, page.Height).Path())
 	page.paint(c)
-	if c.err != nil {
-		return fmt.Errorf("figure: %w", c.err)
-	}
 	c.printf("</svg>\n")
 	_, err = c.out.WriteTo(w)
 	return err
@@ -46,43 +40,18 @@ func (f Figure) WriteSVG(w io.Writer) error {
 // svgCanvas writes elements in page coordinates, with no nested groups to hinder
 // an editor. It stands in for vgsvg, which smooths images.
 type svgCanvas struct {
-	svgState
-	saved  []svgState
-	height vg.Length
-	out    bytes.Buffer
-	err    error
-}
-
-type svgState struct {
-	colour, dashes string
-	lineWidth      vg.Length
-	origin         vg.Point
-	angle          float64
+	out               bytes.Buffer
+	height, lineWidth vg.Length
+	colour, dashes    string
+	bitsPerPixel      float64
 }
 
 func (c *svgCanvas) printf(format string, args ...any) { fmt.Fprintf(&c.out, format, args...) }
 
-func (c *svgCanvas) Push() { c.saved = append(c.saved, c.svgState) }
-
-func (c *svgCanvas) Pop() {
-	last := len(c.saved) - 1
-	c.svgState, c.saved = c.saved[last], c.saved[:last]
-}
-
-func (c *svgCanvas) Translate(p vg.Point)     { c.origin = c.transform(p) }
-func (c *svgCanvas) Rotate(radians float64)   { c.angle += radians }
 func (c *svgCanvas) SetLineWidth(w vg.Length) { c.lineWidth = w }
 
-func (c *svgCanvas) transform(p vg.Point) vg.Point {
-	u := direction(c.angle)
-	return c.origin.Add(vg.Point{X: u.X*p.X - u.Y*p.Y, Y: u.Y*p.X + u.X*p.Y})
-}
-
 // place returns p in the file's coordinates, whose y runs down.
-func (c *svgCanvas) place(p vg.Point) (x, y vg.Length) {
-	p = c.transform(p)
-	return p.X, c.height - p.Y
-}
+func (c *svgCanvas) place(p vg.Point) (x, y vg.Length) { return p.X, c.height - p.Y }
 
 func (c *svgCanvas) pair(p vg.Point) string {
 	x, y := c.place(p)
@@ -128,16 +97,33 @@ func (c *svgCanvas) trace(p vg.Path) []byte {
 	return d
 }
 
-func (c *svgCanvas) FillString(face font.Face, at vg.Point, chars string) {
+// drawLabel lets the runs flow from the label's anchor, so that they neither
+// collide nor drift where the viewer substitutes a font of other widths.
+func (c *svgCanvas) drawLabel(l label) {
+	at := l.origin.Add(vg.Point{X: l.along * l.width})
+	if l.upwards {
+		at = l.origin.Add(vg.Point{Y: l.along * l.width})
+	}
 	x, y := c.place(at)
-	c.printf(`<text x="%.3f" y="%.3f" font-size="%.4g" fill="%s" xml:space="preserve"`, x, y, face.Font.Size, c.colour)
-	if face.Font.Weight == xfont.WeightBold {
+	c.printf(`<text x="%.3f" y="%.3f" font-size="%.4g" text-anchor="%s" xml:space="preserve"`,
+		x, y, l.size, [...]string{"start", "middle", "end"}[int(2*l.along)])
+	if l.runs[0].face.Font.Weight == xfont.WeightBold {
 		c.printf(` font-weight="bold"`)
 	}
-	if c.angle != 0 {
-		c.printf(` transform="rotate(%.6g %s)"`, -c.angle*180/math.Pi, c.pair(at))
+	if l.upwards {
+		c.printf(` transform="rotate(-90 %s)"`, c.pair(at))
 	}
-	c.printf(">%s</text>\n", escapeASCII(chars))
+	c.printf(">")
+	var rise vg.Length
+	for _, r := range l.runs {
+		if rise == 0 && r.offset.Y == 0 {
+			c.out.Write(escapeASCII(r.chars))
+			continue
+		}
+		c.printf(`<tspan dy="%.3f" font-size="%.4g">%s</tspan>`, rise-r.offset.Y, r.face.Font.Size, escapeASCII(r.chars))
+		rise = r.offset.Y
+	}
+	c.printf("</text>\n")
 }
 
 func escapeASCII(chars string) []byte {
@@ -155,13 +141,9 @@ func escapeASCII(chars string) []byte {
 }
 
 func (c *svgCanvas) drawRaster(r raster) {
-	var encoded bytes.Buffer
-	if err := png.Encode(&encoded, r.native()); err != nil {
-		c.err = err
-	}
 	x, y := c.place(vg.Point{X: r.box.Min.X, Y: r.box.Max.Y})
-	// Editors heed the attribute, and browsers the style.
+	// SVG 1.1 turns smoothing off by the attribute, and CSS by the style. librsvg 2.54 heeds neither.
 	c.printf(`<image x="%.4f" y="%.4f" width="%.4f" height="%.4f" preserveAspectRatio="none" `+
 		`image-rendering="optimizeSpeed" style="image-rendering:pixelated" xlink:href="data:image/png;base64,%s"/>`+"\n",
-		x, y, r.box.Size().X, r.box.Size().Y, base64.StdEncoding.EncodeToString(encoded.Bytes()))
+		x, y, r.box.Size().X, r.box.Size().Y, base64.StdEncoding.EncodeToString(r.indexed(c.bitsPerPixel).png()))
 }

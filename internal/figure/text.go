@@ -5,24 +5,29 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"sort"
 	"strings"
 	"sync"
+	"unicode"
+	"unicode/utf8"
 
 	"codeberg.org/go-fonts/liberation/liberationsansbold"
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	xfont "golang.org/x/image/font"
 	"golang.org/x/image/font/opentype"
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
 
 // The measures of a line of text, in units of the font size.
 const (
-	ascent     = 0.9 // with accents and exponents
-	descent    = 0.22
-	capHeight  = 0.7
-	lineHeight = 1.25
-	scriptSize = 0.72
+	ascent       = 0.9 // with accents and exponents
+	descent      = 0.22
+	capHeight    = 0.7
+	lineHeight   = 1.25
+	scriptSize   = 0.72
+	lackingWidth = 1.25 // holds an ideograph or an emoji from another font
 )
 
 // Unicode's raised and lowered characters are set as small ordinary ones: the
@@ -69,6 +74,9 @@ type run struct {
 	face   font.Face
 	offset vg.Point
 	chars  string
+	// lacking characters are not in the font. They show as boxes, unless an SVG
+	// viewer has another font for them.
+	lacking bool
 }
 
 func (s style) text(chars string) text     { return typeset(chars, s.regular, s.em) }
@@ -78,21 +86,43 @@ func typeset(chars string, face font.Face, size vg.Length) text {
 	t := text{size: size}
 	for _, r := range chars {
 		base, rise := script(r)
-		if len(t.runs) == 0 || t.runs[len(t.runs)-1].offset.Y != rise*size {
+		lacking := !hasGlyph(face, base)
+		if n := len(t.runs); n == 0 || t.runs[n-1].offset.Y != rise*size || t.runs[n-1].lacking != lacking {
 			face.Font.Size = size
 			if rise != 0 {
 				face.Font.Size *= scriptSize
 			}
-			t.runs = append(t.runs, run{face: face, offset: vg.Point{Y: rise * size}})
+			t.runs = append(t.runs, run{face: face, offset: vg.Point{Y: rise * size}, lacking: lacking})
 		}
 		t.runs[len(t.runs)-1].chars += string(base)
 	}
 	for i := range t.runs {
-		r := &t.runs[i]
-		r.offset.X = t.width
-		t.width += r.face.Width(r.chars)
+		t.runs[i].offset.X = t.width
+		t.width += t.runs[i].width()
 	}
 	return t
+}
+
+func hasGlyph(face font.Face, r rune) bool {
+	if r >= ' ' && r <= '~' {
+		return true
+	}
+	glyph, err := face.Face.GlyphIndex(nil, r)
+	return err == nil && glyph != 0
+}
+
+func (r run) width() vg.Length {
+	if r.lacking {
+		return vg.Length(utf8.RuneCountInString(r.chars)) * lackingWidth * r.face.Font.Size
+	}
+	return r.face.Width(r.chars)
+}
+
+// plain joins accents to their letters, as macOS parts them in file names, and
+// turns control characters and each stretch of white space into one space.
+func plain(chars string) string {
+	chars = norm.NFC.String(strings.ToValidUTF8(chars, "\uFFFD"))
+	return strings.Join(strings.FieldsFunc(chars, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
 }
 
 // script returns the character to draw for r and how far to raise it.
@@ -113,11 +143,10 @@ func script(r rune) (base rune, rise vg.Length) {
 // that is too long by itself, as a file name can be.
 func (s style) wrap(chars string, width vg.Length) []text {
 	var lines []text
-	rest := []rune(strings.Join(strings.Fields(chars), " "))
+	rest := []rune(plain(chars))
 	for len(rest) > 0 {
-		end := len(rest)
-		for end > 1 && s.text(string(rest[:end])).width > width {
-			end--
+		end := s.fitting(rest, width)
+		if end < len(rest) {
 			if space := lastIndex(rest[:end+1], ' '); space > 0 {
 				end = space
 			}
@@ -129,6 +158,16 @@ func (s style) wrap(chars string, width vg.Length) []text {
 		rest = []rune(strings.TrimSpace(string(rest[end:])))
 	}
 	return lines
+}
+
+// fitting returns how many of the runes fit width, and at least one.
+func (s style) fitting(runes []rune, width vg.Length) int {
+	tooWide := func(n int) bool { return s.text(string(runes[:n])).width > width }
+	most := min(len(runes), 1+int(8*max(width, 0)/s.em)) // no letter is narrower than an eighth
+	if !tooWide(most) {
+		return most
+	}
+	return max(sort.Search(most, tooWide)-1, 1)
 }
 
 func lastIndex(runes []rune, r rune) int {
@@ -160,7 +199,7 @@ func (s *scene) write(t text, at vg.Point, a anchor) vg.Rectangle {
 	if a.upwards {
 		shift = vg.Point{X: -shift.Y, Y: shift.X}
 	}
-	l := label{text: t, origin: at.Add(shift), upwards: a.upwards}
+	l := label{text: t, origin: at.Add(shift), along: a.along, upwards: a.upwards}
 	if len(t.runs) > 0 {
 		s.add(l)
 	}
@@ -171,6 +210,7 @@ func (s *scene) write(t text, at vg.Point, a anchor) vg.Rectangle {
 type label struct {
 	text
 	origin  vg.Point
+	along   vg.Length // as in its anchor
 	upwards bool
 }
 
@@ -182,7 +222,19 @@ func (l label) bounds() vg.Rectangle {
 	return rectangle(l.origin.X, l.origin.Y-descent*l.size, l.width, height)
 }
 
-func (l label) paint(c canvas) {
+func (l label) paint(c canvas) { c.drawLabel(l) }
+
+// typesetter is a canvas that has the built-in font, and so can place each run.
+type typesetter interface {
+	SetColor(color.Color)
+	Push()
+	Pop()
+	Translate(vg.Point)
+	Rotate(radians float64)
+	FillString(font.Face, vg.Point, string)
+}
+
+func (l label) setRuns(c typesetter) {
 	c.Push()
 	defer c.Pop()
 	c.SetColor(color.Black)

@@ -4,13 +4,12 @@ import (
 	"context"
 	"encoding/csv"
 	"io"
-	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/sheet"
 )
 
 var summaryHeader = []string{
@@ -43,29 +42,8 @@ func (s *snapshot) summaryRow(v view) []string {
 	if v.State != batch.Done {
 		clear(fit) // zeros would pass for measurements
 	}
-	row := []string{strconv.Itoa(v.View), asText(s.Names[v.View]), number(s.angle(v)), string(v.State), v.outlier()}
-	return append(append(row, fit...), asText(strings.Join(v.Warnings, " | ")), asText(v.Error))
+	row := []string{strconv.Itoa(v.View), sheet.Text(s.Names[v.View]), number(s.angle(v)), string(v.State), v.outlier()}
+	return append(append(row, fit...), sheet.Text(strings.Join(v.Warnings, " | ")), sheet.Text(v.Error))
 }
 
-// number is empty for NaN.
-func number(v float64) string {
-	if math.IsNaN(v) {
-		return ""
-	}
-	return strconv.FormatFloat(v, 'g', 8, 64)
-}
-
-var (
-	// Where the decimal sign is a comma, spreadsheets split cells at semicolons.
-	formulaStart = regexp.MustCompile(`(^|;)([\s"]*[=+\-@])`)
-	numberLike   = regexp.MustCompile(`^[\d\s.,:/%eE+\-]*\d[\d\s.,:/%eE+\-]*$`)
-)
-
-// asText puts an apostrophe before what a spreadsheet would run or convert.
-func asText(text string) string {
-	text = formulaStart.ReplaceAllString(strings.ToValidUTF8(text, "\uFFFD"), "$1'$2")
-	if numberLike.MatchString(text) {
-		return "'" + text
-	}
-	return text
-}
+func number(v float64) string { return sheet.Number(v, 8) }

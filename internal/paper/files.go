@@ -1,13 +1,11 @@
 package paper
 
 import (
-	"encoding/csv"
 	"io"
-	"math"
-	"strconv"
 
 	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/sheet"
 )
 
 // figureFiles returns stem.png and stem.pdf.
@@ -21,22 +19,11 @@ type column struct {
 	values []float64
 }
 
-// csvFile writes columns side by side. NaN, and the end of a short column, are
-// left empty.
+// csvFile writes columns side by side.
 func csvFile(name string, columns ...column) result.File {
-	return result.File{Name: name, Write: func(w io.Writer) error {
-		records := [][]string{make([]string, len(columns))}
-		for i, c := range columns {
-			records[0][i] = c.name
-			for row, value := range c.values {
-				if row+1 == len(records) {
-					records = append(records, make([]string, len(columns)))
-				}
-				if !math.IsNaN(value) {
-					records[row+1][i] = strconv.FormatFloat(value, 'g', 12, 64)
-				}
-			}
-		}
-		return csv.NewWriter(w).WriteAll(records)
-	}}
+	table := make([]sheet.Column, len(columns))
+	for i, c := range columns {
+		table[i] = sheet.Column{Name: c.name, Values: c.values}
+	}
+	return result.File{Name: name, Write: func(w io.Writer) error { return sheet.Write(w, table...) }}
 }

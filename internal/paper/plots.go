@@ -24,7 +24,7 @@ func (p deconvolution) overviewFiles(stem string) []result.File {
 	panels := figure.Figure{Rows: [][]figure.Panel{
 		{signal("Exact solution", p.truth), signal("Reconstruction", p.minimiser)},
 		{
-			data("Data", figure.Curve{Label: "exact", X: t, Y: exact}, figure.Curve{Label: "given", X: t, Y: p.data, Style: figure.Dots}),
+			data("Data", figure.Curve{Label: "Exact", X: t, Y: exact}, figure.Curve{Label: "Given", X: t, Y: p.data, Style: figure.Dots}),
 			data("Reconstructed data", figure.Curve{X: t, Y: fitted}),
 		},
 	}}
