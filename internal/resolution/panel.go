@@ -50,20 +50,3 @@ func (c Curve) legend(t Threshold, pixelSize float64) string {
 		return fmt.Sprintf("%s: full period %.3g pixels", t, 1/crossing.Frequency)
 	}
 }
-
-// Length writes metres to three digits, in a unit that suits them.
-func Length(metres float64) string {
-	name, size := lengthUnit(metres * 1.0005) // 999.7 nm rounds to 1 µm.
-	return fmt.Sprintf("%.3g %s", metres/size, name)
-}
-
-func lengthUnit(metres float64) (name string, size float64) {
-	switch {
-	case metres < 1e-6:
-		return "nm", 1e-9
-	case metres < 1e-3:
-		return "µm", 1e-6
-	default:
-		return "mm", 1e-3
-	}
-}

@@ -165,3 +165,15 @@ func readFile[T any](path string, read func(io.Reader) (T, error)) (value T, err
 	}
 	return value, nil
 }
+
+// Uses reports whether path is a file of the result in dir, or an input that
+// its settings name.
+func Uses(dir, path string) bool {
+	// Load reports settings that cannot be read.
+	o, _ := readFile(filepath.Join(dir, settingsName), options.ReadTOML)
+	files := o.Inputs()
+	for _, name := range In(dir, false).Names {
+		files = append(files, filepath.Join(dir, name))
+	}
+	return slices.ContainsFunc(files, func(file string) bool { return sameFile(file, path) })
+}

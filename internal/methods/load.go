@@ -1,0 +1,129 @@
+package methods
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/irnm"
+)
+
+// Load reads the folder of a reconstruction or of a scan.
+func Load(dir string) (Account, error) {
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return Account{}, fmt.Errorf("%s is not a folder: name one that phaseret reconstruct or phaseret batch wrote", dir)
+	}
+	folder, err := batch.Open(dir)
+	if err == nil {
+		return ofScan(folder)
+	}
+	if !errors.Is(err, fs.ErrNotExist) {
+		return Account{}, err
+	}
+	r, meta, err := result.Load(dir)
+	if err != nil {
+		return Account{}, err
+	}
+	return ofResult(r, meta)
+}
+
+func ofResult(r *holo.Result, meta result.Metadata) (Account, error) {
+	plan, err := meta.Options.Plan()
+	if err != nil {
+		return Account{}, fmt.Errorf("settings.toml: %w", err)
+	}
+	a := Account{
+		Warnings: r.Warnings, options: meta.Options, plan: plan, version: meta.Version,
+		rows: r.Phase.Rows, cols: r.Phase.Cols, pixelSize: meta.PixelSize, numbers: meta.Fresnel,
+		calibrations: meta.Calibrations, weight: r.Weight, light: r.Light, stoppedEarly: r.Status == irnm.Explained.String(),
+		refocused:  len(meta.Refined) > 0 && !slices.EqualFunc(meta.Refined, plan.Beam.Fresnel, func(x float64, n fresnel.Number) bool { return x == n.X }),
+		registered: slices.ContainsFunc(meta.Shifts, func(s align.Shift) bool { return s.Applied }),
+		fits:       []fit{{photons: r.Photons, deviance: r.Deviance, steps: len(r.Steps), unmeasured: meta.Unmeasured.Total(), converged: r.Converged}},
+	}
+	for _, step := range r.Steps {
+		a.inner += step.Inner
+	}
+	return a, nil
+}
+
+// settled is what a scan records of the choices that all its views share.
+type settled struct {
+	Weight       float64            `json:"weight"`
+	Light        holo.Light         `json:"light"`
+	Focus        []float64          `json:"focus_factors"`
+	Calibrations []detector.Summary `json:"calibrations"`
+	Warnings     []string           `json:"warnings"`
+}
+
+func readSettled(dir string) (s settled, err error) {
+	path := filepath.Join(dir, "batch", "settled", "calibration.json")
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return s, err
+	}
+	if err := json.Unmarshal(text, &s); err != nil {
+		return s, fmt.Errorf("%s: is damaged: %w", path, err)
+	}
+	return s, nil
+}
+
+func ofScan(folder *batch.Folder) (Account, error) {
+	plan, err := folder.Options.Plan()
+	if err != nil {
+		return Account{}, fmt.Errorf("%s: %w", folder.Dir, err)
+	}
+	a := Account{
+		options: folder.Options, plan: plan, version: folder.Version, scan: true, rows: folder.Rows, cols: folder.Cols,
+		pixelSize: folder.PixelSize, registered: len(plan.Beam.Fresnel) > 1 && !folder.Options.NoAlign,
+	}
+	if err := a.readViews(folder); err != nil {
+		return Account{}, err
+	}
+	s, err := readSettled(folder.Dir)
+	if err != nil {
+		return Account{}, err
+	}
+	a.weight, a.light, a.calibrations, a.Warnings = s.Weight, s.Light, s.Calibrations, append(a.Warnings, s.Warnings...)
+	for k, number := range plan.Beam.Fresnel {
+		side := float64(a.options.Binning())
+		if !plan.Beam.OneScale() {
+			side *= plan.Beam.PixelSizes[0] / plan.Beam.PixelSizes[k]
+		}
+		factor := side * side
+		if k < len(s.Focus) && s.Focus[k] != 1 {
+			factor, a.refocused = factor*s.Focus[k], true
+		}
+		a.numbers = append(a.numbers, fresnel.Number{X: number.X * factor, Y: number.Y * factor})
+	}
+	return a, nil
+}
+
+// readViews takes every finished view, whichever range was chosen last.
+func (a *Account) readViews(folder *batch.Folder) error {
+	for view := range folder.Views {
+		r, err := folder.Record(view)
+		if err != nil {
+			return err
+		}
+		if r.State == batch.Done {
+			a.fits = append(a.fits, fit{photons: r.Photons, deviance: r.Deviance, steps: r.Steps, unmeasured: r.Unmeasured, converged: r.Converged})
+		}
+	}
+	if len(a.fits) == 0 {
+		return fmt.Errorf("%s has no finished view yet: phaseret status shows the progress", folder.Dir)
+	}
+	if len(a.fits) < folder.Views {
+		a.Warnings = append(a.Warnings, fmt.Sprintf("The paragraph covers only the finished views: %d of %d.", len(a.fits), folder.Views))
+	}
+	return nil
+}

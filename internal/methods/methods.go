@@ -1,0 +1,83 @@
+// Package methods writes the paragraph of a paper that says how a result was
+// made. Every number comes from the saved result.
+package methods
+
+import (
+	"strings"
+
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/options"
+)
+
+const reference = "[1] T. Hohage and C. Homann, A Generalization of the Chambolle-Pock Algorithm to Banach Spaces " +
+	"with Applications to Inverse Problems, arXiv:1412.0126 (2014)."
+
+// An Account holds the facts of one result, or of the finished views of a scan.
+type Account struct {
+	// Warnings are whole sentences for the author, and no part of the paragraph.
+	Warnings []string
+
+	options options.Options
+	plan    options.Plan
+	version string
+	// scan tells a scan with one finished view from a single result.
+	scan       bool
+	rows, cols int
+	pixelSize  float64
+	// numbers are as fitted, per pixel of the phase.
+	numbers      []fresnel.Number
+	calibrations []detector.Summary
+	weight       float64
+	light        holo.Light
+	// refocused and registered report what was done, not what was asked for.
+	refocused, registered bool
+	// stoppedEarly reports that the misfit, not the weight, ended the iteration.
+	stoppedEarly bool
+	// inner is the sum of the CP-BS iterations, or 0 if it was not recorded.
+	inner int
+	fits  []fit
+}
+
+// A fit is the outcome of one view.
+type fit struct {
+	photons, deviance float64
+	steps, unmeasured int
+	converged         bool
+}
+
+// Text returns the paragraph on one line, and below it any reference.
+func (a Account) Text() string {
+	sentences := []string{
+		a.recording(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
+		a.method(), a.model(), a.penalty(), a.constraints(), a.outcome(),
+	}
+	text := strings.Join(strings.Fields(strings.Join(sentences, " ")), " ") + "\n"
+	if a.newton() {
+		text += "\n" + reference + "\n"
+	}
+	return text
+}
+
+func (a Account) newton() bool { return a.options.Method == holo.IRNM }
+
+// holograms is the subject of a sentence with its verb.
+func (a Account) holograms() string {
+	if len(a.fits) == 1 && len(a.numbers) == 1 {
+		return "The hologram was"
+	}
+	return "The holograms were"
+}
+
+// span returns the one value that the views share, or their range.
+func (a Account) span(value func(fit) float64, format func(float64) string) string {
+	low, high := value(a.fits[0]), value(a.fits[0])
+	for _, f := range a.fits {
+		low, high = min(low, value(f)), max(high, value(f))
+	}
+	if format(low) == format(high) {
+		return format(low)
+	}
+	return format(low) + " to " + format(high)
+}

@@ -1,0 +1,129 @@
+package methods
+
+import (
+	"fmt"
+
+	"github.com/phaseret/phaseret/holo"
+)
+
+func (a Account) method() string {
+	version := "version " + a.version
+	if a.version == "" || a.version == "(devel)" {
+		version = "development version"
+	}
+	text := fmt.Sprintf("The phase was retrieved on %d × %d pixels with phaseret (%s), using ", a.rows, a.cols, version)
+	switch a.options.Method {
+	case holo.CTF:
+		return text + "a linear, Tikhonov-regularised inversion of the contrast transfer function with a relative regularisation weight of " + threeDigits(a.weight) + "."
+	case holo.Paganin:
+		return text + "Paganin's single-material filter."
+	default:
+		return text + "an iteratively regularised Newton method with a Poisson (Kullback–Leibler) data term, " +
+			"in which each step is solved by the generalised Chambolle–Pock algorithm of Hohage and Homann [1]."
+	}
+}
+
+func (a Account) model() string {
+	text := "The sample was treated as a pure phase object."
+	if a.options.Absorption {
+		text = "Absorption was recovered as a second, non-negative image."
+	} else if a.plan.BetaDelta > 0 {
+		text = "The sample was treated as homogeneous, with δ/β = " + digits(1/a.plan.BetaDelta, 4) + "."
+	}
+	var parts []string
+	if a.newton() && a.options.Blur > 0 {
+		parts = append(parts, "a Gaussian detector blur with a standard deviation of "+counted(digits(a.options.Blur, 4), "detector pixel"))
+	}
+	if a.newton() && a.light == holo.SmoothLight {
+		parts = append(parts, "a smooth variation of the illumination, fitted together with the phase")
+	}
+	if len(parts) > 0 {
+		text += " The forward model included " + list(parts) + "."
+	}
+	return text
+}
+
+func (a Account) penalty() string {
+	if !a.newton() {
+		return ""
+	}
+	penalty := "a total-variation penalty with a sparsity term on the background"
+	if a.options.Penalty == holo.Sobolev {
+		penalty = "the squared norm of the Sobolev space H^{1,1.1}"
+	}
+	text := "The problem was regularised by " + penalty + ", at a weight parameter of " + threeDigits(a.weight)
+	if len(a.fits) > 1 {
+		text += " for all views"
+	}
+	return text + "."
+}
+
+// constraints leaves out those that the linear methods ignore.
+func (a Account) constraints() string {
+	if !a.newton() {
+		return "The median phase was set to zero."
+	}
+	var parts []string
+	s := a.plan.Settings
+	low, high := digits(s.MinPhase, 6), digits(s.MaxPhase, 6)
+	switch below, above := s.Sign == holo.Positive || s.MinPhase != 0, s.Sign == holo.Negative || s.MaxPhase != 0; {
+	case below && above:
+		parts = append(parts, "to lie between "+low+" and "+high+" rad")
+	case s.Sign == holo.Positive:
+		parts = append(parts, "to be non-negative")
+	case s.Sign == holo.Negative:
+		parts = append(parts, "to be non-positive")
+	case below:
+		parts = append(parts, "to be at least "+low+" rad")
+	case above:
+		parts = append(parts, "to be at most "+high+" rad")
+	}
+	if a.options.Support != "" {
+		parts = append(parts, "to vanish outside a given support")
+	}
+	if len(parts) == 0 {
+		return "The phase was not constrained."
+	}
+	return "The phase, taken as positive in matter for X-rays, was constrained " + list(parts) + "."
+}
+
+func (a Account) outcome() string {
+	deviance := "a Poisson deviance of " + a.span(func(f fit) float64 { return f.deviance }, threeDigits) + " per measured pixel"
+	subject := "The reconstruction"
+	if len(a.fits) > 1 {
+		subject = "Each reconstruction"
+	}
+	text := subject + " had " + deviance + " under the full Fresnel model."
+	if a.newton() {
+		text = subject + " took " + counted(a.span(func(f fit) float64 { return float64(f.steps) }, whole), "Newton step")
+		if a.inner > 0 {
+			text += ", with " + count(a.inner, "inner iteration") + " in total,"
+		}
+		if text += " and reached " + deviance; a.stoppedEarly {
+			text += ", at which the discrepancy principle stopped it"
+		}
+		text += "."
+	}
+	return text + " " + a.failures()
+}
+
+func (a Account) failures() string {
+	failed := 0
+	for _, f := range a.fits {
+		if !f.converged {
+			failed++
+		}
+	}
+	text := "The fit did not meet the program's criteria for convergence"
+	if !a.newton() {
+		text = "The misfit exceeded what photon noise explains"
+	}
+	switch {
+	case failed == 0:
+		return ""
+	case len(a.fits) == 1:
+		return text + "."
+	default:
+		return fmt.Sprintf("%s in %d of the %d views.", text, failed, len(a.fits))
+	}
+}

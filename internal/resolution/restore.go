@@ -1,0 +1,117 @@
+package resolution
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/result"
+)
+
+// restore returns the problem that r solved, in photons, and its settings with
+// what they left to the data pinned.
+func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Problem, holo.Settings, error) {
+	o := meta.Options
+	plan, err := o.Plan()
+	if err != nil {
+		return holo.Problem{}, holo.Settings{}, fmt.Errorf("settings.toml: %w", err)
+	}
+	problem := holo.Problem{Holograms: r.Counts, BetaDelta: plan.BetaDelta, Blur: o.Blur / float64(o.Binning())}
+	if o.Support != "" || slices.ContainsFunc(meta.Calibrations, func(c detector.Summary) bool { return c.Flats+c.Darks > 0 }) {
+		if problem, err = reread(ctx, o, plan, r.Counts); err != nil {
+			return holo.Problem{}, holo.Settings{}, fmt.Errorf("a result with flats, darks or a support can be split only with its original files, "+
+				"which settings.toml names: %w", err)
+		}
+	}
+	problem.Fresnel, problem.Gain = meta.Fresnel, 1
+	settings := plan.Settings
+	settings.Photons, settings.Light = 0, r.Light
+	// Giving the Sobolev penalty a weight would also change its stopping rule.
+	if settings.Method != holo.IRNM || settings.Penalty != holo.Sobolev {
+		settings.Weight = r.Weight
+	}
+	return problem, settings, nil
+}
+
+// reread calibrates the original files again, and scales them as counts was.
+func reread(ctx context.Context, o options.Options, plan options.Plan, counts []data.Frame) (holo.Problem, error) {
+	shots, err := pipeline.OpenShots(o.Holograms, o.Frame, len(counts))
+	if err != nil {
+		return holo.Problem{}, err
+	}
+	defer func() { _ = shots.Close() }()
+	if len(plan.Beam.Fresnel) != len(counts) {
+		return holo.Problem{}, errors.New("its distances are not those of counts.npy")
+	}
+	run, err := pipeline.Prepare(ctx, o, plan, shots)
+	if err != nil {
+		return holo.Problem{}, err
+	}
+	view, err := run.View(ctx, shots)
+	if err != nil {
+		return holo.Problem{}, err
+	}
+	problem, meanScale := view.Problem, 0.0
+	problem.Holograms = nil
+	for k, hologram := range view.Problem.Holograms {
+		scale, same := photonsPerUnit(hologram, counts[k])
+		if !same {
+			return holo.Problem{}, fmt.Errorf("%s or its calibration has changed since: reconstruct it again", shots[k].Name())
+		}
+		problem.Holograms, meanScale = append(problem.Holograms, scaled(hologram, scale)), meanScale+scale/float64(len(counts))
+	}
+	problem.ReadNoise *= meanScale
+	return problem, nil
+}
+
+// photonsPerUnit finds the line that maps a hologram to the saved counts, and
+// reports whether there is one. Counts of 0 may have been clipped.
+func photonsPerUnit(hologram, counts data.Frame) (scale float64, same bool) {
+	if hologram.Rows != counts.Rows || hologram.Cols != counts.Cols {
+		return 0, false
+	}
+	var values, photons []float64
+	for i, count := range counts.Pix {
+		if count > 0 && !math.IsNaN(float64(hologram.Pix[i])) {
+			values, photons = append(values, float64(hologram.Pix[i])), append(photons, float64(count))
+		}
+	}
+	offset, scale := stat.LinearRegression(values, photons, nil, false)
+	// Rounding to float32 leaves far less than this, and photon noise far more.
+	const tolerance = 1e-5
+	for i, count := range photons {
+		if !(math.Abs(offset+scale*values[i]-count) <= tolerance*(count+math.Abs(offset)+1)) {
+			return 0, false
+		}
+	}
+	return scale, scale > 0
+}
+
+// scaled rounds the factor to float32, so that one of 1 leaves counts whole.
+func scaled(frame data.Frame, factor float64) data.Frame {
+	out := data.NewFrame(frame.Rows, frame.Cols)
+	for i, x := range frame.Pix {
+		out.Pix[i] = x * float32(factor)
+	}
+	return out
+}
+
+// ShareExposure reports whether two results' counts have a frame in common,
+// whatever photon count each assumed.
+func ShareExposure(a, b []data.Frame) bool {
+	return slices.ContainsFunc(a, func(first data.Frame) bool {
+		return slices.ContainsFunc(b, func(second data.Frame) bool {
+			_, same := photonsPerUnit(first, second)
+			return same
+		})
+	})
+}
