@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -48,7 +47,7 @@ The exit code is 1 if a hologram has no clear optimum.`,
 		_ = flags.MarkHidden(name)
 	}
 	flags.BoolVar(&job.asJSON, "json", false, "print JSON")
-	flags.StringVarP(&job.plot, "output", "o", "", "plot the criterion in this PNG or PDF `file`")
+	flags.StringVarP(&job.plot, "output", "o", "", "plot the criterion in this PNG, PDF or SVG `file`")
 	flags.BoolVar(&job.force, "force", false, "replace that file if it exists")
 	return command
 }
@@ -110,14 +109,12 @@ func (job *focusing) refine(command *cobra.Command, plan options.Plan) (estimate
 	return estimates, names, view.Explain(err)
 }
 
-func (job *focusing) plotType() string { return strings.ToLower(filepath.Ext(job.plot)) }
-
 func (job *focusing) checkPlot(inputs []string) error {
 	if job.plot == "" {
 		return nil
 	}
-	if job.plotType() != ".png" && job.plotType() != ".pdf" {
-		return usagef("cannot plot to %s: give -o a name that ends in .png or .pdf", job.plot)
+	if _, err := figure.FormatOf(job.plot); err != nil {
+		return usagef("%v", err)
 	}
 	if folder, err := os.Stat(filepath.Dir(job.plot)); err != nil || !folder.IsDir() {
 		return fmt.Errorf("cannot plot to %s: create its folder first", job.plot)
@@ -158,21 +155,22 @@ func (job *focusing) draw(estimates []focus.Estimate) error {
 	if len(estimates) == 1 && page.Rows[0][1] == nil {
 		page.Width, page.Rows[0] = figure.OneColumn, page.Rows[0][:1]
 	}
-	if job.plotType() == ".pdf" {
-		return atomicfile.Write(job.plot, page.WritePDF)
+	format, err := figure.FormatOf(job.plot)
+	if err != nil {
+		return err
 	}
-	return atomicfile.Write(job.plot, page.WritePNG)
+	return atomicfile.Write(job.plot, func(w io.Writer) error { return page.Write(w, format) })
 }
 
 func criterionPlot(title, label string, curve focus.Curve, style figure.CurveStyle, e focus.Estimate) figure.Panel {
-	curves := []figure.Curve{{X: curve.Numbers, Y: curve.Values, Style: style}}
-	if e.Doubt == "" {
-		curves = append(curves, figure.Curve{
-			Label: fmt.Sprintf("F = %.4g", e.Number.X), Style: figure.Guide,
-			X: []float64{e.Number.X, e.Number.X}, Y: []float64{slices.Min(curve.Values), slices.Max(curve.Values)},
-		})
+	plot := figure.Plot{
+		Title: title, X: figure.Axis{Label: "Fresnel number F"}, Y: figure.Axis{Label: label},
+		Curves: []figure.Curve{{X: curve.Numbers, Y: curve.Values, Style: style}},
 	}
-	return figure.Plot{Title: title, X: figure.Axis{Label: "Fresnel number F"}, Y: figure.Axis{Label: label}, Curves: curves}
+	if e.Doubt == "" {
+		plot.References = []figure.Reference{{Label: fmt.Sprintf("F = %.4g", e.Number.X), X: []float64{e.Number.X}}}
+	}
+	return plot
 }
 
 // A finding is what focus prints of one hologram. Lengths are in metres.

@@ -61,6 +61,9 @@ func TestSVGKeepsSizeTextAndPixels(t *testing.T) {
 }
 
 func TestSVGLooksLikeThePNG(t *testing.T) {
+	if testing.Short() {
+		t.Skip("compares two pages at 600 dpi")
+	}
 	need.Program(t, "rsvg-convert", "librsvg2-bin")
 	need.Part(t, "fonts-liberation and fontconfig", exec.CommandContext(t.Context(), "fc-list", "--quiet", "Liberation Sans").Run())
 	checkLooksLikeThePNG(t, runOn(t, "f.svg", bytesOf(t, pdfSample(), SVG), "rsvg-convert", "-d", "600", "-p", "600", "f.svg"))
