@@ -88,8 +88,10 @@ type ringCrossing struct {
 type phasePair struct {
 	phases    [2]data.Frame
 	pixelSize float64
-	split     splitKind
-	warnings  []string
+	// aperture is the highest frequency that the holograms can hold.
+	aperture float64
+	split    splitKind
+	warnings []string
 }
 
 func (job *resolving) run(command *cobra.Command, dirs []string) error {
@@ -108,6 +110,7 @@ func (job *resolving) run(command *cobra.Command, dirs []string) error {
 	if err != nil {
 		return err
 	}
+	pair.warnings = append(pair.warnings, curve.Doubts(pair.aperture)...)
 	warn(command, pair.warnings)
 	return errors.Join(job.print(command.OutOrStdout(), curve, pair), job.write(curve, pair.pixelSize))
 }
@@ -166,7 +169,10 @@ func (job *resolving) halves(command *cobra.Command, dirs []string) (phasePair, 
 	if err != nil {
 		return phasePair{}, fmt.Errorf("%s: %w", dirs[0], err)
 	}
-	pair := phasePair{halves.Phases, meta.PixelSize, approximateSplit, append(warnOfMisfit(dirs[0], r.Converged), halves.Warnings...)}
+	pair := phasePair{
+		phases: halves.Phases, pixelSize: meta.PixelSize, aperture: resolution.Aperture(r.Phase, meta.Fresnel),
+		split: approximateSplit, warnings: append(warnOfMisfit(dirs[0], r.Converged), halves.Warnings...),
+	}
 	if halves.Exact {
 		pair.split = binomialSplit
 	}
@@ -188,6 +194,7 @@ func (*resolving) twoResults(_ *cobra.Command, dirs []string) (pair phasePair, e
 			return pair, fmt.Errorf("the pixels of %s measure %s and those of %s %s: compare results of one magnification and binning",
 				dirs[0], resolution.Length(pair.pixelSize), dir, resolution.Length(meta.PixelSize))
 		}
+		pair.aperture = max(pair.aperture, resolution.Aperture(r.Phase, meta.Fresnel))
 		pair.phases[i], counts[i], pair.warnings = r.Phase, r.Counts, append(pair.warnings, warnOfMisfit(dir, r.Converged)...)
 	}
 	if resolution.ShareExposure(counts[0], counts[1]) {
