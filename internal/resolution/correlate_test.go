@@ -48,7 +48,11 @@ func twoExposures(t *testing.T, object data.Frame, sigma float64, random *rand.R
 
 func TestKnownBandwidth(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for _, shape := range [][2]int{{128, 128}, {127, 129}, {101, 255}, {255, 101}} {
+	shapes := [][2]int{{127, 129}, {128, 128}, {101, 255}, {255, 101}}
+	if testing.Short() {
+		shapes = shapes[:1]
+	}
+	for _, shape := range shapes {
 		for _, bandwidth := range []float64{0.12, 0.25, 0.4} {
 			curve := twoExposures(t, waves(shape[0], shape[1], bandwidth, random), 1, random)
 			for _, threshold := range []Threshold{HalfBit, OneSeventh} {
