@@ -70,6 +70,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newReconstructCommand(), newBatchCommand(), newStatusCommand(),
+		newFigureCommand(), newResolutionCommand(), newMethodsCommand(),
 		newFocusCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
 	return root
 }

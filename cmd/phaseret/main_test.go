@@ -27,14 +27,14 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"phaseret": m
 func TestScripts(t *testing.T) { runScripts(t, "testdata") }
 
 // TestDocumentedCommands runs each phaseret line in the sh blocks of the manual,
-// in order, beside a copy of testdata.
+// in order, beside a copy of testdata. A line warns only if it says so.
 func TestDocumentedCommands(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves at full size")
 	}
 	block, line := regexp.MustCompile("(?s)```sh\r?\n.*?```"), regexp.MustCompile(`(?m)^phaseret [^\r\n]*`)
 	dir := t.TempDir()
-	for _, page := range []string{"README.md", "docs/commands.md", "docs/scans.md"} {
+	for _, page := range []string{"README.md", "docs/commands.md", "docs/figures.md", "docs/scans.md"} {
 		text, err := os.ReadFile(filepath.Join(repository, page))
 		if err != nil {
 			t.Fatal(err)
@@ -43,7 +43,15 @@ func TestDocumentedCommands(t *testing.T) {
 		if len(commands) == 0 {
 			t.Fatalf("%s has no command", page)
 		}
-		writeScript(t, dir, filepath.Base(page), "exec "+strings.Join(commands, "\n! stderr .\nexec ")+"\n! stderr .\n")
+		var script strings.Builder
+		for _, command := range commands {
+			check := "! stderr ."
+			if strings.HasSuffix(command, "# warns of a poor fit") {
+				check = `stderr '\Aphaseret: warning: The fit does not explain the data.*\n\z'`
+			}
+			fmt.Fprintf(&script, "exec %s\n%s\n", command, check)
+		}
+		writeScript(t, dir, filepath.Base(page), script.String())
 	}
 	runScripts(t, dir)
 }
@@ -68,6 +76,12 @@ cp near.npy views/2.npy
 		}
 		script, end := inputs, " --force\n"
 		switch command.Name() {
+		case "methods", "resolution":
+			script += "exec phaseret reconstruct hologram.tiff --fresnel-number 0.003 --no-figure -o out\n"
+			end = "\n"
+		case "figure":
+			script += "exec phaseret reconstruct near.npy --fresnel-number 0.003 -o out\n" +
+				"exec phaseret reconstruct near.npy --fresnel-number 0.003 --method ctf -o ctf\n"
 		case "status":
 			script += "exec phaseret batch views --fresnel-number 0.003 --method ctf -o scan\n"
 			fallthrough

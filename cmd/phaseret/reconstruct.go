@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/plate"
 	"github.com/phaseret/phaseret/internal/result"
 )
 
@@ -92,7 +92,7 @@ func (job *reconstruction) run(command *cobra.Command, paths []string) error {
 	}
 	var draw func(io.Writer) error
 	if !job.noFigure {
-		draw = func(w io.Writer) error { return figure.Summary(w, r, run.PixelSize) }
+		draw = func(w io.Writer) error { return plate.Summary(w, r, meta) }
 	}
 	if err := result.Save(command.Context(), folder, r, meta, draw); err != nil {
 		return err

@@ -13,6 +13,7 @@ import (
 	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/plate"
 )
 
 const (
@@ -26,7 +27,11 @@ func writeOverview(ctx context.Context, s *snapshot, path string) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return figure.Overview(w, scan) })
+	f, err := plate.Layout{}.Overview(scan)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, f.WritePNG)
 }
 
 func (s *snapshot) overview(ctx context.Context) (scan figure.Scan, err error) {

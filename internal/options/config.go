@@ -19,6 +19,7 @@ import (
 const (
 	configFlag    = "config"
 	hologramsKey  = "holograms"
+	labelKey      = "label" // free text, in which a wrong code page would pass unnoticed
 	versionKey    = "format_version"
 	maxConfigSize = 16 << 20
 )
@@ -57,13 +58,31 @@ func (o *Options) ApplyConfig(flags *pflag.FlagSet) error {
 	path := flags.Lookup(configFlag).Value.String()
 	file, err := readConfig(path)
 	if err == nil {
+		file.lists = listKeys
 		err = file.apply(o, flags)
 	}
+	return inFile(cmp.Or(path, "--config"), err)
+}
+
+// ApplyFile sets the flags in known from a TOML file, which is read as that of
+// --config is. Flags that were given on the command line keep their values.
+// lists names the keys that may have several values.
+func ApplyFile(path string, known, given *pflag.FlagSet, lists []string) error {
+	file, err := readConfig(path)
+	if err == nil {
+		file.lists = lists
+		err = file.setAll(known, func(key string) bool { return given.Changed(flagName(key)) })
+	}
+	return inFile(path, err)
+}
+
+// inFile names the file of an error, once.
+func inFile(name string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", cmp.Or(path, "--config"), err)
+		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil
 }
@@ -73,6 +92,8 @@ type configFile struct {
 	path     string
 	codePage bool
 	values   map[string]any
+	// lists names the keys that may have several values.
+	lists []string
 }
 
 func readConfig(path string) (configFile, error) {
@@ -114,12 +135,16 @@ func (o *Options) keys() *pflag.FlagSet {
 func (c configFile) apply(o *Options, given *pflag.FlagSet) error {
 	named, known := len(o.Holograms) > 0, o.keys()
 	known.AddFlagSet(given)
+	return c.setAll(known, func(key string) bool { return key == hologramsKey && named || c.overridden(key, given) })
+}
+
+func (c configFile) setAll(known *pflag.FlagSet, overridden func(key string) bool) error {
 	for _, key := range slices.Sorted(maps.Keys(c.values)) {
 		flag, err := c.lookUp(key, known)
 		if err != nil {
 			return err
 		}
-		if key == hologramsKey && named || c.overridden(key, given) {
+		if overridden(key) {
 			continue
 		}
 		if err := c.set(key, flag.Value); err != nil {
@@ -172,7 +197,7 @@ func (c configFile) set(key string, target pflag.Value) error {
 	if !isList {
 		items = []any{c.values[key]}
 	}
-	if len(items) != 1 && !slices.Contains(listKeys, key) {
+	if len(items) != 1 && !slices.Contains(c.lists, key) {
 		return fmt.Errorf("takes one value, as --%s does, not a list", flagName(key))
 	}
 	for _, item := range items {
@@ -191,6 +216,8 @@ func (c configFile) set(key string, target pflag.Value) error {
 func (c configFile) flagText(key string, value any) (string, error) {
 	text, isText := value.(string)
 	switch {
+	case key == labelKey && c.codePage && strings.ContainsFunc(text, isForeign):
+		return "", fmt.Errorf("the file is not UTF-8, so the letters of %q are uncertain: save it as UTF-8", text)
 	case !slices.Contains(pathKeys, key):
 		return fmt.Sprint(value), nil
 	case !isText:

@@ -36,7 +36,7 @@ func decodeText(raw []byte) (text string, codePage bool, err error) {
 	}
 	decoded, err := from.NewDecoder().Bytes(raw)
 	if err != nil || bytes.ContainsRune(decoded, 0) {
-		return "", false, errors.New("is not a text file: --config takes settings in TOML, such as a result's settings.toml")
+		return "", false, errors.New("is not a text file: give a TOML file, such as a result's settings.toml or a saved layout")
 	}
 	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(string(decoded))
 	return strings.TrimSuffix(text, "\x1a"), codePage, nil // DOS ends a file with Ctrl-Z.

@@ -24,6 +24,35 @@ func Choice[T ~string](target *T, choices []T) pflag.Value {
 	})
 }
 
+// Parsed returns a flag value that takes whatever parse does.
+func Parsed[T comparable](target *T, parse func(string) (T, error)) pflag.Value {
+	return scalar(target, parse)
+}
+
+// AtLeast returns a flag value that takes a whole number from least on.
+func AtLeast(target *int, least int) pflag.Value { return scalar(target, atLeast(least)) }
+
+// Rectangle returns a flag value that takes a Region.
+func Rectangle(target *Region) pflag.Value { return scalar(target, parseRegion) }
+
+// Repeated returns a flag value that passes the text of each use to add.
+func Repeated(add func(text string) error) pflag.Value {
+	return flagValue{set: add, text: func() string { return "" }}
+}
+
+// OneOf returns the choice that text names, in any case. Its error suggests the nearest.
+func OneOf[T ~string](what, text string, choices []T) (T, error) {
+	value := T(strings.ToLower(strings.TrimSpace(text)))
+	if slices.Contains(choices, value) {
+		return value, nil
+	}
+	hint := "choose"
+	if guess, found := nearest(text, strings.Split(Join(choices, "\n"), "\n")); found && value != "" {
+		hint = fmt.Sprintf("did you mean %q? Choose", guess)
+	}
+	return "", fmt.Errorf("unknown %s %q: %s from %s", what, text, hint, Join(choices, ", "))
+}
+
 // flagValue implements pflag.Value. Its type is named in the flag's usage text.
 type flagValue struct {
 	set  func(text string) error

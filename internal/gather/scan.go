@@ -1,0 +1,17 @@
+package gather
+
+import (
+	"context"
+
+	"github.com/phaseret/phaseret/internal/figure"
+)
+
+// Overview returns what the overview of the batch folder dir shows, and writes
+// nothing. Its angles are those of the input.
+func Overview(ctx context.Context, dir string) (figure.Scan, error) {
+	s, err := load(ctx, dir, nil)
+	if err != nil {
+		return figure.Scan{}, err
+	}
+	return s.overview(ctx)
+}

@@ -1,0 +1,135 @@
+package plate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/figure"
+)
+
+type overview struct {
+	figure.Scan
+	colours figure.ColourMap
+	narrow  bool
+}
+
+// Overview returns the figure of a batch: sample views and a sinogram on one
+// colour scale, and the fit along the scan.
+func (l Layout) Overview(scan figure.Scan) (figure.Figure, error) {
+	if len(l.Panels)+len(l.Labels)+len(l.Profiles)+l.AtDistance > 0 || l.zooms() {
+		return figure.Figure{}, layoutErrorf("the overview of a batch takes only --width, --dpi, --font-size, --colours and --limits: " +
+			"for other panels, solve one view with phaseret reconstruct")
+	}
+	if len(scan.Positions) == 0 || len(scan.Fit) != len(scan.Positions) {
+		return figure.Figure{}, fmt.Errorf("a scan of %d views with %d fits cannot be drawn", len(scan.Positions), len(scan.Fit))
+	}
+	s := overview{Scan: scan, colours: l.colours(phase), narrow: l.ems() < narrowFigure}
+	phases := []data.Frame{s.Sinogram}
+	for _, sample := range s.Samples {
+		phases = append(phases, sample.Phase)
+	}
+	limits, err := l.overridden(phase, s.colours.Limits(phases...))
+	if err != nil {
+		return figure.Figure{}, err
+	}
+	return l.sized(s.rows(limits)), nil
+}
+
+func (s overview) rows(limits figure.Limits) [][]figure.Panel {
+	rows := s.sampleRows(limits)
+	if len(s.Positions) == 1 && len(rows) == 1 && !s.wide() {
+		return [][]figure.Panel{{rows[0][0], s.fitPlot()}}
+	}
+	if len(s.Positions) > 1 && len(s.Sinogram.Pix) > 0 {
+		rows = append(rows, []figure.Panel{s.sinogram(limits)})
+	}
+	return append(rows, []figure.Panel{s.fitPlot()})
+}
+
+// wide reports whether the samples would be mere lines if they stood side by side.
+func (s overview) wide() bool { return s.Samples[0].Phase.Cols > wideFrame*s.Samples[0].Phase.Rows }
+
+func (s overview) sampleRows(limits figure.Limits) [][]figure.Panel {
+	if len(s.Samples) == 0 {
+		return nil
+	}
+	perRow := max(len(s.Samples), 3) // so that few samples don't fill the page
+	switch {
+	case s.wide():
+		perRow = 1
+	case s.narrow:
+		perRow = 2
+	}
+	var rows [][]figure.Panel
+	for samples := range slices.Chunk(s.Samples, perRow) {
+		row := make([]figure.Panel, perRow)
+		for i, sample := range samples {
+			row[i] = figure.Image{
+				Title: sample.Title, Frame: sample.Phase, Label: phaseLabel, Colours: s.colours, Limits: limits,
+				ScaleBar: len(rows)*perRow+i == 0 && s.PixelSize > 0, PixelSize: s.PixelSize,
+				// The sinogram has the same scale.
+				NoColourBar: i < len(samples)-1 || s.wide() && len(s.Positions) > 1,
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func (s overview) viewAxis() figure.Axis {
+	first, last, step := s.Positions[0], s.Positions[len(s.Positions)-1], 1.0
+	if len(s.Positions) > 1 {
+		step = (last - first) / float64(len(s.Positions)-1)
+	}
+	return figure.Axis{Label: "View", Whole: true, Limits: figure.Limits{Min: first - step/2, Max: last + step/2}}
+}
+
+func (s overview) sinogram(limits figure.Limits) figure.Map {
+	title := fmt.Sprintf("Sinogram of row %d", s.Row)
+	if slices.ContainsFunc(s.Sinogram.Pix, func(v float32) bool { return !finite(v) }) {
+		title += " (white: no result)"
+	}
+	return figure.Map{
+		Title: title, Frame: s.Sinogram, Label: phaseLabel, Colours: s.colours, Limits: limits,
+		X: s.viewAxis(), Y: figure.Axis{Label: "Column", Whole: true, Limits: figure.Limits{Min: -0.5, Max: float64(s.Columns) - 0.5}},
+	}
+}
+
+func (s overview) fitPlot() figure.Plot {
+	const mostDots = 150
+	fit := figure.Curve{X: s.Positions, Y: s.Fit}
+	if len(s.Positions) <= mostDots {
+		fit.Style = figure.LineAndDots
+	}
+	x := s.viewAxis()
+	curves := []figure.Curve{{Label: noiseLabel, X: []float64{x.Limits.Min, x.Limits.Max}, Y: []float64{1, 1}, Style: figure.Guide}, fit}
+	if len(s.Outliers) > 0 {
+		curves = append(curves, s.marked("Outlier", s.Outliers, figure.Rings))
+	}
+	if len(s.Failed) > 0 {
+		curves = append(curves, s.marked("Failed", s.Failed, figure.Rug))
+	}
+	return figure.Plot{Title: "Fit along the scan", X: x, Y: fitAxis(s.Fit), Curves: curves}
+}
+
+func (s overview) marked(name string, views []int, style figure.CurveStyle) figure.Curve {
+	c := figure.Curve{Label: fmt.Sprintf("%s (%d)", name, len(views)), Style: style}
+	for _, i := range views {
+		c.X, c.Y = append(c.X, s.Positions[i]), append(c.Y, s.Fit[i])
+	}
+	return c
+}
+
+// fitAxis holds every fit and 1, with room below for the marks of failures.
+func fitAxis(fits []float64) figure.Axis {
+	low, high := 1.0, 1.0
+	for _, v := range fits {
+		if v > 0 && !math.IsInf(v, 0) {
+			low, high = min(low, v), max(high, v)
+		}
+	}
+	margin := max(math.Pow(high/low, 0.12), 1.01)
+	return figure.Axis{Label: "Deviance per pixel", Log: true, Limits: figure.Limits{Min: low / margin, Max: high * margin}}
+}
