@@ -68,7 +68,7 @@ func (s overview) sampleRows(limits figure.Limits) [][]figure.Panel {
 		for i, sample := range samples {
 			row[i] = figure.Image{
 				Title: sample.Title, Frame: sample.Phase, Label: phaseLabel, Colours: s.colours, Limits: limits,
-				ScaleBar: len(rows)*perRow+i == 0 && s.PixelSize > 0, PixelSize: s.PixelSize,
+				ScaleBar: len(rows)*perRow+i == 0, PixelSize: s.PixelSize,
 				// The sinogram has the same scale.
 				NoColourBar: i < len(samples)-1 || s.wide() && len(s.Positions) > 1,
 			}
