@@ -85,35 +85,6 @@ func hidden(marks []mark, k, j int) bool {
 	return false
 }
 
-func TestSummaryIsTidyForAnyShape(t *testing.T) {
-	for _, shape := range [][2]int{{64, 64}, {41, 53}, {30, 90}, {20, 90}, {90, 62}, {200, 30}, {2, 640}, {640, 2}, {1, 1}} {
-		for _, width := range []vg.Length{OneColumn, TwoColumns} {
-			for _, steps := range []int{0, 1, 40} {
-				t.Run(fmt.Sprint(shape, int(width), steps), func(t *testing.T) {
-					r := noisyResult(shape[0], shape[1], steps)
-					r.Counts[0].Pix[0] = nan
-					r.Counts, r.Model = slices.Repeat(r.Counts, 4), slices.Repeat(r.Model, 4)
-					f, err := summary(r, float64(steps)*3e-8)
-					if err != nil {
-						t.Fatal(err)
-					}
-					if f.Width = width; width == OneColumn {
-						f.FontSize = 6
-					}
-					page := layOut(t, f)
-					checkTidy(t, page)
-					for _, s := range page.panels[:3] {
-						size := marksOf[raster](s)[0].box.Size()
-						if ratio := float64(size.Y/size.X) * float64(shape[1]) / float64(shape[0]); math.Abs(ratio-1) > 1e-9 {
-							t.Errorf("pixels are %g times as high as wide", ratio)
-						}
-					}
-				})
-			}
-		}
-	}
-}
-
 func randomPanel(rng *rand.Rand) Panel {
 	words := []string{"φ (rad)", "Error", "of", "scan_0042_distance_3_view_000017.tiff", "‖x − x₀‖₁", "Å⁻¹", "漢字"}
 	phrase := func() string {

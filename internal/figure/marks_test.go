@@ -35,7 +35,7 @@ func TestMarkedImagesAreTidyInOneColumn(t *testing.T) {
 				name := func() string { names++; return fmt.Sprint("P", names) }
 				var images []Image
 				for range 1 + seed%3 {
-					im := Image{Title: "Phase of scan_0042", Label: phaseLabel, Frame: noisyResult(shape[0], shape[1], 0).Phase, ScaleBar: true, PixelSize: 3e-8}
+					im := Image{Title: "Phase of scan_0042", Label: "φ (rad)", Frame: noisyResult(shape[0], shape[1], 0).Phase, ScaleBar: true, PixelSize: 3e-8}
 					im.Frame.Pix[0] = nan
 					images = append(images, withRandomMarks(rng, im, name))
 				}

@@ -1,25 +1,26 @@
-package figure
+package figure_test
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/plate"
 )
 
 // turningScan has an outlier at view 1 and a failure at view 2, if it has those.
-func turningScan(views, rows, cols int) Scan {
-	s := Scan{PixelSize: 1e-7, Row: rows / 2, Columns: cols, Sinogram: data.NewFrame(cols, min(views, 100))}
+func turningScan(views, rows, cols int) plate.Scan {
+	s := plate.Scan{PixelSize: 1e-7, Row: rows / 2, Columns: cols, Sinogram: data.NewFrame(cols, min(views, 100))}
 	for i := range views {
 		s.Positions, s.Fit = append(s.Positions, float64(i)), append(s.Fit, 1.02+0.01*math.Sin(float64(i)))
 	}
 	for i := range min(views, 4) {
-		phase := noisyResult(rows, cols, 0).Phase
+		phase := figure.NoisyResult(rows, cols, 0).Phase
 		phase.Pix[0] = float32(i)
-		s.Samples = append(s.Samples, Sample{fmt.Sprintf("View %d, 179.9°", i*views/4), phase})
+		s.Samples = append(s.Samples, plate.Sample{Title: fmt.Sprintf("View %d, 179.9°", i*views/4), Phase: phase})
 	}
 	if views > 2 {
 		s.Outliers, s.Fit[1] = []int{1}, 30
@@ -28,13 +29,13 @@ func turningScan(views, rows, cols int) Scan {
 	return s
 }
 
-func overviewPage(t *testing.T, s Scan) *Page {
+func overviewPage(t *testing.T, l plate.Layout, s plate.Scan) *figure.Page {
 	t.Helper()
-	f, err := s.overview()
+	f, err := l.Overview(s)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return layOut(t, f)
+	return figure.LayOut(t, f)
 }
 
 func TestOverviewIsTidyForAnyScan(t *testing.T) {
@@ -44,31 +45,42 @@ func TestOverviewIsTidyForAnyScan(t *testing.T) {
 				continue
 			}
 			t.Run(fmt.Sprint(shape, views), func(t *testing.T) {
-				checkTidy(t, overviewPage(t, turningScan(views, shape[0], shape[1])))
+				for _, l := range []plate.Layout{{}, {Width: "one-column"}} {
+					figure.CheckTidy(t, overviewPage(t, l, turningScan(views, shape[0], shape[1])))
+				}
 			})
 		}
 	}
 }
 
 func TestOverviewHasOneScaleAndMarksViews(t *testing.T) {
-	page := overviewPage(t, turningScan(50, 40, 40))
-	scales := map[Limits]bool{}
-	for _, s := range page.panels[:5] {
-		scales[marksOf[raster](s)[0].limits] = true
+	page := overviewPage(t, plate.Layout{}, turningScan(50, 40, 40))
+	scales := map[figure.Limits]bool{}
+	for panel := range 5 {
+		_, limits := page.Raster(panel)
+		scales[limits] = true
 	}
 	if len(scales) != 1 {
 		t.Errorf("the images have the scales %v", scales)
 	}
 	for _, want := range []string{"Sinogram of row 20", "Outlier (1)", "Failed (1)"} {
-		if labels := labelsOf(page.panels...); !slices.Contains(labels, want) {
+		if labels := page.Labels(); !slices.Contains(labels, want) {
 			t.Errorf("%q is not among %q", want, labels)
 		}
 	}
 }
 
 func TestOverviewOfFailuresAloneIsDrawnButNotOfNothing(t *testing.T) {
-	checkTidy(t, overviewPage(t, Scan{Positions: []float64{7}, Fit: []float64{math.NaN()}, Failed: []int{0}}))
-	if Overview(io.Discard, Scan{}) == nil {
+	figure.CheckTidy(t, overviewPage(t, plate.Layout{}, plate.Scan{Positions: []float64{7}, Fit: []float64{math.NaN()}, Failed: []int{0}}))
+	if _, err := (plate.Layout{}).Overview(plate.Scan{}); err == nil {
 		t.Error("a scan of no views was drawn")
+	}
+}
+
+func TestOverviewWithoutAPixelSizeHasAScaleBarInPixels(t *testing.T) {
+	s := turningScan(5, 100, 100)
+	s.PixelSize = 0
+	if labels := overviewPage(t, plate.Layout{}, s).Labels(); !slices.Contains(labels, "20 pixels") {
+		t.Errorf("no scale bar is among %q", labels)
 	}
 }

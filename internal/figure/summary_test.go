@@ -1,4 +1,4 @@
-package figure
+package figure_test
 
 import (
 	"bytes"
@@ -8,7 +8,6 @@ import (
 	"image/png"
 	"io"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -16,28 +15,30 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/plate"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
-// noisyResult has fringes, and counts that scatter about them as photons do.
-func noisyResult(rows, cols, steps int) *holo.Result {
-	rng := rand.New(rand.NewPCG(3, 4))
-	phase, counts, model := data.NewFrame(rows, cols), data.NewFrame(rows, cols), data.NewFrame(rows, cols)
-	for i := range phase.Pix {
-		radius := math.Hypot(float64(i/cols-rows/2), float64(i%cols-cols/2))
-		mean := 1000 + 500*math.Cos(radius*radius/300)*math.Exp(-radius/100)
-		phase.Pix[i] = float32(math.Exp(-radius * radius / 900))
-		model.Pix[i], counts.Pix[i] = float32(mean), float32(mean+math.Sqrt(mean)*rng.NormFloat64())
+var nan = float32(math.NaN())
+
+func metadata(pixelSize float64) (meta result.Metadata) {
+	meta.PixelSize = pixelSize
+	return meta
+}
+
+func summary(t *testing.T, l plate.Layout, r *holo.Result, pixelSize float64) figure.Figure {
+	t.Helper()
+	f, err := l.Compose(plate.Input{Results: []plate.Result{{Result: r, Metadata: metadata(pixelSize)}}})
+	if err != nil {
+		t.Fatal(err)
 	}
-	r := &holo.Result{Phase: phase, Counts: []data.Frame{counts}, Model: []data.Frame{model}, Converged: true}
-	for i := range steps {
-		r.Steps = append(r.Steps, holo.Step{Deviance: 0.95 + 80*math.Pow(0.5, float64(i))})
-	}
-	return r
+	return f
 }
 
 func TestSummaryIsTheSamePNGOfTheStatedWidth(t *testing.T) {
 	var first, second bytes.Buffer
-	if err := errors.Join(Summary(&first, noisyResult(16, 200, 9), 1e-7), Summary(&second, noisyResult(16, 200, 9), 1e-7)); err != nil {
+	if err := errors.Join(plate.Summary(&first, figure.NoisyResult(16, 200, 9), metadata(1e-7)), plate.Summary(&second, figure.NoisyResult(16, 200, 9), metadata(1e-7))); err != nil {
 		t.Fatal(err)
 	}
 	if !bytes.Equal(first.Bytes(), second.Bytes()) {
@@ -48,13 +49,13 @@ func TestSummaryIsTheSamePNGOfTheStatedWidth(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, chunk, _ := bytes.Cut(second.Bytes(), []byte("pHYs"))
-	if mm := 1000 * float64(img.Bounds().Dx()) / float64(binary.BigEndian.Uint32(chunk)); math.Abs(mm-float64(TwoColumns/vg.Millimeter)) > 0.2 {
+	if mm := 1000 * float64(img.Bounds().Dx()) / float64(binary.BigEndian.Uint32(chunk)); math.Abs(mm-float64(figure.TwoColumns/vg.Millimeter)) > 0.2 {
 		t.Errorf("the PNG prints %g mm wide", mm)
 	}
 }
 
 func TestSummaryLabels(t *testing.T) {
-	failed := noisyResult(100, 100, 3)
+	failed := figure.NoisyResult(100, 100, 3)
 	failed.Converged = false
 	failed.Steps[2].Deviance = math.NaN()
 	for i := range failed.Phase.Pix {
@@ -65,15 +66,11 @@ func TestSummaryLabels(t *testing.T) {
 		pixelSize float64
 		want      []string
 	}{
-		{noisyResult(100, 100, 5), 1e-7, []string{"Hologram", "φ (rad)", "Residual", "Convergence", "2 µm"}},
-		{noisyResult(100, 100, 0), 0, []string{"Distribution of the residual", "20 pixels"}},
+		{figure.NoisyResult(100, 100, 5), 1e-7, []string{"Hologram", "φ (rad)", "Residual", "Convergence", "2 µm"}},
+		{figure.NoisyResult(100, 100, 0), 0, []string{"Distribution of the residual", "20 pixels"}},
 		{failed, 0, []string{"Convergence (not reached)", "unmeasured"}},
 	} {
-		f, err := summary(c.result, c.pixelSize)
-		if err != nil {
-			t.Fatal(err)
-		}
-		got := labelsOf(layOut(t, f).panels...)
+		got := figure.LayOut(t, summary(t, plate.Layout{}, c.result, c.pixelSize)).Labels()
 		for _, want := range c.want {
 			if !slices.Contains(got, want) {
 				t.Errorf("%q is not among %q", want, got)
@@ -82,25 +79,11 @@ func TestSummaryLabels(t *testing.T) {
 	}
 }
 
-func TestResidualOfPhotonNoiseIsStandardNormal(t *testing.T) {
-	r := noisyResult(300, 300, 0)
-	for i := range 30000 {
-		r.Counts[0].Pix[i] = nan
-	}
-	stairs := histogram(residual(r.Counts[0], r.Model[0]), Limits{-4, 4})
-	for i := 0; i < len(stairs.X); i += 2 {
-		from, to := stairs.X[i], stairs.X[i+1]
-		if want := (math.Erf(to/math.Sqrt2) - math.Erf(from/math.Sqrt2)) / 2 / (to - from); math.Abs(stairs.Y[i]-want) > 0.02 {
-			t.Errorf("density at %.2f is %.3f, want %.3f", from, stairs.Y[i], want)
-		}
-	}
-}
-
 func TestSummaryRefusesBrokenResults(t *testing.T) {
-	mixed := noisyResult(8, 8, 1)
+	mixed := figure.NoisyResult(8, 8, 1)
 	mixed.Model[0] = data.NewFrame(4, 16)
 	for i, r := range []*holo.Result{nil, {}, mixed} {
-		if Summary(io.Discard, r, 0) == nil {
+		if plate.Summary(io.Discard, r, metadata(0)) == nil {
 			t.Errorf("result %d was drawn", i)
 		}
 	}
@@ -108,20 +91,40 @@ func TestSummaryRefusesBrokenResults(t *testing.T) {
 
 func TestSummaryReportsAFailedWrite(t *testing.T) {
 	_, closed := io.Pipe()
-	if err := errors.Join(closed.Close(), Summary(closed, noisyResult(2, 64, 1), 0)); !errors.Is(err, io.ErrClosedPipe) {
+	if err := errors.Join(closed.Close(), plate.Summary(closed, figure.NoisyResult(2, 64, 1), metadata(0))); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("got %v, want the writer's error", err)
 	}
 }
 
-func BenchmarkSummary(b *testing.B) {
-	for _, n := range []int{512, 2048} {
-		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			r := noisyResult(n, n, 12)
-			for b.Loop() {
-				if err := Summary(io.Discard, r, 1e-7); err != nil {
-					b.Fatal(err)
-				}
+func TestSummaryIsTidyForAnyShape(t *testing.T) {
+	for _, shape := range [][2]int{{64, 64}, {41, 53}, {30, 90}, {20, 90}, {90, 62}, {200, 30}, {2, 640}, {640, 2}, {1, 1}} {
+		for _, layout := range []plate.Layout{{Width: "one-column"}, {Width: "one-column", FontSize: 6}, {}} {
+			for _, steps := range []int{0, 1, 40} {
+				t.Run(fmt.Sprint(shape, layout.Width, layout.FontSize, steps), func(t *testing.T) {
+					r := figure.NoisyResult(shape[0], shape[1], steps)
+					r.Counts[0].Pix[0] = nan
+					r.Counts, r.Model = slices.Repeat(r.Counts, 4), slices.Repeat(r.Model, 4)
+					page := figure.LayOut(t, summary(t, layout, r, float64(steps)*3e-8))
+					figure.CheckTidy(t, page)
+					for panel := range 3 {
+						size, _ := page.Raster(panel)
+						if ratio := float64(size.Y/size.X) * float64(shape[1]) / float64(shape[0]); math.Abs(ratio-1) > 1e-9 {
+							t.Errorf("pixels are %g times as high as wide", ratio)
+						}
+					}
+				})
 			}
-		})
+		}
+	}
+}
+
+func TestSummaryOfALargeNoisyResultIsAPDFUnder10MB(t *testing.T) {
+	if testing.Short() {
+		t.Skip("draws three images of 2048² pixels")
+	}
+	r := figure.NoisyResult(2048, 2048, 12)
+	copy(r.Phase.Pix, r.Counts[0].Pix) // a smooth phase would take no room
+	if size := len(figure.BytesOf(t, summary(t, plate.Layout{}, r, 1e-7), figure.PDF)); size >= 10e6 {
+		t.Errorf("the PDF has %d bytes", size)
 	}
 }

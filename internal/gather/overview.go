@@ -12,7 +12,6 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
-	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/plate"
 )
 
@@ -34,8 +33,8 @@ func writeOverview(ctx context.Context, s *snapshot, path string) error {
 	return atomicfile.Write(path, f.WritePNG)
 }
 
-func (s *snapshot) overview(ctx context.Context) (scan figure.Scan, err error) {
-	scan = figure.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance)}
+func (s *snapshot) overview(ctx context.Context) (scan plate.Scan, err error) {
+	scan = plate.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance)}
 	for i, v := range s.views {
 		scan.Positions = append(scan.Positions, float64(v.View))
 		if v.State == batch.Failed {
@@ -54,7 +53,7 @@ func (s *snapshot) overview(ctx context.Context) (scan figure.Scan, err error) {
 		if angle := s.angle(v); !math.IsNaN(angle) {
 			title += fmt.Sprintf(", %.5g°", math.Round(angle*10)/10)
 		}
-		scan.Samples = append(scan.Samples, figure.Sample{Title: title, Phase: phase})
+		scan.Samples = append(scan.Samples, plate.Sample{Title: title, Phase: phase})
 	}
 	if len(scan.Samples) > 0 {
 		scan.Row = liveliestRow(scan.Samples)
@@ -75,7 +74,7 @@ func (s *snapshot) samples() []view {
 }
 
 // liveliestRow returns the row whose phase varies most, as the middle one may miss the object.
-func liveliestRow(samples []figure.Sample) int {
+func liveliestRow(samples []plate.Sample) int {
 	rows := samples[0].Phase.Rows
 	best, most := rows/2, 0.0
 	for row := range rows {

@@ -68,11 +68,11 @@ func (in Input) check() error {
 	if n := len(in.Results); n < 1 || n > MostResults {
 		return layoutErrorf("a figure takes from 1 to %d results, not %d", MostResults, n)
 	}
-	rows, cols := in.shape()
 	for _, r := range in.Results {
-		switch {
-		case len(r.Counts) == 0 || len(r.Model) != len(r.Counts):
-			return fmt.Errorf("%s: the result needs at least one hologram, and a model for each", r.Dir)
+		if err := r.check(); err != nil {
+			return err
+		}
+		switch rows, cols := in.shape(); {
 		case r.Phase.Rows != rows || r.Phase.Cols != cols:
 			return layoutErrorf("%s has %d × %d pixels, but %s has %d × %d: reconstruct both with the same --roi and --bin, or draw a figure of each",
 				in.Results[0].Dir, rows, cols, r.Dir, r.Phase.Rows, r.Phase.Cols)
@@ -82,6 +82,18 @@ func (in Input) check() error {
 		}
 	}
 	return in.checkTruth()
+}
+
+func (r Result) check() error {
+	if r.Result == nil || len(r.Counts) == 0 || len(r.Model) != len(r.Counts) {
+		return fmt.Errorf("%s: the result needs at least one hologram, and a model for each", r.Dir)
+	}
+	for _, f := range slices.Concat(r.Counts, r.Model) {
+		if f.Rows != r.Phase.Rows || f.Cols != r.Phase.Cols {
+			return fmt.Errorf("%s: the result mixes frames of %d × %d and %d × %d pixels", r.Dir, r.Phase.Rows, r.Phase.Cols, f.Rows, f.Cols)
+		}
+	}
+	return nil
 }
 
 func (in Input) checkTruth() error {

@@ -9,15 +9,39 @@ import (
 	"github.com/phaseret/phaseret/internal/figure"
 )
 
+// Scan is what the overview of a batch shows.
+type Scan struct {
+	// Samples are a few phase images of one size.
+	Samples []Sample
+	// PixelSize is that of the samples in metres, or 0 if unknown.
+	PixelSize float64
+	// Sinogram has the views, evenly spread, along its rows. It may be empty.
+	Sinogram data.Frame
+	// The sinogram shows row Row of phase images that have Columns columns.
+	Row, Columns int
+	// Positions are those of all views in the scan, evenly spaced and rising.
+	Positions []float64
+	// Fit is each view's deviance per pixel, or NaN.
+	Fit []float64
+	// Outliers and Failed are indices into Positions.
+	Outliers, Failed []int
+}
+
+// Sample is one view of a scan.
+type Sample struct {
+	Title string
+	Phase data.Frame
+}
+
 type overview struct {
-	figure.Scan
+	Scan
 	colours figure.ColourMap
 	narrow  bool
 }
 
 // Overview returns the figure of a batch: sample views and a sinogram on one
 // colour scale, and the fit along the scan.
-func (l Layout) Overview(scan figure.Scan) (figure.Figure, error) {
+func (l Layout) Overview(scan Scan) (figure.Figure, error) {
 	if len(l.Panels)+len(l.Labels)+len(l.Profiles)+l.AtDistance > 0 || l.zooms() {
 		return figure.Figure{}, layoutErrorf("the overview of a batch takes only --width, --dpi, --font-size, --colours and --limits: " +
 			"for other panels, solve one view with phaseret reconstruct")
