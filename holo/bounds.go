@@ -9,17 +9,17 @@ import (
 	"github.com/phaseret/phaseret/internal/vec"
 )
 
-// bounds is the term pull·Σ|x| on low ≤ x ≤ high, with x = 0 outside the support.
-// A sign alone does nothing, because no hologram shows a constant phase; the
-// pull pins the background to 0.
+// bounds is the pointwise term α·Σ(pull·share·|x| + offset·x) on low ≤ x ≤ high,
+// with x = 0 outside the support. A sign alone does nothing, because no
+// hologram shows a constant phase; the pull pins the background to 0.
 type bounds struct {
 	// weight is that of the term's space, and so multiplies its dual step.
-	weight, pull float64
-	// share multiplies the pull of each pixel. Outside the support it is forbidding.
-	share, z    []float32
-	sigma       float32
-	ascend, sum *parallel.Loop[[]float32]
-	ops         *vec.Ops[float32]
+	weight, alpha, pull float64
+	// share is at most 1 inside the support, and forbidding outside.
+	share, offset, z                       []float32
+	sigma, knee                            float32
+	ascend, adjoint, value, cubes, reshare *parallel.Loop[[]float32]
+	ops                                    *vec.Ops[float32]
 }
 
 const (
@@ -88,26 +88,49 @@ func (v *view) enforce(settings Settings, x []float32) {
 
 func (v *view) newBounds(low, high float32) *bounds {
 	rows, cols := v.setup.Grid()
-	b := &bounds{share: kernel.Alloc(rows * cols), z: kernel.Alloc(rows * cols), ops: v.ops}
+	b := &bounds{share: kernel.Alloc(rows * cols), offset: kernel.Alloc(rows * cols), z: kernel.Alloc(rows * cols), ops: v.ops}
 	fill(b.share, 1)
 	v.eachUnsupported(func(i int) { b.share[i] = forbidding })
-	b.ascend = parallel.NewLoop(v.setup.Threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
-		kernel.BoundsAscend(b.z[lo:hi], (*x)[lo:hi], b.share[lo:hi], b.sigma, float32(max(b.pull, leastPull)), low, high)
+	loop := func(body func(x []float32, lo, hi int) float64) *parallel.Loop[[]float32] {
+		return parallel.NewLoop(v.setup.Threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 { return body((*x)[lo:hi], lo, hi) })
+	}
+	b.ascend = loop(func(x []float32, lo, hi int) float64 {
+		kernel.BoundsAscend(b.z[lo:hi], x, b.share[lo:hi], b.sigma, float32(max(b.alpha*b.pull, leastPull)), low, high)
 		return 0
 	})
-	b.sum = parallel.NewLoop(v.setup.Threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
-		return kernel.SumAbs((*x)[lo:hi])
+	b.adjoint = loop(func(dst []float32, lo, hi int) float64 {
+		kernel.BoundsAdjoint(dst, b.z[lo:hi], b.offset[lo:hi], float32(b.alpha))
+		return 0
+	})
+	b.value = loop(func(x []float32, lo, hi int) float64 {
+		return kernel.BoundsValue(x, b.share[lo:hi], b.offset[lo:hi], float32(b.pull))
+	})
+	b.cubes = loop(func(x []float32, _, _ int) float64 { return kernel.Cubes(x) })
+	b.reshare = loop(func(x []float32, lo, hi int) float64 {
+		kernel.Reweight(b.share[lo:hi], x, b.knee)
+		return 0
 	})
 	return b
 }
 
-func (b *bounds) sumAbs(x []float32) float64 { return b.sum.Run(len(x), x) }
+// spare takes the pull off the object, so that it only flattens the
+// background. Repeated, this minimises Σ ln(knee + |x|) in place of Σ|x|.
+func (b *bounds) spare(x []float32) {
+	const kneeShare = 0.01 // of the object's typical height
+	if height := b.cubes.Run(len(x), x) / b.ops.Dot(x, x); height > 0 {
+		b.knee = float32(kneeShare * height)
+		b.reshare.Run(len(x), x)
+	}
+}
+
+// Value returns the term without its α.
+func (b *bounds) Value(x []float32) float64 { return b.value.Run(len(x), x) }
 
 func (b *bounds) Ascend(xHat []float32, sigma float64) {
 	b.sigma = float32(sigma * b.weight)
 	b.ascend.Run(len(xHat), xHat)
 }
 
-func (b *bounds) AddAdjoint(dst []float32) { b.ops.Combine(dst, 1, dst, 1, b.z) }
+func (b *bounds) AddAdjoint(dst []float32) { b.adjoint.Run(len(dst), dst) }
 func (b *bounds) Gain(d []float32) float64 { return b.weight * b.ops.Dot(d, d) }
 func (b *bounds) Moved(_, _ float64)       {}

@@ -21,15 +21,20 @@ type measurement struct {
 	backgrounds []float64
 	// gain is the mean number of units of a hologram per photon.
 	gain float64
-	// provisional reports that the scale was estimated from the noise.
-	provisional bool
-	warnings    []string
+	// strength is the root mean square of the contrast, less its noise.
+	strength float64
+	// estimated reports that the scale came from the noise, and evenNoise that
+	// this was more than an upper bound.
+	estimated, evenNoise bool
+	// white reports that neighbouring pixels do not share their noise.
+	white    bool
+	warnings []string
 }
 
 // calibrate converts the holograms to photons. If photons is not 0 it is their
 // count per pixel in the empty beam; otherwise the gain or the noise tells.
 func calibrate(problem Problem, photons float64) (measurement, error) {
-	var m measurement
+	m := measurement{white: true}
 	for i, frame := range problem.Holograms {
 		var flat data.Frame
 		if problem.Flats != nil {
@@ -51,11 +56,13 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 		if level == 0 && problem.Gain > 0 {
 			level = min(max(mean/problem.Gain, minPhotons), maxPhotons)
 		}
+		n := estimateNoise(corrected, mean)
 		if level == 0 {
-			var provisional bool
-			level, provisional = photonsFromNoise(corrected, mean, census.whole)
-			m.provisional = m.provisional || provisional
+			var estimated bool
+			level, estimated = photonsFromNoise(n, census)
+			m.estimated, m.evenNoise = m.estimated || estimated, m.evenNoise || n.even
 		}
+		m.white = m.white && n.gain > 0.8*mean/level
 		m.gain += mean / level / float64(len(problem.Holograms))
 		readNoise := problem.ReadNoise * level / mean
 		background := readNoise * readNoise
@@ -64,8 +71,12 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 		}
 		m.counts, m.levels, m.backgrounds = append(m.counts, counts), append(m.levels, level), append(m.backgrounds, background)
 	}
+	m.strength = m.contrastStrength()
 	return m, nil
 }
+
+// thick reports that the contrast is high enough for wrong minima.
+func (m measurement) thick() bool { return m.strength > 0.2 }
 
 // flatten returns the flat scaled to a mean of 1, and the counts divided by
 // it. Where the counts are unmeasured the flat is 1.
@@ -88,7 +99,7 @@ func flatten(counts, flat data.Frame) (unit, corrected data.Frame) {
 
 type census struct {
 	usable, negative int
-	sum              float64
+	sum, squares     float64
 	// whole reports that all usable values are integers.
 	whole bool
 }
@@ -108,6 +119,7 @@ func screen(frame, flat data.Frame, readNoise float64) (data.Frame, census) {
 		counts.Pix[i] = x
 		c.usable++
 		c.sum += float64(x)
+		c.squares += float64(x) * float64(x)
 		c.whole = c.whole && float64(x) == math.Floor(float64(x))
 	}
 	return counts, c
@@ -129,13 +141,15 @@ func (c census) check(pixels int) error {
 
 // photonsFromNoise returns the photon count that corresponds to a frame's
 // mean, and whether that is an estimate which the residual may correct.
-func photonsFromNoise(frame data.Frame, mean float64, whole bool) (photons float64, provisional bool) {
+func photonsFromNoise(n noise, c census) (photons float64, estimated bool) {
 	// Noise-free frames get the count at which a pixel grid's own error shows.
 	const noiseFree = 1e6
-	n := estimateNoise(frame, mean)
-	fitsCounts := n.gain > 0.7 && (n.gain < 1.4 || !n.even && n.gain < 10)
-	if whole && (fitsCounts || n.gain == 0) {
+	// At most this share of the fringes' variance passes for noise.
+	const leak = 0.004
+	mean := c.sum / float64(c.usable)
+	fitsCounts := n.gain > 0.7 && n.gain < 1.4+leak*(c.squares/c.sum-mean)
+	if c.whole && (fitsCounts || n.gain == 0) {
 		return min(max(mean, minPhotons), maxPhotons), false
 	}
-	return min(max(mean/n.gain, minPhotons), noiseFree), n.even
+	return min(max(mean/n.gain, minPhotons), noiseFree), n.gain > 0
 }

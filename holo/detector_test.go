@@ -42,8 +42,8 @@ func TestSmoothLightDoesNotBecomePhase(t *testing.T) {
 		if (r.Light == holo.SmoothLight) != (bulge > 0) || !r.Converged {
 			t.Errorf("bulge %g: light %q, converged %v", bulge, r.Light, r.Converged)
 		}
-		if even := solve(t, uneven, holo.Settings{Light: holo.EvenLight}); bulge > 0.5 && even.Converged {
-			t.Error("even light cannot explain this frame")
+		if even := solve(t, uneven, holo.Settings{Light: holo.EvenLight}); bulge > 0.5 && phantom.Error(even.Phase, truth) < 1 {
+			t.Error("with even light, the bulge should have become phase")
 		}
 	}
 }

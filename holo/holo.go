@@ -30,69 +30,22 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := checkSetup(setup); err != nil {
 		return nil, err
 	}
-	result, err := attemptLights(ctx, problem, setup, monotone(settings))
+	job := job{problem: problem, setup: setup, settings: settings}
+	result, err := job.bestAttempt(ctx)
 	if err == nil {
 		settings.Progress(1)
 	}
 	return result, err
 }
 
-// monotone keeps the progress from falling back when a fit starts again.
-func monotone(settings Settings) Settings {
-	report, done := settings.Progress, 0.0
-	settings.Progress = func(fraction float64) {
-		done = max(done, fraction)
-		report(done)
-	}
-	return settings
-}
-
-func attemptLights(ctx context.Context, problem Problem, setup fresnel.Setup, settings Settings) (*Result, error) {
-	result, err := attempt(ctx, problem, setup, settings)
-	if err != nil || result.Converged || settings.Light != AutoLight || result.Light == EvenLight {
-		return result, err
-	}
-	// What looked like uneven light may have been an object that the frame cuts.
-	settings.Light = EvenLight
-	even, err := attempt(ctx, problem, setup, settings)
-	if err != nil {
-		return nil, err
-	}
-	spent := result.FFTs + even.FFTs
-	if even.Deviance/even.Photons < result.Deviance/result.Photons {
-		result = even
-	}
-	result.FFTs = spent
-	return result, nil
-}
-
-func attempt(ctx context.Context, problem Problem, setup fresnel.Setup, settings Settings) (*Result, error) {
-	measured, err := calibrate(problem, settings.Photons)
-	if err != nil {
-		return nil, err
-	}
-	v, err := newView(measured, setup)
-	if err != nil {
-		return nil, err
-	}
-	v.support = problem.Support
-	solve := v.solveNewton
-	if settings.Method != IRNM {
-		solve = v.solveLinear
-	}
-	s, err := solve(ctx, settings)
-	if err != nil {
-		return nil, err
-	}
-	return v.result(s, settings)
-}
-
 // A solution is what a method delivers, before it is cropped and judged.
 type solution struct {
 	phase, model []float32
 	weight       float64
-	// gain, if not 0, is how many times too large the counts turned out to be.
+	// gain is how many times too large the counts turned out to be.
 	gain float64
+	// predicted is the deviance of pixels that the fit did not see, or 0.
+	predicted float64
 	// finished reports that the method ended by its own rule.
 	finished   bool
 	status     string
@@ -100,7 +53,7 @@ type solution struct {
 	transforms int
 }
 
-func (v *view) result(s solution, settings Settings) (*Result, error) {
+func (v *view) result(s solution) *Result {
 	r := &Result{
 		Phase: v.crop(s.phase), Counts: v.measured.counts, Photons: v.dose() / float64(len(v.levels)),
 		Gain: v.measured.gain, Weight: s.weight, Deviance: v.likelihood(paperWeighting).Deviance(s.model),
@@ -117,11 +70,8 @@ func (v *view) result(s solution, settings Settings) (*Result, error) {
 	if rows, cols := v.setup.Grid(); v.setup.Absorbing {
 		r.Absorption = v.crop(s.phase[rows*cols:])
 	}
-	if s.gain != 0 {
+	if s.gain != 1 {
 		r.divideCounts(s.gain)
 	}
-	if err := judge(r, settings.Method, s.finished); err != nil {
-		return nil, err
-	}
-	return r, nil
+	return r
 }

@@ -5,31 +5,81 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/phaseret/phaseret/data"
 )
 
-// judge decides whether a result explains its data, and warns if it does not.
-func judge(r *Result, method Method, finished bool) error {
-	if math.IsNaN(r.Deviance) || slices.ContainsFunc(r.Phase.Pix, func(x float32) bool { return x-x != 0 }) {
-		return errors.New("the reconstruction is not finite: check the geometry, δ/β and the photon count")
+// A verdict is a result with what speaks for and against it.
+type verdict struct {
+	*Result
+	thick, explained bool
+	// cliffs counts the neighbouring pixels whose phases are too far apart to trust.
+	cliffs int
+}
+
+func (v verdict) sound() bool { return v.explained && v.cliffs == 0 }
+
+func (v verdict) betterThan(other verdict) bool {
+	if v.sound() != other.sound() {
+		return v.sound()
 	}
-	explained := r.Deviance <= acceptableDeviance(r.Photons)
-	r.Converged = finished && explained
-	if !explained {
-		remedy := "Check the geometry, the sign, δ/β and the photon count. An object of more than about 10 rad can also end in a wrong minimum."
+	// The gain undoes any difference in the estimated photon count.
+	return v.Deviance*v.Gain < other.Deviance*other.Gain
+}
+
+// judge decides whether a result can be trusted, and warns if it cannot.
+func judge(r *Result, m measurement, s solution, method Method) (verdict, error) {
+	if math.IsNaN(r.Deviance) || slices.ContainsFunc(r.Phase.Pix, func(x float32) bool { return x-x != 0 }) {
+		return verdict{}, errors.New("the reconstruction is not finite: check the geometry, δ/β and the photon count")
+	}
+	// A light penalty can fit even a wrong geometry, but not predict under it.
+	const predictedShare = 0.9 // of the allowed excess over 1
+	limit := acceptableDeviance(r.Photons, m.strength)
+	v := verdict{Result: r, thick: m.thick(), explained: r.Deviance <= limit && s.predicted-1 <= predictedShare*(limit-1), cliffs: countCliffs(r.Phase)}
+	r.Converged = s.finished && v.sound()
+	switch {
+	case !v.explained:
+		remedy := "Check the geometry, the sign, δ/β and the photon count. A very thick object can also end in a wrong minimum."
 		if method != IRNM {
 			remedy = "A linear method holds only for weak objects; try the IRNM."
 		}
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The fit does not explain the data: its deviance is %.3g per pixel, and photon noise alone gives 1. %s", r.Deviance, remedy))
+		measure := fmt.Sprintf("its deviance is %.3g per pixel", r.Deviance)
+		if r.Deviance <= limit {
+			measure = fmt.Sprintf("its deviance on pixels that it has not seen is %.3g", s.predicted)
+		}
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The fit does not explain the data: %s, and photon noise alone gives 1. %s", measure, remedy))
+	case v.cliffs > 0:
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The phase jumps by more than π between %d pairs of neighbouring pixels, so regions behind those jumps may be off by 2π. Smaller pixels or a higher energy avoid that.", v.cliffs))
 	}
-	if !finished {
+	if !s.finished {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("The iteration ended before the phase had settled (%s). A larger weight usually helps.", r.Status))
 	}
-	return nil
+	return v, nil
 }
 
 // acceptableDeviance allows for photon noise, whose deviance peaks at 1.16
-// near one photon, and for a model that is 1% off because it has pixels.
-func acceptableDeviance(photons float64) float64 {
-	const noise, modelError = 1.25, 0.01
+// near one photon, and for the error of a model that has pixels. That is 1% of
+// the counts, and more for an object whose steep edges give a strong contrast.
+func acceptableDeviance(photons, strength float64) float64 {
+	const noise = 1.25
+	modelError := 0.01 + 0.02*strength
 	return noise + modelError*modelError*photons
+}
+
+// countCliffs ignores a handful, which no region can hide behind.
+func countCliffs(phase data.Frame) int {
+	const handful = 8
+	cliffs := 0
+	for row := 1; row < phase.Rows; row++ {
+		above, here := phase.Row(row-1), phase.Row(row)
+		for col := 1; col < len(here); col++ {
+			if down, across := here[col]-above[col], here[col]-here[col-1]; down*down > math.Pi*math.Pi || across*across > math.Pi*math.Pi {
+				cliffs++
+			}
+		}
+	}
+	if cliffs <= handful {
+		return 0
+	}
+	return cliffs
 }

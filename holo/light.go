@@ -57,12 +57,11 @@ func (l *smoothLight) solve(x, y []float32, sign float64) []float64 {
 // correction sets factor to the change of light that the residual asks for.
 func (l *smoothLight) correction(factor, residual, seen, ones []float32) {
 	const largestStep = 0.7
-	c := l.solve(residual, seen, 1)
-	for i := range c {
-		c[i] = min(max(c[i], -largestStep), largestStep)
-	}
 	clear(factor)
-	l.spread(factor, factor, ones, c)
+	l.spread(factor, factor, ones, l.solve(residual, seen, 1))
+	if peak := kernel.MaxAbs(factor); peak > largestStep {
+		kernel.Combine(factor, factor, factor, float32(largestStep/peak), 0)
+	}
 	kernel.Exp(factor, factor)
 }
 
@@ -138,48 +137,4 @@ func (v *view) AddAdjoint(dst, q []float32) {
 		q = v.spare
 	}
 	v.Operator.AddAdjoint(dst, q)
-}
-
-// unevenness measures the smooth part of the residual, with the light's
-// splines or with a single cubic. It returns the largest root mean square
-// relative to the counts, and whether that is far more than noise.
-func (v *view) unevenness(model []float32, newLight func(distance int) *smoothLight) (size float64, significant bool) {
-	const timesNoise = 20
-	v.ops.Combine(v.factor, 1, v.counts, -1, model)
-	for k := range v.levels {
-		l := newLight(k)
-		power := floats.Dot(l.solve(v.Frame(v.factor, k), v.Frame(v.seen, k), 1), l.moments)
-		size, significant = max(size, math.Sqrt(power/v.totals[k])), significant || power > timesNoise*float64(l.size())
-	}
-	return size, significant
-}
-
-// lightIsUneven judges by the residual of a fit. The penalty's bias alone
-// leaves about 0.1% there.
-func (v *view) lightIsUneven(model []float32) bool {
-	size, significant := v.unevenness(model, v.newSmoothLight)
-	return significant && size > 0.002
-}
-
-// levelLight takes a gross slope or bulge of the holograms for the light's,
-// and reports whether there was one. Left in, it would become many radians.
-func (v *view) levelLight() bool {
-	dataLen, _ := v.Dims()
-	empty, strength := kernel.Alloc(dataLen), v.measured.strength()
-	v.EmptyBeam(empty)
-	v.refitLight(empty)
-	v.addBackground(empty, 1)
-	cubic := func(k int) *smoothLight { return v.newLight(k, 1, 1) }
-	size, significant := v.unevenness(empty, cubic)
-	// Fringes that the frame cuts off, and absorption, look smooth in part.
-	if !significant || size < max(0.01, 0.15*strength) {
-		return false
-	}
-	v.addBackground(empty, -1)
-	v.freeLight(cubic)
-	v.refitLight(empty)
-	v.refitLight(empty)
-	v.keepLight()
-	v.smooth = nil
-	return true
 }

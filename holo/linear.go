@@ -12,7 +12,7 @@ import (
 
 // solveLinear runs CTF or Paganin, and then asks the full model what that phase predicts.
 func (v *view) solveLinear(ctx context.Context, settings Settings) (solution, error) {
-	s := solution{finished: true, status: "direct inversion", transforms: len(v.levels)}
+	s := solution{gain: 1, finished: true, status: "direct inversion", transforms: len(v.levels)}
 	var contrasts [][]float32
 	for k := range v.levels {
 		contrasts = append(contrasts, v.measured.contrast(k))
@@ -32,20 +32,6 @@ func (v *view) solveLinear(ctx context.Context, settings Settings) (solution, er
 	s.model = kernel.Alloc(dataLen)
 	v.Linearize(s.model, s.phase)
 	return s, ctx.Err()
-}
-
-// contrast returns the counts over the empty beam, less 1, and 0 where unmeasured.
-func (m measurement) contrast(distance int) []float32 {
-	c := make([]float32, len(m.counts[distance].Pix))
-	for i, count := range m.counts[distance].Pix {
-		if light := float32(m.levels[distance]); count >= 0 {
-			if m.flats != nil {
-				light *= m.flats[distance].Pix[i]
-			}
-			c[i] = (count-float32(m.backgrounds[distance]))/light - 1
-		}
-	}
-	return c
 }
 
 // wienerWeight is noise over signal for an object with edges, whose power

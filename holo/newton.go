@@ -12,120 +12,161 @@ import (
 
 // A plan is one penalty's way through the Newton method.
 type plan struct {
-	penalty    irnm.Penalty[float32]
-	likelihood *poisson.Likelihood
-	schedule   irnm.Settings
-	weight     float64
-	// usualSteps scales the progress reports.
-	usualSteps int
+	penalty   irnm.Penalty[float32]
+	weighting poisson.Weighting
+	// schedule lacks its final α, which is weight·unit.
+	schedule     irnm.Settings
+	weight, unit float64
 }
 
-func (v *view) solveNewton(ctx context.Context, settings Settings) (solution, error) {
-	rows, cols := v.setup.Grid()
-	torus, err := sobolev.NewTorus(rows, cols, settings.Threads)
-	if err != nil {
-		return solution{}, err
-	}
-	// A strong object sends light far sideways, and a free illumination would
-	// take that for its own. So the light is freed only once the object stands.
-	free := settings.Light == SmoothLight
-	auto := settings.Light == AutoLight && !settings.Absorption
-	if free || auto {
-		free = v.levelLight() || free
-	}
-	r, err := v.descend(ctx, torus, settings)
-	suspect := func() bool { return err == nil && auto && v.setup.BetaDelta == 0 && v.lightIsUneven(r.solution.model) }
-	if !free && suspect() {
-		// An unfinished fit leaves a smooth residual too.
-		err = r.finish(ctx)
-		free = suspect()
-	}
-	if err == nil && free {
-		v.freeLight(v.newSmoothLight)
-		const headroom = 12 // a larger α clears away what the light had left in the phase
-		err = r.fall(ctx, headroom*r.schedule.FinalAlpha)
-	}
-	if err == nil {
-		err = r.settle(ctx, settings)
-	}
-	if err != nil {
-		return solution{}, err
-	}
-	r.transforms = torus.Transforms()
-	return r.solution, nil
-}
-
-// A run is a Newton iteration in progress.
+// A run is a Newton iteration in progress. Once it has an error, its methods do nothing.
 type run struct {
 	*view
 	plan
-	solution
-	stop irnm.Status
+	torus  *sobolev.Torus
+	newton *irnm.Iteration[float32]
+	x      []float32
+	// fitted is the counts, less those that are held out, and pixels their number.
+	fitted []float32
+	pixels int
+	// predicted is the deviance of the held-out pixels, or 0 if it says nothing.
+	predicted float64
+	misfit    *poisson.Likelihood
+	// transforms counts the FFTs that went into the start.
+	transforms int
+	steps      []Step
+	stop       irnm.Status
+	err        error
 }
 
-// descend starts from no object and lowers α to its final value.
-func (v *view) descend(ctx context.Context, torus *sobolev.Torus, settings Settings) (*run, error) {
+func (v *view) solveNewton(ctx context.Context, settings Settings) (solution, error) {
+	validating := settings.Penalty == TV && settings.Weight == 0 && !settings.Plain
+	r, err := v.descendUnderLight(ctx, settings, validating)
+	if err != nil {
+		return solution{}, err
+	}
+	gain := 1.0
+	if settings.Penalty == TV {
+		gain = r.hiddenNoise(ctx, validating)
+		r.unit *= math.Sqrt(gain)
+	}
+	if validating {
+		r.chooseWeight(ctx, r.measured.white && gain <= 1 && r.smooth == nil)
+	}
+	r.finish(ctx)
+	r.enforce(settings, r.x)
+	r.newton.Refresh()
+	return solution{
+		phase: r.x, model: r.newton.Model(), weight: r.weight, gain: gain, predicted: r.predicted / gain, steps: r.steps, transforms: r.transforms + r.torus.Transforms(),
+		status: r.stop.String(), finished: r.stop == irnm.Settled || r.stop == irnm.Explained,
+	}, r.err
+}
+
+// descend starts a run and lowers α to the plan's weight.
+func (v *view) descend(ctx context.Context, settings Settings, validating bool) (*run, error) {
+	r, err := v.newRun(ctx, settings)
+	if err != nil {
+		return nil, err
+	}
+	if validating {
+		r.holdOut()
+	}
+	if v.uneven {
+		// The lowest frequencies are then uncertain, and not worth waiting for.
+		r.schedule.Tolerance = max(r.schedule.Tolerance, 0.01)
+	}
+	r.fall(ctx, r.schedule.Alpha)
+	r.giveUpEarly()
+	return r, r.err
+}
+
+func (v *view) newRun(ctx context.Context, settings Settings) (r *run, err error) {
+	rows, cols := v.setup.Grid()
+	_, n := v.Dims()
+	r = &run{view: v, x: kernel.Alloc(n), fitted: kernel.Alloc(len(v.counts))}
+	if v.start == fromWave {
+		if r.transforms, err = v.guessFromWave(ctx, r.x, settings.Sign); err != nil {
+			return nil, err
+		}
+	}
+	if r.torus, err = sobolev.NewTorus(rows, cols, settings.Threads); err != nil {
+		return nil, err
+	}
 	makePlan := v.variationPlan
 	if settings.Penalty == Sobolev {
 		makePlan = v.sobolevPlan
 	}
-	p, err := makePlan(torus, settings)
-	if err != nil {
+	if r.plan, err = makePlan(r.torus, settings); err != nil {
 		return nil, err
 	}
-	_, n := v.Dims()
-	r := &run{view: v, plan: p, solution: solution{phase: kernel.Alloc(n), weight: p.weight}}
-	r.schedule.Threads = settings.Threads
+	r.fitAll()
 	r.schedule.Progress = func(step irnm.Step) {
+		r.keepLight()
 		r.steps = append(r.steps, Step{
-			Alpha: step.Alpha, Objective: step.Objective(), Length: step.Length, Inner: p.schedule.Inner,
-			Deviance: 2 * step.Misfit / float64(p.likelihood.Measured()),
+			Alpha: step.Alpha, Objective: step.Objective(), Length: step.Length, Inner: r.schedule.Inner,
+			Deviance: 2 * step.Misfit / float64(r.pixels),
 		})
-		v.keepLight()
-		v.stepsDone++
-		settings.Progress(1 - math.Exp(-2*float64(v.stepsDone)/float64(p.usualSteps)))
+		const halfway = 5 // steps
+		settings.Progress(1 - math.Exp2(-float64(len(r.steps))/halfway))
 	}
-	return r, r.fall(ctx, r.schedule.Alpha)
+	r.misfit = poisson.NewLikelihood(r.fitted, r.weighting, settings.Threads)
+	r.newton, err = irnm.Start(irnm.Problem[float32]{Operator: v, Misfit: r.misfit, Penalty: r.penalty}, r.x, settings.Threads)
+	return r, err
 }
 
-// fall iterates from the given α until the final one is reached.
-func (r *run) fall(ctx context.Context, alpha float64) error {
+// giveUpEarly shortens the rest of a fit that no further steps will cure.
+func (r *run) giveUpEarly() {
+	const hopeless, steps = 10, 8
+	if len(r.steps) > 0 && r.steps[len(r.steps)-1].Deviance > hopeless*acceptableDeviance(r.dose()/float64(len(r.levels)), 0) {
+		r.schedule.MaxSteps = steps
+	}
+}
+
+// iterate does at most the given number of steps, from alpha down to the run's weight.
+func (r *run) iterate(ctx context.Context, alpha float64, steps int) {
+	if r.err != nil {
+		return
+	}
 	s := r.schedule
-	s.Alpha, s.MaxSteps = alpha, 1+max(0, int(math.Ceil(math.Log(s.FinalAlpha/alpha)/math.Log(s.Decay))))
-	return r.iterate(ctx, s)
+	s.Alpha, s.FinalAlpha, s.MaxSteps = alpha, r.weight*r.unit, steps
+	var result irnm.Result[float32]
+	result, r.err = r.newton.Run(ctx, s)
+	r.stop = result.Status
 }
 
-func (r *run) iterate(ctx context.Context, schedule irnm.Settings) error {
-	problem := irnm.Problem[float32]{Operator: r.view, Misfit: r.plan.likelihood, Penalty: r.penalty}
-	result, err := irnm.Solve(ctx, problem, r.phase, schedule)
-	r.stop, r.solution.model = result.Status, result.Model
-	return err
+// fall iterates from alpha until the final α is reached.
+func (r *run) fall(ctx context.Context, alpha float64) {
+	r.iterate(ctx, alpha, 1+max(0, int(math.Ceil(math.Log(r.weight*r.unit/alpha)/math.Log(r.schedule.Decay)))))
 }
 
 // finish iterates at the final α until the phase stops changing.
-func (r *run) finish(ctx context.Context) error {
-	if r.stop != irnm.StepLimit {
-		return nil
+func (r *run) finish(ctx context.Context) {
+	if r.stop != irnm.Explained {
+		r.iterate(ctx, r.weight*r.unit, r.schedule.MaxSteps)
 	}
-	r.schedule.Alpha = r.schedule.FinalAlpha
-	return r.iterate(ctx, r.schedule)
 }
 
-// settle corrects α for the noise that the residual shows, and finishes.
-func (r *run) settle(ctx context.Context, settings Settings) error {
-	if r.measured.provisional && settings.Penalty == TV {
-		// A detector's blur hides noise from the finest scale, but not from the residual.
-		const least, most = 1.2, 4
-		if excess := min(excessNoise(r.counts, r.solution.model), most); excess > least {
-			r.gain, r.stop = excess, irnm.StepLimit
-			r.schedule.FinalAlpha *= math.Sqrt(excess)
-		}
+// hiddenNoise returns how many times too large an estimated photon count is. A
+// detector's blur hides noise from the finest scale, and dense fringes pass for
+// noise there. The residual shows both.
+func (r *run) hiddenNoise(ctx context.Context, heavy bool) float64 {
+	if !r.measured.estimated {
+		return 1
 	}
-	if err := r.finish(ctx); err != nil {
-		return err
+	const marked = 1.2
+	excess := excessNoise(r.counts, r.newton.Model())
+	if heavy && excess > marked {
+		// Under the heaviest weight the residual still holds some of the object.
+		const steps = 3
+		r.weight = usualWeight * r.nearness()
+		r.iterate(ctx, r.weight*r.unit, steps)
+		r.weight, excess = usualWeight, excessNoise(r.counts, r.newton.Model())
 	}
-	r.enforce(settings, r.phase)
-	r.Linearize(r.solution.model, r.phase)
-	r.status, r.finished = r.stop.String(), r.stop == irnm.Settled || r.stop == irnm.Explained
-	return nil
+	switch {
+	case excess > marked && r.measured.evenNoise:
+		return min(excess, 4)
+	case excess < 0.7:
+		return max(excess, 0.2)
+	}
+	return 1
 }

@@ -88,6 +88,10 @@ type Settings struct {
 	Photons float64
 	// Weight is the regularisation weight, in the unit of Result.Weight.
 	Weight float64
+	// Plain makes one fit, with the penalty TV left as it is: no cross-validation,
+	// no removal of its bias and no fresh start after a failure. The phase is
+	// less accurate, but the objectives of two fits can be compared.
+	Plain bool
 	// Threads limits the cores used. The result does not depend on it.
 	Threads int
 	// Progress, if set, is told the fraction of the work done, from 0 to 1.

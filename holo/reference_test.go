@@ -61,8 +61,8 @@ func referenceCase(t *testing.T, name string) (holo.Problem, data.Frame) {
 
 func TestReferenceCases(t *testing.T) {
 	for name, limit := range map[string]float64{
-		"blocks": 0.050, "spheres": 0.022, "lowdose": 0.230, "fibres": 0.066,
-		"strong": 0.014, "fourdist": 0.012, "absorbing": 0.250,
+		"blocks": 0.040, "spheres": 0.018, "lowdose": 0.180, "fibres": 0.053,
+		"strong": 0.010, "fourdist": 0.010, "absorbing": 0.050, "thick": 0.300,
 	} {
 		problem, truth := referenceCase(t, name)
 		wantError(t, name, solve(t, problem, holo.Settings{}).Phase, truth, limit)

@@ -75,9 +75,9 @@ func (v *view) sobolevPlan(torus *sobolev.Torus, settings Settings) (plan, error
 	norm := penalty.derivativeNorm(v, dataSpace)
 	weight := cmp.Or(settings.Weight, 1)
 	// R is a prior, so the final α does not grow with the dose as ‖T′‖² does.
-	final := weight * 0.03 * norm * norm / v.dose()
+	unit := 0.03 * norm * norm / v.dose()
 	schedule := irnm.Settings{
-		Alpha: max(1e-3*norm*norm, 16*final), Decay: 0.5, FinalAlpha: final,
+		Alpha: max(1e-3*norm*norm, 16*weight*unit), Decay: 0.5,
 		Inner: 80, MaxSteps: 25, Tolerance: 0.04,
 	}
 	if settings.Weight == 0 {
@@ -85,7 +85,7 @@ func (v *view) sobolevPlan(torus *sobolev.Torus, settings Settings) (plan, error
 		const deviance = 0.75
 		schedule.Discrepancy = deviance * float64(likelihood.Measured()) / 2
 	}
-	return plan{penalty: penalty, likelihood: likelihood, schedule: schedule, weight: weight, usualSteps: 10}, nil
+	return plan{penalty: penalty, weighting: paperWeighting, schedule: schedule, unit: unit, weight: weight}, nil
 }
 
 // seedDirection starts the power method near its goal. For r near 1 that is

@@ -23,13 +23,14 @@ type view struct {
 	// a rejected one leaves no trace.
 	keptLight  []float32
 	keptLevels []float64
+	// uneven reports that the light is, or will be, fitted.
+	uneven bool
 	// smooth is nil while the light is even. Otherwise model is the last
 	// value of Linearize, and spare and ones are data vectors for the fit.
 	smooth             []*smoothLight
 	model, spare, ones []float32
-	// stepsDone counts Newton steps, for the progress reports.
-	stepsDone int
-	ops       *vec.Ops[float32]
+	start              start
+	ops                *vec.Ops[float32]
 }
 
 func newView(measured measurement, setup fresnel.Setup) (*view, error) {

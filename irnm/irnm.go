@@ -17,7 +17,7 @@ const (
 	// shortestStep is where halving gives up.
 	shortestStep = 1.0 / 16
 	// retries is how many steps in a row may be rejected. The dual variables
-	// improve meanwhile, so each attempt differs.
+	// improve meanwhile, and the next attempts get up to four times the iterations.
 	retries = 4
 )
 
@@ -27,37 +27,62 @@ func Solve[F cpbs.Float](ctx context.Context, problem Problem[F], x []F, setting
 	if err := settings.check(); err != nil {
 		return Result[F]{}, err
 	}
-	rows, cols := problem.Operator.Dims()
-	if len(x) != cols {
-		return Result[F]{}, fmt.Errorf("irnm: x has %d values but the operator takes %d", len(x), cols)
+	iteration, err := Start(problem, x, settings.Threads)
+	if err != nil {
+		return Result[F]{}, err
 	}
-	n := &newton[F]{
-		Problem: problem, x: x, at: vec.Make[F](cols), value: vec.Make[F](rows),
-		solver: cpbs.NewSolver[F](cols, settings.Threads), ops: vec.New[F](settings.Threads),
-	}
-	if n.current = n.evaluate(); !(n.current.Misfit+n.current.Penalty < math.Inf(1)) {
-		return Result[F]{}, errors.New("irnm: the objective is not finite at the starting point")
-	}
-	result := Result[F]{Model: n.value}
-	result.Status = n.run(ctx, settings, &result.Steps)
-	if result.Status == Cancelled {
-		return result, ctx.Err()
-	}
-	return result, nil
+	return iteration.Run(ctx, settings)
 }
 
-type newton[F cpbs.Float] struct {
-	Problem[F]
+// An Iteration is a Newton method in progress, for callers that choose α, or
+// change the problem, as they go.
+type Iteration[F cpbs.Float] struct {
+	problem      Problem[F]
 	x, at, value []F
 	current      Step
 	solver       *cpbs.Solver[F]
 	ops          *vec.Ops[F]
 }
 
-func (n *newton[F]) run(ctx context.Context, s Settings, steps *[]Step) Status {
+// Start returns an iteration that improves x in place. 0 threads means all cores.
+func Start[F cpbs.Float](problem Problem[F], x []F, threads int) (*Iteration[F], error) {
+	rows, cols := problem.Operator.Dims()
+	if len(x) != cols {
+		return nil, fmt.Errorf("irnm: x has %d values but the operator takes %d", len(x), cols)
+	}
+	n := &Iteration[F]{
+		problem: problem, x: x, at: vec.Make[F](cols), value: vec.Make[F](rows),
+		solver: cpbs.NewSolver[F](cols, threads), ops: vec.New[F](threads),
+	}
+	n.Refresh()
+	if objective := n.current.Misfit + n.current.Penalty; math.IsNaN(objective) || math.IsInf(objective, 0) {
+		return nil, errors.New("irnm: the objective is not finite at the starting point")
+	}
+	return n, nil
+}
+
+// Refresh must follow any change that the caller makes to x or to the operator.
+func (n *Iteration[F]) Refresh() { n.current = n.evaluate() }
+
+// Model returns T(x), which the next step overwrites.
+func (n *Iteration[F]) Model() []F { return n.value }
+
+// Run does Newton steps until a rule of the settings stops it. It may be called again.
+func (n *Iteration[F]) Run(ctx context.Context, s Settings) (Result[F], error) {
+	if err := s.check(); err != nil {
+		return Result[F]{}, err
+	}
+	result := Result[F]{Model: n.value}
+	if result.Status = n.run(ctx, s, &result.Steps); result.Status == Cancelled {
+		return result, ctx.Err()
+	}
+	return result, nil
+}
+
+func (n *Iteration[F]) run(ctx context.Context, s Settings, steps *[]Step) Status {
 	for attempt, rejected := 0, 0; attempt < s.MaxSteps; attempt++ {
 		alpha := max(s.FinalAlpha, s.Alpha*math.Pow(s.Decay, float64(attempt)))
-		if n.solveLinearized(ctx, alpha, s.Inner) != nil {
+		if n.solveLinearized(ctx, alpha, s.Inner<<min(rejected, 2)) != nil {
 			return Cancelled
 		}
 		if !n.safeguard(alpha) {
@@ -80,20 +105,25 @@ func (n *newton[F]) run(ctx context.Context, s Settings, steps *[]Step) Status {
 	return StepLimit
 }
 
-func (n *newton[F]) evaluate() Step {
-	n.Operator.Linearize(n.value, n.x)
-	return Step{Misfit: n.Misfit.Value(n.value), Penalty: n.Penalty.Value(n.x)}
+func (n *Iteration[F]) evaluate() Step {
+	n.problem.Operator.Linearize(n.value, n.x)
+	return n.measure()
 }
 
-func (n *newton[F]) solveLinearized(ctx context.Context, alpha float64, iterations int) error {
+func (n *Iteration[F]) measure() Step {
+	return Step{Misfit: n.problem.Misfit.Value(n.value), Penalty: n.problem.Penalty.Value(n.x)}
+}
+
+func (n *Iteration[F]) solveLinearized(ctx context.Context, alpha float64, iterations int) error {
 	n.ops.Copy(n.at, n.x)
 	sub := Subproblem[F]{
-		Linearization: Linearization[F]{Derivative: n.Operator, At: n.at, Value: n.value},
+		Linearization: Linearization[F]{Derivative: n.problem.Operator, At: n.at, Value: n.value},
 		Alpha:         alpha, Resumed: n.current.Length == 1,
 	}
-	sub.Data, sub.DataSpace = n.Misfit.Compose(sub.Linearization)
-	problem, steps := n.Penalty.Prepare(sub)
-	err := n.solver.Solve(ctx, problem, n.x, steps, iterations)
+	sub.Data, sub.DataSpace = n.problem.Misfit.Compose(sub.Linearization)
+	blocks, steps := n.problem.Penalty.Prepare(sub)
+	n.current = n.measure() // both may have adapted to x
+	err := n.solver.Solve(ctx, blocks, n.x, steps, iterations)
 	if err != nil {
 		n.ops.Copy(n.x, n.at)
 	}
@@ -102,7 +132,7 @@ func (n *newton[F]) solveLinearized(ctx context.Context, alpha float64, iteratio
 
 // safeguard halves the step from at to x until the objective does not rise.
 // If that fails it goes back to at and returns false.
-func (n *newton[F]) safeguard(alpha float64) bool {
+func (n *Iteration[F]) safeguard(alpha float64) bool {
 	n.current.Alpha = alpha
 	limit := allowedRise * n.current.Objective()
 	for length := 1.0; length >= shortestStep; length /= 2 {

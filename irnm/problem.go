@@ -47,7 +47,8 @@ type Subproblem[F cpbs.Float] struct {
 type Penalty[F cpbs.Float] interface {
 	// Value returns R(x).
 	Value(x []F) float64
-	// Prepare returns the problem Data + Alpha·R, and steps that suit it.
+	// Prepare returns the problem Data + Alpha·R, and steps that suit it. It may
+	// first adapt R to the point At, as a reweighting does.
 	Prepare(Subproblem[F]) (cpbs.Blocks[F], cpbs.Steps)
 }
 

@@ -49,6 +49,21 @@ func (t *Torus) Bessel(s float64) *Multiplier {
 	return &Multiplier{torus: t, symbol: func(down, across int) float64 { return besselSymbol(s, down, across) }}
 }
 
+// Gaussian returns the convolution with a Gaussian of the given standard deviation in pixels.
+func (t *Torus) Gaussian(sigma float64) *Multiplier {
+	factors := func(n int) []float64 {
+		f := make([]float64, n/2+1)
+		for k := range f {
+			angle := 2 * math.Pi * sigma * float64(k) / float64(n)
+			f[k] = math.Exp(-angle*angle/2)
+		}
+		return f
+	}
+	rows, cols := factors(t.rows), factors(t.cols)
+	const faintest = 1e-15 // keeps the products from being denormal
+	return &Multiplier{torus: t, symbol: func(down, across int) float64 { return max(faintest, rows[down]*cols[across]) }}
+}
+
 func besselSymbol(s float64, down, across int) float64 {
 	return math.Pow(float64(1+down*down+across*across), s/2)
 }

@@ -13,6 +13,16 @@ func ScatterAdd(image, strip []float32, cols, band int) {
 	kernel.TransposeAdd(bandTiles(image, cols, band), realTiles(strip), cols/Lanes)
 }
 
+// GatherPart is Gather into the real (0) or imaginary (1) part of a complex strip.
+func GatherPart(strip []float32, part int, image []float32, cols, band int) {
+	kernel.Transpose(partTiles(strip, part), bandTiles(image, cols, band), cols/Lanes)
+}
+
+// ScatterAddPart is the adjoint of GatherPart.
+func ScatterAddPart(image, strip []float32, part, cols, band int) {
+	kernel.TransposeAdd(bandTiles(image, cols, band), partTiles(strip, part), cols/Lanes)
+}
+
 func bandTiles(image []float32, cols, band int) kernel.Tiles {
 	return kernel.Tiles{Data: image[band*Lanes*cols:], Stride: cols, Step: Lanes}
 }

@@ -89,7 +89,7 @@ func (r *Real) bands(pair int) [2]int {
 func (r *Real) forwardBands(worker, pair int) {
 	strip, bands, cols := r.packed[worker], r.bands(pair), r.across.n
 	for part, band := range bands {
-		kernel.Transpose(partTiles(strip, part), bandTiles(r.src, cols, band), cols/Lanes)
+		GatherPart(strip, part, r.src, cols, band)
 	}
 	r.across.transform(strip, forward, nil)
 	kernel.Untangle(r.upper[worker], r.lower[worker], strip, r.plus, r.minus, len(r.plus))

@@ -34,7 +34,7 @@ func newFitter(ctx context.Context, p holo.Problem, settings holo.Settings) (*fi
 	if err != nil {
 		return nil, err
 	}
-	settings.Photons = result.Photons
+	settings.Photons, settings.Plain = result.Photons, true
 	// Where fringes are few, the penalty prefers the smaller phase that a longer
 	// distance implies, and so it is kept light.
 	const holographic, usualWeight, leastWeight = 0.01, 1.2, 0.1

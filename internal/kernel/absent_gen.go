@@ -160,6 +160,18 @@ func detectAVX2(intensity *float32, reference *float32, wave *float32, re float3
 	panic(noAssembly)
 }
 
+func modulusCorrectionAVX512(dst *float32, wave *float32, modulus *float32, n int) { panic(noAssembly) }
+
+func modulusCorrectionAVX2(dst *float32, wave *float32, modulus *float32, n int) { panic(noAssembly) }
+
+func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int) {
+	panic(noAssembly)
+}
+
+func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int) {
+	panic(noAssembly)
+}
+
 func poissonWeightsAVX512(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int) {
 	panic(noAssembly)
 }
@@ -224,9 +236,29 @@ func boundsAscendAVX2(z *float32, x *float32, pull *float32, sigma float32, scal
 	panic(noAssembly)
 }
 
-func sumAbsAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+func boundsAdjointAVX512(dst *float32, z *float32, offset *float32, scale float32, n int) {
+	panic(noAssembly)
+}
 
-func sumAbsAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+func boundsAdjointAVX2(dst *float32, z *float32, offset *float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func boundsValueAVX512(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
+func boundsValueAVX2(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
+func reweightAVX512(pull *float32, x *float32, knee float32, n int) { panic(noAssembly) }
+
+func reweightAVX2(pull *float32, x *float32, knee float32, n int) { panic(noAssembly) }
+
+func cubesAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+
+func cubesAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int) {
 	panic(noAssembly)

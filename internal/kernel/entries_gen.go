@@ -494,6 +494,41 @@ func Detect(intensity []float32, reference []float32, wave []float32, re float32
 	}
 }
 
+// ModulusCorrection sets dst to what wave lacks of the given modulus, or to 0 where that is negative.
+func ModulusCorrection(dst []float32, wave []float32, modulus []float32, n int) {
+	if active == Portable || n <= 0 {
+		modulusCorrectionGo(dst, wave, modulus, n)
+		return
+	}
+	_ = dst[(n-1)*32+31]
+	_ = wave[(n-1)*32+31]
+	_ = modulus[(n-1)*16+15]
+	if active == AVX512 {
+		modulusCorrectionAVX512(&dst[0], &wave[0], &modulus[0], n)
+	} else {
+		modulusCorrectionAVX2(&dst[0], &wave[0], &modulus[0], n)
+	}
+}
+
+// ShrinkWave moves re + i·im towards 1 by pull·knee/(knee + near), then the share rounding of
+// the way to the unit circle and at least into it. It sets near to the new distance from 1.
+func ShrinkWave(re []float32, im []float32, near []float32, pull float32, knee float32, rounding float32) {
+	n := len(re) / Lanes
+	if active == Portable || n <= 0 {
+		shrinkWaveGo(re, im, near, pull, knee, rounding)
+		return
+	}
+	_ = re[(n-1)*16+15]
+	_ = im[(n-1)*16+15]
+	_ = near[(n-1)*16+15]
+	if active == AVX512 {
+		shrinkWaveAVX512(&re[0], &im[0], &near[0], pull, knee, rounding, n)
+	} else {
+		shrinkWaveAVX2(&re[0], &im[0], &near[0], pull, knee, rounding, n)
+	}
+	shrinkWaveGo(re[n*Lanes:], im[n*Lanes:], near[n*Lanes:], pull, knee, rounding)
+}
+
 // PoissonWeights sets weight = scale/(model + floor), or 0 where counts is negative.
 func PoissonWeights(weight []float32, model []float32, counts []float32, scale float32, floor float32) {
 	n := len(weight) / Lanes
@@ -644,20 +679,73 @@ func BoundsAscend(z []float32, x []float32, pull []float32, sigma float32, scale
 	boundsAscendGo(z[n*Lanes:], x[n*Lanes:], pull[n*Lanes:], sigma, scale, low, high)
 }
 
-// SumAbs returns Σ |x|.
-func SumAbs(x []float32) float64 {
+// BoundsAdjoint adds z + scale·offset to dst.
+func BoundsAdjoint(dst []float32, z []float32, offset []float32, scale float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		boundsAdjointGo(dst, z, offset, scale)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = z[(n-1)*16+15]
+	_ = offset[(n-1)*16+15]
+	if active == AVX512 {
+		boundsAdjointAVX512(&dst[0], &z[0], &offset[0], scale, n)
+	} else {
+		boundsAdjointAVX2(&dst[0], &z[0], &offset[0], scale, n)
+	}
+	boundsAdjointGo(dst[n*Lanes:], z[n*Lanes:], offset[n*Lanes:], scale)
+}
+
+// BoundsValue returns Σ scale·min(pull, 1)·|x| + offset·x.
+func BoundsValue(x []float32, pull []float32, offset []float32, scale float32) float64 {
 	n := len(x) / Lanes
 	if active == Portable || n <= 0 {
-		return sumAbsGo(x)
+		return boundsValueGo(x, pull, offset, scale)
+	}
+	_ = x[(n-1)*16+15]
+	_ = pull[(n-1)*16+15]
+	_ = offset[(n-1)*16+15]
+	var total [Lanes]float32
+	if active == AVX512 {
+		boundsValueAVX512(&x[0], &pull[0], &offset[0], scale, n, &total)
+	} else {
+		boundsValueAVX2(&x[0], &pull[0], &offset[0], scale, n, &total)
+	}
+	return sumLanes(&total) + boundsValueGo(x[n*Lanes:], pull[n*Lanes:], offset[n*Lanes:], scale)
+}
+
+// Reweight sets pull = knee/(knee + |x|) wherever it is at most 1.
+func Reweight(pull []float32, x []float32, knee float32) {
+	n := len(pull) / Lanes
+	if active == Portable || n <= 0 {
+		reweightGo(pull, x, knee)
+		return
+	}
+	_ = pull[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	if active == AVX512 {
+		reweightAVX512(&pull[0], &x[0], knee, n)
+	} else {
+		reweightAVX2(&pull[0], &x[0], knee, n)
+	}
+	reweightGo(pull[n*Lanes:], x[n*Lanes:], knee)
+}
+
+// Cubes returns Σ |x|³.
+func Cubes(x []float32) float64 {
+	n := len(x) / Lanes
+	if active == Portable || n <= 0 {
+		return cubesGo(x)
 	}
 	_ = x[(n-1)*16+15]
 	var total [Lanes]float32
 	if active == AVX512 {
-		sumAbsAVX512(&x[0], n, &total)
+		cubesAVX512(&x[0], n, &total)
 	} else {
-		sumAbsAVX2(&x[0], n, &total)
+		cubesAVX2(&x[0], n, &total)
 	}
-	return sumLanes(&total) + sumAbsGo(x[n*Lanes:])
+	return sumLanes(&total) + cubesGo(x[n*Lanes:])
 }
 
 // SplineSpread sets dst = x + y·Σ weight·control, with four control vectors and four weights a pass.

@@ -20,10 +20,10 @@ var kernels = []any{
 	Forward2, Forward3, Forward4, Forward5, Forward6, Forward8,
 	Inverse2, Inverse3, Inverse4, Inverse5, Inverse6, Inverse8,
 	ForwardLeaves, InverseLeaves, ConvolveLeaves, FilterLeaves, Untangle, Tangle,
-	Combine, Multiply, Dot, WeightedSquares, MaxAbs, SumAbs, SignedPower,
-	Exp, SplineSpread, SplineCollect, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
+	Combine, Multiply, Dot, WeightedSquares, MaxAbs, Cubes, SignedPower,
+	ModulusCorrection, ShrinkWave, Exp, SplineSpread, SplineCollect, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
 	PoissonWeights, PoissonAscend, KullbackLeibler,
-	GradientAscend, GradientAdjoint, GradientLengths, GradientSquares, BoundsAscend,
+	GradientAscend, GradientAdjoint, GradientLengths, GradientSquares, BoundsAscend, BoundsAdjoint, BoundsValue, Reweight,
 }
 
 // positive names the arrays that must not be negative, as Kernel.parameter.

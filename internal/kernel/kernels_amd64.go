@@ -98,6 +98,12 @@ func interfereAVX512(dst *float32, a *float32, b *float32, n int)
 func detectAVX512(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int)
 
 //go:noescape
+func modulusCorrectionAVX512(dst *float32, wave *float32, modulus *float32, n int)
+
+//go:noescape
+func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+
+//go:noescape
 func poissonWeightsAVX512(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
 
 //go:noescape
@@ -122,7 +128,16 @@ func gradientSquaresAVX512(x *float32, right *float32, below *float32, n int, to
 func boundsAscendAVX512(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
 
 //go:noescape
-func sumAbsAVX512(x *float32, n int, total *[16]float32)
+func boundsAdjointAVX512(dst *float32, z *float32, offset *float32, scale float32, n int)
+
+//go:noescape
+func boundsValueAVX512(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
+
+//go:noescape
+func reweightAVX512(pull *float32, x *float32, knee float32, n int)
+
+//go:noescape
+func cubesAVX512(x *float32, n int, total *[16]float32)
 
 //go:noescape
 func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
@@ -230,6 +245,12 @@ func interfereAVX2(dst *float32, a *float32, b *float32, n int)
 func detectAVX2(intensity *float32, reference *float32, wave *float32, re float32, im float32, n int)
 
 //go:noescape
+func modulusCorrectionAVX2(dst *float32, wave *float32, modulus *float32, n int)
+
+//go:noescape
+func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+
+//go:noescape
 func poissonWeightsAVX2(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
 
 //go:noescape
@@ -254,7 +275,16 @@ func gradientSquaresAVX2(x *float32, right *float32, below *float32, n int, tota
 func boundsAscendAVX2(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
 
 //go:noescape
-func sumAbsAVX2(x *float32, n int, total *[16]float32)
+func boundsAdjointAVX2(dst *float32, z *float32, offset *float32, scale float32, n int)
+
+//go:noescape
+func boundsValueAVX2(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
+
+//go:noescape
+func reweightAVX2(pull *float32, x *float32, knee float32, n int)
+
+//go:noescape
+func cubesAVX2(x *float32, n int, total *[16]float32)
 
 //go:noescape
 func splineSpreadAVX2(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)

@@ -57,13 +57,14 @@ DATA constants<>+196(SB)/4, $0xb493f27e
 DATA constants<>+200(SB)/4, $0x37d00d01
 DATA constants<>+204(SB)/4, $0xbab60b61
 DATA constants<>+208(SB)/4, $0x3d2aaaab
-DATA constants<>+212(SB)/4, $0x3f000000
-DATA constants<>+216(SB)/4, $0x358637bd
-DATA constants<>+220(SB)/4, $0x3d088889
-DATA constants<>+224(SB)/4, $0xbd4ccccd
-DATA constants<>+228(SB)/4, $0x3daaaaab
-DATA constants<>+232(SB)/4, $0x3dcccccd
-GLOBL constants<>(SB), RODATA|NOPTR, $236
+DATA constants<>+212(SB)/4, $0x2b8cbccc
+DATA constants<>+216(SB)/4, $0x3f000000
+DATA constants<>+220(SB)/4, $0x358637bd
+DATA constants<>+224(SB)/4, $0x3d088889
+DATA constants<>+228(SB)/4, $0xbd4ccccd
+DATA constants<>+232(SB)/4, $0x3daaaaab
+DATA constants<>+236(SB)/4, $0x3dcccccd
+GLOBL constants<>(SB), RODATA|NOPTR, $240
 
 // func forward2AVX512(strip *float32, twiddles *float32, stride int, n int)
 // Requires: AVX, AVX512F
@@ -3263,6 +3264,104 @@ pass:
 	VZEROUPPER
 	RET
 
+// func modulusCorrectionAVX512(dst *float32, wave *float32, modulus *float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·modulusCorrectionAVX512(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ wave+8(FP), CX
+	MOVQ modulus+16(FP), DX
+	MOVQ n+24(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      64(CX), Z1
+	VMOVUPS      (DX), Z2
+	VMULPS       Z1, Z1, Z3
+	VFMADD231PS  Z0, Z0, Z3
+	VBROADCASTSS constants<>+212(SB), Z4
+	VADDPS       Z4, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VDIVPS       Z3, Z2, Z3
+	VBROADCASTSS constants<>+96(SB), Z4
+	VSUBPS       Z4, Z3, Z3
+	VBROADCASTSS constants<>+144(SB), Z4
+	VXORPS       Z3, Z4, Z4
+	VPSRAD       $0x1f, Z2, Z2
+	VANDPS       Z2, Z4, Z2
+	VXORPS       Z3, Z2, Z2
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z1, Z1
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·shrinkWaveAVX512(SB), $0-48
+	MOVQ re+0(FP), AX
+	MOVQ im+8(FP), CX
+	MOVQ near+16(FP), DX
+	MOVQ n+40(FP), BX
+
+pass:
+	VMOVUPS      (AX), Z0
+	VBROADCASTSS constants<>+96(SB), Z1
+	VSUBPS       Z1, Z0, Z0
+	VMOVUPS      (CX), Z2
+	VBROADCASTSS pull+24(FP), Z3
+	VBROADCASTSS knee+28(FP), Z4
+	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (DX), Z5
+	VBROADCASTSS constants<>+100(SB), Z6
+	VANDPS       Z6, Z5, Z5
+	VADDPS       Z5, Z4, Z4
+	VMULPS       Z2, Z2, Z5
+	VFMADD231PS  Z0, Z0, Z5
+	VBROADCASTSS constants<>+212(SB), Z6
+	VADDPS       Z6, Z5, Z5
+	VSQRTPS      Z5, Z5
+	VMULPS       Z5, Z4, Z4
+	VDIVPS       Z4, Z3, Z3
+	VSUBPS       Z3, Z1, Z3
+	VBROADCASTSS constants<>+144(SB), Z4
+	VMAXPS       Z4, Z3, Z3
+	VFMADD213PS  Z1, Z3, Z0
+	VMULPS       Z3, Z2, Z2
+	VMULPS       Z2, Z2, Z3
+	VFMADD231PS  Z0, Z0, Z3
+	VBROADCASTSS constants<>+212(SB), Z4
+	VADDPS       Z4, Z3, Z3
+	VSQRTPS      Z3, Z3
+	VDIVPS       Z3, Z1, Z3
+	VSUBPS       Z1, Z3, Z4
+	VBROADCASTSS rounding+32(FP), Z5
+	VFMADD213PS  Z1, Z5, Z4
+	VMINPS       Z3, Z4, Z3
+	VMULPS       Z3, Z0, Z0
+	VMULPS       Z3, Z2, Z2
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      Z2, (CX)
+	VSUBPS       Z1, Z0, Z0
+	VMULPS       Z2, Z2, Z1
+	VFMADD231PS  Z0, Z0, Z1
+	VBROADCASTSS constants<>+212(SB), Z0
+	VADDPS       Z0, Z1, Z0
+	VSQRTPS      Z0, Z0
+	VMOVUPS      Z0, (DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func poissonWeightsAVX512(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·poissonWeightsAVX512(SB), $0-40
@@ -3316,7 +3415,7 @@ pass:
 	VMULPS       Z3, Z2, Z2
 	VMOVUPS      (AX), Z3
 	VFMADD231PS  Z2, Z1, Z3
-	VBROADCASTSS constants<>+212(SB), Z1
+	VBROADCASTSS constants<>+216(SB), Z1
 	VBROADCASTSS constants<>+0(SB), Z4
 	VFMADD231PS  Z3, Z1, Z4
 	VMULPS       Z0, Z2, Z0
@@ -3346,7 +3445,7 @@ TEXT ·kullbackLeiblerAVX512(SB), $0-32
 
 pass:
 	VMOVUPS      (AX), Z0
-	VBROADCASTSS constants<>+216(SB), Z1
+	VBROADCASTSS constants<>+220(SB), Z1
 	VMAXPS       Z0, Z1, Z0
 	VMOVUPS      (CX), Z1
 	VSUBPS       Z0, Z1, Z2
@@ -3382,20 +3481,20 @@ pass:
 	VBROADCASTSS constants<>+92(SB), Z0
 	VMULPS       Z0, Z5, Z0
 	VFMSUB213PS  Z2, Z1, Z0
-	VBROADCASTSS constants<>+220(SB), Z4
-	VBROADCASTSS constants<>+224(SB), Z5
+	VBROADCASTSS constants<>+224(SB), Z4
+	VBROADCASTSS constants<>+228(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+228(SB), Z4
+	VBROADCASTSS constants<>+232(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
 	VBROADCASTSS constants<>+188(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+212(SB), Z4
+	VBROADCASTSS constants<>+216(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
 	VMULPS       Z3, Z4, Z4
 	VMULPS       Z2, Z4, Z2
 	VBROADCASTSS constants<>+100(SB), Z4
 	VANDPS       Z4, Z3, Z3
-	VBROADCASTSS constants<>+232(SB), Z4
+	VBROADCASTSS constants<>+236(SB), Z4
 	VSUBPS       Z4, Z3, Z3
 	VXORPS       Z0, Z2, Z2
 	VPSRAD       $0x1f, Z3, Z3
@@ -3582,17 +3681,104 @@ pass:
 	VZEROUPPER
 	RET
 
-// func sumAbsAVX512(x *float32, n int, total *[16]float32)
+// func boundsAdjointAVX512(dst *float32, z *float32, offset *float32, scale float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·boundsAdjointAVX512(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ offset+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS scale+24(FP), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      (AX), Z1
+	VADDPS       Z1, Z0, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func boundsValueAVX512(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sumAbsAVX512(SB), $0-24
+TEXT ·boundsValueAVX512(SB), $0-48
+	MOVQ   x+0(FP), AX
+	MOVQ   pull+8(FP), CX
+	MOVQ   offset+16(FP), DX
+	VXORPS Z31, Z31, Z31
+	MOVQ   n+32(FP), BX
+
+pass:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      (CX), Z1
+	VBROADCASTSS constants<>+96(SB), Z2
+	VMINPS       Z2, Z1, Z1
+	VMOVUPS      (DX), Z2
+	VBROADCASTSS scale+24(FP), Z3
+	VMULPS       Z3, Z1, Z1
+	VBROADCASTSS constants<>+100(SB), Z3
+	VANDPS       Z3, Z0, Z3
+	VMULPS       Z3, Z1, Z1
+	VFMADD231PS  Z2, Z0, Z1
+	VADDPS       Z1, Z31, Z31
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	MOVQ         total+40(FP), AX
+	VMOVUPS      Z31, (AX)
+	VZEROUPPER
+	RET
+
+// func reweightAVX512(pull *float32, x *float32, knee float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·reweightAVX512(SB), $0-32
+	MOVQ pull+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ n+24(FP), DX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (AX), Z1
+	VBROADCASTSS constants<>+96(SB), Z2
+	VSUBPS       Z1, Z2, Z2
+	VBROADCASTSS constants<>+100(SB), Z3
+	VANDPS       Z3, Z0, Z0
+	VBROADCASTSS knee+16(FP), Z3
+	VADDPS       Z0, Z3, Z0
+	VDIVPS       Z0, Z3, Z0
+	VXORPS       Z0, Z1, Z1
+	VPSRAD       $0x1f, Z2, Z2
+	VANDPS       Z2, Z1, Z1
+	VXORPS       Z0, Z1, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	DECQ         DX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func cubesAVX512(x *float32, n int, total *[16]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·cubesAVX512(SB), $0-24
 	MOVQ   x+0(FP), AX
 	VXORPS Z31, Z31, Z31
 	MOVQ   n+8(FP), CX
 
 pass:
 	VMOVUPS      (AX), Z0
-	VBROADCASTSS constants<>+100(SB), Z1
-	VANDPS       Z1, Z0, Z0
+	VMULPS       Z0, Z0, Z1
+	VBROADCASTSS constants<>+100(SB), Z2
+	VANDPS       Z2, Z0, Z0
+	VMULPS       Z0, Z1, Z0
 	VADDPS       Z0, Z31, Z31
 	ADDQ         $0x00000040, AX
 	DECQ         CX
@@ -10383,6 +10569,168 @@ pass:
 	VZEROUPPER
 	RET
 
+// func modulusCorrectionAVX2(dst *float32, wave *float32, modulus *float32, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·modulusCorrectionAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ wave+8(FP), CX
+	MOVQ modulus+16(FP), DX
+	MOVQ n+24(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      64(CX), Y1
+	VMOVUPS      (DX), Y2
+	VMULPS       Y1, Y1, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VBROADCASTSS constants<>+212(SB), Y4
+	VADDPS       Y4, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VDIVPS       Y3, Y2, Y3
+	VBROADCASTSS constants<>+96(SB), Y4
+	VSUBPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+144(SB), Y4
+	VXORPS       Y3, Y4, Y4
+	VPSRAD       $0x1f, Y2, Y2
+	VANDPS       Y2, Y4, Y2
+	VXORPS       Y3, Y2, Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 64(AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      96(CX), Y1
+	VMOVUPS      32(DX), Y2
+	VMULPS       Y1, Y1, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VBROADCASTSS constants<>+212(SB), Y4
+	VADDPS       Y4, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VDIVPS       Y3, Y2, Y3
+	VBROADCASTSS constants<>+96(SB), Y4
+	VSUBPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+144(SB), Y4
+	VXORPS       Y3, Y4, Y4
+	VPSRAD       $0x1f, Y2, Y2
+	VANDPS       Y2, Y4, Y2
+	VXORPS       Y3, Y2, Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y1, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+// Requires: AVX, FMA3
+TEXT ·shrinkWaveAVX2(SB), $0-48
+	MOVQ re+0(FP), AX
+	MOVQ im+8(FP), CX
+	MOVQ near+16(FP), DX
+	MOVQ n+40(FP), BX
+
+pass:
+	VMOVUPS      (AX), Y0
+	VBROADCASTSS constants<>+96(SB), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      (CX), Y2
+	VBROADCASTSS pull+24(FP), Y3
+	VBROADCASTSS knee+28(FP), Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (DX), Y5
+	VBROADCASTSS constants<>+100(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y2, Y2, Y5
+	VFMADD231PS  Y0, Y0, Y5
+	VBROADCASTSS constants<>+212(SB), Y6
+	VADDPS       Y6, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VMULPS       Y5, Y4, Y4
+	VDIVPS       Y4, Y3, Y3
+	VSUBPS       Y3, Y1, Y3
+	VBROADCASTSS constants<>+144(SB), Y4
+	VMAXPS       Y4, Y3, Y3
+	VFMADD213PS  Y1, Y3, Y0
+	VMULPS       Y3, Y2, Y2
+	VMULPS       Y2, Y2, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VBROADCASTSS constants<>+212(SB), Y4
+	VADDPS       Y4, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VDIVPS       Y3, Y1, Y3
+	VSUBPS       Y1, Y3, Y4
+	VBROADCASTSS rounding+32(FP), Y5
+	VFMADD213PS  Y1, Y5, Y4
+	VMINPS       Y3, Y4, Y3
+	VMULPS       Y3, Y0, Y0
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y2, (CX)
+	VSUBPS       Y1, Y0, Y0
+	VMULPS       Y2, Y2, Y1
+	VFMADD231PS  Y0, Y0, Y1
+	VBROADCASTSS constants<>+212(SB), Y0
+	VADDPS       Y0, Y1, Y0
+	VSQRTPS      Y0, Y0
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      32(AX), Y0
+	VBROADCASTSS constants<>+96(SB), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      32(CX), Y2
+	VBROADCASTSS pull+24(FP), Y3
+	VBROADCASTSS knee+28(FP), Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      32(DX), Y5
+	VBROADCASTSS constants<>+100(SB), Y6
+	VANDPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y2, Y2, Y5
+	VFMADD231PS  Y0, Y0, Y5
+	VBROADCASTSS constants<>+212(SB), Y6
+	VADDPS       Y6, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VMULPS       Y5, Y4, Y4
+	VDIVPS       Y4, Y3, Y3
+	VSUBPS       Y3, Y1, Y3
+	VBROADCASTSS constants<>+144(SB), Y4
+	VMAXPS       Y4, Y3, Y3
+	VFMADD213PS  Y1, Y3, Y0
+	VMULPS       Y3, Y2, Y2
+	VMULPS       Y2, Y2, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VBROADCASTSS constants<>+212(SB), Y4
+	VADDPS       Y4, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VDIVPS       Y3, Y1, Y3
+	VSUBPS       Y1, Y3, Y4
+	VBROADCASTSS rounding+32(FP), Y5
+	VFMADD213PS  Y1, Y5, Y4
+	VMINPS       Y3, Y4, Y3
+	VMULPS       Y3, Y0, Y0
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y2, 32(CX)
+	VSUBPS       Y1, Y0, Y0
+	VMULPS       Y2, Y2, Y1
+	VFMADD231PS  Y0, Y0, Y1
+	VBROADCASTSS constants<>+212(SB), Y0
+	VADDPS       Y0, Y1, Y0
+	VSQRTPS      Y0, Y0
+	VMOVUPS      Y0, 32(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func poissonWeightsAVX2(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
 // Requires: AVX, AVX2
 TEXT ·poissonWeightsAVX2(SB), $0-40
@@ -10448,7 +10796,7 @@ pass:
 	VMULPS       Y3, Y2, Y2
 	VMOVUPS      (AX), Y3
 	VFMADD231PS  Y2, Y1, Y3
-	VBROADCASTSS constants<>+212(SB), Y1
+	VBROADCASTSS constants<>+216(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VMULPS       Y0, Y2, Y0
@@ -10471,7 +10819,7 @@ pass:
 	VMULPS       Y3, Y2, Y2
 	VMOVUPS      32(AX), Y3
 	VFMADD231PS  Y2, Y1, Y3
-	VBROADCASTSS constants<>+212(SB), Y1
+	VBROADCASTSS constants<>+216(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VMULPS       Y0, Y2, Y0
@@ -10501,7 +10849,7 @@ TEXT ·kullbackLeiblerAVX2(SB), $0-32
 
 pass:
 	VMOVUPS      (AX), Y0
-	VBROADCASTSS constants<>+216(SB), Y1
+	VBROADCASTSS constants<>+220(SB), Y1
 	VMAXPS       Y0, Y1, Y0
 	VMOVUPS      (CX), Y1
 	VSUBPS       Y0, Y1, Y2
@@ -10537,20 +10885,20 @@ pass:
 	VBROADCASTSS constants<>+92(SB), Y0
 	VMULPS       Y0, Y5, Y0
 	VFMSUB213PS  Y2, Y1, Y0
-	VBROADCASTSS constants<>+220(SB), Y4
-	VBROADCASTSS constants<>+224(SB), Y5
+	VBROADCASTSS constants<>+224(SB), Y4
+	VBROADCASTSS constants<>+228(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+228(SB), Y4
+	VBROADCASTSS constants<>+232(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VBROADCASTSS constants<>+188(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+212(SB), Y4
+	VBROADCASTSS constants<>+216(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VMULPS       Y3, Y4, Y4
 	VMULPS       Y2, Y4, Y2
 	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+232(SB), Y4
+	VBROADCASTSS constants<>+236(SB), Y4
 	VSUBPS       Y4, Y3, Y3
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
@@ -10563,7 +10911,7 @@ pass:
 	VXORPS       Y0, Y1, Y0
 	VADDPS       Y0, Y15, Y15
 	VMOVUPS      32(AX), Y0
-	VBROADCASTSS constants<>+216(SB), Y1
+	VBROADCASTSS constants<>+220(SB), Y1
 	VMAXPS       Y0, Y1, Y0
 	VMOVUPS      32(CX), Y1
 	VSUBPS       Y0, Y1, Y2
@@ -10599,20 +10947,20 @@ pass:
 	VBROADCASTSS constants<>+92(SB), Y0
 	VMULPS       Y0, Y5, Y0
 	VFMSUB213PS  Y2, Y1, Y0
-	VBROADCASTSS constants<>+220(SB), Y4
-	VBROADCASTSS constants<>+224(SB), Y5
+	VBROADCASTSS constants<>+224(SB), Y4
+	VBROADCASTSS constants<>+228(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+228(SB), Y4
+	VBROADCASTSS constants<>+232(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VBROADCASTSS constants<>+188(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+212(SB), Y4
+	VBROADCASTSS constants<>+216(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VMULPS       Y3, Y4, Y4
 	VMULPS       Y2, Y4, Y2
 	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+232(SB), Y4
+	VBROADCASTSS constants<>+236(SB), Y4
 	VSUBPS       Y4, Y3, Y3
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
@@ -10866,21 +11214,143 @@ pass:
 	VZEROUPPER
 	RET
 
-// func sumAbsAVX2(x *float32, n int, total *[16]float32)
+// func boundsAdjointAVX2(dst *float32, z *float32, offset *float32, scale float32, n int)
+// Requires: AVX, FMA3
+TEXT ·boundsAdjointAVX2(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ offset+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS scale+24(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      (AX), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS scale+24(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      32(AX), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func boundsValueAVX2(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
+// Requires: AVX, FMA3
+TEXT ·boundsValueAVX2(SB), $0-48
+	MOVQ   x+0(FP), AX
+	MOVQ   pull+8(FP), CX
+	MOVQ   offset+16(FP), DX
+	VXORPS Y15, Y15, Y15
+	MOVQ   n+32(FP), BX
+
+pass:
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VBROADCASTSS constants<>+96(SB), Y2
+	VMINPS       Y2, Y1, Y1
+	VMOVUPS      (DX), Y2
+	VBROADCASTSS scale+24(FP), Y3
+	VMULPS       Y3, Y1, Y1
+	VBROADCASTSS constants<>+100(SB), Y3
+	VANDPS       Y3, Y0, Y3
+	VMULPS       Y3, Y1, Y1
+	VFMADD231PS  Y2, Y0, Y1
+	VADDPS       Y1, Y15, Y15
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      32(CX), Y1
+	VBROADCASTSS constants<>+96(SB), Y2
+	VMINPS       Y2, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VBROADCASTSS scale+24(FP), Y3
+	VMULPS       Y3, Y1, Y1
+	VBROADCASTSS constants<>+100(SB), Y3
+	VANDPS       Y3, Y0, Y3
+	VMULPS       Y3, Y1, Y1
+	VFMADD231PS  Y2, Y0, Y1
+	VADDPS       Y1, Y15, Y15
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	MOVQ         total+40(FP), AX
+	VMOVUPS      Y15, (AX)
+	VZEROUPPER
+	RET
+
+// func reweightAVX2(pull *float32, x *float32, knee float32, n int)
+// Requires: AVX, AVX2
+TEXT ·reweightAVX2(SB), $0-32
+	MOVQ pull+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ n+24(FP), DX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSS constants<>+96(SB), Y2
+	VSUBPS       Y1, Y2, Y2
+	VBROADCASTSS constants<>+100(SB), Y3
+	VANDPS       Y3, Y0, Y0
+	VBROADCASTSS knee+16(FP), Y3
+	VADDPS       Y0, Y3, Y0
+	VDIVPS       Y0, Y3, Y0
+	VXORPS       Y0, Y1, Y1
+	VPSRAD       $0x1f, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	VXORPS       Y0, Y1, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(AX), Y1
+	VBROADCASTSS constants<>+96(SB), Y2
+	VSUBPS       Y1, Y2, Y2
+	VBROADCASTSS constants<>+100(SB), Y3
+	VANDPS       Y3, Y0, Y0
+	VBROADCASTSS knee+16(FP), Y3
+	VADDPS       Y0, Y3, Y0
+	VDIVPS       Y0, Y3, Y0
+	VXORPS       Y0, Y1, Y1
+	VPSRAD       $0x1f, Y2, Y2
+	VANDPS       Y2, Y1, Y1
+	VXORPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	DECQ         DX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func cubesAVX2(x *float32, n int, total *[16]float32)
 // Requires: AVX
-TEXT ·sumAbsAVX2(SB), $0-24
+TEXT ·cubesAVX2(SB), $0-24
 	MOVQ   x+0(FP), AX
 	VXORPS Y15, Y15, Y15
 	MOVQ   n+8(FP), CX
 
 pass:
 	VMOVUPS      (AX), Y0
-	VBROADCASTSS constants<>+100(SB), Y1
-	VANDPS       Y1, Y0, Y0
+	VMULPS       Y0, Y0, Y1
+	VBROADCASTSS constants<>+100(SB), Y2
+	VANDPS       Y2, Y0, Y0
+	VMULPS       Y0, Y1, Y0
 	VADDPS       Y0, Y15, Y15
 	VMOVUPS      32(AX), Y0
-	VBROADCASTSS constants<>+100(SB), Y1
-	VANDPS       Y1, Y0, Y0
+	VMULPS       Y0, Y0, Y1
+	VBROADCASTSS constants<>+100(SB), Y2
+	VANDPS       Y2, Y0, Y0
+	VMULPS       Y0, Y1, Y0
 	VADDPS       Y0, Y15, Y15
 	ADDQ         $0x00000040, AX
 	DECQ         CX

@@ -2878,6 +2878,77 @@ func detectGo(intensity []float32, reference []float32, wave []float32, re float
 	}
 }
 
+func modulusCorrectionGo(dst []float32, wave []float32, modulus []float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(wave[i*32+0:])
+		at1 := (*[Lanes]float32)(wave[i*32+16:])
+		at2 := (*[Lanes]float32)(modulus[i*16+0:])
+		at3 := (*[Lanes]float32)(dst[i*32+0:])
+		at4 := (*[Lanes]float32)(dst[i*32+16:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := at2[lane]
+			v3 := v1 * v1
+			v4 := v0*v0 + v3
+			v5 := v4 + float32(1e-12)
+			v6 := float32(math.Sqrt(float64(v5)))
+			v7 := v2 / v6
+			v8 := v7 - float32(1)
+			v9 := fromBits(bits(float32(0)) ^ bits(v8))
+			v10 := fromBits(uint32(int32(bits(v2)) >> 31))
+			v11 := fromBits(bits(v9) & bits(v10))
+			v12 := fromBits(bits(v11) ^ bits(v8))
+			v13 := v0 * v12
+			v14 := v1 * v12
+			at3[lane] = v13
+			at4[lane] = v14
+		}
+	}
+}
+
+func shrinkWaveGo(re []float32, im []float32, near []float32, pull float32, knee float32, rounding float32) {
+	im = im[:len(re)]
+	near = near[:len(re)]
+	for i := range re {
+		v0 := re[i]
+		v1 := v0 - float32(1)
+		v2 := im[i]
+		v3 := pull * knee
+		v4 := near[i]
+		v5 := fromBits(bits(v4) & bits(fromBits(0x7fffffff)))
+		v6 := knee + v5
+		v7 := v2 * v2
+		v8 := v1*v1 + v7
+		v9 := v8 + float32(1e-12)
+		v10 := float32(math.Sqrt(float64(v9)))
+		v11 := v6 * v10
+		v12 := v3 / v11
+		v13 := float32(1) - v12
+		v14 := greater(v13, float32(0))
+		v15 := v1*v14 + float32(1)
+		v16 := v2 * v14
+		v17 := v16 * v16
+		v18 := v15*v15 + v17
+		v19 := v18 + float32(1e-12)
+		v20 := float32(math.Sqrt(float64(v19)))
+		v21 := float32(1) / v20
+		v22 := v21 - float32(1)
+		v23 := rounding*v22 + float32(1)
+		v24 := lesser(v23, v21)
+		v25 := v15 * v24
+		v26 := v16 * v24
+		re[i] = v25
+		im[i] = v26
+		v27 := v25 - float32(1)
+		v28 := v26 * v26
+		v29 := v27*v27 + v28
+		v30 := v29 + float32(1e-12)
+		v31 := float32(math.Sqrt(float64(v30)))
+		near[i] = v31
+	}
+}
+
 func poissonWeightsGo(weight []float32, model []float32, counts []float32, scale float32, floor float32) {
 	model = model[:len(weight)]
 	counts = counts[:len(weight)]
@@ -3072,12 +3143,62 @@ func boundsAscendGo(z []float32, x []float32, pull []float32, sigma float32, sca
 	}
 }
 
-func sumAbsGo(x []float32) float64 {
+func boundsAdjointGo(dst []float32, z []float32, offset []float32, scale float32) {
+	z = z[:len(dst)]
+	offset = offset[:len(dst)]
+	for i := range dst {
+		v0 := z[i]
+		v1 := offset[i]
+		v2 := v1*scale + v0
+		v3 := dst[i]
+		v4 := v2 + v3
+		dst[i] = v4
+	}
+}
+
+func boundsValueGo(x []float32, pull []float32, offset []float32, scale float32) float64 {
+	total := 0.0
+	pull = pull[:len(x)]
+	offset = offset[:len(x)]
+	for i := range x {
+		v0 := x[i]
+		v1 := pull[i]
+		v2 := lesser(v1, float32(1))
+		v3 := offset[i]
+		v4 := v2 * scale
+		v5 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
+		v6 := v4 * v5
+		v7 := v3*v0 + v6
+		total += float64(v7)
+	}
+	return total
+}
+
+func reweightGo(pull []float32, x []float32, knee float32) {
+	x = x[:len(pull)]
+	for i := range pull {
+		v0 := x[i]
+		v1 := pull[i]
+		v2 := float32(1) - v1
+		v3 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
+		v4 := knee + v3
+		v5 := knee / v4
+		v6 := fromBits(bits(v1) ^ bits(v5))
+		v7 := fromBits(uint32(int32(bits(v2)) >> 31))
+		v8 := fromBits(bits(v6) & bits(v7))
+		v9 := fromBits(bits(v8) ^ bits(v5))
+		pull[i] = v9
+	}
+}
+
+func cubesGo(x []float32) float64 {
 	total := 0.0
 	for i := range x {
 		v0 := x[i]
-		v1 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
-		total += float64(v1)
+		v1 := v0 * v0
+		v2 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
+		v3 := v1 * v2
+		total += float64(v3)
 	}
 	return total
 }

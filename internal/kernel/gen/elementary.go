@@ -83,3 +83,6 @@ func (z pair) dot(w pair) value { return z.re.mulAdd(w.re, z.im.mul(w.im)) }
 func (z pair) mul(w pair) pair {
 	return pair{z.re.mulAdd(w.re, z.im.mul(w.im).neg()), z.re.mulAdd(w.im, z.im.mul(w.re))}
 }
+
+// abs is kept just above 0, so that it can divide.
+func (z pair) abs() value { return z.dot(z).add(z.re.k.constant(1e-12)).sqrt() }

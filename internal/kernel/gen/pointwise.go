@@ -50,38 +50,6 @@ func vectorKernels() []*kernel {
 	}
 }
 
-func waveKernels() []*kernel {
-	return []*kernel{
-		define("Transmit", "sets wave = exp(−i·phase − betaDelta·phase − absorption).", func(k *kernel) {
-			wave, phase, absorption := k.complexes("wave"), k.input("phase"), k.input("absorption")
-			amplitude := phase.mulAdd(k.scalar("betaDelta"), absorption).mul(k.constant(-math.Log2E)).exp2()
-			sin, cos := phase.sinCos()
-			k.storePair(wave, pair{cos, sin.neg()}.scale(amplitude))
-		}),
-		define("Perturb", "adds (re + i·im)·wave·h to dst, for a real h.", func(k *kernel) {
-			dst, wave, h := k.complexes("dst"), k.loadPair(k.complexes("wave")), k.input("h")
-			k.storePair(dst, wave.mul(pair{k.scalar("re"), k.scalar("im")}).scaleAdd(h, k.loadPair(dst)))
-		}),
-		define("PerturbAdjoint", "sets dst = Re(conj((re + i·im)·wave)·b).", func(k *kernel) {
-			dst, wave, b := k.reals("dst"), k.loadPair(k.complexes("wave")), k.loadPair(k.complexes("b"))
-			k.store(dst, wave.mul(pair{k.scalar("re"), k.scalar("im")}).dot(b))
-		}),
-		define("Modulate", "sets dst = wave·h for a real h.", func(k *kernel) {
-			dst, wave := k.complexes("dst"), k.loadPair(k.complexes("wave"))
-			k.storePair(dst, wave.scale(k.input("h")))
-		}),
-		define("Interfere", "sets dst = Re(conj(a)·b).", func(k *kernel) {
-			dst, a := k.reals("dst"), k.loadPair(k.complexes("a"))
-			k.store(dst, a.dot(k.loadPair(k.complexes("b"))))
-		}),
-		define("Detect", "sets intensity = |wave|² and reference = (re + i·im)·wave.", func(k *kernel) {
-			intensity, reference, wave := k.reals("intensity"), k.complexes("reference"), k.loadPair(k.complexes("wave"))
-			k.store(intensity, wave.dot(wave))
-			k.storePair(reference, wave.mul(pair{k.scalar("re"), k.scalar("im")}))
-		}),
-	}
-}
-
 func poissonKernels() []*kernel {
 	return []*kernel{
 		defineFlat("PoissonWeights", "sets weight = scale/(model + floor), or 0 where counts is negative.", func(k *kernel) {
@@ -148,8 +116,22 @@ func penaltyKernels() []*kernel {
 			within := v.min(pull).max(pull.neg())
 			k.store(z, within.min(v.sub(sigma.mul(k.scalar("low")))).max(v.sub(sigma.mul(k.scalar("high")))))
 		}),
-		defineFlat("SumAbs", "returns Σ |x|.", func(k *kernel) {
-			k.sum(k.input("x").abs())
+		defineFlat("BoundsAdjoint", "adds z + scale·offset to dst.", func(k *kernel) {
+			dst, z := k.reals("dst"), k.input("z")
+			k.store(dst, k.input("offset").mulAdd(k.scalar("scale"), z).add(k.load(dst)))
+		}),
+		defineFlat("BoundsValue", "returns Σ scale·min(pull, 1)·|x| + offset·x.", func(k *kernel) {
+			x, pull := k.input("x"), k.input("pull").min(k.constant(1))
+			k.sum(k.input("offset").mulAdd(x, pull.mul(k.scalar("scale")).mul(x.abs())))
+		}),
+		defineFlat("Reweight", "sets pull = knee/(knee + |x|) wherever it is at most 1.", func(k *kernel) {
+			at, x, knee := k.reals("pull"), k.input("x"), k.scalar("knee")
+			pull := k.load(at)
+			k.store(at, k.constant(1).sub(pull).ifNegative(pull, knee.div(knee.add(x.abs()))))
+		}),
+		defineFlat("Cubes", "returns Σ |x|³.", func(k *kernel) {
+			x := k.input("x")
+			k.sum(x.mul(x).mul(x.abs()))
 		}),
 	}
 }
