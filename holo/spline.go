@@ -112,7 +112,7 @@ func (s *surface) collect(c []float64, x, y []float32) {
 // gram returns Bᵀ·diag(weight)·B for a row-major weight that is NaN where
 // unmeasured. A small ridge keeps it definite under a wide mask.
 func (s *surface) gram(weight []float32) *mat.SymDense {
-	const ridge, sampledRows = 1e-6, 512
+	const ridge, sampledRows = 1e-6, 128
 	n, rows, cols := s.across.count, len(s.down.first), len(s.across.first)
 	g, line := mat.NewSymDense(s.size(), nil), make([]float32, n*splineOrder)
 	step := max(1, rows/sampledRows)
