@@ -95,9 +95,9 @@ func (r *run) crossValidate(ctx context.Context) {
 // holographic is the Fresnel number below which each point spreads over many pixels.
 const holographic = 0.03
 
-func (r *run) leastNumber() float64 {
+func (v *view) leastNumber() float64 {
 	least := math.Inf(1)
-	for _, n := range r.setup.Numbers {
+	for _, n := range v.setup.Numbers {
 		least = min(least, math.Sqrt(n.X*n.Y))
 	}
 	return least

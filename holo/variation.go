@@ -111,14 +111,14 @@ func (v *view) variationPlan(torus *sobolev.Torus, settings Settings) (plan, err
 	rows, cols := v.setup.Grid()
 	downSlope, acrossSlope := differenceSymbol(rows), differenceSymbol(cols)
 	penalty := &variationPenalty{smooth: torus.Gaussian(unbiasedScale), share: v.giveBackShare, patience: 12}
-	pull, weight, schedule := backgroundPull, float64(heaviestWeight), v.variationSchedule(root)
+	pull, weight, schedule := backgroundPull*v.reach(), float64(heaviestWeight), v.variationSchedule(root)
 	if settings.Plain {
 		pull, weight, penalty.patience = plainPull, plainWeight, 0
 		schedule.Inner, schedule.Tolerance = 8, 0.005
 	}
 	var space productSpace
 	for i, r := range v.roles(settings) {
-		slope, firmness := root*slopeStep*r.weight, root*boundsStep*r.firmness
+		slope, firmness := root*slopeStep*r.weight, root*boundsStep*r.firmness*math.Sqrt(v.reach())
 		image := variationImage{span: span{i * rows * cols, (i + 1) * rows * cols}, variation: torus.Variation(slope), bounds: v.newBounds(r.low, r.high), weight: r.weight}
 		image.bounds.weight, image.bounds.pull = firmness, pull*v.supportedShare()
 		penalty.images = append(penalty.images, image)
@@ -152,6 +152,16 @@ func (v *view) variationSchedule(root float64) irnm.Settings {
 	case fromNothing:
 	}
 	return s
+}
+
+// reach is 1 if the holograms show the bulk of an object that spans much of the
+// frame, and falls as they show less. The pull must then be gentler, or it
+// would hollow such an object out.
+func (v *view) reach() float64 {
+	const ample, least = 0.025, 0.01
+	period := math.Sqrt(float64(v.setup.Rows*v.setup.Cols)) / 2
+	transfer := math.Pi/(v.leastNumber()*period*period) + v.setup.BetaDelta
+	return min(1, max(least, transfer/ample))
 }
 
 // giveBackShare keeps uneven light from passing into an unpenalised phase.
