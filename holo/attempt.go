@@ -49,6 +49,7 @@ func (j *job) bestAttempt(ctx context.Context) (*Result, error) {
 		if !again.worthwhile || !doubtful {
 			continue
 		}
+		release()
 		other, err := j.attempt(ctx, again.start, again.light)
 		if err != nil {
 			return nil, err

@@ -88,6 +88,7 @@ func (v *view) newRun(ctx context.Context, settings Settings) (r *run, err error
 		if r.transforms, err = v.guessFromWave(ctx, r.x, settings.Sign); err != nil {
 			return nil, err
 		}
+		release()
 	}
 	if r.torus, err = sobolev.NewTorus(rows, cols, settings.Threads); err != nil {
 		return nil, err

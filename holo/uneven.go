@@ -32,7 +32,8 @@ func (v *view) descendUnderLight(ctx context.Context, settings Settings, validat
 			r.fall(ctx, headroom*r.weight*r.unit)
 			return r, nil
 		}
-		spent = r.torus.Transforms()
+		spent, v.model = r.torus.Transforms(), nil
+		release()
 	}
 	v.freeLight(v.newSmoothLight)
 	r, err := v.descend(ctx, settings, validating)

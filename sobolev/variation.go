@@ -30,16 +30,16 @@ func (t *Torus) Variation(weight float64) *Variation {
 	return v
 }
 
-// A rowBody handles one row of x. shifted is a row of scratch.
-type rowBody func(x, shifted []float32, row int) float64
+// A rowBody handles one row of x. edge is a vector of scratch.
+type rowBody func(x, edge []float32, row int) float64
 
 func (t *Torus) rowLoop(body rowBody) *parallel.Loop[[]float32] {
 	const rowsPerItem = 16
-	scratch := kernel.Alloc(t.rows / rowsPerItem * t.cols)
+	scratch := kernel.Alloc(t.rows / rowsPerItem * kernel.Lanes)
 	return parallel.NewLoop(t.threads, rowsPerItem, func(x *[]float32, lo, hi int) float64 {
-		sum, shifted := 0.0, scratch[lo/rowsPerItem*t.cols:][:t.cols]
+		sum, edge := 0.0, scratch[lo/rowsPerItem*kernel.Lanes:][:kernel.Lanes]
 		for row := lo; row < hi; row++ {
-			sum += body(*x, shifted, row)
+			sum += body(*x, edge, row)
 		}
 		return sum
 	})
@@ -49,28 +49,31 @@ func (v *Variation) row(x []float32, row int) []float32 {
 	return x[(row+v.rows)%v.rows*v.cols:][:v.cols]
 }
 
-// rotated fills dst with row, starting at its given column.
-func rotated(dst, row []float32, start int) []float32 {
-	copy(dst[copy(dst, row[start:]):], row)
-	return dst
+// straddle fills edge with the end of a row and then its first count values.
+// Only that one vector of a row wraps round; the rest is used where it lies.
+func straddle(edge, row []float32, count int) []float32 {
+	copy(edge[copy(edge, row[len(row)-(len(edge)-count):]):], row)
+	return edge
 }
 
-func (v *Variation) ascendRow(x, shifted []float32, row int) float64 {
-	here := v.row(x, row)
-	kernel.GradientAscend(v.row(v.gx, row), v.row(v.gy, row), here, rotated(shifted, here, 1), v.row(x, row+1), v.sigma, float32(v.Alpha))
+func (v *Variation) ascendRow(x, edge []float32, row int) float64 {
+	gx, gy, here, below, last := v.row(v.gx, row), v.row(v.gy, row), v.row(x, row), v.row(x, row+1), v.cols-len(edge)
+	kernel.GradientAscend(gx[:last], gy, here, here[1:], below, v.sigma, float32(v.Alpha))
+	kernel.GradientAscend(gx[last:], gy[last:], here[last:], straddle(edge, here, 1), below[last:], v.sigma, float32(v.Alpha))
 	return 0
 }
 
-func (v *Variation) adjointRow(dst, shifted []float32, row int) float64 {
-	gx := v.row(v.gx, row)
-	kernel.GradientAdjoint(v.row(dst, row), rotated(shifted, gx, v.cols-1), gx, v.row(v.gy, row-1), v.row(v.gy, row))
+func (v *Variation) adjointRow(x, edge []float32, row int) float64 {
+	dst, gx, above, gy, n := v.row(x, row), v.row(v.gx, row), v.row(v.gy, row-1), v.row(v.gy, row), len(edge)
+	kernel.GradientAdjoint(dst[:n], straddle(edge, gx, n-1), gx, above, gy)
+	kernel.GradientAdjoint(dst[n:], gx[n-1:], gx[n:], above[n:], gy[n:])
 	return 0
 }
 
 func (v *Variation) sumRow(sum func(x, right, below []float32) float64) rowBody {
-	return func(x, shifted []float32, row int) float64 {
-		here := v.row(x, row)
-		return sum(here, rotated(shifted, here, 1), v.row(x, row+1))
+	return func(x, edge []float32, row int) float64 {
+		here, below, last := v.row(x, row), v.row(x, row+1), v.cols-len(edge)
+		return sum(here[:last], here[1:], below) + sum(here[last:], straddle(edge, here, 1), below[last:])
 	}
 }
 
