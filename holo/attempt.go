@@ -109,7 +109,7 @@ func (v *view) guessFromWave(ctx context.Context, phase []float32, sign Sign) (t
 	}
 	wave.Unwrap(phase)
 	// A step of more than π unwraps the wrong way, and only the sign can tell.
-	const margin = 0.7
+	const margin = 1.2 // radians, for the ringing beside an edge
 	side := map[Sign]float32{Positive: 1, Negative: -1}[sign]
 	for i := range phase {
 		for side*phase[i] < -margin {

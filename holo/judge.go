@@ -23,8 +23,13 @@ func (v verdict) betterThan(other verdict) bool {
 	if v.sound() != other.sound() {
 		return v.sound()
 	}
-	// The gain undoes any difference in the estimated photon count.
-	return v.Deviance*v.Gain < other.Deviance*other.Gain
+	// Jumps can buy a slightly closer fit. The gain undoes any difference in
+	// the estimated photon count.
+	margin := 1.0
+	if v.cliffs > other.cliffs {
+		margin = 0.6
+	}
+	return v.Deviance*v.Gain < margin*other.Deviance*other.Gain
 }
 
 // judge decides whether a result can be trusted, and warns if it cannot.

@@ -40,3 +40,15 @@ func TestOneDimensionInDoublePrecision(t *testing.T) {
 		expect(t, "J*Jx", mapped[i], x[i], 1e-11)
 	}
 }
+
+func TestGaussianSpreadsASpikeIntoAGaussian(t *testing.T) {
+	const sigma = 2.5
+	torus, _ := fixture(t)
+	x := make([]float32, rows*cols)
+	x[rows/2*cols+cols/2] = 1
+	torus.Gaussian(sigma).Apply(x, x)
+	for i, got := range x {
+		down, across := i/cols-rows/2, i%cols-cols/2
+		expect(t, "a pixel", float64(got), math.Exp(-float64(down*down+across*across)/(2*sigma*sigma))/(2*math.Pi*sigma*sigma), 1e-7)
+	}
+}
