@@ -87,7 +87,7 @@ func (j *job) attempt(ctx context.Context, s start, light Light) (verdict, error
 	if err != nil {
 		return verdict{}, err
 	}
-	return judge(v.result(solved), measured, solved, settings.Method)
+	return v.judge(solved, settings.Method)
 }
 
 // guessFromWave retrieves the complex wave, which no slip by 2π can trap, and unwraps it.
