@@ -48,14 +48,29 @@ func (a Account) penalty() string {
 		return ""
 	}
 	penalty := "a total-variation penalty with a sparsity term on the background"
+	bias := " The penalty's bias was reduced by a Bregman step on the low spatial frequencies and by reweighting the sparsity term."
 	if a.options.Penalty == holo.Sobolev {
-		penalty = "the squared norm of the Sobolev space H^{1,1.1}"
+		penalty, bias = "the squared norm of the Sobolev space H^{1,1.1}", ""
 	}
 	text := "The problem was regularised by " + penalty + ", at a weight parameter of " + threeDigits(a.weight)
 	if len(a.fits) > 1 {
 		text += " for all views"
 	}
-	return text + "."
+	return text + ", " + a.weightOrigin() + "." + bias
+}
+
+// weightOrigin claims no cross-validation, as a result does not record whether its noise allowed one.
+func (a Account) weightOrigin() string {
+	switch {
+	case a.options.Weight > 0:
+		return "set by the user"
+	case a.options.Penalty == holo.Sobolev:
+		return "the program's default"
+	case a.scan:
+		return "the median of the values chosen automatically from the data of sample views"
+	default:
+		return "chosen automatically from the data"
+	}
 }
 
 // constraints leaves out those that the linear methods ignore.
