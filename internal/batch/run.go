@@ -119,7 +119,11 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	settings := s.plan.Settings
 	settings.Threads = threads
 	if s.settled != nil {
-		v.Problem.Gain, settings.Weight, settings.Light = s.settled.Gain, s.settled.Weight, s.settled.Light
+		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.Light
+		// The weight of sobolev never varies, and naming it would change its stopping rule.
+		if settings.Penalty != holo.Sobolev {
+			settings.Weight = s.settled.Weight
+		}
 	}
 	solved = solution{view: v, input: fingerprint{Files: s.stamps.views[view], Pixels: sumPixels(v.Problem)}}
 	if solved.result, err = holo.Reconstruct(ctx, v.Problem, settings); err != nil {
