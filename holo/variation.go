@@ -112,6 +112,9 @@ func (v *view) variationPlan(torus *sobolev.Torus, settings Settings) (plan, err
 	downSlope, acrossSlope := differenceSymbol(rows), differenceSymbol(cols)
 	penalty := &variationPenalty{smooth: torus.Gaussian(unbiasedScale), share: v.giveBackShare, patience: 12}
 	pull, weight, schedule := backgroundPull*v.reach(), float64(heaviestWeight), v.variationSchedule(root)
+	if v.uneven {
+		penalty.patience = 5 // with the light free, adapting only drifts
+	}
 	if settings.Plain {
 		pull, weight, penalty.patience = plainPull, plainWeight, 0
 		schedule.Inner, schedule.Tolerance = 8, 0.005

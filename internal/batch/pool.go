@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 	"runtime/debug"
 	"sync"
@@ -48,6 +49,12 @@ func (s *Scan) each(parent context.Context, views []int, work task) error {
 			s.viewMemory>>20+1, available>>20)
 	}
 	c := planCrew(parallel.Threads(s.Options.Threads), len(views), s.viewMemory, available)
+	if !c.tight {
+		// collect runs after each view. The automatic collector would run several
+		// times within one, and hand memory back that the next must fault in again.
+		defer debug.SetGCPercent(debug.SetGCPercent(-1))
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(min(available/10*9, math.MaxInt64))))
+	}
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
 	var next atomic.Int64
