@@ -55,7 +55,7 @@ func (t *Torus) Gaussian(sigma float64) *Multiplier {
 		f := make([]float64, n/2+1)
 		for k := range f {
 			angle := 2 * math.Pi * sigma * float64(k) / float64(n)
-			f[k] = math.Exp(-angle*angle/2)
+			f[k] = math.Exp(-angle * angle / 2)
 		}
 		return f
 	}
