@@ -180,6 +180,18 @@ func TestEmptyBeamGivesNoPhase(t *testing.T) {
 	}
 }
 
+func TestPhotonNoiseAloneSettlesNearZero(t *testing.T) {
+	problem, shape := simulate(t, smallSpec())
+	r := solve(t, with(problem, record(shape, func(_, _ int) float64 { return 1000 })), holo.Settings{})
+	if peak := slices.Max(r.Phase.Pix); peak > 0.05 || !r.Converged || len(r.Warnings) > 0 {
+		t.Errorf("peak %g, converged %v, warnings %q", peak, r.Converged, r.Warnings)
+	}
+	r = solve(t, with(problem, record(shape, func(_, _ int) float64 { return 0.1 })), holo.Settings{})
+	if !strings.Contains(strings.Join(r.Warnings, " "), "noise can pass for phase") {
+		t.Errorf("warnings %q at %g photons", r.Warnings, r.Photons)
+	}
+}
+
 func TestProgressRisesToOneAndCancellingStops(t *testing.T) {
 	problem, _ := simulate(t, smallSpec())
 	var fractions []float64

@@ -32,6 +32,8 @@ func (v verdict) betterThan(other verdict) bool {
 	return v.Deviance*v.Gain < margin*other.Deviance*other.Gain
 }
 
+const fewestPhotons = 0.5
+
 // judge decides whether a result can be trusted, and warns if it cannot.
 func (v *view) judge(s solution, method Method) (verdict, error) {
 	r, m := v.result(s), v.measured
@@ -56,6 +58,9 @@ func (v *view) judge(s solution, method Method) (verdict, error) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("The fit does not explain the data: %s, and photon noise alone gives 1. %s", measure, remedy))
 	case found.cliffs > 0:
 		r.Warnings = append(r.Warnings, fmt.Sprintf("The phase jumps by more than %.2g rad between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. Smaller pixels, a wider frame or a higher energy help.", v.steepest(), found.cliffs))
+	}
+	if r.Photons < fewestPhotons {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("With only %.2g photons per pixel, noise can pass for phase. Bin the frames.", r.Photons))
 	}
 	if !s.finished {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("The iteration ended before the phase had settled (%s). A larger weight usually helps.", r.Status))

@@ -101,6 +101,8 @@ func (v *view) newRun(ctx context.Context, settings Settings) (r *run, err error
 		return nil, err
 	}
 	r.fitAll()
+	const faintest = 0.3 // a phase, in units of the noise of one pixel
+	r.schedule.NormFloor = faintest * math.Sqrt(float64(v.setup.Rows*v.setup.Cols)/v.dose())
 	r.schedule.Progress = func(step irnm.Step) {
 		r.keepLight()
 		r.steps = append(r.steps, Step{

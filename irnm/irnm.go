@@ -98,7 +98,7 @@ func (n *Iteration[F]) run(ctx context.Context, s Settings, steps *[]Step) Statu
 		if s.Discrepancy > 0 && n.current.Misfit <= s.Discrepancy {
 			return Explained
 		}
-		if alpha == s.FinalAlpha && n.current.Change < s.Tolerance*n.current.Length {
+		if alpha == s.FinalAlpha && s.Tolerance > 0 && n.current.Change <= s.Tolerance*n.current.Length*max(n.current.Norm, s.NormFloor) {
 			return Settled
 		}
 	}
@@ -139,9 +139,7 @@ func (n *Iteration[F]) safeguard(alpha float64) bool {
 		trial := n.evaluate()
 		if trial.Alpha, trial.Length = alpha, length; trial.Objective() <= limit {
 			n.ops.Combine(n.at, 1, n.x, -1, n.at)
-			if moved := n.ops.Dot(n.at, n.at); moved > 0 {
-				trial.Change = math.Sqrt(moved / n.ops.Dot(n.x, n.x))
-			}
+			trial.Change, trial.Norm = math.Sqrt(n.ops.Dot(n.at, n.at)), math.Sqrt(n.ops.Dot(n.x, n.x))
 			n.current = trial
 			return true
 		}

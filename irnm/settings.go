@@ -18,6 +18,9 @@ type Settings struct {
 	// Tolerance ends the run once α is final and a step changes x by less than
 	// this share of its Euclidean norm.
 	Tolerance float64
+	// NormFloor stands in for that norm if it is larger, so that an x which is
+	// only noise around 0 can settle too.
+	NormFloor float64
 	// Discrepancy, if positive, ends the run once the misfit is no larger.
 	Discrepancy float64
 	// Threads limits the cores used; 0 means all.
@@ -77,8 +80,8 @@ type Step struct {
 	Misfit, Penalty float64
 	// Length is the share of the step that the safeguard accepted.
 	Length float64
-	// Change is ‖xₙ₊₁ − xₙ‖ / ‖xₙ₊₁‖, in the Euclidean norm.
-	Change float64
+	// Change is ‖xₙ₊₁ − xₙ‖ and Norm is ‖xₙ₊₁‖, both Euclidean.
+	Change, Norm float64
 }
 
 // Objective returns S + αR.
