@@ -30,8 +30,8 @@ const (
 )
 
 var (
-	size     = flag.Int("size", 256, "pixels a side")
-	views    = flag.Int("views", 200, "views of the cores benchmark")
+	size     = flag.Int("size", 512, "pixels a side")
+	views    = flag.Int("views", 60, "views of the cores benchmark")
 	noFigure = flag.Bool("no-figure", false, "leave out the overview")
 )
 
