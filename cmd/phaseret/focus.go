@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -215,9 +214,7 @@ func newFinding(name string, e focus.Estimate, g options.Geometry, beam options.
 
 func (job *focusing) print(w io.Writer, findings []finding) error {
 	if job.asJSON {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(struct {
+		return printJSON(w, struct {
 			FormatVersion int `json:"format_version"`
 			finding
 			Holograms []finding `json:"holograms"`

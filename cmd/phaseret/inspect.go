@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -38,9 +37,7 @@ FILE:flats, FILE:darks and FILE:/path choose other frames.`,
 			if !asJSON {
 				return found.print(command.OutOrStdout())
 			}
-			encoder := json.NewEncoder(command.OutOrStdout())
-			encoder.SetIndent("", "  ")
-			return encoder.Encode(found)
+			return printJSON(command.OutOrStdout(), found)
 		}),
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -57,4 +59,11 @@ func describeNumbers(numbers []fresnel.Number) string {
 		}
 	}
 	return "Fresnel number " + strings.Join(texts, ",")
+}
+
+// printJSON is the one form in which --json prints a report.
+func printJSON[Report any](w io.Writer, report Report) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(report)
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -239,9 +238,7 @@ func (job *resolving) print(w io.Writer, curve resolution.Curve, pair phasePair)
 	if pair.pixelSize > 0 {
 		report.PixelSize = &pair.pixelSize
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(report)
+	return printJSON(w, report)
 }
 
 func (job *resolving) write(curve resolution.Curve, pixelSize float64) error {

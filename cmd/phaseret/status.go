@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -42,9 +41,7 @@ It changes nothing, and may be used while the scan runs.`,
 			if !asJSON {
 				return status.print(command.OutOrStdout())
 			}
-			encoder := json.NewEncoder(command.OutOrStdout())
-			encoder.SetIndent("", "  ")
-			return encoder.Encode(status)
+			return printJSON(command.OutOrStdout(), status)
 		}),
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
