@@ -35,6 +35,7 @@ func (j *job) bestAttempt(ctx context.Context) (*Result, error) {
 		return best.Result, err
 	}
 	restartable := best.thick && j.settings.Penalty == TV && !j.settings.Absorption
+	// A second attempt only costs time, so half the usual model error prompts one.
 	doubtful := !best.sound() || best.Deviance > acceptableDeviance(best.Photons/4, 0)
 	for _, again := range []struct {
 		worthwhile bool

@@ -137,6 +137,9 @@ func (r *run) iterate(ctx context.Context, alpha float64, steps int) {
 	r.stop = result.Status
 }
 
+// hold does at most the given number of steps at the run's weight.
+func (r *run) hold(ctx context.Context, steps int) { r.iterate(ctx, r.weight*r.unit, steps) }
+
 // fall iterates from alpha until the final α is reached.
 func (r *run) fall(ctx context.Context, alpha float64) {
 	r.iterate(ctx, alpha, 1+max(0, int(math.Ceil(math.Log(r.weight*r.unit/alpha)/math.Log(r.schedule.Decay)))))
@@ -145,7 +148,7 @@ func (r *run) fall(ctx context.Context, alpha float64) {
 // finish iterates at the final α until the phase stops changing.
 func (r *run) finish(ctx context.Context) {
 	if r.stop != irnm.Explained {
-		r.iterate(ctx, r.weight*r.unit, r.schedule.MaxSteps)
+		r.hold(ctx, r.schedule.MaxSteps)
 	}
 }
 
@@ -162,7 +165,7 @@ func (r *run) hiddenNoise(ctx context.Context, heavy bool) float64 {
 		// Under the heaviest weight the residual still holds some of the object.
 		const steps = 3
 		r.weight = usualWeight * r.nearness()
-		r.iterate(ctx, r.weight*r.unit, steps)
+		r.hold(ctx, steps)
 		r.weight, excess = usualWeight, excessNoise(r.counts, r.newton.Model())
 	}
 	switch {

@@ -54,7 +54,7 @@ func (r *run) needsLight(ctx context.Context) bool {
 	if r.measured.thick() {
 		steps = r.schedule.MaxSteps
 	}
-	r.iterate(ctx, r.weight*r.unit, steps)
+	r.hold(ctx, steps)
 	return r.lightIsUneven(r.newton.Model())
 }
 

@@ -51,8 +51,7 @@ func (r *run) fitAll() {
 }
 
 // heldOutDeviance judges the model by the pixels that it has not seen.
-func (r *run) heldOutDeviance() float64 {
-	all := r.likelihood(r.weighting)
+func (r *run) heldOutDeviance(all *poisson.Likelihood) float64 {
 	return 2 * (all.Value(r.newton.Model()) - r.misfit.Value(r.newton.Model())) / float64(max(1, all.Measured()-r.pixels))
 }
 
@@ -72,13 +71,14 @@ func (r *run) crossValidate(ctx context.Context) {
 	if r.measured.thick() {
 		// While the object still grows, any step predicts better than the last.
 		const steps = 8
-		r.iterate(ctx, r.weight*r.unit, steps)
+		r.hold(ctx, steps)
 	}
-	best := r.heldOutDeviance()
+	all := r.likelihood(r.weighting)
+	best := r.heldOutDeviance(all)
 	for r.weight*weightRatio > lightestWeight {
 		r.weight *= weightRatio
-		r.iterate(ctx, r.weight*r.unit, 1)
-		deviance := r.heldOutDeviance()
+		r.hold(ctx, 1)
+		deviance := r.heldOutDeviance(all)
 		if deviance >= best {
 			r.weight /= weightRatio
 			break
