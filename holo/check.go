@@ -83,6 +83,8 @@ func (s Settings) suits(p Problem) error {
 func (s Settings) checkConstraints() error {
 	bounded := s.MinPhase != 0 || s.MaxPhase != 0
 	switch {
+	case !s.EmptyBeam.valid():
+		return errors.New("the empty beam cannot lie at some edges and at none: give NoEdge alone")
 	case !(s.MinPhase <= 0 && s.MaxPhase >= 0):
 		return fmt.Errorf("the phase bounds %g and %g leave out the background, which is at 0: the lower must be negative and the upper positive", s.MinPhase, s.MaxPhase)
 	case s.Sign == Positive && s.MinPhase != 0, s.Sign == Negative && s.MaxPhase != 0:
@@ -110,13 +112,16 @@ func (s Settings) Check() error {
 // complete fills in the defaults and checks the rest.
 func (s Settings) complete() (Settings, error) {
 	s.Method, s.Penalty, s.Sign = cmp.Or(s.Method, IRNM), cmp.Or(s.Penalty, TV), cmp.Or(s.Sign, Positive)
+	if s.Penalty == Curvature {
+		s.Penalty = TV
+	}
 	s.Light = cmp.Or(s.Light, AutoLight)
 	if s.Progress == nil {
 		s.Progress = func(float64) {}
 	}
 	return s, errors.Join(
 		oneOf("method", s.Method, IRNM, CTF, Paganin),
-		oneOf("penalty", s.Penalty, TV, Sobolev),
+		oneOf("penalty", s.Penalty, Curvature, TV, Sobolev),
 		oneOf("sign", s.Sign, Positive, Negative, AnySign),
 		oneOf("light", s.Light, AutoLight, EvenLight, SmoothLight),
 		s.checkConstraints(),

@@ -44,10 +44,12 @@ const (
 // Penalty names the regulariser of the IRNM.
 type Penalty string
 
-// The penalties: total variation, and the paper's ½‖φ‖² in H^{1,1.1}.
+// The penalties: curvature beside slope, slope alone (the total variation),
+// and the paper's ½‖φ‖² in H^{1,1.1}.
 const (
-	TV      Penalty = "tv"
-	Sobolev Penalty = "sobolev"
+	Curvature Penalty = "curvature"
+	TV        Penalty = "tv"
+	Sobolev   Penalty = "sobolev"
 )
 
 // Sign says on which side of the background the object's phase lies.
@@ -71,13 +73,16 @@ const (
 	SmoothLight Light = "smooth"
 )
 
-// Settings steer a reconstruction. The zero value selects IRNM, TV,
+// Settings steer a reconstruction. The zero value selects IRNM, Curvature,
 // Positive and AutoLight, and takes everything else from the data.
 type Settings struct {
 	Method  Method
 	Penalty Penalty
 	Sign    Sign
 	Light   Light
+	// EmptyBeam names the edges of the frame that the specimen leaves free.
+	// Problem.Support takes precedence.
+	EmptyBeam Edges
 	// MinPhase and MaxPhase bound the phase in radians, if they are not 0. The
 	// background is at 0, so MinPhase must be negative and MaxPhase positive.
 	MinPhase, MaxPhase float64

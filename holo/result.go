@@ -14,6 +14,15 @@ type Result struct {
 	Absorption data.Frame
 	// Light is EvenLight or SmoothLight, whichever the fit used.
 	Light Light
+	// EmptyBeam names the edges of the frame along most of which the phase was
+	// held at 0, or is NoEdge.
+	EmptyBeam Edges
+	// EmptyShare is the share of the frame that was taken for empty beam. If
+	// it is 0, only differences of Phase have a meaning.
+	EmptyShare float64
+	// Uncertainty estimates the root mean square error of the low spatial
+	// frequencies of Phase, in radians. It is 0 if it was not estimated.
+	Uncertainty float64
 	// Counts holds each hologram in photons, with NaN where unmeasured. They
 	// and Model include the variance of any read noise, so that they scatter as
 	// Poisson counts do.
