@@ -32,6 +32,9 @@ func newSimulateCommand() *cobra.Command {
 		Long: fmt.Sprintf(`Make an object of known phase, and its holograms with Poisson noise. Without a
 geometry, the Fresnel number is %g.
 
+Blocks, spheres and textured stand in the empty beam. The other kinds leave the
+frame, at an angle that the seed fixes, and a section fills it.
+
 DIR receives truth.npy (radians), hologram1.npy, hologram2.npy, ... (photon
 counts, one file per distance) and case.json.`, defaultSimulatedFresnel),
 		Example: `  # Spheres at one distance

@@ -8,6 +8,7 @@ import (
 // painters draw each kind with a phase that is not negative, at any scale.
 var painters = map[Kind]func(scene, *rand.Rand){
 	Blocks: paintBlocks, Spheres: paintSpheres, Textured: paintTextured, Fibres: paintFibres,
+	Column: paintColumn, Tip: paintTip, Tube: paintTube, Plate: paintPlate, Section: paintSection,
 }
 
 func paintBlocks(s scene, random *rand.Rand) {
@@ -66,13 +67,18 @@ func paintFibres(s scene, random *rand.Rand) {
 
 // fade falls smoothly from 1 to 0 over the outer half of the margin.
 func (a axis) fade(position float64) float64 {
-	t := clamp((float64(a.length()) - 2*math.Abs(position)) / float64(a.margin))
+	return smoothStep((float64(a.length()) - 2*math.Abs(position)) / float64(a.margin))
+}
+
+// smoothStep rises from 0 to 1 as t does, with no slope at either end.
+func smoothStep(t float64) float64 {
+	t = clamp(t)
 	return t * t * (3 - 2*t)
 }
 
 // randomLength returns a fraction of the frame's shorter side, and at least one sample.
 func (s scene) randomLength(random *rand.Rand, low, high float64) float64 {
-	return max(1, uniform(random, low, high)*float64(min(s.rows.seen, s.cols.seen)))
+	return max(1, uniform(random, low, high)*s.shorterSide())
 }
 
 // randomPlace returns a centre that keeps a shape of this reach clear of the frame's edge.

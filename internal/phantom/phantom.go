@@ -35,9 +35,13 @@ func Simulate(spec Spec) (Sample, error) {
 	rows, cols := axes(spec)
 	need := bytesNeeded(rows, cols, len(spec.Fresnel))
 	if room, known := memory.Available(); known && need > room {
-		return Sample{}, fmt.Errorf("simulating %d × %d pixels needs %d MiB of memory, but %d MiB are available; choose a smaller size",
+		return Sample{}, fmt.Errorf("simulating %d × %d pixels needs %d MiB of memory, but %d MiB are available; choose a smaller size or a larger Fresnel number",
 			spec.Rows, spec.Cols, need>>20, room>>20)
 	}
+	return simulateOn(spec, rows, cols), nil
+}
+
+func simulateOn(spec Spec, rows, cols axis) Sample {
 	object := newScene(rows, cols)
 	painters[spec.Kind](object, rand.New(rand.NewPCG(spec.Seed, 0)))
 	object.scale(spec.Peak / float64(slices.Max(object.binned().Pix)))
@@ -51,14 +55,22 @@ func Simulate(spec Spec) (Sample, error) {
 		}
 		sample.Holograms = append(sample.Holograms, counts)
 	}
-	return sample, nil
+	return sample
 }
 
-// axes lays out the fine grid. Only fibres have anything beyond the frame.
+// axes lays out the fine grid.
 func axes(spec Spec) (rows, cols axis) {
 	rows, cols = axis{seen: oversampling * spec.Rows}, axis{seen: oversampling * spec.Cols}
-	if spec.Kind == Fibres {
+	switch {
+	case spec.Kind == Fibres:
 		rows.margin, cols.margin = rows.seen/2, cols.seen/2
+	case slices.Contains(endlessKinds, spec.Kind):
+		least := spec.Fresnel[0]
+		for _, number := range spec.Fresnel {
+			least.X, least.Y = min(least.X, number.X), min(least.Y, number.Y)
+		}
+		shorter := min(rows.seen, cols.seen)
+		rows, cols = endlessAxis(spec.Kind, rows.seen, shorter, least.Y), endlessAxis(spec.Kind, cols.seen, shorter, least.X)
 	}
 	return rows, cols
 }
@@ -66,7 +78,11 @@ func axes(spec Spec) (rows, cols axis) {
 func bytesNeeded(rows, cols axis, holograms int) uint64 {
 	phase, wave := 4*rows.length()*cols.length(), 16*rows.length()*cols.seen
 	frames := (holograms + 2) * 4 * rows.seen * cols.seen / (oversampling * oversampling)
-	return uint64(phase + wave + frames)
+	need := phase + wave + frames
+	if rows.waveFade > 0 {
+		need += textureBytes * rows.seen * cols.seen
+	}
+	return uint64(need)
 }
 
 func drawPhotons(expected data.Frame, source rand.Source) {

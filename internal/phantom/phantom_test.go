@@ -72,7 +72,7 @@ func TestContactImageFollowsBeerLambert(t *testing.T) {
 	}
 }
 
-func TestObjectsHaveTheirPeakAndOnlyFibresLeaveTheFrame(t *testing.T) {
+func TestObjectsHaveTheirPeakAndLeaveTheFrameIfTheyShould(t *testing.T) {
 	for _, kind := range Kinds() {
 		for seed, size := range [][2]int{{minSide, minSide}, {minSide, 33}, {41, 56}, {64, 37}} {
 			spec := smallSpec(kind)
@@ -86,7 +86,7 @@ func TestObjectsHaveTheirPeakAndOnlyFibresLeaveTheFrame(t *testing.T) {
 			for row := range truth.Rows {
 				edge = max(edge, truth.Row(row)[0], truth.Row(row)[truth.Cols-1])
 			}
-			if spec.Rows > minSide && (edge > 0) != (kind == Fibres) {
+			if spec.Rows > minSide && (edge > 0) != (kind == Fibres || slices.Contains(endlessKinds, kind)) {
 				t.Errorf("%s %v: phase %g at the frame's edge", kind, size, edge)
 			}
 		}

@@ -46,12 +46,14 @@ type linePropagator struct {
 	axis
 	fft            *fourier.CmplxFFT
 	transfer, line []complex128
+	weights        []float64
 }
 
 func newLinePropagator(a axis, f float64) linePropagator {
 	farthest := a.seen + a.margin - 1
 	n := smoothLength(2*farthest + 1)
 	p := linePropagator{axis: a, fft: fourier.NewCmplxFFT(n), transfer: make([]complex128, n), line: make([]complex128, n)}
+	p.weights = a.waveWeights()
 	response := impulseResponse(f, farthest)
 	for lag := 0; lag <= farthest; lag++ {
 		value := response[lag] / complex(float64(n), 0)
@@ -64,8 +66,9 @@ func newLinePropagator(a axis, f float64) linePropagator {
 // propagate returns the seen part of a line, valid until the next call.
 func (p linePropagator) propagate(sample func(i int) complex128) []complex128 {
 	clear(p.line)
-	for i := range p.length() {
-		p.line[i] = sample(i)
+	for i, weight := range p.weights {
+		value := sample(i)
+		p.line[i] = complex(weight*real(value), weight*imag(value))
 	}
 	if slices.ContainsFunc(p.line, func(value complex128) bool { return value != 0 }) {
 		p.fft.Coefficients(p.line, p.line)

@@ -7,7 +7,11 @@ const oversampling = 2
 
 // axis is one direction of the fine grid: the samples that the detector sees,
 // and a margin on either side of them.
-type axis struct{ seen, margin int }
+type axis struct {
+	seen, margin int
+	// waveFade is the width over which the scattered wave fades at the scene's border, or 0.
+	waveFade float64
+}
 
 func (a axis) length() int { return a.seen + 2*a.margin }
 
@@ -58,6 +62,8 @@ func (s scene) multiply(weight func(point) float64) {
 }
 
 func (s scene) scale(factor float64) { s.multiply(func(point) float64 { return factor }) }
+
+func (s scene) shorterSide() float64 { return float64(min(s.rows.seen, s.cols.seen)) }
 
 // extent is a reach that covers the scene from any point in it.
 func (s scene) extent() float64 { return float64(max(s.rows.length(), s.cols.length())) }

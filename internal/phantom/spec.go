@@ -18,10 +18,18 @@ const (
 	Spheres  Kind = "spheres"  // projected balls
 	Textured Kind = "textured" // a cell with detail at many scales
 	Fibres   Kind = "fibres"   // projected cylinders that leave the frame
+	Column   Kind = "column"   // a grainy cylinder, 50 to 80% of the frame wide
+	Tip      Kind = "tip"      // the round or conical end of a column
+	Tube     Kind = "tube"     // a hollow capillary with particles in it
+	Plate    Kind = "plate"    // a slab with a bevelled edge and inclusions, over 30 to 70% of the frame
+	Section  Kind = "section"  // tissue that fills the frame and leaves no empty beam
 )
 
 // Kinds lists every kind of object.
-func Kinds() []Kind { return []Kind{Blocks, Spheres, Textured, Fibres} }
+func Kinds() []Kind { return append([]Kind{Blocks, Spheres, Textured, Fibres}, endlessKinds...) }
+
+// endlessKinds go on beyond the frame as far as its Fresnel numbers need.
+var endlessKinds = []Kind{Column, Tip, Tube, Plate, Section}
 
 // Limits on a Spec.
 const (

@@ -13,7 +13,8 @@ type Condition struct {
 	Number, Photons, Peak, DeltaBeta float64
 }
 
-// Suite lists the conditions of the accuracy suite.
+// Suite lists the conditions of the accuracy suite. A condition's place fixes its
+// seed, so new ones go last.
 func Suite() []Condition {
 	return []Condition{
 		{"usual", 256, 0.005, 1e3, 1, 0},
@@ -27,6 +28,13 @@ func Suite() []Condition {
 		{"near", 256, 0.03, 1e3, 2, 0},
 		{"absorbing", 256, 0.1, 5e3, 8, 100},
 		{"nearest", 256, 1, 1e3, 5, 50},
+		{"nano", 512, 1e-5, 1e3, 1, 0},
+		// Micro-CT. The thickest part transmits exp(−2·Peak/DeltaBeta): from 9% to 96%.
+		{"metal", 256, 0.3, 3e3, 10, 10},
+		{"plastic", 384, 1, 3e3, 50, 500},
+		{"soft", 256, 3, 5e4, 100, 5000},
+		{"mineral", 256, 10, 1e4, 100, 200},
+		{"contact", 256, 100, 1e4, 1.2, 1},
 	}
 }
 
