@@ -1,12 +1,14 @@
-// Command accuracy solves the seeded suite with default settings and prints
-// the errors as a Markdown table.
+// Command accuracy solves the seeded suite with default settings and with the
+// linear methods. It prints the errors as a Markdown table, and then the cells
+// in which the default, or its warnings, fall short.
 package main
 
 import (
-	"context"
 	"flag"
 	"fmt"
 	"log"
+	"os"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -15,81 +17,69 @@ import (
 )
 
 var (
-	seed   = flag.Uint64("seed", 100, "the seed of the first condition")
-	oracle = flag.Bool("oracle", false, "also give, in brackets, the error at the best of several fixed weights")
+	seed       = flag.Uint64("seed", 100, "the seed of the suite's first condition")
+	oracle     = flag.Bool("oracle", false, "also give, in square brackets, the error at the best of several fixed weights")
+	kinds      = flag.String("kinds", "", "kinds of object, separated by commas (default all)")
+	conditions = flag.String("conditions", "", "names of conditions, separated by commas (default all)")
+	penalty    = flag.String("penalty", "", "curvature, tv or sobolev (default the solver's own)")
+	workers    = flag.Int("workers", runtime.GOMAXPROCS(0), "cells solved at once, each on one thread")
 )
 
-// weights are a factor √2 apart where the best one usually lies.
-var weights = []float64{0.15, 0.3, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6}
-
-type outcome struct {
-	chosen, best float64
-	converged    bool
-}
-
 func main() {
+	log.SetFlags(0)
 	flag.Parse()
-	var ratios []float64
-	fmt.Print("| condition |")
-	for _, kind := range phantom.Kinds() {
-		fmt.Printf(" %s |", kind)
-	}
-	fmt.Printf("\n|%s\n", strings.Repeat(" --- |", 1+len(phantom.Kinds())))
-	for i, condition := range phantom.Suite() {
-		fmt.Printf("| %v |", condition)
-		for _, kind := range phantom.Kinds() {
-			o, err := measure(condition.Spec(kind, *seed+uint64(i)))
-			if err != nil {
-				log.Fatal(err)
-			}
-			fmt.Printf(" %v |", o)
-			if o.best > 0 {
-				ratios = append(ratios, o.chosen/o.best)
-			}
-		}
-		fmt.Println()
-	}
-	if len(ratios) > 0 {
-		slices.Sort(ratios)
-		within, _ := slices.BinarySearch(ratios, 1.15)
-		fmt.Printf("\n%d of %d converged fits are within 15%% of the best weight; median ratio %.2f, worst %.2f\n",
-			within, len(ratios), ratios[len(ratios)/2], ratios[len(ratios)-1])
+	if err := run(); err != nil {
+		log.Fatal(err)
 	}
 }
 
-func (o outcome) String() string {
-	text := fmt.Sprintf("%.3f", o.chosen)
-	if !o.converged {
-		text += " †"
+func run() error {
+	columns, err := choose(phantom.Kinds(), *kinds, func(k phantom.Kind) string { return string(k) })
+	if err != nil {
+		return fmt.Errorf("-kinds: %w", err)
 	}
-	if o.best > 0 {
-		text += fmt.Sprintf(" (%.3f)", o.best)
+	rows, err := choose(phantom.Suite(), *conditions, func(c phantom.Condition) string { return c.Name })
+	if err != nil {
+		return fmt.Errorf("-conditions: %w", err)
 	}
-	return text
+	var cells []cell
+	for _, condition := range rows {
+		for _, kind := range columns {
+			cells = append(cells, cell{condition: condition, kind: kind, seed: *seed + uint64(slices.Index(phantom.Suite(), condition))})
+		}
+	}
+	settings := holo.Settings{Penalty: holo.Penalty(*penalty), Threads: 1}
+	solved := solveAll(cells, settings, *oracle, max(1, *workers))
+	printHeader(os.Stdout, columns)
+	for first := 0; first < len(cells); first += len(columns) {
+		for i := first; i < first+len(columns); i++ {
+			if err := <-solved[i]; err != nil {
+				return fmt.Errorf("%s: %w", cells[i].name(), err)
+			}
+		}
+		printRow(os.Stdout, cells[first:][:len(columns)])
+	}
+	printCounts(os.Stdout, cells)
+	printOracle(os.Stdout, cells)
+	return nil
 }
 
-func measure(spec phantom.Spec) (outcome, error) {
-	sample, err := phantom.Simulate(spec)
-	if err != nil {
-		return outcome{}, err
+// choose returns the items that a list names, or all for an empty list.
+func choose[T any](all []T, list string, name func(T) string) ([]T, error) {
+	if list == "" {
+		return all, nil
 	}
-	problem := holo.Problem{Holograms: sample.Holograms, Fresnel: spec.Fresnel, BetaDelta: spec.BetaDelta}
-	result, err := holo.Reconstruct(context.Background(), problem, holo.Settings{})
-	if err != nil {
-		return outcome{}, err
+	var names []string
+	for _, item := range all {
+		names = append(names, name(item))
 	}
-	o := outcome{chosen: phantom.Error(result.Phase, sample.Truth), converged: result.Converged}
-	if !*oracle || !o.converged {
-		return o, nil
-	}
-	var errors []float64
-	for _, weight := range weights {
-		fixed, err := holo.Reconstruct(context.Background(), problem, holo.Settings{Weight: weight, Light: result.Light})
-		if err != nil {
-			return outcome{}, err
+	var chosen []T
+	for wanted := range strings.SplitSeq(list, ",") {
+		i := slices.Index(names, wanted)
+		if i < 0 {
+			return nil, fmt.Errorf("%q is none of %s", wanted, strings.Join(names, ", "))
 		}
-		errors = append(errors, phantom.Error(fixed.Phase, sample.Truth))
+		chosen = append(chosen, all[i])
 	}
-	o.best = slices.Min(errors)
-	return o, nil
+	return chosen, nil
 }
