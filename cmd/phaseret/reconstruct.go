@@ -159,6 +159,21 @@ func describeResult(r *holo.Result, view *pipeline.View, elapsed time.Duration) 
 	if count := view.Unmeasured.Total(); count > 0 {
 		unmeasured = plural(count, "pixel") + " left out, "
 	}
-	return fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, %sdeviance %.3g, %.2f s",
-		r.Phase.Rows, r.Phase.Cols, describeNumbers(view.Problem.Fresnel), r.Photons, unmeasured, r.Deviance, elapsed.Seconds())
+	return fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, %sdeviance %.3g, %s, %.2f s",
+		r.Phase.Rows, r.Phase.Cols, describeNumbers(view.Problem.Fresnel), r.Photons, unmeasured, r.Deviance, describeLargeScales(r), elapsed.Seconds())
+}
+
+// describeLargeScales says what fixed the phase's zero, and how well the bulk is known.
+func describeLargeScales(r *holo.Result) string {
+	text := "no empty beam"
+	if r.EmptyShare > 0 {
+		text = fmt.Sprintf("%.3g%% empty beam", 100*r.EmptyShare)
+	}
+	if edges := result.EmptyBeamOf(r).Set(); edges != holo.NoEdge {
+		text += fmt.Sprintf(" (edges: %s)", edges)
+	}
+	if r.Uncertainty > 0 {
+		text += fmt.Sprintf(", large scales ±%.2g rad", r.Uncertainty)
+	}
+	return text
 }

@@ -43,6 +43,8 @@ func (p *Prior) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(optional(&p.MinPhase, parseNumber), "min-phase", "lower bound of the phase in `radians`, with the background at 0")
 	flags.Var(optional(&p.MaxPhase, parseNumber), "max-phase", "upper bound of the phase in `radians`")
 	flags.StringVar(&p.Support, "support", p.Support, "`image` that is non-zero where the object may be")
+	flags.Var(scalar(&p.EmptyBeam, parseEdges), "empty-beam",
+		"`edges` of the frame that the specimen leaves free: auto, none, all, or some of top,bottom,left,right (default auto)")
 }
 
 // AddFlags defines the flags of the geometry.
@@ -70,6 +72,6 @@ func (s *Solver) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(Choice(&s.Light, lights), "light", "`kind` of illumination, beyond any flat: "+Join(lights, ", "))
 	flags.BoolVar(&s.Absorption, "absorption", s.Absorption, "recover the absorption as a second image, from two or more distances")
 	flags.Var(Positive(&s.Photons), "photons", "photon `count` per pixel in the empty beam (default: from the data)")
-	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the data for tv, at most 4; 1 for sobolev and ctf)")
+	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the data; 1 for sobolev)")
 	flags.IntVar(&s.Threads, "threads", s.Threads, "`number` of cores to use (default: all)")
 }

@@ -64,7 +64,7 @@ const (
 
 var (
 	methods   = []holo.Method{holo.IRNM, holo.CTF, holo.Paganin}
-	penalties = []holo.Penalty{holo.TV, holo.Sobolev}
+	penalties = []holo.Penalty{holo.Curvature, holo.TV, holo.Sobolev}
 	signs     = []holo.Sign{holo.Positive, holo.Negative, holo.AnySign}
 	lights    = []holo.Light{holo.AutoLight, holo.EvenLight, holo.SmoothLight}
 	formats   = []Format{NPY, TIFF}
@@ -72,7 +72,7 @@ var (
 
 // Default returns the options of a run without flags. It lacks a geometry.
 func Default() Options {
-	return Options{Solver: Solver{Method: holo.IRNM, Penalty: holo.TV, Light: holo.AutoLight}, Format: NPY}
+	return Options{Solver: Solver{Method: holo.IRNM, Penalty: holo.Curvature, Light: holo.AutoLight}, Format: NPY}
 }
 
 // Plan is what valid Options ask for, in the terms of package holo.
@@ -110,8 +110,8 @@ func (p Plan) checkCombination() error {
 		return errors.New("--absorption needs two or more distances: with one, give --delta-beta for a homogeneous object")
 	case p.BetaDelta != 0:
 		return errors.New("--absorption recovers what --delta-beta and --beta-delta would fix: give only one of them")
-	case s.Method != holo.IRNM || s.Penalty != holo.TV:
-		return errors.New("--absorption needs --method irnm and --penalty tv")
+	case s.Method != holo.IRNM || s.Penalty == holo.Sobolev:
+		return errors.New("--absorption needs --method irnm and --penalty curvature or tv")
 	}
 	return nil
 }

@@ -64,6 +64,15 @@ func TestSolverAndMaterialFlags(t *testing.T) {
 	}
 }
 
+func TestPenaltyAndEmptyBeamReachTheSolver(t *testing.T) {
+	for line, want := range map[string]holo.Edges{"": holo.AutoEdges, "--empty-beam none": holo.NoEdge, "--empty-beam Right,left": holo.LeftEdge | holo.RightEdge} {
+		_, plan, err := fromFlags("--fresnel-number 1 " + line)
+		if err != nil || plan.Settings.EmptyBeam != want || plan.Settings.Penalty != holo.Curvature {
+			t.Errorf("%q: got %+v, %v", line, plan.Settings, err)
+		}
+	}
+}
+
 func TestErrorsNameTheCause(t *testing.T) {
 	const lengths = "--energy 11keV --pixel-size 1um "
 	for line, want := range map[string]string{
@@ -93,6 +102,9 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"--fresnel-number 1 --roi :,:0":                         "empty",
 		"--fresnel-number 1 --bin 0":                            "1 or more",
 		"--fresnel-number 1 --frame -1":                         "0 or more",
+		"--fresnel-number 1 --empty-beam middle":                "some of top, bottom, left, right",
+		"--fresnel-number 1 --empty-beam none,left":             "names no edges",
+		"--fresnel-number 1,2 --absorption --penalty sobolev":   "curvature or tv",
 		"--fresnel-number 1 --blur -1":                          "--blur",
 		"--fresnel-number 1 --min-phase 0.1":                    "at most 0",
 		"--fresnel-number 1 --max-phase NaN":                    "finite",
@@ -112,9 +124,9 @@ func TestSettingsFileReadsBackExactly(t *testing.T) {
 	for _, line := range []string{
 		"--fresnel-number 0.1234567890123456,1e-7 --beta-delta 0.3 --photons 1e8 --weight 7 --sign positive --frame 0 --min-phase 0 --roi 3:,:40",
 		"--energy 11.3keV --pixel-size 104.735nm --distance 7cm,14cm --source-distance 1m,2m --delta-beta 3 --sign any",
-		"--wavelength 1.1271290766654569A --pixel-size 1um --distance 1m --method ctf --sign negative",
+		"--wavelength 1.1271290766654569A --pixel-size 1um --distance 1m --method ctf --sign negative --empty-beam none",
 		"--fresnel-number 1,2 --fresnel-number-y 3,4 --gain 3 --saturation 4095 --bin 2 --blur 0.7 --max-phase 2 --sign any " +
-			"--absorption --light smooth --autofocus --no-align --format tiff",
+			"--absorption --empty-beam left,top --light smooth --autofocus --no-align --format tiff",
 	} {
 		want, _, err := fromFlags(line)
 		if err != nil {

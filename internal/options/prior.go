@@ -10,10 +10,11 @@ import (
 // Prior is what is known of the object beforehand.
 type Prior struct {
 	// Sign, if empty, follows from the bounds.
-	Sign     holo.Sign `toml:"sign"`
-	MinPhase *float64  `toml:"min_phase,omitempty"`
-	MaxPhase *float64  `toml:"max_phase,omitempty"`
-	Support  string    `toml:"support,omitempty"`
+	Sign      holo.Sign  `toml:"sign"`
+	MinPhase  *float64   `toml:"min_phase,omitempty"`
+	MaxPhase  *float64   `toml:"max_phase,omitempty"`
+	Support   string     `toml:"support,omitempty"`
+	EmptyBeam holo.Edges `toml:"empty_beam"`
 }
 
 // sign lets a bound that reaches below the background lift the default sign,
@@ -34,11 +35,17 @@ func (p Prior) sign() holo.Sign {
 	}
 }
 
+func parseEdges(text string) (holo.Edges, error) {
+	var edges holo.Edges
+	err := edges.UnmarshalText([]byte(text))
+	return edges, err
+}
+
 func isZero(bound *float64) bool { return bound != nil && *bound == 0 }
 
 // constrain checks the sign and the bounds, and enters them in settings.
 func (p Prior) constrain(settings *holo.Settings) error {
-	settings.Sign = p.sign()
+	settings.Sign, settings.EmptyBeam = p.sign(), p.EmptyBeam
 	if p.MinPhase != nil {
 		settings.MinPhase = *p.MinPhase
 	}

@@ -80,6 +80,10 @@ func splitProblem(whole holo.Problem, seed uint64) (problems [2]holo.Problem, ex
 
 func caveats(r *holo.Result, meta result.Metadata, exact bool) (warnings []string) {
 	const fewPhotons = 5
+	if meta.EarlierSolver {
+		warnings = append(warnings, "An earlier version of the solver made this result, but the present one solves the halves. "+
+			"Reconstruct it again, so that the figure belongs to the image.")
+	}
 	if !exact {
 		warnings = append(warnings, fmt.Sprintf("The values are not whole photons, or carry read noise, so the split is approximate. "+
 			"It holds if %.4g photons a pixel is the true dose; too high a figure flatters the resolution.", r.Photons))

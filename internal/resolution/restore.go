@@ -34,7 +34,11 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 	}
 	problem.Fresnel, problem.Gain = meta.Fresnel, 1
 	settings := plan.Settings
-	settings.Photons, settings.Light = 0, r.Light
+	settings.Photons = 0
+	// The earlier solver could take a wide specimen for smooth light.
+	if !meta.EarlierSolver || r.Light != holo.SmoothLight {
+		settings.Light = r.Light
+	}
 	// Giving the Sobolev penalty a weight would also change its stopping rule.
 	if settings.Method != holo.IRNM || settings.Penalty != holo.Sobolev {
 		settings.Weight = r.Weight

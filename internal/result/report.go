@@ -26,6 +26,8 @@ type report struct {
 	Photons        number             `json:"photons_per_pixel"`
 	Gain           *float64           `json:"gain"`
 	Light          holo.Light         `json:"light"`
+	EmptyBeam      *EmptyBeam         `json:"empty_beam"`
+	Uncertainty    *number            `json:"large_scale_uncertainty_rad"`
 	Unmeasured     unmeasured         `json:"unmeasured_pixels"`
 	Calibrations   []detector.Summary `json:"calibrations"`
 	Shifts         []shift            `json:"shifts"`
@@ -84,6 +86,12 @@ func newReport(r *holo.Result, meta Metadata) report {
 		Warnings: append([]string{}, r.Warnings...), Steps: []step{}, Shifts: []shift{},
 		Refined: append([]float64{}, meta.Refined...), Calibrations: append([]detector.Summary{}, meta.Calibrations...),
 	}
+	if !meta.EarlierSolver {
+		rep.EmptyBeam = new(EmptyBeamOf(r))
+	}
+	if r.Uncertainty != 0 {
+		rep.Uncertainty = new(number(r.Uncertainty))
+	}
 	rep.FresnelNumbers, rep.Vertical = splitNumbers(meta.Fresnel)
 	for _, s := range meta.Shifts {
 		rep.Shifts = append(rep.Shifts, shift{Down: s.Down, Across: s.Across, Applied: s.Applied})
@@ -109,7 +117,13 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 			Length: float64(s.Length), Inner: s.Inner,
 		})
 	}
-	meta := Metadata{Version: rep.Version, Seconds: rep.Seconds, Unmeasured: rep.Unmeasured.Census}
+	meta := Metadata{Version: rep.Version, Seconds: rep.Seconds, Unmeasured: rep.Unmeasured.Census, EarlierSolver: rep.EmptyBeam == nil}
+	if rep.EmptyBeam != nil {
+		r.EmptyBeam, r.EmptyShare = rep.EmptyBeam.Set(), rep.EmptyBeam.Share
+	}
+	if rep.Uncertainty != nil {
+		r.Uncertainty = float64(*rep.Uncertainty)
+	}
 	meta.Refined, meta.Calibrations = append(meta.Refined, rep.Refined...), append(meta.Calibrations, rep.Calibrations...)
 	for i, x := range rep.FresnelNumbers {
 		meta.Fresnel = append(meta.Fresnel, fresnel.Number{X: x, Y: rep.Vertical[i]})

@@ -51,6 +51,9 @@ type Metadata struct {
 	Seconds float64
 	// Version is that of the phaseret that made the result.
 	Version string
+	// EarlierSolver marks a result of the solver that knew no empty beam. The
+	// report's keys show it, since development builds share one Version.
+	EarlierSolver bool
 }
 
 // In returns the Folder for a reconstruction in dir.

@@ -42,7 +42,9 @@ func sample(distances, size int) (*holo.Result, Metadata) {
 		meta.Calibrations = append(meta.Calibrations, detector.Summary{Flats: 20, Gain: 3})
 	}
 	r.Light, meta.Options.Sign, meta.Unmeasured = holo.SmoothLight, holo.Negative, detector.Census{Hot: 2, Gap: 5}
+	r.EmptyBeam = holo.NoEdge
 	if distances > 1 {
+		r.EmptyBeam, r.EmptyShare, r.Uncertainty = holo.LeftEdge|holo.RightEdge, 0.4, 0.03
 		r.Absorption, meta.Options.Absorption = ramp(size, size+1, 7), true
 		meta.Shifts = slices.Repeat([]align.Shift{{Down: 1, Across: -2.5, Applied: true}}, distances)
 		meta.Refined = slices.Repeat([]float64{0.011}, distances)
@@ -100,7 +102,7 @@ func TestReportIsValidJSONWhateverTheNumbers(t *testing.T) {
 	r.Deviance, r.Steps, r.Warnings, meta.PixelSize = math.Inf(1), nil, nil, 0
 	must(t, Save(t.Context(), In(dir, false), r, meta, nil))
 	text := contents(t, dir)[reportName]
-	for _, want := range []string{`"deviance": null`, `"steps": []`, `"warnings": []`, `"effective_pixel_size_m": null`} {
+	for _, want := range []string{`"deviance": null`, `"steps": []`, `"warnings": []`, `"effective_pixel_size_m": null`, `"edges": []`, `"large_scale_uncertainty_rad": null`} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %s in %s", want, text)
 		}
@@ -109,6 +111,16 @@ func TestReportIsValidJSONWhateverTheNumbers(t *testing.T) {
 	must(t, err)
 	if !math.IsNaN(got.Deviance) {
 		t.Errorf("deviance = %g", got.Deviance)
+	}
+}
+
+func TestReportNamesTheEdges(t *testing.T) {
+	dir := t.TempDir()
+	r, meta := sample(2, 4)
+	must(t, Save(t.Context(), In(dir, false), r, meta, nil))
+	text := strings.Join(strings.Fields(contents(t, dir)[reportName]), "")
+	if want := `"empty_beam":{"edges":["left","right"],"share":0.4},"large_scale_uncertainty_rad":0.03,`; !strings.Contains(text, want) {
+		t.Errorf("no %s in %s", want, text)
 	}
 }
 
