@@ -115,6 +115,7 @@ func (r *Run) open(flag string, part scan.Part, inputs ...string) (*source.Seque
 	switch {
 	case err == nil:
 		r.record(sequence)
+		r.shared = append(r.shared, sharedInput{part, inputs})
 		return sequence, nil
 	case len(inputs) == 1 && strings.Contains(inputs[0], ",") && strings.Contains(err.Error(), inputs[0]+":"):
 		return nil, fmt.Errorf("%s: %w (a comma does not separate paths: repeat the flag)", flag, err)

@@ -33,6 +33,7 @@ type Run struct {
 	// calibrations has one entry per distance. They may be the same.
 	calibrations []*detector.Calibration
 	support      data.Frame
+	shared       []sharedInput
 	// window, if not zero, is cropped from the aligned frames.
 	window detector.Region
 }

@@ -19,6 +19,8 @@ import (
 // A View is a problem, and what was found on the way to it.
 type View struct {
 	Problem holo.Problem
+	// Raw sums the frames as they were read, before any calibration.
+	Raw Checksum
 	// Unmeasured counts raw pixels, over all distances.
 	Unmeasured detector.Census
 	// Refined holds what autofocus made of the horizontal Fresnel numbers, per
@@ -67,6 +69,7 @@ func (r *Run) Calibrated(ctx context.Context, shots Shots) (*View, error) {
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return nil, err
 		}
+		v.Raw = v.Raw.With(raw)
 		frame, err := r.calibrations[i].ApplyAt(raw, shot.Index)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", shot.Name(), err)

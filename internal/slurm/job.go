@@ -30,6 +30,18 @@ type Job struct {
 // A Command is a program with its flags, and the operands that follow "--".
 type Command struct{ Words, Operands []string }
 
+// String returns the line that a POSIX shell runs as the command.
+func (c Command) String() string { return c.line() }
+
+// line adds flags that the shell expands.
+func (c Command) line(flags ...string) string {
+	words := slices.Concat(quoteAll(c.Words), flags)
+	if len(c.Operands) > 0 {
+		words = slices.Concat(words, []string{"--"}, quoteAll(c.Operands))
+	}
+	return strings.Join(words, " ")
+}
+
 // A request is one call of sbatch.
 type request struct {
 	args   []string
@@ -77,11 +89,7 @@ func (j Job) logPattern(name, symbols string) string {
 
 // script runs the command with further flags, which the shell expands.
 func (j Job) script(c Command, flags ...string) string {
-	words := slices.Concat(quoteAll(c.Words), flags)
-	if len(c.Operands) > 0 {
-		words = slices.Concat(words, []string{"--"}, quoteAll(c.Operands))
-	}
-	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s\n", quote(j.WorkDir), strings.Join(words, " "))
+	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s\n", quote(j.WorkDir), c.line(flags...))
 }
 
 // Script returns a shell script that does what Submit does.
