@@ -89,6 +89,9 @@ The exit code is 3 if some views failed.`,
 func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	start, ctx := time.Now(), command.Context()
 	job.options.Holograms = paths
+	if !command.Flags().Changed("penalty") && !job.output.force {
+		job.options.Penalty = batch.DefaultPenalty(job.output.dir)
+	}
 	if err := job.options.ApplyConfig(command.Flags()); err != nil {
 		return usageError{err}
 	}
@@ -110,7 +113,7 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 			return err
 		}
 	}
-	folder, err := scan.Attach(ctx, job.output.dir, job.output.force)
+	folder, err := job.attach(command, scan)
 	if err != nil {
 		return err
 	}
@@ -124,6 +127,17 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 		}
 	}
 	return job.finish(command, folder, outcome, start)
+}
+
+// attach warns before any work, while starting afresh costs least.
+func (job *batchJob) attach(command *cobra.Command, scan *batch.Scan) (*batch.Folder, error) {
+	folder, err := scan.Attach(command.Context(), job.output.dir, job.output.force)
+	if err != nil {
+		return nil, err
+	}
+	warnings, err := folder.Warnings()
+	warn(command, warnings)
+	return folder, err
 }
 
 func (job *batchJob) validate() error {

@@ -98,7 +98,7 @@ func (s *submission) run(command *cobra.Command, job *batchJob, scan *batch.Scan
 		return err
 	}
 	// This refuses changed settings and inputs now, and not in every task.
-	if _, err := scan.Attach(command.Context(), job.output.dir, job.output.force); err != nil {
+	if _, err := job.attach(command, scan); err != nil {
 		return err
 	}
 	submitted, err := jobs.Submit(command.Context(), command.ErrOrStderr())

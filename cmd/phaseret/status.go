@@ -61,6 +61,8 @@ type scanStatus struct {
 	Failures      []viewFailure `json:"failures"`
 	MissingViews  []int         `json:"missing_views"`
 	Slurm         *jobStatus    `json:"slurm"`
+	EarlierViews  []int         `json:"earlier_solver_views"`
+	Warnings      []string      `json:"warnings"`
 }
 
 type viewFailure struct {
@@ -83,7 +85,11 @@ func readStatus(dir string) (*scanStatus, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &scanStatus{FormatVersion: 1, Failures: []viewFailure{}, MissingViews: []int{}}
+	warnings, err := folder.Warnings()
+	if err != nil {
+		return nil, err
+	}
+	s := &scanStatus{FormatVersion: 1, Failures: []viewFailure{}, MissingViews: []int{}, EarlierViews: []int{}, Warnings: append([]string{}, warnings...)}
 	var spans []span
 	for _, view := range folder.Positions() {
 		record, err := folder.Record(view)
@@ -93,6 +99,9 @@ func readStatus(dir string) (*scanStatus, error) {
 		switch record.State {
 		case batch.Done:
 			s.Done++
+			if record.IsEarlier() {
+				s.EarlierViews = append(s.EarlierViews, view)
+			}
 			if image, err := os.Stat(folder.PhasePath(view)); err == nil {
 				took := time.Duration(record.Seconds * float64(time.Second))
 				spans = append(spans, span{image.ModTime().Add(-took), image.ModTime()})
@@ -165,36 +174,19 @@ func (s *scanStatus) print(w io.Writer) error {
 	if s.Slurm != nil {
 		row("slurm", s.Slurm.String())
 	}
+	for _, warning := range s.Warnings {
+		row("warning", warning)
+	}
 	_, err := io.WriteString(w, text.String())
 	return err
 }
 
 // countAndList returns, for instance, "4 (views 2, 7-9)".
 func countAndList(views []int) string {
-	const mostRuns = 10
 	if len(views) == 0 {
 		return "0"
 	}
-	var runs []string
-	for first := 0; first < len(views); {
-		if len(runs) == mostRuns {
-			runs = append(runs, "…")
-			break
-		}
-		last := first
-		for last+1 < len(views) && views[last+1] == views[last]+1 {
-			last++
-		}
-		run := strconv.Itoa(views[first])
-		if last > first {
-			run += "-" + strconv.Itoa(views[last])
-		}
-		runs, first = append(runs, run), last+1
-	}
-	if len(views) == 1 {
-		return "1 (view " + runs[0] + ")"
-	}
-	return fmt.Sprintf("%d (views %s)", len(views), strings.Join(runs, ", "))
+	return fmt.Sprintf("%d (%s)", len(views), batch.ListViews(views))
 }
 
 func (j *jobStatus) String() string {

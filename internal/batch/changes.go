@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,7 +8,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 func (f *Folder) refuse(changes ...string) error {
@@ -38,7 +37,9 @@ func changes(was, now Manifest) []string {
 }
 
 func changedSettings(was, now string) (found []string) {
-	before, after := settingsByKey(was), settingsByKey(now)
+	// A key that is newer than the scan stood at its default.
+	before, after := settingsByKey(defaultSettings()), settingsByKey(now)
+	maps.Copy(before, settingsByKey(was))
 	all := maps.Clone(before)
 	maps.Copy(all, after)
 	// The views' names are compared instead: a folder and a pattern may mean the same.
@@ -49,6 +50,12 @@ func changedSettings(was, now string) (found []string) {
 		}
 	}
 	return found
+}
+
+func defaultSettings() string {
+	var text strings.Builder
+	_ = options.Default().WriteTOML(&text) // Only a path could fail, and they have none.
+	return text.String()
 }
 
 func settingsByKey(text string) map[string]string {
@@ -69,71 +76,4 @@ func orUnset(value string) string {
 		return "not set"
 	}
 	return value
-}
-
-// checkInputs refuses a change in what any result was made from. Files that
-// were only copied or touched pass, and so does a repair of a view that failed.
-func (s *Scan) checkInputs(ctx context.Context) error {
-	var suspects []int
-	for view := range s.Len() {
-		r, err := s.folder.Record(view)
-		if err != nil {
-			return err
-		}
-		if was, used := s.usedInput(r); used && was.Files != s.stamps.views[view] {
-			suspects = append(suspects, view)
-		}
-	}
-	return s.each(ctx, suspects, func(ctx context.Context, view, _ int) (func() error, error) {
-		return nil, s.checkPixels(ctx, view)
-	})
-}
-
-// usedInput returns the input of a view that is done or that the scan was settled on.
-func (s *Scan) usedInput(r Record) (was fingerprint, used bool) {
-	if r.State == Done {
-		return r.Input, true
-	}
-	for _, sample := range s.settled.Samples {
-		if sample.View == r.View {
-			return sample.Input, true
-		}
-	}
-	return fingerprint{}, false
-}
-
-func (s *Scan) checkPixels(ctx context.Context, view int) error {
-	r, err := s.folder.Record(view)
-	if err != nil {
-		return err
-	}
-	was, _ := s.usedInput(r)
-	v, err := s.run.View(ctx, s.input.shots(view))
-	switch {
-	case ctx.Err() != nil:
-		return ctx.Err()
-	case err != nil:
-		return s.refuseInput(fmt.Sprintf("view %d can no longer be read: %v", view, err))
-	case sumPixels(v.Problem) != was.Pixels:
-		return s.refuseInput(fmt.Sprintf("the calibrated pixels of view %d (%s) have changed", view, s.manifest.Names[view]))
-	case r.State != Done:
-		return nil
-	}
-	// This spares the next run the reading.
-	r.Input.Files = s.stamps.views[view]
-	return s.lease.writeJSON(s.folder.recordPath(view, Done), r)
-}
-
-func (s *Scan) refuseInput(change string) error {
-	var touched []string
-	for _, file := range slices.Concat(s.manifest.Shared, s.folder.Shared) {
-		same := slices.Contains(s.manifest.Shared, file) && slices.Contains(s.folder.Shared, file)
-		if !same && !slices.Contains(touched, file.Path) {
-			touched = append(touched, file.Path)
-		}
-	}
-	if len(touched) == 0 {
-		return s.folder.refuse(change)
-	}
-	return s.folder.refuse(change, "these calibration files are new, changed or gone: "+source.Abridge(touched))
 }

@@ -2,17 +2,27 @@ package batch
 
 import (
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/hex"
 	"fmt"
-	"hash/crc32"
-	"math"
 	"os"
-	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/pipeline"
 )
+
+// A fingerprint identifies the input of a view.
+type fingerprint struct {
+	// Files sums the sizes and times of its files, which is cheap to check.
+	Files string `json:"files"`
+	// Raw sums its frames and the shared ones as they were read, so no change of
+	// the calibration alters it. Records of the first solver lack it.
+	Raw string `json:"raw,omitempty"`
+	// Pixels sums the calibrated frames, which a change outside the region leaves alone.
+	Pixels string `json:"pixels"`
+	// Unconfirmed says that the files were touched before Raw was taken, and
+	// that Pixels could not show them to be the same.
+	Unconfirmed bool `json:"unconfirmed,omitempty"`
+}
 
 // stamps holds the sizes and times of a scan's files, from before any view was read.
 type stamps struct {
@@ -67,16 +77,13 @@ func sumStamps(start string, files ...FileStamp) string {
 
 // sumPixels covers flats, darks, mask and support too, through what they did to the problem.
 func sumPixels(p holo.Problem) string {
-	const chunk = 4096
-	sum, buffer := crc32.NewIEEE(), make([]byte, 0, 4*chunk)
-	for _, frame := range slices.Concat(p.Holograms, p.Flats, []data.Frame{p.Support}) {
-		for pixels := range slices.Chunk(frame.Pix, chunk) {
-			buffer = buffer[:0]
-			for _, x := range pixels {
-				buffer = binary.LittleEndian.AppendUint32(buffer, math.Float32bits(x))
-			}
-			_, _ = sum.Write(buffer) // A hash does not fail.
-		}
-	}
-	return hex.EncodeToString(sum.Sum(nil))
+	return fmt.Sprintf("%08x", pipeline.Checksum(0).With(p.Holograms...).With(p.Flats...).With(p.Support))
+}
+
+func (s *Scan) sumRaw(view pipeline.Checksum) string {
+	return fmt.Sprintf("%08x%08x", view, s.sharedSum)
+}
+
+func (s *Scan) fingerprintOf(view int, v *pipeline.View) fingerprint {
+	return fingerprint{Files: s.stamps.views[view], Raw: s.sumRaw(v.Raw), Pixels: sumPixels(v.Problem)}
 }

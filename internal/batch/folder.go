@@ -44,6 +44,8 @@ const (
 type Manifest struct {
 	FormatVersion int    `json:"format_version"`
 	Version       string `json:"phaseret_version"`
+	// Solver is the revision that began the scan.
+	Solver Revision `json:"solver_revision"`
 	// ID tells this scan from one that --force put in its place.
 	ID string `json:"id"`
 	// Views counts the whole scan, whichever range was chosen.

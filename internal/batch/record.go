@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
 // State says how far a view has come.
@@ -25,8 +28,12 @@ type Record struct {
 	State State `json:"state"`
 	// Error says why the view Failed.
 	Error string `json:"error,omitempty"`
-	// Fit is zero unless the view is Done.
+	// Fit and Findings are zero unless the view is Done.
 	Fit
+	Findings
+	// Solver and Version say what made a view that is Done.
+	Solver  Revision `json:"solver_revision,omitempty"`
+	Version string   `json:"phaseret_version,omitempty"`
 	// Warnings are whole sentences.
 	Warnings []string `json:"warnings,omitempty"`
 	// Seconds is the time that the view took.
@@ -50,12 +57,20 @@ type Fit struct {
 	PhaseMean  float64 `json:"phase_mean"`
 }
 
-// A fingerprint identifies the input of a view.
-type fingerprint struct {
-	// Files sums the sizes and times of its files, which is cheap to check.
-	Files string `json:"files"`
-	// Pixels sums the calibrated frames, and decides when Files differs.
-	Pixels string `json:"pixels"`
+// Findings are what the solver made of a view's beam. The first solver recorded none.
+type Findings struct {
+	Light     holo.Light        `json:"light,omitempty"`
+	EmptyBeam *result.EmptyBeam `json:"empty_beam"`
+	// Uncertainty is in radians, or nil if it was not estimated.
+	Uncertainty *float64 `json:"large_scale_uncertainty_rad"`
+}
+
+func findingsOf(r *holo.Result) Findings {
+	found := Findings{Light: r.Light, EmptyBeam: new(result.EmptyBeamOf(r))}
+	if r.Uncertainty != 0 && isFinite(r.Uncertainty) {
+		found.Uncertainty = new(r.Uncertainty)
+	}
+	return found
 }
 
 // Record returns the outcome of a view. A view whose image or record is missing
@@ -72,6 +87,17 @@ func (f *Folder) Record(view int) (Record, error) {
 		}
 	}
 	return Record{View: view, State: Pending}, nil
+}
+
+// records returns those of the whole scan, whichever range was chosen.
+func (f *Folder) records() (all []Record, err error) {
+	all = make([]Record, f.Views)
+	for view := range all {
+		if all[view], err = f.Record(view); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
 }
 
 // recordPath keeps failures apart, so that none replaces another run's success.

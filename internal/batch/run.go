@@ -75,8 +75,9 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 }
 
 // versionWarnings tells of an upgrade, which must not strand a half-finished scan.
+// Folder.Warnings tells of the larger step to another solver.
 func (s *Scan) versionWarnings() []string {
-	if s.folder.Version == s.manifest.Version {
+	if s.folder.Version == s.manifest.Version || s.folder.Solver < PresentSolver {
 		return nil
 	}
 	return []string{fmt.Sprintf("This scan was started with phaseret %s and goes on with %s, whose results may differ slightly. Add --force to solve all views anew.",
@@ -119,17 +120,17 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	settings := s.plan.Settings
 	settings.Threads = threads
 	if s.settled != nil {
-		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.Light
+		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.light(settings.Light)
 		// The weight of sobolev never varies, and naming it would change its stopping rule.
 		if settings.Penalty != holo.Sobolev {
 			settings.Weight = s.settled.Weight
 		}
 	}
-	solved = solution{view: v, input: fingerprint{Files: s.stamps.views[view], Pixels: sumPixels(v.Problem)}}
+	solved = solution{view: v, input: s.fingerprintOf(view, v)}
 	if solved.result, err = holo.Reconstruct(ctx, v.Problem, settings); err != nil {
 		return solved, v.Explain(err)
 	}
-	if r := solved.result; !isFinite(r.Deviance + r.Photons + r.Gain + r.Weight + mean(r.Phase)) {
+	if r := solved.result; !isFinite(r.Deviance + r.Photons + r.Gain + r.Weight + r.EmptyShare + mean(r.Phase)) {
 		return solved, errors.New(s.manifest.Names[view] + ": the fit is not finite")
 	}
 	return solved, nil
@@ -146,6 +147,7 @@ func (s *Scan) attempt(ctx context.Context, view, threads int) (Record, map[stri
 	}
 	r := solved.result
 	record.Input, record.Warnings = solved.input, slices.Concat(solved.view.Warnings, r.Warnings)
+	record.Solver, record.Version, record.Findings = PresentSolver, s.manifest.Version, findingsOf(r)
 	record.Fit = Fit{
 		Deviance: r.Deviance, Photons: r.Photons, Converged: r.Converged, Status: r.Status, Steps: len(r.Steps), FFTs: r.FFTs,
 		Unmeasured: solved.view.Unmeasured.Total(),

@@ -26,6 +26,7 @@ type Scan struct {
 	run        *pipeline.Run
 	manifest   Manifest
 	stamps     stamps
+	sharedSum  pipeline.Checksum
 	viewMemory uint64
 	// focus holds the factors on the Fresnel numbers of run, if any.
 	focus []float64
@@ -47,6 +48,9 @@ func Prepare(ctx context.Context, o options.Options, selected Range, version str
 	}
 	if err == nil {
 		err = s.describe(version)
+	}
+	if err == nil {
+		s.sharedSum, err = s.run.SharedChecksum(ctx)
 	}
 	if err != nil {
 		s.Close()
@@ -103,7 +107,7 @@ func (s *Scan) describe(version string) error {
 	s.Warnings = append(s.Warnings, s.run.Warnings...)
 	s.stamps = newStamps(s.input, s.run.Paths)
 	s.manifest = Manifest{
-		FormatVersion: formatVersion, Version: version, ID: rand.Text(), Settings: settings.String(),
+		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, ID: rand.Text(), Settings: settings.String(),
 		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Names: s.input.names(), Shared: s.stamps.shared,
 	}

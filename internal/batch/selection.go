@@ -106,3 +106,28 @@ func (s Shard) Of(positions []int) []int {
 	}
 	return part
 }
+
+// ListViews names views in rising order, for instance as "views 2, 7-9".
+func ListViews(views []int) string {
+	const mostRuns = 10
+	var runs []string
+	for first := 0; first < len(views); {
+		if len(runs) == mostRuns {
+			runs = append(runs, "…")
+			break
+		}
+		last := first
+		for last+1 < len(views) && views[last+1] == views[last]+1 {
+			last++
+		}
+		run := strconv.Itoa(views[first])
+		if last > first {
+			run += "-" + strconv.Itoa(views[last])
+		}
+		runs, first = append(runs, run), last+1
+	}
+	if len(views) == 1 {
+		return "view " + runs[0]
+	}
+	return "views " + strings.Join(runs, ", ")
+}

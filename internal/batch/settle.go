@@ -30,6 +30,7 @@ const (
 // A settlement holds what would otherwise follow from each view's own data.
 type settlement struct {
 	FormatVersion int        `json:"format_version"`
+	Solver        Revision   `json:"solver_revision"`
 	Gain          float64    `json:"gain"`
 	Weight        float64    `json:"weight"`
 	Light         holo.Light `json:"light"`
@@ -131,7 +132,7 @@ func (s *Scan) publishSettlement(ctx context.Context) error {
 
 // measure depends only on the whole scan and the settings.
 func (s *Scan) measure(ctx context.Context) (settlement, error) {
-	settled := settlement{FormatVersion: formatVersion, Calibrations: s.run.Summaries()}
+	settled := settlement{FormatVersion: formatVersion, Solver: PresentSolver, Calibrations: s.run.Summaries()}
 	if s.Options.Autofocus {
 		if err := s.autofocus(ctx, &settled); err != nil {
 			return settled, err
@@ -207,6 +208,15 @@ func (settled *settlement) pin() {
 	if 2*smooth > len(samples) {
 		settled.Light = holo.SmoothLight
 	}
+}
+
+// light returns what to assume for a view, given what the user asked for.
+func (settled *settlement) light(asked holo.Light) holo.Light {
+	// The first solver could take a wide specimen for smooth light.
+	if settled.Solver == FirstSolver && settled.Light == holo.SmoothLight {
+		return asked
+	}
+	return settled.Light
 }
 
 func median(values []float64) float64 {

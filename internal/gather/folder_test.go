@@ -12,8 +12,10 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
 // A fixture writes a batch folder as docs/results.md describes it.
@@ -91,7 +93,11 @@ func (f *fixture) finish(view int, deviance float64) {
 	f.put(fmt.Sprintf("phase/%06d.%s", view, f.format), image.Bytes())
 	putJSON(f, fmt.Sprintf("batch/views/%06d.json", view), batch.Record{
 		FormatVersion: 1, View: view, State: batch.Done, Bytes: int64(image.Len()),
-		Fit: batch.Fit{Deviance: deviance, Photons: 1000, Converged: true},
+		Fit:    batch.Fit{Deviance: deviance, Photons: 1000, Converged: true},
+		Solver: batch.PresentSolver,
+		Findings: batch.Findings{
+			EmptyBeam: &result.EmptyBeam{Edges: []holo.Edges{holo.LeftEdge, holo.RightEdge}, Share: 0.25}, Uncertainty: new(0.5),
+		},
 	})
 }
 

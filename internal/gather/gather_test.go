@@ -37,6 +37,11 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 		"deviance":  {"1", "1.01", "9", "1", "0.99", "1", "", ""},
 		"outlier":   {"", "", "deviance", "", "", "", "", ""},
 		"error":     {"", "", "", "", "", "", "'=bad,\nfile", ""},
+
+		"empty_beam_edges":            append(slices.Repeat([]string{"left,right"}, 6), "", ""),
+		"empty_beam_share":            append(slices.Repeat([]string{"0.25"}, 6), "", ""),
+		"large_scale_uncertainty_rad": append(slices.Repeat([]string{"0.5"}, 6), "", ""),
+		"solver_revision":             append(slices.Repeat([]string{"1"}, 6), "", ""),
 	} {
 		if !slices.Equal(columns[name], want) {
 			t.Errorf("%s is %q, want %q", name, columns[name], want)
@@ -44,6 +49,16 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 	}
 	if !strings.Contains(warnings, "outliers: 1 of 8") {
 		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+func TestStampOfTheReleaseStillFitsItsViews(t *testing.T) {
+	s, err := load(t.Context(), "../../testdata/release/finished", nil)
+	must(t, err)
+	stamp, err := os.ReadFile(s.stampPath(batch.StackName))
+	must(t, err)
+	if !strings.Contains(string(stamp), s.digest) {
+		t.Errorf("the digest is %s, but the release stamped %s", s.digest, stamp)
 	}
 }
 

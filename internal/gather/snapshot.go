@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"io"
 	"math"
 	"path/filepath"
 	"strings"
@@ -62,8 +63,7 @@ func load(ctx context.Context, dir string, given *AngleRange) (*snapshot, error)
 		if err != nil {
 			return nil, err
 		}
-		record.Seconds = 0 // in no output, and new with each try of a failed view
-		fmt.Fprintln(sum, record)
+		describe(sum, record)
 		s.views = append(s.views, view{Record: record})
 	}
 	if len(s.views) == 0 {
@@ -77,6 +77,15 @@ func load(ctx context.Context, dir string, given *AngleRange) (*snapshot, error)
 		s.views[i].oddPhotons = true
 	}
 	return s, nil
+}
+
+// describe writes what the outputs depend on. Stamps store its sum, so for a
+// record of the first solver it must not change, or its stacks would seem outdated.
+func describe(w io.Writer, r batch.Record) {
+	fmt.Fprintf(w, "{%v %v %v %v %v %v 0 %v {%v %v}}\n", r.FormatVersion, r.View, r.State, r.Error, r.Fit, r.Warnings, r.Bytes, r.Input.Files, r.Input.Pixels)
+	if r.Solver != batch.FirstSolver || r.Input.Unconfirmed {
+		fmt.Fprintln(w, originCells(r), r.Input.Unconfirmed)
+	}
 }
 
 func deviance(f batch.Fit) float64 { return f.Deviance }

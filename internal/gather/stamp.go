@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/phaseret/phaseret/internal/atomicfile"
+	"github.com/phaseret/phaseret/internal/batch"
 )
 
 // A stamp ties an output, by its size and time, to the snapshot that it shows.
@@ -16,7 +17,12 @@ func (s *snapshot) stampText(name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return fmt.Sprintf("format_version 1\n%s %d %d\n", s.digest, info.Size(), info.ModTime().UnixNano()), nil
+	text := fmt.Sprintf("format_version 1\n%s %d %d\n", s.digest, info.Size(), info.ModTime().UnixNano())
+	if name == batch.SummaryName {
+		// A table with other columns is renewed.
+		text += fmt.Sprintln(summaryHeader)
+	}
+	return text, nil
 }
 
 func (s *snapshot) stampPath(name string) string { return filepath.Join(s.Dir, "batch", name+".stamp") }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,6 +17,7 @@ var summaryHeader = []string{
 	"view", "source", "angle_deg", "status", "outlier",
 	"deviance", "converged", "photons_per_pixel", "unmeasured_pixels", "newton_steps",
 	"phase_min", "phase_mean", "phase_max", "warnings", "error",
+	"empty_beam_edges", "empty_beam_share", "large_scale_uncertainty_rad", "solver_revision",
 }
 
 func writeSummary(_ context.Context, s *snapshot, path string) error {
@@ -43,7 +45,34 @@ func (s *snapshot) summaryRow(v view) []string {
 		clear(fit) // zeros would pass for measurements
 	}
 	row := []string{strconv.Itoa(v.View), sheet.Text(s.Names[v.View]), number(s.angle(v)), string(v.State), v.outlier()}
-	return append(append(row, fit...), sheet.Text(strings.Join(v.Warnings, " | ")), sheet.Text(v.Error))
+	return slices.Concat(row, fit, []string{sheet.Text(strings.Join(v.warnings(), " | ")), sheet.Text(v.Error)}, originCells(v.Record))
+}
+
+// warnings adds this view's part in the warnings of the folder.
+func (v view) warnings() []string {
+	warnings := slices.Clone(v.Warnings)
+	if v.IsEarlier() {
+		warnings = append(warnings, "An earlier version of the solver made this view, and views from two versions do not match: phaseret status gives the command to redo it.")
+	}
+	if v.Input.Unconfirmed {
+		warnings = append(warnings, "Its input may have changed since it was solved.")
+	}
+	return warnings
+}
+
+// originCells are the last four of a row: what the solver found, and which solver it was.
+func originCells(r batch.Record) []string {
+	var edges, share, uncertainty, solver string
+	if r.EmptyBeam != nil {
+		edges, share = r.EmptyBeam.Set().String(), number(r.EmptyBeam.Share)
+	}
+	if r.Uncertainty != nil {
+		uncertainty = number(*r.Uncertainty)
+	}
+	if r.State == batch.Done {
+		solver = strconv.Itoa(int(r.Solver))
+	}
+	return []string{edges, share, uncertainty, solver}
 }
 
 func number(v float64) string { return sheet.Number(v, 8) }

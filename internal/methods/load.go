@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -45,10 +46,14 @@ func ofResult(r *holo.Result, meta result.Metadata) (Account, error) {
 	a := Account{
 		Warnings: r.Warnings, options: meta.Options, plan: plan, version: meta.Version,
 		rows: r.Phase.Rows, cols: r.Phase.Cols, pixelSize: meta.PixelSize, numbers: meta.Fresnel,
-		calibrations: meta.Calibrations, weight: r.Weight, light: r.Light, stoppedEarly: r.Status == irnm.Explained.String(),
+		calibrations: meta.Calibrations, weight: r.Weight, stoppedEarly: r.Status == irnm.Explained.String(),
 		refocused:  len(meta.Refined) > 0 && !slices.EqualFunc(meta.Refined, plan.Beam.Fresnel, func(x float64, n fresnel.Number) bool { return x == n.X }),
 		registered: slices.ContainsFunc(meta.Shifts, func(s align.Shift) bool { return s.Applied }),
 		fits:       []fit{{photons: r.Photons, deviance: r.Deviance, steps: len(r.Steps), unmeasured: meta.Unmeasured.Total(), converged: r.Converged}},
+	}
+	a.fits[0].light, a.fits[0].uncertainty = r.Light, r.Uncertainty
+	if !meta.EarlierSolver {
+		a.fits[0].emptyBeam = new(result.EmptyBeamOf(r))
 	}
 	for _, step := range r.Steps {
 		a.inner += step.Inner
@@ -93,7 +98,14 @@ func ofScan(folder *batch.Folder) (Account, error) {
 	if err != nil {
 		return Account{}, err
 	}
-	a.weight, a.light, a.calibrations, a.Warnings = s.Weight, s.Light, s.Calibrations, append(a.Warnings, s.Warnings...)
+	warnings, err := folder.Warnings()
+	if err != nil {
+		return Account{}, err
+	}
+	a.weight, a.calibrations, a.Warnings = s.Weight, s.Calibrations, slices.Concat(a.Warnings, s.Warnings, warnings)
+	for i := range a.fits {
+		a.fits[i].light = cmp.Or(a.fits[i].light, s.Light)
+	}
 	for k, number := range plan.Beam.Fresnel {
 		side := float64(a.options.Binning())
 		if !plan.Beam.OneScale() {
@@ -115,8 +127,17 @@ func (a *Account) readViews(folder *batch.Folder) error {
 		if err != nil {
 			return err
 		}
-		if r.State == batch.Done {
-			a.fits = append(a.fits, fit{photons: r.Photons, deviance: r.Deviance, steps: r.Steps, unmeasured: r.Unmeasured, converged: r.Converged})
+		if r.State != batch.Done {
+			continue
+		}
+		f := fit{photons: r.Photons, deviance: r.Deviance, steps: r.Steps, unmeasured: r.Unmeasured, converged: r.Converged, light: r.Light, emptyBeam: r.EmptyBeam}
+		if r.Uncertainty != nil {
+			f.uncertainty = *r.Uncertainty
+		}
+		a.fits = append(a.fits, f)
+		// The paragraph describes the later solver, so it names that version.
+		if r.Solver > folder.Solver {
+			a.version = r.Version
 		}
 	}
 	if len(a.fits) == 0 {

@@ -3,12 +3,15 @@
 package methods
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
 const reference = "[1] T. Hohage and C. Homann, A Generalization of the Chambolle-Pock Algorithm to Banach Spaces " +
@@ -30,7 +33,6 @@ type Account struct {
 	numbers      []fresnel.Number
 	calibrations []detector.Summary
 	weight       float64
-	light        holo.Light
 	// refocused and registered report what was done, not what was asked for.
 	refocused, registered bool
 	// stoppedEarly reports that the misfit, not the weight, ended the iteration.
@@ -45,13 +47,18 @@ type fit struct {
 	photons, deviance float64
 	steps, unmeasured int
 	converged         bool
+	light             holo.Light
+	// emptyBeam is nil for a view of the earlier solver, which sought none.
+	emptyBeam *result.EmptyBeam
+	// uncertainty is in radians, or 0 if unknown.
+	uncertainty float64
 }
 
 // Text returns the paragraph on one line, and below it any reference.
 func (a Account) Text() string {
 	sentences := []string{
 		a.recording(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
-		a.method(), a.model(), a.penalty(), a.constraints(), a.outcome(),
+		a.method(), a.model(), a.penalty(), a.constraints(), a.zero(), a.uncertainty(), a.earlierViews(), a.outcome(),
 	}
 	text := strings.Join(strings.Fields(strings.Join(sentences, " ")), " ") + "\n"
 	if a.newton() {
@@ -68,6 +75,20 @@ func (a Account) holograms() string {
 		return "The hologram was"
 	}
 	return "The holograms were"
+}
+
+// where returns the account of some of the views.
+func (a Account) where(holds func(fit) bool) Account {
+	a.fits = slices.DeleteFunc(slices.Clone(a.fits), func(f fit) bool { return !holds(f) })
+	return a
+}
+
+// among says how many of the views some are, unless they are all.
+func (a Account) among(some Account) string {
+	if len(some.fits) == len(a.fits) {
+		return ""
+	}
+	return fmt.Sprintf(" in %d of the %d views", len(some.fits), len(a.fits))
 }
 
 // span returns the one value that the views share, or their range.

@@ -34,8 +34,8 @@ func (a Account) model() string {
 	if a.newton() && a.options.Blur > 0 {
 		parts = append(parts, "a Gaussian detector blur with a standard deviation of "+counted(digits(a.options.Blur, 4), "detector pixel"))
 	}
-	if a.newton() && a.light == holo.SmoothLight {
-		parts = append(parts, "a smooth variation of the illumination, fitted together with the phase")
+	if smooth := a.where(func(f fit) bool { return f.light == holo.SmoothLight }); a.newton() && len(smooth.fits) > 0 {
+		parts = append(parts, "a smooth variation of the illumination"+a.among(smooth)+", fitted together with the phase")
 	}
 	if len(parts) > 0 {
 		text += " The forward model included " + list(parts) + "."
@@ -43,20 +43,21 @@ func (a Account) model() string {
 	return text
 }
 
+const sobolevPenalty = "the squared norm of the Sobolev space H^{1,1.1}"
+
 func (a Account) penalty() string {
 	if !a.newton() {
 		return ""
 	}
-	penalty := "a total-variation penalty with a sparsity term on the background"
-	bias := " The penalty's bias was reduced by a Bregman step on the low spatial frequencies and by reweighting the sparsity term."
-	if a.options.Penalty == holo.Sobolev {
-		penalty, bias = "the squared norm of the Sobolev space H^{1,1.1}", ""
+	penalty, remark := presentPenalty(a.options.Penalty)
+	if a.allEarlier() {
+		penalty, remark = earlierPenalty(a.options.Penalty)
 	}
 	text := "The problem was regularised by " + penalty + ", at a weight parameter of " + threeDigits(a.weight)
 	if len(a.fits) > 1 {
 		text += " for all views"
 	}
-	return text + ", " + a.weightOrigin() + "." + bias
+	return text + ", " + a.weightOrigin() + ". " + remark
 }
 
 // weightOrigin claims no cross-validation, as a result does not record whether its noise allowed one.
@@ -76,7 +77,7 @@ func (a Account) weightOrigin() string {
 // constraints leaves out those that the linear methods ignore.
 func (a Account) constraints() string {
 	if !a.newton() {
-		return "The median phase was set to zero."
+		return ""
 	}
 	var parts []string
 	s := a.plan.Settings

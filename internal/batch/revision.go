@@ -1,0 +1,99 @@
+package batch
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/slurm"
+)
+
+// A Revision counts the changes of the solver after which its views no longer
+// match earlier ones. Version strings cannot, as development builds share one.
+type Revision int
+
+// FirstSolver recorded no revision. Its default penalty was holo.TV.
+const (
+	FirstSolver   Revision = 0
+	PresentSolver Revision = 1
+)
+
+// IsEarlier reports a view that is done, but not by the present solver.
+func (r Record) IsEarlier() bool { return r.State == Done && r.Solver < PresentSolver }
+
+// DefaultPenalty is the penalty of a command that names none and resumes in
+// dir: the default of the time when that scan began.
+func DefaultPenalty(dir string) holo.Penalty {
+	// Attach reports a folder that cannot be read, and wipes a barren one.
+	if f, err := Open(dir); err == nil && f.hasFirstDefault() && !isBarren(dir) {
+		return holo.TV
+	}
+	return options.Default().Penalty
+}
+
+func (f *Folder) hasFirstDefault() bool {
+	return f.Solver == FirstSolver && f.Options.Penalty == holo.TV
+}
+
+// Warnings are whole sentences on views that do not match the others. They
+// follow from the records, so they last exactly as long as those views do.
+func (f *Folder) Warnings() (warnings []string, err error) {
+	records, err := f.records()
+	if err != nil {
+		return nil, err
+	}
+	if earlier := viewsWhere(records, Record.IsEarlier); len(earlier) > 0 {
+		warnings = append(warnings, f.solverWarning(records, earlier))
+	}
+	if views := viewsWhere(records, func(r Record) bool { return r.Input.Unconfirmed }); len(views) > 0 {
+		warnings = append(warnings, fmt.Sprintf("Input files were touched or changed, and the calibrated pixels of %s differ from those that were solved. "+
+			"The cause may be this version's calibration. If the data have changed, delete those views' files in %s and run the scan again.",
+			ListViews(views), filepath.Join(f.Dir, phaseDir)))
+	}
+	return warnings, nil
+}
+
+func (f *Folder) solverWarning(records []Record, earlier []int) string {
+	var mixed string
+	switch {
+	case slices.ContainsFunc(records, func(r Record) bool { return r.State == Done && !r.IsEarlier() }):
+		mixed = "come"
+	case slices.ContainsFunc(f.Positions(), func(view int) bool { return records[view].State != Done }):
+		mixed = "will come"
+	default:
+		return fmt.Sprintf("An earlier version of the solver made all results of this scan (%s). To solve them anew, run: %s", ListViews(earlier), f.redoCommand())
+	}
+	return fmt.Sprintf("The views of this scan %s from two versions of the solver, whose phases can differ widely: the earlier one made %s. "+
+		"To redo only those, delete their files in %s and run the scan again. To solve all views anew, run: %s",
+		mixed, ListViews(earlier), filepath.Join(f.Dir, phaseDir), f.redoCommand())
+}
+
+// redoCommand makes the scan that the user's own command would now start, so
+// that this goes on resuming it.
+func (f *Folder) redoCommand() slurm.Command {
+	words := []string{"phaseret", "batch", "--config", filepath.Join(f.Dir, settingsName)}
+	if f.hasFirstDefault() {
+		words = append(words, "--penalty", string(options.Default().Penalty))
+	}
+	if f.Selected != (Range{}) {
+		words = append(words, "--views", f.Selected.String())
+	}
+	if exists(filepath.Join(f.Dir, StackName)) {
+		words = append(words, "--stack")
+	}
+	if exists(filepath.Join(f.Dir, NXtomoName)) {
+		words = append(words, "--nxtomo")
+	}
+	return slurm.Command{Words: append(words, "--force", "-o", f.Dir)}
+}
+
+func viewsWhere(records []Record, holds func(Record) bool) (views []int) {
+	for _, r := range records {
+		if holds(r) {
+			views = append(views, r.View)
+		}
+	}
+	return views
+}

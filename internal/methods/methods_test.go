@@ -1,0 +1,39 @@
+package methods
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/result"
+)
+
+func TestParagraphSaysWhatFixedTheZero(t *testing.T) {
+	sides := fit{emptyBeam: &result.EmptyBeam{Edges: []holo.Edges{holo.LeftEdge, holo.RightEdge}, Share: 0.4}, uncertainty: 0.0123}
+	left := fit{emptyBeam: &result.EmptyBeam{Edges: []holo.Edges{holo.LeftEdge}, Share: 0.1}}
+	filled, earlier := fit{emptyBeam: &result.EmptyBeam{}}, fit{light: holo.SmoothLight}
+	for _, c := range []struct {
+		method holo.Method
+		stated holo.Edges
+		fits   []fit
+		want   string
+	}{
+		{holo.IRNM, holo.AutoEdges, []fit{sides}, "found from the data at the left and right edges, covered 40% of the frame and fixed the zero of the phase. " +
+			"The uncertainty of the low spatial frequencies was estimated as 0.012 rad."},
+		{holo.IRNM, holo.AutoEdges, []fit{sides, left, filled}, "at the left edge, covered 10 to 40% of the frame and fixed the zero of the phase in 2 of the 3 views. " +
+			"No empty beam was found in 1 of the 3 views"},
+		{holo.CTF, holo.LeftEdge, []fit{left}, "stated by the user to lie at the left edge"},
+		{holo.IRNM, holo.NoEdge, []fit{filled}, "stated to fill the frame, so only differences"},
+		{holo.CTF, holo.AutoEdges, []fit{earlier}, "The median phase was set to zero."},
+		{holo.CTF, holo.AutoEdges, []fit{earlier, left}, "instead in 1 of the 2 views; it did not search for the empty beam, and set the median phase to zero."},
+		{holo.IRNM, holo.AutoEdges, []fit{earlier, left}, "illumination in 1 of the 2 views, fitted"},
+	} {
+		a := Account{options: options.Default(), fits: c.fits}
+		a.options.FresnelNumber, a.options.Method, a.options.EmptyBeam = []float64{0.01}, c.method, c.stated
+		a.plan.Beam.PixelSizes = []float64{0}
+		if text := a.Text(); !strings.Contains(text, c.want) {
+			t.Errorf("no %q in %s", c.want, text)
+		}
+	}
+}
