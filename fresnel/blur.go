@@ -5,6 +5,7 @@ import (
 
 	"github.com/phaseret/phaseret/internal/kernel"
 	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/psf"
 )
 
 // Sharpness returns the share of the contrast that the blur leaves at a
@@ -28,20 +29,9 @@ type blur struct {
 }
 
 func newBlur(o *Operator) *blur {
-	s, sum := o.setup, float32(0)
+	s := o.setup
 	dataLen, _ := o.Dims()
-	b := &blur{o: o, spare: kernel.Alloc(dataLen), image: kernel.Alloc(s.Rows * s.Cols), blurred: kernel.Alloc(s.Rows * s.Cols)}
-	radius := math.Ceil(4 * s.Blur)
-	for d := -radius; d <= radius; d++ {
-		b.taps = append(b.taps, float32(math.Exp(-(d/s.Blur)*(d/s.Blur)/2)))
-		sum += b.taps[len(b.taps)-1]
-	}
-	kernel.Combine(b.taps, b.taps, b.taps, 1/sum, 0)
-	if narrow := 0.6; s.Blur < narrow {
-		// Samples of so narrow a Gaussian fall short of its variance.
-		side := float32(s.Blur * s.Blur / 2)
-		b.taps = []float32{side, 1 - 2*side, side}
-	}
+	b := &blur{o: o, taps: psf.Taps(s.Blur), spare: kernel.Alloc(dataLen), image: kernel.Alloc(s.Rows * s.Cols), blurred: kernel.Alloc(s.Rows * s.Cols)}
 	for range parallel.Threads(s.Threads) {
 		b.lines = append(b.lines, kernel.Alloc(s.Cols+len(b.taps)))
 	}
@@ -50,7 +40,7 @@ func newBlur(o *Operator) *blur {
 }
 
 func (b *blur) apply(data []float32) {
-	for distance := range b.o.transfers {
+	for distance := range b.o.setup.Numbers {
 		b.o.Unpack(b.image, distance, data)
 		parallel.For(len(b.lines), b.o.setup.Rows, b.row)
 		b.o.Pack(data, distance, b.blurred, 0)

@@ -15,10 +15,7 @@ import (
 // the positive Tikhonov weight at a frequency in cycles per pixel. The phase
 // covers the Setup's Grid.
 func CTF(setup Setup, contrasts [][]float32, alpha func(down, across float64) float64) ([]float32, error) {
-	return invert(setup, contrasts, alpha, func(chi float64) float64 {
-		sin, cos := math.Sincos(chi)
-		return -2 * (sin + setup.BetaDelta*cos)
-	})
+	return invert(setup, contrasts, alpha, setup.contrastTransfer)
 }
 
 // Paganin inverts the transport of intensity through a homogeneous object,

@@ -24,7 +24,8 @@ type Operator struct {
 	transmitted []float32 // O, in row strips
 	reference   []float32
 	light       []float32
-	blur        *blur // nil for a sharp detector
+	blur        *blur      // nil for a sharp detector
+	transport   *transport // nil for the wave
 	// Each worker has a real strip of scratch and one for the absorption.
 	scratch, absorption [][]float32
 	transforms          int
@@ -44,15 +45,20 @@ func NewOperator(setup Setup) (*Operator, error) {
 	}
 	o := &Operator{setup: setup, ops: vec.New[float32](setup.Threads)}
 	o.rows, o.cols = setup.Grid()
+	dataLen, _ := o.Dims()
+	o.light = kernel.Alloc(dataLen)
+	for i := range o.light {
+		o.light[i] = 1
+	}
+	if setup.Transport {
+		o.transport = newTransport(o)
+		return o, nil
+	}
 	o.propagator = fft.NewSeparable(o.rows, o.cols, setup.Rows, setup.Cols, setup.Threads)
 	for _, n := range setup.Numbers {
 		o.transfers = append(o.transfers, o.propagator.NewTransfer(setup.chirp(n.X, o.cols-setup.Cols), setup.chirp(n.Y, o.rows-setup.Rows)))
 	}
-	dataLen, _ := o.Dims()
-	o.transmitted, o.reference, o.light = kernel.Alloc(2*o.rows*o.cols), kernel.Alloc(2*dataLen), kernel.Alloc(dataLen)
-	for i := range o.light {
-		o.light[i] = 1
-	}
+	o.transmitted, o.reference = kernel.Alloc(2*o.rows*o.cols), kernel.Alloc(2*dataLen)
 	for range parallel.Threads(setup.Threads) {
 		o.scratch = append(o.scratch, kernel.Alloc(max(o.rows, o.cols)*fft.Lanes))
 		o.absorption = append(o.absorption, kernel.Alloc(o.cols*fft.Lanes))
@@ -88,10 +94,30 @@ func (o *Operator) Illuminate(light []float32) { o.ops.Copy(o.light, light) }
 func (o *Operator) EmptyBeam(dst []float32) { o.ops.Copy(dst, o.light) }
 
 // Linearize sets value = T(x), and moves the derivative there.
-func (o *Operator) Linearize(value, x []float32) { o.forward(value, x, o.transmit, o.detect) }
+func (o *Operator) Linearize(value, x []float32) {
+	o.checkLengths(x, value)
+	if o.transport != nil {
+		o.transport.linearize(value, x)
+		return
+	}
+	o.forward(value, x, o.transmit, o.detect)
+}
 
 // Apply sets dst = T′h.
-func (o *Operator) Apply(dst, h []float32) { o.forward(dst, h, o.perturb, o.interfere) }
+func (o *Operator) Apply(dst, h []float32) {
+	o.checkLengths(h, dst)
+	if o.transport != nil {
+		o.transport.apply(dst, h)
+		return
+	}
+	o.forward(dst, h, o.perturb, o.interfere)
+}
+
+func (o *Operator) checkLengths(image, data []float32) {
+	if dataLen, phaseLen := o.Dims(); len(data) != dataLen || len(image) != phaseLen {
+		panic("fresnel: vector lengths differ from Dims")
+	}
+}
 
 func (o *Operator) forward(dst, x []float32, fill, read fft.Visitor) {
 	o.eachDistance(x, dst, (*fft.Separable).Convolve, fill, read)
@@ -103,6 +129,11 @@ func (o *Operator) forward(dst, x []float32, fill, read fft.Visitor) {
 
 // AddAdjoint adds T′*q to dst.
 func (o *Operator) AddAdjoint(dst, q []float32) {
+	o.checkLengths(dst, q)
+	if o.transport != nil {
+		o.transport.addAdjoint(dst, q)
+		return
+	}
 	if o.blur != nil {
 		o.ops.Multiply(o.blur.spare, q, o.light)
 		q = o.blur.spare
@@ -114,9 +145,6 @@ func (o *Operator) AddAdjoint(dst, q []float32) {
 type propagation func(s *fft.Separable, t *fft.Transfer, fill, read fft.Visitor)
 
 func (o *Operator) eachDistance(image, data []float32, propagate propagation, fill, read fft.Visitor) {
-	if dataLen, phaseLen := o.Dims(); len(data) != dataLen || len(image) != phaseLen {
-		panic("fresnel: vector lengths differ from Dims")
-	}
 	o.image, o.data = image, data
 	for distance, transfer := range o.transfers {
 		o.distance = distance

@@ -26,6 +26,11 @@ type Setup struct {
 	Blur float64
 	// Absorbing adds a second unknown image μ, so that O = exp(−(i + β/δ)φ − μ).
 	Absorbing bool
+	// Transport replaces the wave by a model that is linear in the transmitted
+	// intensity: T(φ) = I₀(1 + (cos χ + δ/β·sin χ)∗(|O|² − 1)). It holds for
+	// a weak phase, and for any phase that deflects light by less than a pixel,
+	// even one that steps by more than π. It excludes Absorbing.
+	Transport bool
 	// Periodic leaves out the padding, for objects that repeat with the frame.
 	// The sides must then be of the form 2^a·3^b·5^c with a ≥ 4.
 	Periodic bool
@@ -52,6 +57,8 @@ func (s Setup) Check() error {
 		return fmt.Errorf("a frame of %d × %d pixels is out of range: each side must be 1 to %d", s.Rows, s.Cols, MaxSide)
 	case s.Periodic && (s.Rows != fft.Size(s.Rows) || s.Cols != fft.Size(s.Cols)):
 		return fmt.Errorf("a periodic frame cannot be %d × %d: the next possible size is %d × %d", s.Rows, s.Cols, fft.Size(s.Rows), fft.Size(s.Cols))
+	case s.Transport && s.Absorbing:
+		return errors.New("the transport model has no separate absorption: choose one of the two")
 	case len(s.Numbers) == 0:
 		return errors.New("no Fresnel number: give one for each distance")
 	case !(s.BetaDelta >= 0) || math.IsInf(s.BetaDelta, 0):

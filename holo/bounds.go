@@ -7,124 +7,64 @@ import (
 	"github.com/phaseret/phaseret/internal/kernel"
 	"github.com/phaseret/phaseret/internal/parallel"
 	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/sobolev"
 )
 
-// bounds is the pointwise term α·Σ(pull·share·|x| + offset·x) on low ≤ x ≤ high,
-// with x = 0 outside the support. A sign alone does nothing, because no
-// hologram shows a constant phase; the pull pins the background to 0.
+// bounds is the pointwise term α·Σ(sparsity·share·|x| + offset·x) on low ≤ x ≤ high.
+// A sign alone does nothing, because no hologram shows a constant phase: the
+// sparsity term holds the empty beam at 0.
 type bounds struct {
 	// weight is that of the term's space, and so multiplies its dual step.
-	weight, alpha, pull float64
-	// share is at most 1 inside the support, and forbidding outside.
-	share, offset, z                       []float32
-	sigma, knee                            float32
-	ascend, adjoint, value, cubes, reshare *parallel.Loop[[]float32]
-	ops                                    *vec.Ops[float32]
+	weight, alpha, sparsity float64
+	share, offset, z        []float32
+	sigma                   float32
+	ascend, adjoint         *parallel.Loop[[]float32]
+	ops                     *vec.Ops[float32]
 }
 
 const (
-	unbounded  = math.MaxFloat32
-	forbidding = 1e30
-	// leastPull lets a forbidding share act where there is no pull.
-	leastPull = 1e-20
+	unbounded = math.MaxFloat32
+	// leastSparsity lets the share of an unsupported pixel act where there is no sparsity term.
+	leastSparsity = 1e-20
 )
 
-func (s Settings) interval() (low, high float32) {
-	low, high = float32(cmp.Or(s.MinPhase, -unbounded)), float32(cmp.Or(s.MaxPhase, unbounded))
-	switch s.Sign {
+type interval struct{ low, high float32 }
+
+var anyValue = interval{-unbounded, unbounded}
+
+func (s Settings) interval() interval { return s.intervalFor(s.Sign) }
+
+func (s Settings) intervalFor(sign Sign) interval {
+	in := interval{float32(cmp.Or(s.MinPhase, -unbounded)), float32(cmp.Or(s.MaxPhase, unbounded))}
+	switch sign {
 	case Positive:
-		low = 0
+		in.low = 0
 	case Negative:
-		high = 0
+		in.high = 0
 	case AnySign:
 	}
-	return low, high
+	return in
 }
 
-func supported(x float32) bool { return x > 0 || x < 0 }
-
-// eachUnsupported visits the grid outside the support. The padding follows the
-// nearest edge of the frame, since an object that reaches it goes on.
-func (v *view) eachUnsupported(visit func(index int)) {
-	if v.support.Pix == nil {
-		return
-	}
-	nearest := func(i, side, padded int) int {
-		if i-side >= padded-i {
-			return 0
-		}
-		return min(i, side-1)
-	}
-	rows, cols := v.setup.Grid()
-	for row := range rows {
-		line := v.support.Row(nearest(row, v.setup.Rows, rows))
-		for col := range cols {
-			if !supported(line[nearest(col, v.setup.Cols, cols)]) {
-				visit(row*cols + col)
-			}
-		}
+func (in interval) clamp(x []float32) {
+	for i, value := range x {
+		x[i] = min(max(value, in.low), in.high)
 	}
 }
 
-// supportedShare scales the pull: a tight support pins the background by itself.
-func (v *view) supportedShare() float64 {
-	rows, cols := v.setup.Grid()
-	inside := rows * cols
-	v.eachUnsupported(func(int) { inside-- })
-	return float64(inside) / float64(rows*cols)
-}
-
-// enforce meets the constraints exactly. As dual blocks they hold only in the limit.
-func (v *view) enforce(settings Settings, x []float32) {
-	rows, cols := v.setup.Grid()
-	for i, r := range v.roles(settings) {
-		image := x[i*rows*cols:][:rows*cols]
-		for j, value := range image {
-			image[j] = min(max(value, r.low), r.high)
-		}
-		v.eachUnsupported(func(j int) { image[j] = 0 })
-	}
-}
-
-func (v *view) newBounds(low, high float32) *bounds {
-	rows, cols := v.setup.Grid()
-	b := &bounds{share: kernel.Alloc(rows * cols), offset: kernel.Alloc(rows * cols), z: kernel.Alloc(rows * cols), ops: v.ops}
-	fill(b.share, 1)
-	v.eachUnsupported(func(i int) { b.share[i] = forbidding })
-	loop := func(body func(x []float32, lo, hi int) float64) *parallel.Loop[[]float32] {
-		return parallel.NewLoop(v.setup.Threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 { return body((*x)[lo:hi], lo, hi) })
-	}
-	b.ascend = loop(func(x []float32, lo, hi int) float64 {
-		kernel.BoundsAscend(b.z[lo:hi], x, b.share[lo:hi], b.sigma, float32(max(b.alpha*b.pull, leastPull)), low, high)
+// newBounds keeps share, an image of the grid, which its owner may change between solves.
+func newBounds(share []float32, in interval, threads int) *bounds {
+	b := &bounds{share: share, offset: kernel.Alloc(len(share)), z: kernel.Alloc(len(share)), ops: vec.New[float32](threads)}
+	b.ascend = parallel.NewLoop(threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
+		kernel.BoundsAscend(b.z[lo:hi], (*x)[lo:hi], b.share[lo:hi], b.sigma, float32(max(b.alpha*b.sparsity, leastSparsity)), in.low, in.high)
 		return 0
 	})
-	b.adjoint = loop(func(dst []float32, lo, hi int) float64 {
-		kernel.BoundsAdjoint(dst, b.z[lo:hi], b.offset[lo:hi], float32(b.alpha))
-		return 0
-	})
-	b.value = loop(func(x []float32, lo, hi int) float64 {
-		return kernel.BoundsValue(x, b.share[lo:hi], b.offset[lo:hi], float32(b.pull))
-	})
-	b.cubes = loop(func(x []float32, _, _ int) float64 { return kernel.Cubes(x) })
-	b.reshare = loop(func(x []float32, lo, hi int) float64 {
-		kernel.Reweight(b.share[lo:hi], x, b.knee)
+	b.adjoint = parallel.NewLoop(threads, parallel.Chunk, func(dst *[]float32, lo, hi int) float64 {
+		kernel.BoundsAdjoint((*dst)[lo:hi], b.z[lo:hi], b.offset[lo:hi], float32(b.alpha))
 		return 0
 	})
 	return b
 }
-
-// spare takes the pull off the object, so that it only flattens the
-// background. Repeated, this minimises Σ ln(knee + |x|) in place of Σ|x|.
-func (b *bounds) spare(x []float32) {
-	const kneeShare = 0.01 // of the object's typical height
-	if height := b.cubes.Run(len(x), x) / b.ops.Dot(x, x); height > 0 {
-		b.knee = float32(kneeShare * height)
-		b.reshare.Run(len(x), x)
-	}
-}
-
-// Value returns the term without its α.
-func (b *bounds) Value(x []float32) float64 { return b.value.Run(len(x), x) }
 
 func (b *bounds) Ascend(xHat []float32, sigma float64) {
 	b.sigma = float32(sigma * b.weight)
@@ -134,3 +74,36 @@ func (b *bounds) Ascend(xHat []float32, sigma float64) {
 func (b *bounds) AddAdjoint(dst []float32) { b.adjoint.Run(len(dst), dst) }
 func (b *bounds) Gain(d []float32) float64 { return b.weight * b.ops.Dot(d, d) }
 func (b *bounds) Moved(_, _ float64)       {}
+
+// A pinning says for each pixel of a grid whether the sparsity term acts on it.
+type pinning []float32
+
+// The values of a pinning. Those above 1 are a share plus 1, as kernel.Reweight takes them.
+const (
+	neverPinned  = 0
+	pinnedIfNear = 1
+	alwaysPinned = 2
+	unsupported  = 1e30
+)
+
+// shares sets dst from the phase: the term acts where that is, smoothed, within knee of 0.
+func (p pinning) shares(dst, phase []float32, smooth *sobolev.Multiplier, knee float64, threads int) {
+	smooth.Apply(dst, phase)
+	parallel.NewLoop(threads, parallel.Chunk, func(_ *struct{}, lo, hi int) float64 {
+		kernel.Reweight(dst[lo:hi], dst[lo:hi], p[lo:hi], float32(knee))
+		return 0
+	}).Run(len(dst), struct{}{})
+}
+
+// height returns Σ|x|³/Σx², the typical value of a specimen however little of the frame it fills.
+func height(x []float32) float64 {
+	cubes, squares := 0.0, 0.0
+	for lo := 0; lo < len(x); lo += parallel.Chunk {
+		part := x[lo:min(lo+parallel.Chunk, len(x))]
+		cubes, squares = cubes+kernel.Cubes(part), squares+kernel.Dot(part, part)
+	}
+	if squares == 0 {
+		return 0
+	}
+	return cubes / squares
+}

@@ -5,11 +5,15 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/phaseret/phaseret/data"
 )
 
 // A measurement is the holograms in photons.
 type measurement struct {
+	// bin is the width of a pixel, in those of the detector.
+	bin int
 	// counts has NaN where a pixel is unmeasured.
 	counts []data.Frame
 	// flats is nil, or holds each distance's flat with a mean of 1.
@@ -26,15 +30,13 @@ type measurement struct {
 	// estimated reports that the scale came from the noise, and evenNoise that
 	// this was more than an upper bound.
 	estimated, evenNoise bool
-	// white reports that neighbouring pixels do not share their noise.
-	white    bool
-	warnings []string
+	warnings             []string
 }
 
 // calibrate converts the holograms to photons. If photons is not 0 it is their
 // count per pixel in the empty beam; otherwise the gain or the noise tells.
 func calibrate(problem Problem, photons float64) (measurement, error) {
-	m := measurement{white: true}
+	m := measurement{bin: 1}
 	for i, frame := range problem.Holograms {
 		var flat data.Frame
 		if problem.Flats != nil {
@@ -56,13 +58,12 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 		if level == 0 && problem.Gain > 0 {
 			level = min(max(mean/problem.Gain, minPhotons), maxPhotons)
 		}
-		n := estimateNoise(corrected, mean)
 		if level == 0 {
+			n := estimateNoise(corrected, mean)
 			var estimated bool
 			level, estimated = photonsFromNoise(n, census)
 			m.estimated, m.evenNoise = m.estimated || estimated, m.evenNoise || n.even
 		}
-		m.white = m.white && n.gain > 0.8*mean/level
 		m.gain += mean / level / float64(len(problem.Holograms))
 		readNoise := problem.ReadNoise * level / mean
 		background := readNoise * readNoise
@@ -75,8 +76,8 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 	return m, nil
 }
 
-// thick reports that the contrast is high enough for wrong minima.
-func (m measurement) thick() bool { return m.strength > 0.2 }
+// dose returns the photons per pixel, summed over the distances.
+func (m measurement) dose() float64 { return floats.Sum(m.levels) }
 
 // flatten returns the flat scaled to a mean of 1, and the counts divided by
 // it. Where the counts are unmeasured the flat is 1.

@@ -61,6 +61,8 @@ func (p Problem) checkCalibration() error {
 		return fmt.Errorf("the support is %d × %d: give it the holograms' shape", p.Support.Rows, p.Support.Cols)
 	case p.Support.Pix != nil && !slices.ContainsFunc(p.Support.Pix, supported):
 		return errors.New("the support is empty: make it non-zero where the object may be")
+	case !(p.NoiseBlur >= 0 && p.WhiteNoise >= 0 && p.WhiteNoise <= math.MaxFloat32) || p.NoiseBlur > max(p.Blur, 0):
+		return fmt.Errorf("the noise's blur %g must be from 0 to the signal's, %g, and the white noise %g finite and not negative", p.NoiseBlur, p.Blur, p.WhiteNoise)
 	case !(p.Gain >= 0 && p.ReadNoise >= 0) || math.IsInf(p.Gain+p.ReadNoise, 0):
 		return fmt.Errorf("the gain %g and the read noise %g must be finite and not negative", p.Gain, p.ReadNoise)
 	}
@@ -91,8 +93,8 @@ func (s Settings) checkConstraints() error {
 		return fmt.Errorf("a phase bound lies on the side that the sign %q rules out: choose the sign %q", s.Sign, AnySign)
 	case s.Method != IRNM && (bounded || s.Absorption || s.Light == SmoothLight):
 		return errors.New("phase bounds, absorption and smooth light need the IRNM: choose that method, or leave them out")
-	case s.Absorption && s.Penalty != TV:
-		return errors.New("absorption can be recovered only with the penalty tv")
+	case s.Absorption && s.Penalty == Sobolev:
+		return errors.New("absorption can be recovered only with the penalties curvature and tv")
 	}
 	return nil
 }
@@ -111,10 +113,7 @@ func (s Settings) Check() error {
 
 // complete fills in the defaults and checks the rest.
 func (s Settings) complete() (Settings, error) {
-	s.Method, s.Penalty, s.Sign = cmp.Or(s.Method, IRNM), cmp.Or(s.Penalty, TV), cmp.Or(s.Sign, Positive)
-	if s.Penalty == Curvature {
-		s.Penalty = TV
-	}
+	s.Method, s.Penalty, s.Sign = cmp.Or(s.Method, IRNM), cmp.Or(s.Penalty, Curvature), cmp.Or(s.Sign, Positive)
 	s.Light = cmp.Or(s.Light, AutoLight)
 	if s.Progress == nil {
 		s.Progress = func(float64) {}
@@ -143,3 +142,5 @@ func unsetOrWithin(name string, value, low, high float64) error {
 	}
 	return fmt.Errorf("the %s %g is out of range: give %g to %g, or leave it to be estimated", name, value, low, high)
 }
+
+func supported(x float32) bool { return x > 0 || x < 0 }

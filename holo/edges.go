@@ -1,9 +1,12 @@
 package holo
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/phaseret/phaseret/holo/internal/air"
 )
 
 // Edges is a set of the frame's edges, at which the empty beam lies. As text
@@ -71,4 +74,19 @@ func (e *Edges) UnmarshalText(text []byte) error {
 	}
 	*e = edges
 	return nil
+}
+
+// each returns whether the top, bottom, left and right are in the set.
+func (e Edges) each() air.Sides {
+	return air.Sides{e&TopEdge != 0, e&BottomEdge != 0, e&LeftEdge != 0, e&RightEdge != 0}
+}
+
+func edgesOf(sides air.Sides) Edges {
+	var e Edges
+	for i, free := range sides {
+		if free {
+			e |= TopEdge << i
+		}
+	}
+	return cmp.Or(e, NoEdge)
 }

@@ -4,8 +4,10 @@ package holo
 
 import (
 	"context"
+	"math"
 
-	"github.com/phaseret/phaseret/data"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/phaseret/phaseret/fresnel"
 )
 
@@ -30,45 +32,77 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := checkSetup(setup); err != nil {
 		return nil, err
 	}
-	job := job{problem: problem, setup: setup, settings: settings}
-	result, err := job.bestAttempt(ctx)
-	if err == nil {
-		settings.Progress(1)
+	measured, err := calibrate(problem, settings.Photons)
+	if err != nil {
+		return nil, err
 	}
-	return result, err
+	j := &job{settings: settings, support: problem.Support}
+	if problem.NoiseBlur > 0 {
+		measured, j.camera = measured.sharpened(problem, settings.Threads)
+		setup.Blur = math.Sqrt(problem.Blur*problem.Blur - problem.NoiseBlur*problem.NoiseBlur)
+	}
+	j.levels = pyramid(measured, setup)
+	solved, err := j.solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result := j.result(solved)
+	if err := j.judge(result, solved); err != nil {
+		return nil, err
+	}
+	settings.Progress(1)
+	return result, nil
 }
 
-// A solution is what a method delivers, before it is cropped and judged.
+func (j *job) solve(ctx context.Context) (solution, error) {
+	if j.settings.Method != IRNM {
+		return j.invert(ctx)
+	}
+	t, err := j.survey(ctx)
+	switch {
+	case err != nil:
+		return solution{}, err
+	case j.settings.Penalty == Sobolev:
+		return j.asPublished(ctx, t)
+	case j.settings.Plain:
+		return j.plainly(ctx, t)
+	}
+	return j.coarseToFine(ctx, t)
+}
+
+// A solution is what a method delivers on the detector's grid, before it is cropped and judged.
 type solution struct {
-	phase, model []float32
-	weight       float64
+	view     *view
+	estimate estimate
+	model    []float32
+	scene    scene
+	weight   float64
 	// gain is how many times too large the counts turned out to be.
-	gain float64
-	// predicted is the deviance of pixels that the fit did not see, or 0.
-	predicted float64
+	gain, emptyShare float64
+	// Only a coarse-to-fine fit has this.
+	hindsight
 	// finished reports that the method ended by its own rule.
-	finished   bool
-	status     string
-	steps      []Step
-	transforms int
+	finished bool
+	status   string
+	steps    []Step
 }
 
-func (v *view) result(s solution) *Result {
+func (j *job) result(s solution) *Result {
+	v, m := s.view, s.view.measured
 	r := &Result{
-		Phase: v.crop(s.phase), Counts: v.measured.counts, Photons: v.dose() / float64(len(v.levels)),
-		Gain: v.measured.gain, Weight: s.weight, Deviance: v.likelihood(paperWeighting).Deviance(s.model),
-		Status: s.status, Steps: s.steps, FFTs: s.transforms + v.Transforms(), Warnings: v.measured.warnings,
+		Phase: s.estimate.phase(), Counts: m.counts, Model: v.unpack(s.model), Photons: floats.Sum(v.levels) / float64(len(v.levels)),
+		Gain: m.gain, Weight: s.weight, Deviance: v.deviance(s.model), Light: EvenLight,
+		EmptyBeam: edgesOf(s.scene.air.Sides()), EmptyShare: s.emptyShare,
+		Status: s.status, Steps: s.steps, FFTs: j.work / v.grid.Len(), Warnings: m.warnings,
 	}
-	for k := range v.levels {
-		frame := data.NewFrame(v.setup.Rows, v.setup.Cols)
-		v.Unpack(frame.Pix, k, s.model)
-		r.Model = append(r.Model, frame)
-	}
-	if r.Light = EvenLight; v.smooth != nil {
+	if s.scene.shading != nil {
 		r.Light = SmoothLight
 	}
-	if rows, cols := v.setup.Grid(); v.setup.Absorbing {
-		r.Absorption = v.crop(s.phase[rows*cols:])
+	if v.setup.Absorbing {
+		r.Absorption = v.grid.Crop(s.estimate.image(1))
+	}
+	if j.camera != nil {
+		j.camera.restore(r)
 	}
 	if s.gain != 1 {
 		r.divideCounts(s.gain)

@@ -9,99 +9,125 @@ import (
 	"github.com/phaseret/phaseret/data"
 )
 
-// A verdict is a result with what speaks for and against it.
-type verdict struct {
-	*Result
-	thick, explained bool
-	// cliffs counts the neighbouring pixels whose phases are too far apart to trust.
-	cliffs int
-}
-
-func (v verdict) sound() bool { return v.explained && v.cliffs == 0 }
-
-func (v verdict) betterThan(other verdict) bool {
-	if v.sound() != other.sound() {
-		return v.sound()
-	}
-	// Jumps can buy a slightly closer fit. The gain undoes any difference in
-	// the estimated photon count.
-	margin := 1.0
-	if v.cliffs > other.cliffs {
-		margin = 0.6
-	}
-	return v.Deviance*v.Gain < margin*other.Deviance*other.Gain
-}
-
-const fewestPhotons = 0.5
-
-// judge decides whether a result can be trusted, and warns if it cannot.
-func (v *view) judge(s solution, method Method) (verdict, error) {
-	r, m := v.result(s), v.measured
+// judge decides whether a result can be trusted, and warns if it cannot. It is
+// converged if the fit is sound; what the data leave open is only warned of.
+func (j *job) judge(r *Result, s solution) error {
 	if math.IsNaN(r.Deviance) || slices.ContainsFunc(r.Phase.Pix, func(x float32) bool { return x-x != 0 }) {
-		return verdict{}, errors.New("the reconstruction is not finite: check the geometry, δ/β and the photon count")
+		return errors.New("the reconstruction is not finite: check the geometry, δ/β and the photon count")
 	}
-	// A light penalty can fit even a wrong geometry, but not predict under it.
-	const predictedShare = 0.9 // of the allowed excess over 1
-	limit := acceptableDeviance(r.Photons, m.strength)
-	found := verdict{Result: r, thick: m.thick(), explained: r.Deviance <= limit && s.predicted-1 <= predictedShare*(limit-1), cliffs: countCliffs(r.Phase, v.steepest())}
-	r.Converged = s.finished && found.sound()
-	switch {
-	case !found.explained:
-		remedy := "Check the geometry, the sign, δ/β and the photon count. A very thick object can also end in a wrong minimum."
-		if method != IRNM {
-			remedy = "A linear method holds only for weak objects; try the IRNM."
-		}
-		measure := fmt.Sprintf("its deviance is %.3g per pixel", r.Deviance)
-		if r.Deviance <= limit {
-			measure = fmt.Sprintf("its deviance on pixels that it has not seen is %.3g", s.predicted)
-		}
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The fit does not explain the data: %s, and photon noise alone gives 1. %s", measure, remedy))
-	case found.cliffs > 0:
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The phase jumps by more than %.2g rad between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. Smaller pixels, a wider frame or a higher energy help.", v.steepest(), found.cliffs))
+	faults := j.faults(r, s)
+	r.Converged = len(faults) == 0
+	r.Warnings = slices.Concat(r.Warnings, faults, j.cautions(r, s))
+	return nil
+}
+
+func (j *job) faults(r *Result, s solution) (faults []string) {
+	warnf := func(format string, args ...any) { faults = append(faults, fmt.Sprintf(format, args...)) }
+	if s.suspicions.sign {
+		warnf("The other sign explains the data better: the specimen seems to lie on that side of the empty beam. Choose the sign %q.", j.settings.Sign.other())
+	} else if factor := s.suspicions.focus; factor != 0 {
+		warnf("The fit does not explain the data as well as one at %.2f times the Fresnel number, so edges will ring. Check the geometry, or let `phaseret focus` refine it.", factor)
 	}
-	if r.Photons < fewestPhotons {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("With only %.2g photons per pixel, noise can pass for phase. Bin the frames.", r.Photons))
+	if r.Deviance > acceptableDeviance(r.Photons, s.view.measured.strength) {
+		warnf("The fit does not explain the data: its deviance is %.3g per pixel, and photon noise alone gives 1. %s", r.Deviance, j.remedy(s))
+	}
+	if cliffs := countSteps(r.Phase, math.Pi); cliffs > 0 && !s.view.setup.Transport && j.settings.Method == IRNM {
+		warnf("The phase jumps by more than π between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. A higher energy or smaller pixels help.", cliffs)
 	}
 	if !s.finished {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The iteration ended before the phase had settled (%s). A larger weight usually helps.", r.Status))
+		warnf("The iteration ended before the phase had settled (%s). A larger weight usually helps.", r.Status)
 	}
-	return found, nil
+	return faults
+}
+
+func (j *job) remedy(s solution) string {
+	switch {
+	case j.settings.Method != IRNM && !s.view.setup.Transport:
+		return "At this distance a linear method holds only for weak objects; try the IRNM."
+	case j.settings.Method == IRNM && j.mayHaveSlipped(s.scene):
+		return "The specimen may be too thick for this distance: a shorter one or a higher energy helps. Check δ/β and the geometry too."
+	}
+	return "Check the geometry, δ/β, the flats and the photon count."
+}
+
+// cautions also sets the result's uncertainty.
+func (j *job) cautions(r *Result, s solution) (cautions []string) {
+	const (
+		fewestPhotons = 0.5
+		// Relative to the specimen, these go with errors of about a fifth in the accuracy suite.
+		uncertain, noisy, unseen = 0.15, 0.3, 0.42
+	)
+	warnf := func(format string, args ...any) { cautions = append(cautions, fmt.Sprintf(format, args...)) }
+	if r.Photons < fewestPhotons {
+		warnf("With only %.2g photons per pixel, noise can pass for phase. Bin the frames.", r.Photons)
+	}
+	size := spread(r.Phase)
+	if s.first.Pix == nil || size == 0 {
+		return cautions
+	}
+	coarse := s.estimate.on(j.coarsest().grid(), j.settings.Threads).phase()
+	limits := j.limitsOf(coarse, r)
+	r.Uncertainty = math.Hypot(j.drift(coarse, s), limits.lowNoise)
+	if s.scene.empty && size < limits.noise+airKneeNoise/math.Sqrt(r.Photons) {
+		return cautions // there is no specimen to be wrong about
+	}
+	switch {
+	case limits.noise > noisy*size:
+		warnf("The specimen is faint for this dose: noise leaves about %.2g rad open, beside its standard deviation of %.2g rad. More photons or a longer distance help.", limits.noise, size)
+	case r.Uncertainty > uncertain*size:
+		warnf("The data leave the low spatial frequencies open by about %.2g rad, beside the specimen's standard deviation of %.2g rad. Its detail is more certain than its overall shape. %s", r.Uncertainty, size, j.anchorAdvice(s))
+	}
+	if limits.unseen > unseen*size {
+		warnf("The detector is too small for this distance: much of the light that the specimen scatters passes it by, so detail is missing. A shorter distance or a wider frame helps.")
+	}
+	if j.bleeds(r, s) {
+		warnf("The specimen's edges spread into the empty beam. They are probably steps of more than π within a pixel, which show only in the absorption and come out blurred. Smaller pixels or a higher energy help.")
+	}
+	return cautions
+}
+
+func (j *job) anchorAdvice(s solution) string {
+	switch {
+	case s.scene.shading != nil:
+		return "The illumination is uneven, and unknown behind the specimen: record flats."
+	case s.scene.air.Share() == 0:
+		return "No empty beam was found: leave some in the frame, name the edges at which it lies, or add distances."
+	}
+	return "More empty beam in the frame, more photons or a longer distance help."
+}
+
+// bleeds reports a thick absorbing specimen whose empty beam has not grown up to
+// its edges. The survey keeps clear of them, so after a sound fit it has.
+func (j *job) bleeds(r *Result, s solution) bool {
+	const leastGrowth = 0.01
+	l := j.levels[0]
+	return l.setup.BetaDelta > 0 && leastNumber(l.setup) >= holographic && s.scene.air.Share() >= scant &&
+		height(r.Phase.Pix) > 2*math.Pi && r.EmptyShare < s.scene.air.Share()+leastGrowth
 }
 
 // acceptableDeviance allows for photon noise, whose deviance peaks at 1.16
 // near one photon, and for the error of a model that has pixels. That is 1% of
 // the counts, and more for an object whose steep edges give a strong contrast.
-func acceptableDeviance(photons, strength float64) float64 {
-	const noise = 1.25
-	modelError := 0.01 + 0.02*strength
+func acceptableDeviance(photons, contrast float64) float64 {
+	const noise, least, perContrast = 1.25, 0.01, 0.04
+	modelError := least + perContrast*contrast
 	return noise + modelError*modelError*photons
 }
 
-// steepest returns the largest step in phase between neighbours that the
-// holograms show. A steeper one aliases, or sends its light past the detector.
-func (v *view) steepest() float32 {
-	const gentle = 1 // radians; no fit slips across such a step
-	reach := 0.0
-	for _, n := range v.setup.Numbers {
-		reach = max(reach, min(n.X*float64(v.setup.Cols), n.Y*float64(v.setup.Rows)))
-	}
-	return float32(max(gentle, math.Pi*min(1, reach)))
-}
-
-// countCliffs ignores a handful, which no region can hide behind, and a phase
-// too small to have slipped.
-func countCliffs(phase data.Frame, steepest float32) int {
-	const handful = 8
+// countSteps counts the neighbours that differ by more than a step. It ignores too
+// few for a region of any size to hide behind.
+func countSteps(phase data.Frame, step float32) int {
+	const shortestWall = 0.25 // sides of the frame
 	cliffs := 0
 	for row := 1; row < phase.Rows; row++ {
 		above, here := phase.Row(row-1), phase.Row(row)
 		for col := 1; col < len(here); col++ {
-			if down, across := here[col]-above[col], here[col]-here[col-1]; down*down > steepest*steepest || across*across > steepest*steepest {
+			if down, across := here[col]-above[col], here[col]-here[col-1]; down*down > step*step || across*across > step*step {
 				cliffs++
 			}
 		}
 	}
-	if cliffs <= handful || slices.Max(phase.Pix)-slices.Min(phase.Pix) < math.Pi {
+	if float64(cliffs) <= shortestWall*math.Sqrt(float64(len(phase.Pix))) {
 		return 0
 	}
 	return cliffs

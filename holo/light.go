@@ -2,139 +2,201 @@ package holo
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo/internal/air"
+	"github.com/phaseret/phaseret/holo/internal/spline"
 	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/irnm"
 )
 
-// A smoothLight fits the illumination of one distance as exp(B·c).
-//
-// Slow changes of the light and of the phase look alike, so fitting them in
-// turn would crawl. The light is projected out of the derivative instead.
-type smoothLight struct {
-	*surface
-	// inverse is that of the Fisher information of c.
-	inverse      []float64
-	moments, fit []float64
+// A shading is the logarithm of an uneven illumination, beyond any flat, as a
+// spline for each distance. It is nil for an even illumination.
+type shading []surface
+
+type surface struct {
+	down, across spline.Axis
+	coefficients []float64
 }
 
-func (v *view) newSmoothLight(distance int) *smoothLight {
-	n := v.setup.Numbers[distance]
-	return v.newLight(distance, lightSpans(v.setup.Rows, n.Y), lightSpans(v.setup.Cols, n.X))
+func (s surface) basis(l level) spline.Basis {
+	return spline.NewBasis(s.down, s.across, l.measured.bin)
 }
 
-func (v *view) newLight(distance, spansDown, spansAcross int) *smoothLight {
-	s := newSurface(newSplineAxis(v.setup.Rows, spansDown), newSplineAxis(v.setup.Cols, spansAcross), v.setup.Threads)
-	l := &smoothLight{surface: s, inverse: make([]float64, s.size()*s.size()), moments: make([]float64, s.size()), fit: make([]float64, s.size())}
-	var factor mat.Cholesky
-	inverse := mat.NewSymDense(s.size(), nil)
-	// Counts too sparse for a definite matrix leave the inverse 0, and the light even.
-	if factor.Factorize(s.gram(v.measured.counts[distance].Pix)) && factor.InverseTo(inverse) == nil {
-		mat.NewDense(s.size(), s.size(), l.inverse).Copy(inverse)
+// newShading is 0 everywhere. It keeps the knots farther apart than the widest
+// fringe, whose contrast must go to the phase.
+func newShading(detector fresnel.Setup, mostSpans int) shading {
+	const closestKnots, fringesPerSpan = 48, 2
+	axis := func(pixels int, f float64) spline.Axis {
+		spacing := max(closestKnots, fringesPerSpan/math.Sqrt(f))
+		return spline.Axis{Pixels: pixels, Spans: max(1, min(mostSpans, int(float64(pixels)/spacing)))}
 	}
+	var s shading
+	for _, n := range detector.Numbers {
+		down, across := axis(detector.Rows, n.Y), axis(detector.Cols, n.X)
+		s = append(s, surface{down, across, make([]float64, down.Count()*across.Count())})
+	}
+	return s
+}
+
+// under returns the level with the shading as part of its flats.
+func (l level) under(s shading) level {
+	if s == nil {
+		return l
+	}
+	flats := make([]data.Frame, len(s))
+	for k, surface := range s {
+		flats[k] = surface.basis(l).Surface(surface.coefficients)
+		kernel.Exp(flats[k].Pix, flats[k].Pix)
+		if l.measured.flats != nil {
+			kernel.Multiply(flats[k].Pix, flats[k].Pix, l.measured.flats[k].Pix)
+		}
+		flats[k], _ = flatten(l.measured.counts[k], flats[k])
+	}
+	l.measured.flats = flats
+	l.measured.strength = l.measured.contrastStrength()
 	return l
 }
 
-// lightSpans keeps the knots farther apart than the widest fringe, whose
-// contrast must go to the phase.
-func lightSpans(pixels int, f float64) int {
-	const most, closest = 8, 48
-	spacing := max(closest, 2/math.Sqrt(f))
-	return max(1, min(most, int(float64(pixels)/spacing)))
+// A shadedView is a view whose illumination is a smooth unknown. Slow changes of
+// that and of the phase look alike, so it is eliminated as the level is, and is
+// fitted within a mask alone: elsewhere it bends as little as it can.
+type shadedView struct {
+	*view
+	// base is what the view is under, and found what the last Linearize made of it.
+	base, found shading
+	fitters     []spline.Fitter
+	// masks is 1 where a pixel is measured and within the mask.
+	masks, models []data.Frame
+	// first is the step that the illumination took first in the last Linearize.
+	first unevenness
 }
 
-// solve fits c to the moments of x·y, times sign.
-func (l *smoothLight) solve(x, y []float32, sign float64) []float64 {
-	l.collect(l.moments, x, y)
-	for i := range l.fit {
-		l.fit[i] = sign * floats.Dot(l.inverse[i*len(l.fit):][:len(l.fit)], l.moments)
+// An unevenness is the smooth part of a residual.
+type unevenness struct {
+	// size is its root mean square, relative to the counts, and share its part of all that exceeds the noise.
+	size, share float64
+	// significant reports that it is far more than noise.
+	significant bool
+}
+
+// above returns the size if it is significant and exceeds both limits, and else 0.
+func (u unevenness) above(size, share float64) float64 {
+	if u.significant && u.size > size && u.share > share {
+		return u.size
 	}
-	return l.fit
+	return 0
 }
 
-// correction sets factor to the change of light that the residual asks for.
-func (l *smoothLight) correction(factor, residual, seen, ones []float32) {
-	const largestStep = 0.7
-	clear(factor)
-	l.spread(factor, factor, ones, l.solve(residual, seen, 1))
-	if peak := kernel.MaxAbs(factor); peak > largestStep {
-		kernel.Combine(factor, factor, factor, float32(largestStep/peak), 0)
-	}
-	kernel.Exp(factor, factor)
-}
-
-// freeLight makes the illumination a smooth unknown from now on.
-func (v *view) freeLight(newLight func(distance int) *smoothLight) {
-	for k := range v.levels {
-		v.smooth = append(v.smooth, newLight(k))
-	}
-	v.spare, v.ones = kernel.Alloc(len(v.counts)), kernel.Alloc(len(v.counts))
-	fill(v.ones, 1)
-}
-
-// refitLight gives each distance its most likely illumination, and model with
-// it. An error of 0.1% in the level alone would bend the background by 0.2 rad.
-func (v *view) refitLight(model []float32) {
-	for k := range v.levels {
-		ratio := v.totals[k] / v.total(model, k)
-		if !(ratio > 0.1 && ratio < 10) {
-			return // a wild trial step, which the safeguard will reject
+func (v *view) shaded(base shading, within air.Mask) *shadedView {
+	s := &shadedView{view: v, base: base}
+	for k, counts := range v.measured.counts {
+		mask, weights := data.NewFrame(counts.Rows, counts.Cols), data.NewFrame(counts.Rows, counts.Cols)
+		for i, count := range counts.Pix {
+			if count >= 0 && within.Pix[i] {
+				mask.Pix[i], weights.Pix[i] = 1, count
+			}
 		}
-		v.ratios[k] = ratio
+		s.masks, s.fitters = append(s.masks, mask), append(s.fitters, spline.NewFitter(base[k].basis(level{v.measured, v.setup}), weights))
 	}
-	for k, ratio := range v.ratios {
-		v.levels[k] *= ratio
-		fill(v.Frame(v.factor, k), float32(ratio))
-	}
-	v.relight(model)
-	if v.smooth == nil {
-		return
-	}
-	const rounds = 2
-	for range rounds {
-		v.residual(v.spare, model)
-		for k, l := range v.smooth {
-			l.correction(v.Frame(v.factor, k), v.Frame(v.spare, k), v.Frame(v.seen, k), v.ones)
+	return s
+}
+
+// Linearize fits the illumination afresh from the base, so that a rejected step leaves no trace.
+func (s *shadedView) Linearize(value, x []float32) {
+	const newtonSteps, largestStep = 3, 0.7
+	s.view.Linearize(value, x)
+	s.models, s.found, s.first = s.unpack(value), slices.Clone(s.base), unevenness{}
+	for k, model := range s.models {
+		background, total := float32(s.measured.backgrounds[k]), data.NewFrame(model.Rows, model.Cols)
+		fill(total.Pix, 1)
+		for i := range model.Pix {
+			model.Pix[i] -= background
 		}
-		v.relight(model)
+		s.found[k].coefficients = slices.Clone(s.base[k].coefficients)
+		for n := range newtonSteps {
+			step, u := s.step(k)
+			if n == 0 && u.size > s.first.size {
+				s.first = u
+			}
+			floats.Scale(min(1, largestStep/floats.Norm(step, math.Inf(1))), step)
+			floats.Add(s.found[k].coefficients, step)
+			factor := s.fitters[k].Surface(step).Pix
+			kernel.Exp(factor, factor)
+			kernel.Multiply(model.Pix, model.Pix, factor)
+			kernel.Multiply(total.Pix, total.Pix, factor)
+		}
+		s.Pack(s.spare, k, total.Pix, 1)
+		s.Pack(value, k, model.Pix, 0)
+		s.ops.Combine(s.Frame(value, k), 1, s.Frame(value, k), float64(background), s.Frame(s.seen, k))
 	}
+	s.Relight(s.spare)
 }
 
-func (v *view) keepLight() {
-	v.EmptyBeam(v.keptLight)
-	v.keptLevels = append(v.keptLevels[:0], v.levels...)
-}
-
-func (v *view) relight(model []float32) {
-	v.Relight(v.factor)
-	v.ops.Multiply(model, model, v.factor)
-}
-
-// residual sets dst = counts − background − model, for a model of the beam alone.
-func (v *view) residual(dst, model []float32) {
-	v.ops.Combine(dst, 1, v.counts, -1, model)
-	v.addBackground(dst, -1)
-}
-
-// Apply is the derivative, less what a change of the light would undo.
-func (v *view) Apply(dst, h []float32) {
-	v.Operator.Apply(dst, h)
-	for k, l := range v.smooth {
-		change := v.Frame(dst, k)
-		l.spread(change, change, v.Frame(v.model, k), l.solve(change, v.Frame(v.seen, k), -1))
+// step returns the change of one distance's coefficients that its residual asks for.
+func (s *shadedView) step(k int) ([]float64, unevenness) {
+	const timesNoise = 4
+	residual, background := data.NewFrame(s.setup.Rows, s.setup.Cols), float32(s.measured.backgrounds[k])
+	total, excess := 0.0, 0.0
+	for i, count := range s.measured.counts[k].Pix {
+		if s.masks[k].Pix[i] > 0 {
+			r := count - background - s.models[k].Pix[i]
+			residual.Pix[i], total, excess = r, total+float64(count), excess+float64(r*r/max(count, 1)-1)
+		}
 	}
+	step, explained := s.fitters[k].Fit(residual)
+	if !(explained > 0) {
+		return step, unevenness{}
+	}
+	return step, unevenness{math.Sqrt(explained / total), explained / max(explained, excess), explained > timesNoise*float64(len(step))}
+}
+
+// Apply is the derivative, less what a change of the illumination would undo.
+func (s *shadedView) Apply(dst, h []float32) {
+	s.Operator.Apply(dst, h)
+	s.project(dst, dst, s.masks, s.models)
 }
 
 // AddAdjoint is the adjoint of Apply.
-func (v *view) AddAdjoint(dst, q []float32) {
-	for k, l := range v.smooth {
-		part := v.Frame(q, k)
-		l.spread(v.Frame(v.spare, k), part, v.Frame(v.seen, k), l.solve(part, v.Frame(v.model, k), -1))
+func (s *shadedView) AddAdjoint(dst, q []float32) {
+	s.project(s.spare, q, s.models, s.masks)
+	s.Operator.AddAdjoint(dst, s.spare)
+}
+
+// project sets dst = src − after·fit(before·src).
+func (s *shadedView) project(dst, src []float32, before, after []data.Frame) {
+	for k, frame := range s.unpack(src) {
+		weighted := data.NewFrame(frame.Rows, frame.Cols)
+		kernel.Multiply(weighted.Pix, frame.Pix, before[k].Pix)
+		coefficients, _ := s.fitters[k].Fit(weighted)
+		smooth := s.fitters[k].Surface(coefficients).Pix
+		kernel.Multiply(smooth, smooth, after[k].Pix)
+		kernel.Combine(frame.Pix, frame.Pix, smooth, 1, -1)
+		s.Pack(dst, k, frame.Pix, 0)
 	}
-	if v.smooth != nil {
-		q = v.spare
+}
+
+// fitShading returns the shading that suits an unknown within a mask, and how far it is from the base.
+func (v *view) fitShading(base shading, within air.Mask, x []float32) (shading, unevenness) {
+	s := v.shaded(base, within)
+	s.Linearize(kernel.Alloc(len(v.counts)), x)
+	return s.found, s.first
+}
+
+// operator returns the view itself if the shading is nil. Otherwise the
+// illumination is fitted within the mask, or everywhere if that is empty.
+// shade returns it as it stands.
+func (v *view) operator(base shading, within air.Mask) (operator irnm.Operator[float32], shade func() shading) {
+	if base == nil {
+		return v, func() shading { return nil }
 	}
-	v.Operator.AddAdjoint(dst, q)
+	if within.Share() == 0 {
+		within = air.Everywhere(v.setup.Rows, v.setup.Cols)
+	}
+	s := v.shaded(base, within)
+	return s, func() shading { return s.found }
 }

@@ -48,6 +48,11 @@ func memoryNeed(setup fresnel.Setup) uint64 {
 	return 4*(gridArrays*uint64(rows)*uint64(cols)+frameArrays*frames) + overhead
 }
 
-// release frees the arrays of a finished stage before the next allocates its
-// own. Left to itself, the collector would first let the heap double.
-func release() { runtime.GC() }
+// release frees the arrays of a finished stage before a level allocates its own.
+// Left to itself, the collector would first let the heap double.
+func (l level) release() {
+	const worthwhile = 1 << 20 // pixels
+	if l.grid().Len() > worthwhile {
+		runtime.GC()
+	}
+}

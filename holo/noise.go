@@ -91,3 +91,21 @@ func excessNoise(counts, model []float32) float64 {
 	slices.Sort(variances)
 	return variances[len(variances)/4] / quartileBias
 }
+
+// hiddenNoise returns how many times too large an estimated photon count is. A
+// detector's blur hides noise from the finest scale, and dense fringes pass for
+// noise there. The residual of a fit shows both.
+func (m measurement) hiddenNoise(counts, model []float32) float64 {
+	// Between the first two the residual's scatter is the prior's doing. The others bound the correction.
+	const high, low, most, least = 1.2, 0.6, 4, 0.2
+	if !m.estimated {
+		return 1
+	}
+	switch excess := excessNoise(counts, model); {
+	case excess > high && m.evenNoise:
+		return min(excess, most)
+	case excess < low && !m.evenNoise:
+		return max(excess, least)
+	}
+	return 1
+}

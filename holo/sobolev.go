@@ -2,6 +2,7 @@ package holo
 
 import (
 	"cmp"
+	"context"
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
@@ -56,36 +57,65 @@ func (p *sobolevPenalty) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[floa
 	return problem, cpbs.Steps{Sigma: paperStepProduct / (tau * norm * norm), Tau: tau, Theta: 1}
 }
 
-func (v *view) sobolevPlan(torus *sobolev.Torus, settings Settings) (plan, error) {
+// asPublished is the paper's method: from no phase, on the detector's pixels.
+// Of the survey it takes the illumination.
+func (j *job) asPublished(ctx context.Context, t track) (solution, error) {
+	const (
+		// The first and the last α, in ‖T′‖² at the start. R is a prior, so the
+		// last does not grow with the dose as that norm does.
+		firstAlpha, lastAlphaByDose = 1e-3, 0.03
+		// α is halved at least four times.
+		decay, headroom        = 0.5, 16
+		inner, steps, steadily = 80, 25, 0.04
+		// Past this deviance the iteration fits noise and its low frequencies swing.
+		overfitted = 0.75
+	)
+	l := j.levels[0].under(t.scene.shading)
+	l.setup.Transport = false
+	v, err := l.view()
+	if err != nil {
+		return solution{}, err
+	}
+	torus, err := v.newTorus()
+	if err != nil {
+		return solution{}, err
+	}
+	penalty, norm, err := j.newSobolevPenalty(v, torus)
+	if err != nil {
+		return solution{}, err
+	}
+	t.specimen.weight = cmp.Or(j.settings.Weight, 1)
+	alpha := t.specimen.weight * lastAlphaByDose * norm * norm / v.measured.dose()
+	if t.fit, err = v.startFit(v, estimate{v.blank(), v.grid}, torus, penalty, paperWeighting, alpha); err != nil {
+		return solution{}, err
+	}
+	t.stepped = func() { j.advance(t.fit) }
+	schedule := irnm.Settings{Alpha: max(firstAlpha*norm*norm, headroom*alpha), Decay: decay, Inner: inner, MaxSteps: steps, Tolerance: steadily, NormFloor: v.faintestNorm()}
+	if j.settings.Weight == 0 {
+		schedule.Discrepancy = overfitted * float64(t.misfit.Measured()) / 2
+	}
+	if err := j.run(ctx, t.fit, schedule); err != nil {
+		return solution{}, err
+	}
+	return j.conclude(t), nil
+}
+
+// newSobolevPenalty also returns ‖T′‖ of the empty beam.
+func (j *job) newSobolevPenalty(v *view, torus *sobolev.Torus) (*sobolevPenalty, float64, error) {
 	space, err := torus.Space(paperSmoothness, paperExponent)
 	if err != nil {
-		return plan{}, err
+		return nil, 0, err
 	}
-	dataLen, n := v.Dims()
-	penalty := &sobolevPenalty{space: space, primal: cpbs.NewSquaredNorm(space, n, settings.Threads), strongest: kernel.Alloc(n)}
-	if low, high := settings.interval(); low > -unbounded || high < unbounded || v.support.Pix != nil {
-		penalty.bounds, penalty.embedding = v.newBounds(low, high), v.embeddingNorm(torus)
+	n, threads := v.grid.Len(), v.setup.Threads
+	penalty := &sobolevPenalty{space: space, primal: cpbs.NewSquaredNorm(space, n, threads), strongest: kernel.Alloc(n)}
+	if in := j.settings.interval(); in != anyValue || j.support.Pix != nil {
+		share := kernel.Alloc(n)
+		j.eachUnsupported(v.grid, func(i int) { share[i] = unsupported })
+		penalty.bounds, penalty.embedding = newBounds(share, in, threads), v.embeddingNorm(torus)
 	}
-
-	// α is measured in ‖T′‖² at the start, which holds the grid and the geometry.
-	likelihood, empty := v.likelihood(paperWeighting), kernel.Alloc(dataLen)
-	v.Linearize(empty, penalty.strongest)
-	_, dataSpace := likelihood.Compose(irnm.Linearization[float32]{Derivative: v, Value: empty})
+	_, dataSpace := v.likelihood(paperWeighting).Compose(irnm.Linearization[float32]{Derivative: v, Value: v.predict(penalty.strongest)})
 	v.seedDirection(penalty.strongest, torus)
-	norm := penalty.derivativeNorm(v, dataSpace)
-	weight := cmp.Or(settings.Weight, 1)
-	// R is a prior, so the final α does not grow with the dose as ‖T′‖² does.
-	unit := 0.03 * norm * norm / v.dose()
-	schedule := irnm.Settings{
-		Alpha: max(1e-3*norm*norm, 16*weight*unit), Decay: 0.5,
-		Inner: 80, MaxSteps: 25, Tolerance: 0.04,
-	}
-	if settings.Weight == 0 {
-		// Past this deviance the iteration fits noise and its low frequencies swing.
-		const deviance = 0.75
-		schedule.Discrepancy = deviance * float64(likelihood.Measured()) / 2
-	}
-	return plan{penalty: penalty, weighting: paperWeighting, schedule: schedule, unit: unit, weight: weight}, nil
+	return penalty, penalty.derivativeNorm(v, dataSpace), nil
 }
 
 // seedDirection starts the power method near its goal. For r near 1 that is

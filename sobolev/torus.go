@@ -1,6 +1,6 @@
 // Package sobolev holds the spaces and penalties for images on a periodic
 // grid: Bessel potentials, H^{s,r}, Hilbert spaces with a Fourier metric, and
-// the total variation. Images are row-major. Nothing here is safe for
+// the total variation of first and second order. Images are row-major. Nothing here is safe for
 // concurrent use.
 package sobolev
 
@@ -15,6 +15,8 @@ import (
 type Torus struct {
 	rows, cols, threads int
 	plan                *fft.Real
+	// scratch serves the loops over rows.
+	scratch []float32
 }
 
 // NewTorus takes sides of the form 2^a·3^b·5^c with a ≥ 4. 0 threads means all cores.
@@ -42,6 +44,11 @@ func (m *Multiplier) Apply(dst, x []float32) {
 		m.sampled = m.torus.plan.NewSymbol(m.symbol)
 	}
 	m.torus.plan.Filter(dst, x, m.sampled)
+}
+
+// Filter returns the multiplier with a symbol like that of Metric.
+func (t *Torus) Filter(symbol func(down, across int) float64) *Multiplier {
+	return &Multiplier{torus: t, symbol: symbol}
 }
 
 // Bessel returns B_s, whose symbol at the integer frequency n is (1 + |n|²)^(s/2).

@@ -1,9 +1,6 @@
 package sobolev
 
-import (
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
-)
+import "github.com/phaseret/phaseret/internal/kernel"
 
 // Variation is the term Alpha·Σ|∇x|, with periodic forward differences: the
 // limit r → 1 of the gradient form of the H^{1,r} norm. It implements
@@ -12,85 +9,60 @@ type Variation struct {
 	// Alpha must be positive.
 	Alpha float64
 
-	rows, cols                        int
-	weight                            float64
-	gx, gy                            []float32
-	sigma                             float32
-	ascend, adjoint, lengths, squares *parallel.Loop[[]float32]
+	differences
+	gx, gy []float32
 }
 
 // Variation returns the term on gradients with the norm weight·Σ|∇x|², so that
 // weight multiplies its dual step.
 func (t *Torus) Variation(weight float64) *Variation {
-	v := &Variation{rows: t.rows, cols: t.cols, weight: weight, gx: kernel.Alloc(t.rows * t.cols), gy: kernel.Alloc(t.rows * t.cols)}
-	v.ascend = t.rowLoop(v.ascendRow)
-	v.adjoint = t.rowLoop(v.adjointRow)
-	v.lengths = t.rowLoop(v.sumRow(kernel.GradientLengths))
-	v.squares = t.rowLoop(v.sumRow(kernel.GradientSquares))
+	v := &Variation{gx: kernel.Alloc(t.rows * t.cols), gy: kernel.Alloc(t.rows * t.cols)}
+	v.init(t, weight, v.ascendRow, v.adjointRow, v.lengthsRow)
 	return v
 }
 
-// A rowBody handles one row of x. edge is a vector of scratch.
-type rowBody func(x, edge []float32, row int) float64
-
-func (t *Torus) rowLoop(body rowBody) *parallel.Loop[[]float32] {
-	const rowsPerItem = 16
-	scratch := kernel.Alloc(t.rows / rowsPerItem * kernel.Lanes)
-	return parallel.NewLoop(t.threads, rowsPerItem, func(x *[]float32, lo, hi int) float64 {
-		sum, edge := 0.0, scratch[lo/rowsPerItem*kernel.Lanes:][:kernel.Lanes]
-		for row := lo; row < hi; row++ {
-			sum += body(*x, edge, row)
-		}
-		return sum
-	})
-}
-
-func (v *Variation) row(x []float32, row int) []float32 {
-	return x[(row+v.rows)%v.rows*v.cols:][:v.cols]
-}
-
-// straddle fills edge with the end of a row and then its first count values.
-// Only that one vector of a row wraps round; the rest is used where it lies.
-func straddle(edge, row []float32, count int) []float32 {
+// straddle returns one vector of scratch with the end of a row and then its first
+// count values. Only that vector of a row wraps round; the rest is used where it lies.
+func straddle(scratch, row []float32, count int) []float32 {
+	edge := scratch[:kernel.Lanes]
 	copy(edge[copy(edge, row[len(row)-(len(edge)-count):]):], row)
 	return edge
 }
 
-func (v *Variation) ascendRow(x, edge []float32, row int) float64 {
-	gx, gy, here, below, last := v.row(v.gx, row), v.row(v.gy, row), v.row(x, row), v.row(x, row+1), v.cols-len(edge)
-	kernel.GradientAscend(gx[:last], gy, here, here[1:], below, v.sigma, float32(v.Alpha))
-	kernel.GradientAscend(gx[last:], gy[last:], here[last:], straddle(edge, here, 1), below[last:], v.sigma, float32(v.Alpha))
+func (v *Variation) ascendRow(x, scratch []float32, row int) float64 {
+	t, share, last := v.torus, v.shares(row), v.torus.cols-kernel.Lanes
+	gx, gy, here, below := t.row(v.gx, row), t.row(v.gy, row), t.row(x, row), t.row(x, row+1)
+	kernel.GradientAscend(gx[:last], gy, here, here[1:], below, v.down, share, v.across[row], v.sigma, v.scale)
+	kernel.GradientAscend(gx[last:], gy[last:], here[last:], straddle(scratch, here, 1), below[last:], v.down[last:], share[last:], v.across[row], v.sigma, v.scale)
 	return 0
 }
 
-func (v *Variation) adjointRow(x, edge []float32, row int) float64 {
-	dst, gx, above, gy, n := v.row(x, row), v.row(v.gx, row), v.row(v.gy, row-1), v.row(v.gy, row), len(edge)
-	kernel.GradientAdjoint(dst[:n], straddle(edge, gx, n-1), gx, above, gy)
-	kernel.GradientAdjoint(dst[n:], gx[n-1:], gx[n:], above[n:], gy[n:])
+func (v *Variation) adjointRow(x, scratch []float32, row int) float64 {
+	const n = kernel.Lanes
+	t := v.torus
+	dst, gx, above, gy := t.row(x, row), t.row(v.gx, row), t.row(v.gy, row-1), t.row(v.gy, row)
+	kernel.GradientAdjoint(dst[:n], straddle(scratch, gx, n-1), gx, above, gy, v.down, v.across[row])
+	kernel.GradientAdjoint(dst[n:], gx[n-1:], gx[n:], above[n:], gy[n:], v.down[n:], v.across[row])
 	return 0
 }
 
-func (v *Variation) sumRow(sum func(x, right, below []float32) float64) rowBody {
-	return func(x, edge []float32, row int) float64 {
-		here, below, last := v.row(x, row), v.row(x, row+1), v.cols-len(edge)
-		return sum(here[:last], here[1:], below) + sum(here[last:], straddle(edge, here, 1), below[last:])
-	}
+func (v *Variation) lengthsRow(dst, x, scratch []float32, row int) float64 {
+	here, below, last := v.torus.row(x, row), v.torus.row(x, row+1), v.torus.cols-kernel.Lanes
+	return kernel.GradientLengths(dst[:last], here, here[1:], below, v.down, v.across[row]) +
+		kernel.GradientLengths(dst[last:], here[last:], straddle(scratch, here, 1), below[last:], v.down[last:], v.across[row])
 }
 
 // Value returns Σ|∇x|.
-func (v *Variation) Value(x []float32) float64 { return v.lengths.Run(v.rows, x) }
+func (v *Variation) Value(x []float32) float64 { return v.value.Run(v.torus.rows, x) }
 
 // Ascend implements cpbs.Term.
-func (v *Variation) Ascend(xHat []float32, sigma float64) {
-	v.sigma = float32(sigma * v.weight)
-	v.ascend.Run(v.rows, xHat)
-}
+func (v *Variation) Ascend(xHat []float32, sigma float64) { v.step(xHat, sigma, v.Alpha) }
 
 // AddAdjoint implements cpbs.Term.
-func (v *Variation) AddAdjoint(dst []float32) { v.adjoint.Run(v.rows, dst) }
+func (v *Variation) AddAdjoint(dst []float32) { v.adjoint.Run(v.torus.rows, dst) }
 
 // Gain implements cpbs.WatchedTerm.
-func (v *Variation) Gain(d []float32) float64 { return v.weight * v.squares.Run(v.rows, d) }
+func (v *Variation) Gain(d []float32) float64 { return v.weight * v.squares.Run(v.torus.rows, d) }
 
 // Moved implements cpbs.WatchedTerm. Taking ∇x̂ afresh is cheaper than following it.
 func (v *Variation) Moved(_, _ float64) {}

@@ -128,6 +128,14 @@ func transmitAVX2(wave *float32, phase *float32, absorption *float32, betaDelta 
 	panic(noAssembly)
 }
 
+func attenuateAVX512(transmission *float32, loss *float32, phase *float32, rate float32, n int) {
+	panic(noAssembly)
+}
+
+func attenuateAVX2(transmission *float32, loss *float32, phase *float32, rate float32, n int) {
+	panic(noAssembly)
+}
+
 func perturbAVX512(dst *float32, wave *float32, h *float32, re float32, im float32, n int) {
 	panic(noAssembly)
 }
@@ -164,11 +172,11 @@ func modulusCorrectionAVX512(dst *float32, wave *float32, modulus *float32, n in
 
 func modulusCorrectionAVX2(dst *float32, wave *float32, modulus *float32, n int) { panic(noAssembly) }
 
-func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int) {
+func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull *float32, amplitude *float32, knee float32, rounding float32, n int) {
 	panic(noAssembly)
 }
 
-func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int) {
+func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull *float32, amplitude *float32, knee float32, rounding float32, n int) {
 	panic(noAssembly)
 }
 
@@ -196,35 +204,51 @@ func kullbackLeiblerAVX2(model *float32, counts *float32, n int, total *[16]floa
 	panic(noAssembly)
 }
 
-func gradientAscendAVX512(gx *float32, gy *float32, x *float32, right *float32, below *float32, sigma float32, radius float32, n int) {
+func gradientAscendAVX512(gx *float32, gy *float32, x *float32, right *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int) {
 	panic(noAssembly)
 }
 
-func gradientAscendAVX2(gx *float32, gy *float32, x *float32, right *float32, below *float32, sigma float32, radius float32, n int) {
+func gradientAscendAVX2(gx *float32, gy *float32, x *float32, right *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int) {
 	panic(noAssembly)
 }
 
-func gradientAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, n int) {
+func gradientAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int) {
 	panic(noAssembly)
 }
 
-func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, n int) {
+func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int) {
 	panic(noAssembly)
 }
 
-func gradientLengthsAVX512(x *float32, right *float32, below *float32, n int, total *[16]float32) {
+func gradientLengthsAVX512(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32) {
 	panic(noAssembly)
 }
 
-func gradientLengthsAVX2(x *float32, right *float32, below *float32, n int, total *[16]float32) {
+func gradientLengthsAVX2(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32) {
 	panic(noAssembly)
 }
 
-func gradientSquaresAVX512(x *float32, right *float32, below *float32, n int, total *[16]float32) {
+func hessianAscendAVX512(xx *float32, yy *float32, xy *float32, above *float32, here *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int) {
 	panic(noAssembly)
 }
 
-func gradientSquaresAVX2(x *float32, right *float32, below *float32, n int, total *[16]float32) {
+func hessianAscendAVX2(xx *float32, yy *float32, xy *float32, above *float32, here *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func hessianAdjointAVX512(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int) {
+	panic(noAssembly)
+}
+
+func hessianAdjointAVX2(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int) {
+	panic(noAssembly)
+}
+
+func hessianLengthsAVX512(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
+func hessianLengthsAVX2(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32) {
 	panic(noAssembly)
 }
 
@@ -244,34 +268,24 @@ func boundsAdjointAVX2(dst *float32, z *float32, offset *float32, scale float32,
 	panic(noAssembly)
 }
 
-func boundsValueAVX512(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32) {
+func sumAbsAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+
+func sumAbsAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+
+func reweightAVX512(share *float32, x *float32, role *float32, knee float32, n int) {
 	panic(noAssembly)
 }
 
-func boundsValueAVX2(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32) {
+func reweightAVX2(share *float32, x *float32, role *float32, knee float32, n int) { panic(noAssembly) }
+
+func yieldAVX512(share *float32, size *float32, column *float32, row float32, knee float32, n int) {
 	panic(noAssembly)
 }
 
-func reweightAVX512(pull *float32, x *float32, knee float32, n int) { panic(noAssembly) }
-
-func reweightAVX2(pull *float32, x *float32, knee float32, n int) { panic(noAssembly) }
+func yieldAVX2(share *float32, size *float32, column *float32, row float32, knee float32, n int) {
+	panic(noAssembly)
+}
 
 func cubesAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func cubesAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
-
-func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int) {
-	panic(noAssembly)
-}
-
-func splineSpreadAVX2(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int) {
-	panic(noAssembly)
-}
-
-func splineCollectAVX512(x *float32, y *float32, controls *float32, weights *float32, n int) {
-	panic(noAssembly)
-}
-
-func splineCollectAVX2(x *float32, y *float32, controls *float32, weights *float32, n int) {
-	panic(noAssembly)
-}

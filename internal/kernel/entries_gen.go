@@ -414,6 +414,24 @@ func Transmit(wave []float32, phase []float32, absorption []float32, betaDelta f
 	}
 }
 
+// Attenuate sets transmission = exp(−rate·phase) and loss = (1 − transmission)/rate, which is phase at the rate 0.
+func Attenuate(transmission []float32, loss []float32, phase []float32, rate float32) {
+	n := len(transmission) / Lanes
+	if active == Portable || n <= 0 {
+		attenuateGo(transmission, loss, phase, rate)
+		return
+	}
+	_ = transmission[(n-1)*16+15]
+	_ = loss[(n-1)*16+15]
+	_ = phase[(n-1)*16+15]
+	if active == AVX512 {
+		attenuateAVX512(&transmission[0], &loss[0], &phase[0], rate, n)
+	} else {
+		attenuateAVX2(&transmission[0], &loss[0], &phase[0], rate, n)
+	}
+	attenuateGo(transmission[n*Lanes:], loss[n*Lanes:], phase[n*Lanes:], rate)
+}
+
 // Perturb adds (re + i·im)·wave·h to dst, for a real h.
 func Perturb(dst []float32, wave []float32, h []float32, re float32, im float32, n int) {
 	if active == Portable || n <= 0 {
@@ -511,22 +529,24 @@ func ModulusCorrection(dst []float32, wave []float32, modulus []float32, n int) 
 }
 
 // ShrinkWave moves re + i·im towards 1 by pull·knee/(knee + near), then the share rounding of
-// the way to the unit circle and at least into it. It sets near to the new distance from 1.
-func ShrinkWave(re []float32, im []float32, near []float32, pull float32, knee float32, rounding float32) {
+// the way to the circle of radius amplitude and at least into the unit circle. It sets near to the new distance from 1.
+func ShrinkWave(re []float32, im []float32, near []float32, pull []float32, amplitude []float32, knee float32, rounding float32) {
 	n := len(re) / Lanes
 	if active == Portable || n <= 0 {
-		shrinkWaveGo(re, im, near, pull, knee, rounding)
+		shrinkWaveGo(re, im, near, pull, amplitude, knee, rounding)
 		return
 	}
 	_ = re[(n-1)*16+15]
 	_ = im[(n-1)*16+15]
 	_ = near[(n-1)*16+15]
+	_ = pull[(n-1)*16+15]
+	_ = amplitude[(n-1)*16+15]
 	if active == AVX512 {
-		shrinkWaveAVX512(&re[0], &im[0], &near[0], pull, knee, rounding, n)
+		shrinkWaveAVX512(&re[0], &im[0], &near[0], &pull[0], &amplitude[0], knee, rounding, n)
 	} else {
-		shrinkWaveAVX2(&re[0], &im[0], &near[0], pull, knee, rounding, n)
+		shrinkWaveAVX2(&re[0], &im[0], &near[0], &pull[0], &amplitude[0], knee, rounding, n)
 	}
-	shrinkWaveGo(re[n*Lanes:], im[n*Lanes:], near[n*Lanes:], pull, knee, rounding)
+	shrinkWaveGo(re[n*Lanes:], im[n*Lanes:], near[n*Lanes:], pull[n*Lanes:], amplitude[n*Lanes:], knee, rounding)
 }
 
 // PoissonWeights sets weight = scale/(model + floor), or 0 where counts is negative.
@@ -585,11 +605,11 @@ func KullbackLeibler(model []float32, counts []float32) float64 {
 	return sumLanes(&total) + kullbackLeiblerGo(model[n*Lanes:], counts[n*Lanes:])
 }
 
-// GradientAscend adds sigma·∇x to (gx, gy) and projects onto the disc of the given radius.
-func GradientAscend(gx []float32, gy []float32, x []float32, right []float32, below []float32, sigma float32, radius float32) {
+// GradientAscend adds sigma·∇x to (gx, gy) and projects onto the disc of radius scale·share.
+func GradientAscend(gx []float32, gy []float32, x []float32, right []float32, below []float32, down []float32, share []float32, across float32, sigma float32, scale float32) {
 	n := len(gx) / Lanes
 	if active == Portable || n <= 0 {
-		gradientAscendGo(gx, gy, x, right, below, sigma, radius)
+		gradientAscendGo(gx, gy, x, right, below, down, share, across, sigma, scale)
 		return
 	}
 	_ = gx[(n-1)*16+15]
@@ -597,19 +617,21 @@ func GradientAscend(gx []float32, gy []float32, x []float32, right []float32, be
 	_ = x[(n-1)*16+15]
 	_ = right[(n-1)*16+15]
 	_ = below[(n-1)*16+15]
+	_ = down[(n-1)*16+15]
+	_ = share[(n-1)*16+15]
 	if active == AVX512 {
-		gradientAscendAVX512(&gx[0], &gy[0], &x[0], &right[0], &below[0], sigma, radius, n)
+		gradientAscendAVX512(&gx[0], &gy[0], &x[0], &right[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
 	} else {
-		gradientAscendAVX2(&gx[0], &gy[0], &x[0], &right[0], &below[0], sigma, radius, n)
+		gradientAscendAVX2(&gx[0], &gy[0], &x[0], &right[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
 	}
-	gradientAscendGo(gx[n*Lanes:], gy[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], sigma, radius)
+	gradientAscendGo(gx[n*Lanes:], gy[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], down[n*Lanes:], share[n*Lanes:], across, sigma, scale)
 }
 
-// GradientAdjoint adds left − gx + above − gy to dst.
-func GradientAdjoint(dst []float32, left []float32, gx []float32, above []float32, gy []float32) {
+// GradientAdjoint adds across·(left − gx) + down·(above − gy) to dst.
+func GradientAdjoint(dst []float32, left []float32, gx []float32, above []float32, gy []float32, down []float32, across float32) {
 	n := len(dst) / Lanes
 	if active == Portable || n <= 0 {
-		gradientAdjointGo(dst, left, gx, above, gy)
+		gradientAdjointGo(dst, left, gx, above, gy, down, across)
 		return
 	}
 	_ = dst[(n-1)*16+15]
@@ -617,48 +639,94 @@ func GradientAdjoint(dst []float32, left []float32, gx []float32, above []float3
 	_ = gx[(n-1)*16+15]
 	_ = above[(n-1)*16+15]
 	_ = gy[(n-1)*16+15]
+	_ = down[(n-1)*16+15]
 	if active == AVX512 {
-		gradientAdjointAVX512(&dst[0], &left[0], &gx[0], &above[0], &gy[0], n)
+		gradientAdjointAVX512(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &down[0], across, n)
 	} else {
-		gradientAdjointAVX2(&dst[0], &left[0], &gx[0], &above[0], &gy[0], n)
+		gradientAdjointAVX2(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &down[0], across, n)
 	}
-	gradientAdjointGo(dst[n*Lanes:], left[n*Lanes:], gx[n*Lanes:], above[n*Lanes:], gy[n*Lanes:])
+	gradientAdjointGo(dst[n*Lanes:], left[n*Lanes:], gx[n*Lanes:], above[n*Lanes:], gy[n*Lanes:], down[n*Lanes:], across)
 }
 
-// GradientLengths returns Σ |∇x|.
-func GradientLengths(x []float32, right []float32, below []float32) float64 {
-	n := len(x) / Lanes
+// GradientLengths sets dst = |∇x| and returns Σ |∇x|².
+func GradientLengths(dst []float32, x []float32, right []float32, below []float32, down []float32, across float32) float64 {
+	n := len(dst) / Lanes
 	if active == Portable || n <= 0 {
-		return gradientLengthsGo(x, right, below)
+		return gradientLengthsGo(dst, x, right, below, down, across)
 	}
+	_ = dst[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
 	_ = right[(n-1)*16+15]
 	_ = below[(n-1)*16+15]
+	_ = down[(n-1)*16+15]
 	var total [Lanes]float32
 	if active == AVX512 {
-		gradientLengthsAVX512(&x[0], &right[0], &below[0], n, &total)
+		gradientLengthsAVX512(&dst[0], &x[0], &right[0], &below[0], &down[0], across, n, &total)
 	} else {
-		gradientLengthsAVX2(&x[0], &right[0], &below[0], n, &total)
+		gradientLengthsAVX2(&dst[0], &x[0], &right[0], &below[0], &down[0], across, n, &total)
 	}
-	return sumLanes(&total) + gradientLengthsGo(x[n*Lanes:], right[n*Lanes:], below[n*Lanes:])
+	return sumLanes(&total) + gradientLengthsGo(dst[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], down[n*Lanes:], across)
 }
 
-// GradientSquares returns Σ |∇x|².
-func GradientSquares(x []float32, right []float32, below []float32) float64 {
-	n := len(x) / Lanes
+// HessianAscend is GradientAscend for second differences. here and below start one pixel to the left.
+func HessianAscend(xx []float32, yy []float32, xy []float32, above []float32, here []float32, below []float32, down []float32, share []float32, across float32, sigma float32, scale float32, n int) {
 	if active == Portable || n <= 0 {
-		return gradientSquaresGo(x, right, below)
+		hessianAscendGo(xx, yy, xy, above, here, below, down, share, across, sigma, scale, n)
+		return
 	}
-	_ = x[(n-1)*16+15]
-	_ = right[(n-1)*16+15]
-	_ = below[(n-1)*16+15]
+	_ = xx[(n-1)*16+15]
+	_ = yy[(n-1)*16+15]
+	_ = xy[(n-1)*16+15]
+	_ = above[(n-1)*16+15]
+	_ = here[(n-1)*16+17]
+	_ = below[(n-1)*16+17]
+	_ = down[(n-1)*16+15]
+	_ = share[(n-1)*16+15]
+	if active == AVX512 {
+		hessianAscendAVX512(&xx[0], &yy[0], &xy[0], &above[0], &here[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
+	} else {
+		hessianAscendAVX2(&xx[0], &yy[0], &xy[0], &above[0], &here[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
+	}
+}
+
+// HessianAdjoint adds the adjoint of the second differences to dst. xx, xy and xyAbove start one pixel to the left.
+func HessianAdjoint(dst []float32, xx []float32, xy []float32, xyAbove []float32, yy []float32, yyAbove []float32, yyBelow []float32, down []float32, across float32, n int) {
+	if active == Portable || n <= 0 {
+		hessianAdjointGo(dst, xx, xy, xyAbove, yy, yyAbove, yyBelow, down, across, n)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = xx[(n-1)*16+17]
+	_ = xy[(n-1)*16+16]
+	_ = xyAbove[(n-1)*16+16]
+	_ = yy[(n-1)*16+15]
+	_ = yyAbove[(n-1)*16+15]
+	_ = yyBelow[(n-1)*16+15]
+	_ = down[(n-1)*16+15]
+	if active == AVX512 {
+		hessianAdjointAVX512(&dst[0], &xx[0], &xy[0], &xyAbove[0], &yy[0], &yyAbove[0], &yyBelow[0], &down[0], across, n)
+	} else {
+		hessianAdjointAVX2(&dst[0], &xx[0], &xy[0], &xyAbove[0], &yy[0], &yyAbove[0], &yyBelow[0], &down[0], across, n)
+	}
+}
+
+// HessianLengths sets dst = |∇²x| and returns Σ |∇²x|².
+func HessianLengths(dst []float32, above []float32, here []float32, below []float32, down []float32, across float32, n int) float64 {
+	if active == Portable || n <= 0 {
+		return hessianLengthsGo(dst, above, here, below, down, across, n)
+	}
+	_ = dst[(n-1)*16+15]
+	_ = above[(n-1)*16+15]
+	_ = here[(n-1)*16+17]
+	_ = below[(n-1)*16+17]
+	_ = down[(n-1)*16+15]
 	var total [Lanes]float32
 	if active == AVX512 {
-		gradientSquaresAVX512(&x[0], &right[0], &below[0], n, &total)
+		hessianLengthsAVX512(&dst[0], &above[0], &here[0], &below[0], &down[0], across, n, &total)
 	} else {
-		gradientSquaresAVX2(&x[0], &right[0], &below[0], n, &total)
+		hessianLengthsAVX2(&dst[0], &above[0], &here[0], &below[0], &down[0], across, n, &total)
 	}
-	return sumLanes(&total) + gradientSquaresGo(x[n*Lanes:], right[n*Lanes:], below[n*Lanes:])
+	return sumLanes(&total)
 }
 
 // BoundsAscend replaces z by the resolvent of the conjugate of scale·pull·|x| on [low, high].
@@ -697,39 +765,56 @@ func BoundsAdjoint(dst []float32, z []float32, offset []float32, scale float32) 
 	boundsAdjointGo(dst[n*Lanes:], z[n*Lanes:], offset[n*Lanes:], scale)
 }
 
-// BoundsValue returns Σ scale·min(pull, 1)·|x| + offset·x.
-func BoundsValue(x []float32, pull []float32, offset []float32, scale float32) float64 {
+// SumAbs returns Σ |x|.
+func SumAbs(x []float32) float64 {
 	n := len(x) / Lanes
 	if active == Portable || n <= 0 {
-		return boundsValueGo(x, pull, offset, scale)
+		return sumAbsGo(x)
 	}
 	_ = x[(n-1)*16+15]
-	_ = pull[(n-1)*16+15]
-	_ = offset[(n-1)*16+15]
 	var total [Lanes]float32
 	if active == AVX512 {
-		boundsValueAVX512(&x[0], &pull[0], &offset[0], scale, n, &total)
+		sumAbsAVX512(&x[0], n, &total)
 	} else {
-		boundsValueAVX2(&x[0], &pull[0], &offset[0], scale, n, &total)
+		sumAbsAVX2(&x[0], n, &total)
 	}
-	return sumLanes(&total) + boundsValueGo(x[n*Lanes:], pull[n*Lanes:], offset[n*Lanes:], scale)
+	return sumLanes(&total) + sumAbsGo(x[n*Lanes:])
 }
 
-// Reweight sets pull = knee/(knee + |x|) wherever it is at most 1.
-func Reweight(pull []float32, x []float32, knee float32) {
-	n := len(pull) / Lanes
+// Reweight sets share = role·max(0, 1 − |x|/knee), or role − 1 where role exceeds 1.
+func Reweight(share []float32, x []float32, role []float32, knee float32) {
+	n := len(share) / Lanes
 	if active == Portable || n <= 0 {
-		reweightGo(pull, x, knee)
+		reweightGo(share, x, role, knee)
 		return
 	}
-	_ = pull[(n-1)*16+15]
+	_ = share[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
+	_ = role[(n-1)*16+15]
 	if active == AVX512 {
-		reweightAVX512(&pull[0], &x[0], knee, n)
+		reweightAVX512(&share[0], &x[0], &role[0], knee, n)
 	} else {
-		reweightAVX2(&pull[0], &x[0], knee, n)
+		reweightAVX2(&share[0], &x[0], &role[0], knee, n)
 	}
-	reweightGo(pull[n*Lanes:], x[n*Lanes:], knee)
+	reweightGo(share[n*Lanes:], x[n*Lanes:], role[n*Lanes:], knee)
+}
+
+// Yield sets share = column·row·knee/(knee + |size|).
+func Yield(share []float32, size []float32, column []float32, row float32, knee float32) {
+	n := len(share) / Lanes
+	if active == Portable || n <= 0 {
+		yieldGo(share, size, column, row, knee)
+		return
+	}
+	_ = share[(n-1)*16+15]
+	_ = size[(n-1)*16+15]
+	_ = column[(n-1)*16+15]
+	if active == AVX512 {
+		yieldAVX512(&share[0], &size[0], &column[0], row, knee, n)
+	} else {
+		yieldAVX2(&share[0], &size[0], &column[0], row, knee, n)
+	}
+	yieldGo(share[n*Lanes:], size[n*Lanes:], column[n*Lanes:], row, knee)
 }
 
 // Cubes returns Σ |x|³.
@@ -746,39 +831,4 @@ func Cubes(x []float32) float64 {
 		cubesAVX2(&x[0], n, &total)
 	}
 	return sumLanes(&total) + cubesGo(x[n*Lanes:])
-}
-
-// SplineSpread sets dst = x + y·Σ weight·control, with four control vectors and four weights a pass.
-func SplineSpread(dst []float32, x []float32, y []float32, controls []float32, weights []float32, n int) {
-	if active == Portable || n <= 0 {
-		splineSpreadGo(dst, x, y, controls, weights, n)
-		return
-	}
-	_ = dst[(n-1)*16+15]
-	_ = x[(n-1)*16+15]
-	_ = y[(n-1)*16+15]
-	_ = controls[(n-1)*0+63]
-	_ = weights[(n-1)*4+3]
-	if active == AVX512 {
-		splineSpreadAVX512(&dst[0], &x[0], &y[0], &controls[0], &weights[0], n)
-	} else {
-		splineSpreadAVX2(&dst[0], &x[0], &y[0], &controls[0], &weights[0], n)
-	}
-}
-
-// SplineCollect adds weight·x·y to each of four control vectors.
-func SplineCollect(x []float32, y []float32, controls []float32, weights []float32, n int) {
-	if active == Portable || n <= 0 {
-		splineCollectGo(x, y, controls, weights, n)
-		return
-	}
-	_ = x[(n-1)*16+15]
-	_ = y[(n-1)*16+15]
-	_ = controls[(n-1)*0+63]
-	_ = weights[(n-1)*4+3]
-	if active == AVX512 {
-		splineCollectAVX512(&x[0], &y[0], &controls[0], &weights[0], n)
-	} else {
-		splineCollectAVX2(&x[0], &y[0], &controls[0], &weights[0], n)
-	}
 }

@@ -21,9 +21,10 @@ var kernels = []any{
 	Inverse2, Inverse3, Inverse4, Inverse5, Inverse6, Inverse8,
 	ForwardLeaves, InverseLeaves, ConvolveLeaves, FilterLeaves, Untangle, Tangle,
 	Combine, Multiply, Dot, WeightedSquares, MaxAbs, Cubes, SignedPower,
-	ModulusCorrection, ShrinkWave, Exp, SplineSpread, SplineCollect, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
+	ModulusCorrection, ShrinkWave, Exp, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
 	PoissonWeights, PoissonAscend, KullbackLeibler,
-	GradientAscend, GradientAdjoint, GradientLengths, GradientSquares, BoundsAscend, BoundsAdjoint, BoundsValue, Reweight,
+	Attenuate, HessianAscend, HessianAdjoint, HessianLengths, Yield,
+	GradientAscend, GradientAdjoint, GradientLengths, BoundsAscend, BoundsAdjoint, SumAbs, Reweight,
 }
 
 // positive names the arrays that must not be negative, as Kernel.parameter.

@@ -83,6 +83,9 @@ func signedPowerAVX512(dst *float32, x *float32, scale float32, exponent float32
 func transmitAVX512(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int)
 
 //go:noescape
+func attenuateAVX512(transmission *float32, loss *float32, phase *float32, rate float32, n int)
+
+//go:noescape
 func perturbAVX512(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
 
 //go:noescape
@@ -101,7 +104,7 @@ func detectAVX512(intensity *float32, reference *float32, wave *float32, re floa
 func modulusCorrectionAVX512(dst *float32, wave *float32, modulus *float32, n int)
 
 //go:noescape
-func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull *float32, amplitude *float32, knee float32, rounding float32, n int)
 
 //go:noescape
 func poissonWeightsAVX512(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
@@ -113,16 +116,22 @@ func poissonAscendAVX512(p *float32, model *float32, change *float32, counts *fl
 func kullbackLeiblerAVX512(model *float32, counts *float32, n int, total *[16]float32)
 
 //go:noescape
-func gradientAscendAVX512(gx *float32, gy *float32, x *float32, right *float32, below *float32, sigma float32, radius float32, n int)
+func gradientAscendAVX512(gx *float32, gy *float32, x *float32, right *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
 
 //go:noescape
-func gradientAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, n int)
+func gradientAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int)
 
 //go:noescape
-func gradientLengthsAVX512(x *float32, right *float32, below *float32, n int, total *[16]float32)
+func gradientLengthsAVX512(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 
 //go:noescape
-func gradientSquaresAVX512(x *float32, right *float32, below *float32, n int, total *[16]float32)
+func hessianAscendAVX512(xx *float32, yy *float32, xy *float32, above *float32, here *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
+
+//go:noescape
+func hessianAdjointAVX512(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int)
+
+//go:noescape
+func hessianLengthsAVX512(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 
 //go:noescape
 func boundsAscendAVX512(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
@@ -131,19 +140,16 @@ func boundsAscendAVX512(z *float32, x *float32, pull *float32, sigma float32, sc
 func boundsAdjointAVX512(dst *float32, z *float32, offset *float32, scale float32, n int)
 
 //go:noescape
-func boundsValueAVX512(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
+func sumAbsAVX512(x *float32, n int, total *[16]float32)
 
 //go:noescape
-func reweightAVX512(pull *float32, x *float32, knee float32, n int)
+func reweightAVX512(share *float32, x *float32, role *float32, knee float32, n int)
+
+//go:noescape
+func yieldAVX512(share *float32, size *float32, column *float32, row float32, knee float32, n int)
 
 //go:noescape
 func cubesAVX512(x *float32, n int, total *[16]float32)
-
-//go:noescape
-func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
-
-//go:noescape
-func splineCollectAVX512(x *float32, y *float32, controls *float32, weights *float32, n int)
 
 //go:noescape
 func transposeAVX512(dst *float32, dstStride int, dstStep int, src *float32, srcStride int, srcStep int, n int)
@@ -230,6 +236,9 @@ func signedPowerAVX2(dst *float32, x *float32, scale float32, exponent float32, 
 func transmitAVX2(wave *float32, phase *float32, absorption *float32, betaDelta float32, n int)
 
 //go:noescape
+func attenuateAVX2(transmission *float32, loss *float32, phase *float32, rate float32, n int)
+
+//go:noescape
 func perturbAVX2(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
 
 //go:noescape
@@ -248,7 +257,7 @@ func detectAVX2(intensity *float32, reference *float32, wave *float32, re float3
 func modulusCorrectionAVX2(dst *float32, wave *float32, modulus *float32, n int)
 
 //go:noescape
-func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull *float32, amplitude *float32, knee float32, rounding float32, n int)
 
 //go:noescape
 func poissonWeightsAVX2(weight *float32, model *float32, counts *float32, scale float32, floor float32, n int)
@@ -260,16 +269,22 @@ func poissonAscendAVX2(p *float32, model *float32, change *float32, counts *floa
 func kullbackLeiblerAVX2(model *float32, counts *float32, n int, total *[16]float32)
 
 //go:noescape
-func gradientAscendAVX2(gx *float32, gy *float32, x *float32, right *float32, below *float32, sigma float32, radius float32, n int)
+func gradientAscendAVX2(gx *float32, gy *float32, x *float32, right *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
 
 //go:noescape
-func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, n int)
+func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int)
 
 //go:noescape
-func gradientLengthsAVX2(x *float32, right *float32, below *float32, n int, total *[16]float32)
+func gradientLengthsAVX2(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 
 //go:noescape
-func gradientSquaresAVX2(x *float32, right *float32, below *float32, n int, total *[16]float32)
+func hessianAscendAVX2(xx *float32, yy *float32, xy *float32, above *float32, here *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
+
+//go:noescape
+func hessianAdjointAVX2(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int)
+
+//go:noescape
+func hessianLengthsAVX2(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 
 //go:noescape
 func boundsAscendAVX2(z *float32, x *float32, pull *float32, sigma float32, scale float32, low float32, high float32, n int)
@@ -278,19 +293,16 @@ func boundsAscendAVX2(z *float32, x *float32, pull *float32, sigma float32, scal
 func boundsAdjointAVX2(dst *float32, z *float32, offset *float32, scale float32, n int)
 
 //go:noescape
-func boundsValueAVX2(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
+func sumAbsAVX2(x *float32, n int, total *[16]float32)
 
 //go:noescape
-func reweightAVX2(pull *float32, x *float32, knee float32, n int)
+func reweightAVX2(share *float32, x *float32, role *float32, knee float32, n int)
+
+//go:noescape
+func yieldAVX2(share *float32, size *float32, column *float32, row float32, knee float32, n int)
 
 //go:noescape
 func cubesAVX2(x *float32, n int, total *[16]float32)
-
-//go:noescape
-func splineSpreadAVX2(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
-
-//go:noescape
-func splineCollectAVX2(x *float32, y *float32, controls *float32, weights *float32, n int)
 
 //go:noescape
 func transposeAVX2(dst *float32, dstStride int, dstStep int, src *float32, srcStride int, srcStep int, n int)

@@ -57,14 +57,18 @@ DATA constants<>+196(SB)/4, $0xb493f27e
 DATA constants<>+200(SB)/4, $0x37d00d01
 DATA constants<>+204(SB)/4, $0xbab60b61
 DATA constants<>+208(SB)/4, $0x3d2aaaab
-DATA constants<>+212(SB)/4, $0x2b8cbccc
-DATA constants<>+216(SB)/4, $0x3f000000
-DATA constants<>+220(SB)/4, $0x358637bd
-DATA constants<>+224(SB)/4, $0x3d088889
-DATA constants<>+228(SB)/4, $0xbd4ccccd
-DATA constants<>+232(SB)/4, $0x3daaaaab
-DATA constants<>+236(SB)/4, $0x3dcccccd
-GLOBL constants<>(SB), RODATA|NOPTR, $240
+DATA constants<>+212(SB)/4, $0xbd2aaaab
+DATA constants<>+216(SB)/4, $0x3e2aaaab
+DATA constants<>+220(SB)/4, $0x3e800000
+DATA constants<>+224(SB)/4, $0x2b8cbccc
+DATA constants<>+228(SB)/4, $0x3f000000
+DATA constants<>+232(SB)/4, $0x358637bd
+DATA constants<>+236(SB)/4, $0x3d088889
+DATA constants<>+240(SB)/4, $0xbd4ccccd
+DATA constants<>+244(SB)/4, $0x3daaaaab
+DATA constants<>+248(SB)/4, $0x3dcccccd
+DATA constants<>+252(SB)/4, $0x40000000
+GLOBL constants<>(SB), RODATA|NOPTR, $256
 
 // func forward2AVX512(strip *float32, twiddles *float32, stride int, n int)
 // Requires: AVX, AVX512F
@@ -3124,6 +3128,77 @@ pass:
 	VZEROUPPER
 	RET
 
+// func attenuateAVX512(transmission *float32, loss *float32, phase *float32, rate float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·attenuateAVX512(SB), $0-40
+	MOVQ transmission+0(FP), AX
+	MOVQ loss+8(FP), CX
+	MOVQ phase+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (DX), Z0
+	VBROADCASTSS rate+24(FP), Z1
+	VMULPS       Z1, Z0, Z2
+	VBROADCASTSS constants<>+152(SB), Z3
+	VMULPS       Z3, Z2, Z3
+	VBROADCASTSS constants<>+60(SB), Z4
+	VMAXPS       Z4, Z3, Z3
+	VBROADCASTSS constants<>+64(SB), Z4
+	VMINPS       Z4, Z3, Z3
+	VBROADCASTSS constants<>+68(SB), Z4
+	VADDPS       Z4, Z3, Z4
+	VBROADCASTSS constants<>+68(SB), Z5
+	VSUBPS       Z5, Z4, Z5
+	VSUBPS       Z5, Z3, Z3
+	VBROADCASTSS constants<>+72(SB), Z5
+	VBROADCASTSS constants<>+76(SB), Z6
+	VFMADD231PS  Z5, Z3, Z6
+	VBROADCASTSS constants<>+80(SB), Z5
+	VFMADD231PS  Z6, Z3, Z5
+	VBROADCASTSS constants<>+84(SB), Z6
+	VFMADD231PS  Z5, Z3, Z6
+	VBROADCASTSS constants<>+88(SB), Z5
+	VFMADD231PS  Z6, Z3, Z5
+	VBROADCASTSS constants<>+92(SB), Z6
+	VFMADD231PS  Z5, Z3, Z6
+	VBROADCASTSS constants<>+96(SB), Z5
+	VFMADD231PS  Z6, Z3, Z5
+	VPSLLD       $0x17, Z4, Z3
+	VMULPS       Z3, Z5, Z3
+	VMOVUPS      Z3, (AX)
+	VBROADCASTSS constants<>+204(SB), Z4
+	VBROADCASTSS constants<>+184(SB), Z5
+	VFMADD231PS  Z4, Z2, Z5
+	VBROADCASTSS constants<>+212(SB), Z4
+	VFMADD231PS  Z5, Z2, Z4
+	VBROADCASTSS constants<>+216(SB), Z5
+	VFMADD231PS  Z4, Z2, Z5
+	VBROADCASTSS constants<>+0(SB), Z4
+	VFMADD231PS  Z5, Z2, Z4
+	VBROADCASTSS constants<>+96(SB), Z5
+	VFMADD231PS  Z4, Z2, Z5
+	VMULPS       Z0, Z5, Z0
+	VBROADCASTSS constants<>+100(SB), Z4
+	VANDPS       Z4, Z2, Z2
+	VBROADCASTSS constants<>+220(SB), Z4
+	VSUBPS       Z4, Z2, Z2
+	VBROADCASTSS constants<>+96(SB), Z4
+	VSUBPS       Z3, Z4, Z3
+	VDIVPS       Z1, Z3, Z1
+	VXORPS       Z1, Z0, Z0
+	VPSRAD       $0x1f, Z2, Z2
+	VANDPS       Z2, Z0, Z0
+	VXORPS       Z1, Z0, Z0
+	VMOVUPS      Z0, (CX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func perturbAVX512(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
 // Requires: AVX, AVX512F
 TEXT ·perturbAVX512(SB), $0-40
@@ -3278,7 +3353,7 @@ pass:
 	VMOVUPS      (DX), Z2
 	VMULPS       Z1, Z1, Z3
 	VFMADD231PS  Z0, Z0, Z3
-	VBROADCASTSS constants<>+212(SB), Z4
+	VBROADCASTSS constants<>+224(SB), Z4
 	VADDPS       Z4, Z3, Z3
 	VSQRTPS      Z3, Z3
 	VDIVPS       Z3, Z2, Z3
@@ -3301,63 +3376,69 @@ pass:
 	VZEROUPPER
 	RET
 
-// func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+// func shrinkWaveAVX512(re *float32, im *float32, near *float32, pull *float32, amplitude *float32, knee float32, rounding float32, n int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·shrinkWaveAVX512(SB), $0-48
+TEXT ·shrinkWaveAVX512(SB), $0-56
 	MOVQ re+0(FP), AX
 	MOVQ im+8(FP), CX
 	MOVQ near+16(FP), DX
-	MOVQ n+40(FP), BX
+	MOVQ pull+24(FP), BX
+	MOVQ amplitude+32(FP), SI
+	MOVQ n+48(FP), DI
 
 pass:
-	VMOVUPS      (AX), Z0
-	VBROADCASTSS constants<>+96(SB), Z1
-	VSUBPS       Z1, Z0, Z0
-	VMOVUPS      (CX), Z2
-	VBROADCASTSS pull+24(FP), Z3
-	VBROADCASTSS knee+28(FP), Z4
-	VMULPS       Z4, Z3, Z3
+	VMOVUPS      (BX), Z0
+	VMOVUPS      (AX), Z1
+	VBROADCASTSS constants<>+96(SB), Z2
+	VSUBPS       Z2, Z1, Z1
+	VMOVUPS      (CX), Z3
+	VBROADCASTSS knee+40(FP), Z4
+	VMULPS       Z4, Z0, Z0
 	VMOVUPS      (DX), Z5
 	VBROADCASTSS constants<>+100(SB), Z6
 	VANDPS       Z6, Z5, Z5
 	VADDPS       Z5, Z4, Z4
-	VMULPS       Z2, Z2, Z5
-	VFMADD231PS  Z0, Z0, Z5
-	VBROADCASTSS constants<>+212(SB), Z6
+	VMULPS       Z3, Z3, Z5
+	VFMADD231PS  Z1, Z1, Z5
+	VBROADCASTSS constants<>+224(SB), Z6
 	VADDPS       Z6, Z5, Z5
 	VSQRTPS      Z5, Z5
 	VMULPS       Z5, Z4, Z4
-	VDIVPS       Z4, Z3, Z3
-	VSUBPS       Z3, Z1, Z3
+	VDIVPS       Z4, Z0, Z0
+	VSUBPS       Z0, Z2, Z0
 	VBROADCASTSS constants<>+144(SB), Z4
-	VMAXPS       Z4, Z3, Z3
-	VFMADD213PS  Z1, Z3, Z0
-	VMULPS       Z3, Z2, Z2
-	VMULPS       Z2, Z2, Z3
-	VFMADD231PS  Z0, Z0, Z3
-	VBROADCASTSS constants<>+212(SB), Z4
+	VMAXPS       Z4, Z0, Z0
+	VFMADD213PS  Z2, Z0, Z1
+	VMULPS       Z0, Z3, Z0
+	VMULPS       Z0, Z0, Z3
+	VFMADD231PS  Z1, Z1, Z3
+	VBROADCASTSS constants<>+224(SB), Z4
 	VADDPS       Z4, Z3, Z3
 	VSQRTPS      Z3, Z3
-	VDIVPS       Z3, Z1, Z3
-	VSUBPS       Z1, Z3, Z4
-	VBROADCASTSS rounding+32(FP), Z5
-	VFMADD213PS  Z1, Z5, Z4
+	VDIVPS       Z3, Z2, Z3
+	VMOVUPS      (SI), Z4
+	VMULPS       Z4, Z3, Z4
+	VSUBPS       Z2, Z4, Z4
+	VBROADCASTSS rounding+44(FP), Z5
+	VFMADD213PS  Z2, Z5, Z4
 	VMINPS       Z3, Z4, Z3
+	VMULPS       Z3, Z1, Z1
 	VMULPS       Z3, Z0, Z0
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z0, (AX)
-	VMOVUPS      Z2, (CX)
-	VSUBPS       Z1, Z0, Z0
-	VMULPS       Z2, Z2, Z1
-	VFMADD231PS  Z0, Z0, Z1
-	VBROADCASTSS constants<>+212(SB), Z0
-	VADDPS       Z0, Z1, Z0
+	VMOVUPS      Z1, (AX)
+	VMOVUPS      Z0, (CX)
+	VSUBPS       Z2, Z1, Z1
+	VMULPS       Z0, Z0, Z0
+	VFMADD231PS  Z1, Z1, Z0
+	VBROADCASTSS constants<>+224(SB), Z1
+	VADDPS       Z1, Z0, Z0
 	VSQRTPS      Z0, Z0
 	VMOVUPS      Z0, (DX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, DX
-	DECQ         BX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -3415,7 +3496,7 @@ pass:
 	VMULPS       Z3, Z2, Z2
 	VMOVUPS      (AX), Z3
 	VFMADD231PS  Z2, Z1, Z3
-	VBROADCASTSS constants<>+216(SB), Z1
+	VBROADCASTSS constants<>+228(SB), Z1
 	VBROADCASTSS constants<>+0(SB), Z4
 	VFMADD231PS  Z3, Z1, Z4
 	VMULPS       Z0, Z2, Z0
@@ -3445,7 +3526,7 @@ TEXT ·kullbackLeiblerAVX512(SB), $0-32
 
 pass:
 	VMOVUPS      (AX), Z0
-	VBROADCASTSS constants<>+220(SB), Z1
+	VBROADCASTSS constants<>+232(SB), Z1
 	VMAXPS       Z0, Z1, Z0
 	VMOVUPS      (CX), Z1
 	VSUBPS       Z0, Z1, Z2
@@ -3481,20 +3562,20 @@ pass:
 	VBROADCASTSS constants<>+92(SB), Z0
 	VMULPS       Z0, Z5, Z0
 	VFMSUB213PS  Z2, Z1, Z0
-	VBROADCASTSS constants<>+224(SB), Z4
-	VBROADCASTSS constants<>+228(SB), Z5
+	VBROADCASTSS constants<>+236(SB), Z4
+	VBROADCASTSS constants<>+240(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+232(SB), Z4
+	VBROADCASTSS constants<>+244(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
 	VBROADCASTSS constants<>+188(SB), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS constants<>+216(SB), Z4
+	VBROADCASTSS constants<>+228(SB), Z4
 	VFMADD231PS  Z5, Z3, Z4
 	VMULPS       Z3, Z4, Z4
 	VMULPS       Z2, Z4, Z2
 	VBROADCASTSS constants<>+100(SB), Z4
 	VANDPS       Z4, Z3, Z3
-	VBROADCASTSS constants<>+236(SB), Z4
+	VBROADCASTSS constants<>+248(SB), Z4
 	VSUBPS       Z4, Z3, Z3
 	VXORPS       Z0, Z2, Z2
 	VPSRAD       $0x1f, Z3, Z3
@@ -3515,31 +3596,39 @@ pass:
 	VZEROUPPER
 	RET
 
-// func gradientAscendAVX512(gx *float32, gy *float32, x *float32, right *float32, below *float32, sigma float32, radius float32, n int)
+// func gradientAscendAVX512(gx *float32, gy *float32, x *float32, right *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
 // Requires: AVX, AVX512F
-TEXT ·gradientAscendAVX512(SB), $0-56
+TEXT ·gradientAscendAVX512(SB), $0-80
 	MOVQ gx+0(FP), AX
 	MOVQ gy+8(FP), CX
 	MOVQ x+16(FP), DX
 	MOVQ right+24(FP), BX
 	MOVQ below+32(FP), SI
-	MOVQ n+48(FP), DI
+	MOVQ down+40(FP), DI
+	MOVQ share+48(FP), R8
+	MOVQ n+72(FP), R9
 
 pass:
 	VMOVUPS      (DX), Z0
 	VMOVUPS      (BX), Z1
 	VSUBPS       Z0, Z1, Z1
+	VBROADCASTSS across+56(FP), Z2
+	VMULPS       Z2, Z1, Z1
 	VMOVUPS      (SI), Z2
 	VSUBPS       Z0, Z2, Z0
+	VMOVUPS      (DI), Z2
+	VMULPS       Z2, Z0, Z0
 	VMOVUPS      (AX), Z2
 	VMOVUPS      (CX), Z3
-	VBROADCASTSS sigma+40(FP), Z4
+	VBROADCASTSS sigma+60(FP), Z4
 	VFMADD231PS  Z1, Z4, Z2
 	VFMADD231PS  Z0, Z4, Z3
 	VMULPS       Z3, Z3, Z0
 	VFMADD231PS  Z2, Z2, Z0
+	VMOVUPS      (R8), Z1
+	VBROADCASTSS scale+64(FP), Z4
+	VMULPS       Z4, Z1, Z1
 	VSQRTPS      Z0, Z0
-	VBROADCASTSS radius+44(FP), Z1
 	VMAXPS       Z1, Z0, Z0
 	VDIVPS       Z0, Z1, Z0
 	VMULPS       Z0, Z2, Z1
@@ -3551,96 +3640,252 @@ pass:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
-	DECQ         DI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
 	JNZ          pass
 	VZEROUPPER
 	RET
 
-// func gradientAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, n int)
+// func gradientAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int)
 // Requires: AVX, AVX512F
-TEXT ·gradientAdjointAVX512(SB), $0-48
+TEXT ·gradientAdjointAVX512(SB), $0-64
 	MOVQ dst+0(FP), AX
 	MOVQ left+8(FP), CX
 	MOVQ gx+16(FP), DX
 	MOVQ above+24(FP), BX
 	MOVQ gy+32(FP), SI
-	MOVQ n+40(FP), DI
+	MOVQ down+40(FP), DI
+	MOVQ n+56(FP), R8
 
 pass:
-	VMOVUPS (CX), Z0
-	VMOVUPS (DX), Z1
-	VSUBPS  Z1, Z0, Z0
-	VMOVUPS (BX), Z1
-	VMOVUPS (SI), Z2
-	VSUBPS  Z2, Z1, Z1
-	VADDPS  Z1, Z0, Z0
-	VMOVUPS (AX), Z1
-	VADDPS  Z1, Z0, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    $0x00000040, AX
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, BX
-	ADDQ    $0x00000040, SI
-	DECQ    DI
-	JNZ     pass
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VSUBPS       Z1, Z0, Z0
+	VMOVUPS      (AX), Z1
+	VBROADCASTSS across+48(FP), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      (BX), Z0
+	VMOVUPS      (SI), Z2
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      (DI), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	DECQ         R8
+	JNZ          pass
 	VZEROUPPER
 	RET
 
-// func gradientLengthsAVX512(x *float32, right *float32, below *float32, n int, total *[16]float32)
+// func gradientLengthsAVX512(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gradientLengthsAVX512(SB), $0-40
-	MOVQ   x+0(FP), AX
-	MOVQ   right+8(FP), CX
-	MOVQ   below+16(FP), DX
+TEXT ·gradientLengthsAVX512(SB), $0-64
+	MOVQ   dst+0(FP), AX
+	MOVQ   x+8(FP), CX
+	MOVQ   right+16(FP), DX
+	MOVQ   below+24(FP), BX
+	MOVQ   down+32(FP), SI
 	VXORPS Z31, Z31, Z31
-	MOVQ   n+24(FP), BX
+	MOVQ   n+48(FP), DI
 
 pass:
-	VMOVUPS     (AX), Z0
-	VMOVUPS     (CX), Z1
-	VSUBPS      Z0, Z1, Z1
-	VMOVUPS     (DX), Z2
-	VSUBPS      Z0, Z2, Z0
-	VMULPS      Z0, Z0, Z0
-	VFMADD231PS Z1, Z1, Z0
-	VSQRTPS     Z0, Z0
-	VADDPS      Z0, Z31, Z31
-	ADDQ        $0x00000040, AX
-	ADDQ        $0x00000040, CX
-	ADDQ        $0x00000040, DX
-	DECQ        BX
-	JNZ         pass
-	MOVQ        total+32(FP), AX
-	VMOVUPS     Z31, (AX)
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VSUBPS       Z0, Z1, Z1
+	VBROADCASTSS across+40(FP), Z2
+	VMULPS       Z2, Z1, Z1
+	VMOVUPS      (BX), Z2
+	VSUBPS       Z0, Z2, Z0
+	VMOVUPS      (SI), Z2
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z0, Z0, Z0
+	VFMADD231PS  Z1, Z1, Z0
+	VSQRTPS      Z0, Z1
+	VMOVUPS      Z1, (AX)
+	VADDPS       Z0, Z31, Z31
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	MOVQ         total+56(FP), AX
+	VMOVUPS      Z31, (AX)
 	VZEROUPPER
 	RET
 
-// func gradientSquaresAVX512(x *float32, right *float32, below *float32, n int, total *[16]float32)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gradientSquaresAVX512(SB), $0-40
-	MOVQ   x+0(FP), AX
-	MOVQ   right+8(FP), CX
-	MOVQ   below+16(FP), DX
-	VXORPS Z31, Z31, Z31
-	MOVQ   n+24(FP), BX
+// func hessianAscendAVX512(xx *float32, yy *float32, xy *float32, above *float32, here *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·hessianAscendAVX512(SB), $0-88
+	MOVQ xx+0(FP), AX
+	MOVQ yy+8(FP), CX
+	MOVQ xy+16(FP), DX
+	MOVQ above+24(FP), BX
+	MOVQ here+32(FP), SI
+	MOVQ below+40(FP), DI
+	MOVQ down+48(FP), R8
+	MOVQ share+56(FP), R9
+	MOVQ n+80(FP), R10
 
 pass:
-	VMOVUPS     (AX), Z0
-	VMOVUPS     (CX), Z1
-	VSUBPS      Z0, Z1, Z1
-	VMOVUPS     (DX), Z2
-	VSUBPS      Z0, Z2, Z0
-	VMULPS      Z0, Z0, Z0
-	VFMADD231PS Z1, Z1, Z0
-	VADDPS      Z0, Z31, Z31
-	ADDQ        $0x00000040, AX
-	ADDQ        $0x00000040, CX
-	ADDQ        $0x00000040, DX
-	DECQ        BX
-	JNZ         pass
-	MOVQ        total+32(FP), AX
-	VMOVUPS     Z31, (AX)
+	VMOVUPS      (BX), Z0
+	VMOVUPS      4(SI), Z1
+	VMOVUPS      8(SI), Z2
+	VMOVUPS      4(DI), Z3
+	VSUBPS       Z1, Z2, Z2
+	VSUBPS       Z1, Z3, Z4
+	VMOVUPS      (SI), Z5
+	VSUBPS       Z5, Z1, Z5
+	VSUBPS       Z5, Z2, Z5
+	VBROADCASTSS across+64(FP), Z6
+	VMULPS       Z6, Z5, Z5
+	VSUBPS       Z0, Z1, Z0
+	VSUBPS       Z0, Z4, Z0
+	VMOVUPS      (R8), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      8(DI), Z1
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z2, Z1, Z1
+	VMOVUPS      (AX), Z2
+	VBROADCASTSS sigma+68(FP), Z3
+	VFMADD231PS  Z3, Z5, Z2
+	VMOVUPS      (CX), Z4
+	VFMADD231PS  Z3, Z0, Z4
+	VMOVUPS      (DX), Z0
+	VFMADD231PS  Z3, Z1, Z0
+	VADDPS       Z0, Z0, Z1
+	VMULPS       Z4, Z4, Z3
+	VFMADD231PS  Z2, Z2, Z3
+	VFMADD231PS  Z1, Z0, Z3
+	VMOVUPS      (R9), Z1
+	VBROADCASTSS scale+72(FP), Z5
+	VMULPS       Z5, Z1, Z1
+	VSQRTPS      Z3, Z3
+	VMAXPS       Z1, Z3, Z3
+	VDIVPS       Z3, Z1, Z1
+	VMULPS       Z1, Z2, Z2
+	VMOVUPS      Z2, (AX)
+	VMULPS       Z1, Z4, Z2
+	VMOVUPS      Z2, (CX)
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, (DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func hessianAdjointAVX512(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·hessianAdjointAVX512(SB), $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ xx+8(FP), CX
+	MOVQ xy+16(FP), DX
+	MOVQ xyAbove+24(FP), BX
+	MOVQ yy+32(FP), SI
+	MOVQ yyAbove+40(FP), DI
+	MOVQ yyBelow+48(FP), R8
+	MOVQ down+56(FP), R9
+	MOVQ n+72(FP), R10
+
+pass:
+	VMOVUPS      4(DX), Z0
+	VMOVUPS      (DX), Z1
+	VSUBPS       Z1, Z0, Z0
+	VMOVUPS      (BX), Z1
+	VMOVUPS      4(BX), Z2
+	VSUBPS       Z2, Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	VMOVUPS      (AX), Z1
+	VBROADCASTSS constants<>+252(SB), Z2
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      4(CX), Z0
+	VMOVUPS      (CX), Z3
+	VMOVUPS      8(CX), Z4
+	VADDPS       Z4, Z3, Z3
+	VFNMADD231PS Z0, Z2, Z3
+	VBROADCASTSS across+64(FP), Z0
+	VFMADD231PS  Z3, Z0, Z1
+	VMOVUPS      (SI), Z0
+	VMOVUPS      (DI), Z3
+	VMOVUPS      (R8), Z4
+	VADDPS       Z4, Z3, Z3
+	VFNMADD231PS Z0, Z2, Z3
+	VMOVUPS      (R9), Z0
+	VFMADD231PS  Z3, Z0, Z1
+	VMOVUPS      Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func hessianLengthsAVX512(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·hessianLengthsAVX512(SB), $0-64
+	MOVQ   dst+0(FP), AX
+	MOVQ   above+8(FP), CX
+	MOVQ   here+16(FP), DX
+	MOVQ   below+24(FP), BX
+	MOVQ   down+32(FP), SI
+	VXORPS Z31, Z31, Z31
+	MOVQ   n+48(FP), DI
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      4(DX), Z1
+	VMOVUPS      8(DX), Z2
+	VMOVUPS      4(BX), Z3
+	VSUBPS       Z1, Z2, Z2
+	VSUBPS       Z1, Z3, Z4
+	VMOVUPS      (DX), Z5
+	VSUBPS       Z5, Z1, Z5
+	VSUBPS       Z5, Z2, Z5
+	VBROADCASTSS across+40(FP), Z6
+	VMULPS       Z6, Z5, Z5
+	VSUBPS       Z0, Z1, Z0
+	VSUBPS       Z0, Z4, Z0
+	VMOVUPS      (SI), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      8(BX), Z1
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z2, Z1, Z1
+	VADDPS       Z1, Z1, Z2
+	VMULPS       Z0, Z0, Z0
+	VFMADD231PS  Z5, Z5, Z0
+	VFMADD231PS  Z2, Z1, Z0
+	VSQRTPS      Z0, Z1
+	VMOVUPS      Z1, (AX)
+	VADDPS       Z0, Z31, Z31
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	MOVQ         total+56(FP), AX
+	VMOVUPS      Z31, (AX)
 	VZEROUPPER
 	RET
 
@@ -3705,63 +3950,85 @@ pass:
 	VZEROUPPER
 	RET
 
-// func boundsValueAVX512(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
+// func sumAbsAVX512(x *float32, n int, total *[16]float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·boundsValueAVX512(SB), $0-48
+TEXT ·sumAbsAVX512(SB), $0-24
 	MOVQ   x+0(FP), AX
-	MOVQ   pull+8(FP), CX
-	MOVQ   offset+16(FP), DX
 	VXORPS Z31, Z31, Z31
-	MOVQ   n+32(FP), BX
+	MOVQ   n+8(FP), CX
 
 pass:
 	VMOVUPS      (AX), Z0
-	VMOVUPS      (CX), Z1
-	VBROADCASTSS constants<>+96(SB), Z2
-	VMINPS       Z2, Z1, Z1
-	VMOVUPS      (DX), Z2
-	VBROADCASTSS scale+24(FP), Z3
-	VMULPS       Z3, Z1, Z1
-	VBROADCASTSS constants<>+100(SB), Z3
-	VANDPS       Z3, Z0, Z3
-	VMULPS       Z3, Z1, Z1
-	VFMADD231PS  Z2, Z0, Z1
-	VADDPS       Z1, Z31, Z31
+	VBROADCASTSS constants<>+100(SB), Z1
+	VANDPS       Z1, Z0, Z0
+	VADDPS       Z0, Z31, Z31
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
-	ADDQ         $0x00000040, DX
-	DECQ         BX
+	DECQ         CX
 	JNZ          pass
-	MOVQ         total+40(FP), AX
+	MOVQ         total+16(FP), AX
 	VMOVUPS      Z31, (AX)
 	VZEROUPPER
 	RET
 
-// func reweightAVX512(pull *float32, x *float32, knee float32, n int)
+// func reweightAVX512(share *float32, x *float32, role *float32, knee float32, n int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·reweightAVX512(SB), $0-32
-	MOVQ pull+0(FP), AX
+TEXT ·reweightAVX512(SB), $0-40
+	MOVQ share+0(FP), AX
 	MOVQ x+8(FP), CX
-	MOVQ n+24(FP), DX
+	MOVQ role+16(FP), DX
+	MOVQ n+32(FP), BX
 
 pass:
 	VMOVUPS      (CX), Z0
-	VMOVUPS      (AX), Z1
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS constants<>+100(SB), Z2
+	VANDPS       Z2, Z0, Z0
+	VBROADCASTSS knee+24(FP), Z2
+	VDIVPS       Z2, Z0, Z0
 	VBROADCASTSS constants<>+96(SB), Z2
-	VSUBPS       Z1, Z2, Z2
-	VBROADCASTSS constants<>+100(SB), Z3
-	VANDPS       Z3, Z0, Z0
-	VBROADCASTSS knee+16(FP), Z3
-	VADDPS       Z0, Z3, Z0
-	VDIVPS       Z0, Z3, Z0
-	VXORPS       Z0, Z1, Z1
-	VPSRAD       $0x1f, Z2, Z2
+	VSUBPS       Z0, Z2, Z0
+	VBROADCASTSS constants<>+144(SB), Z3
+	VMAXPS       Z3, Z0, Z0
+	VSUBPS       Z1, Z2, Z3
+	VSUBPS       Z2, Z1, Z2
+	VMULPS       Z0, Z1, Z0
+	VXORPS       Z0, Z2, Z1
+	VPSRAD       $0x1f, Z3, Z2
 	VANDPS       Z2, Z1, Z1
 	VXORPS       Z0, Z1, Z0
 	VMOVUPS      Z0, (AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
-	DECQ         DX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func yieldAVX512(share *float32, size *float32, column *float32, row float32, knee float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·yieldAVX512(SB), $0-40
+	MOVQ share+0(FP), AX
+	MOVQ size+8(FP), CX
+	MOVQ column+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS row+24(FP), Z2
+	VMULPS       Z2, Z1, Z1
+	VBROADCASTSS knee+28(FP), Z2
+	VMULPS       Z2, Z1, Z1
+	VBROADCASTSS constants<>+100(SB), Z3
+	VANDPS       Z3, Z0, Z0
+	VADDPS       Z0, Z2, Z0
+	VDIVPS       Z0, Z1, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -3785,80 +4052,6 @@ pass:
 	JNZ          pass
 	MOVQ         total+16(FP), AX
 	VMOVUPS      Z31, (AX)
-	VZEROUPPER
-	RET
-
-// func splineSpreadAVX512(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
-// Requires: AVX, AVX512F
-TEXT ·splineSpreadAVX512(SB), $0-48
-	MOVQ dst+0(FP), AX
-	MOVQ x+8(FP), CX
-	MOVQ y+16(FP), DX
-	MOVQ controls+24(FP), BX
-	MOVQ weights+32(FP), SI
-	MOVQ n+40(FP), DI
-
-pass:
-	VMOVUPS      (CX), Z0
-	VMOVUPS      (DX), Z1
-	VMOVUPS      (BX), Z2
-	VBROADCASTSS (SI), Z3
-	VBROADCASTSS constants<>+144(SB), Z4
-	VFMADD231PS  Z2, Z3, Z4
-	VMOVUPS      64(BX), Z2
-	VBROADCASTSS 4(SI), Z3
-	VFMADD231PS  Z2, Z3, Z4
-	VMOVUPS      128(BX), Z2
-	VBROADCASTSS 8(SI), Z3
-	VFMADD231PS  Z2, Z3, Z4
-	VMOVUPS      192(BX), Z2
-	VBROADCASTSS 12(SI), Z3
-	VFMADD231PS  Z2, Z3, Z4
-	VFMADD231PS  Z1, Z4, Z0
-	VMOVUPS      Z0, (AX)
-	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
-	ADDQ         $0x00000040, DX
-	ADDQ         $0x00000010, SI
-	DECQ         DI
-	JNZ          pass
-	VZEROUPPER
-	RET
-
-// func splineCollectAVX512(x *float32, y *float32, controls *float32, weights *float32, n int)
-// Requires: AVX, AVX512F
-TEXT ·splineCollectAVX512(SB), $0-40
-	MOVQ x+0(FP), AX
-	MOVQ y+8(FP), CX
-	MOVQ controls+16(FP), DX
-	MOVQ weights+24(FP), BX
-	MOVQ n+32(FP), SI
-
-pass:
-	VMOVUPS      (AX), Z0
-	VMOVUPS      (CX), Z1
-	VMULPS       Z1, Z0, Z0
-	VMOVUPS      (DX), Z1
-	VBROADCASTSS (BX), Z2
-	VFMADD231PS  Z0, Z2, Z1
-	VMOVUPS      Z1, (DX)
-	VMOVUPS      64(DX), Z1
-	VBROADCASTSS 4(BX), Z2
-	VFMADD231PS  Z0, Z2, Z1
-	VMOVUPS      Z1, 64(DX)
-	VMOVUPS      128(DX), Z1
-	VBROADCASTSS 8(BX), Z2
-	VFMADD231PS  Z0, Z2, Z1
-	VMOVUPS      Z1, 128(DX)
-	VMOVUPS      192(DX), Z1
-	VBROADCASTSS 12(BX), Z2
-	VFMADD231PS  Z0, Z2, Z1
-	VMOVUPS      Z1, 192(DX)
-	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
-	ADDQ         $0x00000010, BX
-	DECQ         SI
-	JNZ          pass
 	VZEROUPPER
 	RET
 
@@ -10374,6 +10567,131 @@ pass:
 	VZEROUPPER
 	RET
 
+// func attenuateAVX2(transmission *float32, loss *float32, phase *float32, rate float32, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·attenuateAVX2(SB), $0-40
+	MOVQ transmission+0(FP), AX
+	MOVQ loss+8(FP), CX
+	MOVQ phase+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (DX), Y0
+	VBROADCASTSS rate+24(FP), Y1
+	VMULPS       Y1, Y0, Y2
+	VBROADCASTSS constants<>+152(SB), Y3
+	VMULPS       Y3, Y2, Y3
+	VBROADCASTSS constants<>+60(SB), Y4
+	VMAXPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+64(SB), Y4
+	VMINPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+68(SB), Y4
+	VADDPS       Y4, Y3, Y4
+	VBROADCASTSS constants<>+68(SB), Y5
+	VSUBPS       Y5, Y4, Y5
+	VSUBPS       Y5, Y3, Y3
+	VBROADCASTSS constants<>+72(SB), Y5
+	VBROADCASTSS constants<>+76(SB), Y6
+	VFMADD231PS  Y5, Y3, Y6
+	VBROADCASTSS constants<>+80(SB), Y5
+	VFMADD231PS  Y6, Y3, Y5
+	VBROADCASTSS constants<>+84(SB), Y6
+	VFMADD231PS  Y5, Y3, Y6
+	VBROADCASTSS constants<>+88(SB), Y5
+	VFMADD231PS  Y6, Y3, Y5
+	VBROADCASTSS constants<>+92(SB), Y6
+	VFMADD231PS  Y5, Y3, Y6
+	VBROADCASTSS constants<>+96(SB), Y5
+	VFMADD231PS  Y6, Y3, Y5
+	VPSLLD       $0x17, Y4, Y3
+	VMULPS       Y3, Y5, Y3
+	VMOVUPS      Y3, (AX)
+	VBROADCASTSS constants<>+204(SB), Y4
+	VBROADCASTSS constants<>+184(SB), Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS constants<>+212(SB), Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+216(SB), Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS constants<>+0(SB), Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+96(SB), Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VMULPS       Y0, Y5, Y0
+	VBROADCASTSS constants<>+100(SB), Y4
+	VANDPS       Y4, Y2, Y2
+	VBROADCASTSS constants<>+220(SB), Y4
+	VSUBPS       Y4, Y2, Y2
+	VBROADCASTSS constants<>+96(SB), Y4
+	VSUBPS       Y3, Y4, Y3
+	VDIVPS       Y1, Y3, Y1
+	VXORPS       Y1, Y0, Y0
+	VPSRAD       $0x1f, Y2, Y2
+	VANDPS       Y2, Y0, Y0
+	VXORPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      32(DX), Y0
+	VBROADCASTSS rate+24(FP), Y1
+	VMULPS       Y1, Y0, Y2
+	VBROADCASTSS constants<>+152(SB), Y3
+	VMULPS       Y3, Y2, Y3
+	VBROADCASTSS constants<>+60(SB), Y4
+	VMAXPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+64(SB), Y4
+	VMINPS       Y4, Y3, Y3
+	VBROADCASTSS constants<>+68(SB), Y4
+	VADDPS       Y4, Y3, Y4
+	VBROADCASTSS constants<>+68(SB), Y5
+	VSUBPS       Y5, Y4, Y5
+	VSUBPS       Y5, Y3, Y3
+	VBROADCASTSS constants<>+72(SB), Y5
+	VBROADCASTSS constants<>+76(SB), Y6
+	VFMADD231PS  Y5, Y3, Y6
+	VBROADCASTSS constants<>+80(SB), Y5
+	VFMADD231PS  Y6, Y3, Y5
+	VBROADCASTSS constants<>+84(SB), Y6
+	VFMADD231PS  Y5, Y3, Y6
+	VBROADCASTSS constants<>+88(SB), Y5
+	VFMADD231PS  Y6, Y3, Y5
+	VBROADCASTSS constants<>+92(SB), Y6
+	VFMADD231PS  Y5, Y3, Y6
+	VBROADCASTSS constants<>+96(SB), Y5
+	VFMADD231PS  Y6, Y3, Y5
+	VPSLLD       $0x17, Y4, Y3
+	VMULPS       Y3, Y5, Y3
+	VMOVUPS      Y3, 32(AX)
+	VBROADCASTSS constants<>+204(SB), Y4
+	VBROADCASTSS constants<>+184(SB), Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS constants<>+212(SB), Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+216(SB), Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS constants<>+0(SB), Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VBROADCASTSS constants<>+96(SB), Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VMULPS       Y0, Y5, Y0
+	VBROADCASTSS constants<>+100(SB), Y4
+	VANDPS       Y4, Y2, Y2
+	VBROADCASTSS constants<>+220(SB), Y4
+	VSUBPS       Y4, Y2, Y2
+	VBROADCASTSS constants<>+96(SB), Y4
+	VSUBPS       Y3, Y4, Y3
+	VDIVPS       Y1, Y3, Y1
+	VXORPS       Y1, Y0, Y0
+	VPSRAD       $0x1f, Y2, Y2
+	VANDPS       Y2, Y0, Y0
+	VXORPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(CX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func perturbAVX2(dst *float32, wave *float32, h *float32, re float32, im float32, n int)
 // Requires: AVX, FMA3
 TEXT ·perturbAVX2(SB), $0-40
@@ -10583,7 +10901,7 @@ pass:
 	VMOVUPS      (DX), Y2
 	VMULPS       Y1, Y1, Y3
 	VFMADD231PS  Y0, Y0, Y3
-	VBROADCASTSS constants<>+212(SB), Y4
+	VBROADCASTSS constants<>+224(SB), Y4
 	VADDPS       Y4, Y3, Y3
 	VSQRTPS      Y3, Y3
 	VDIVPS       Y3, Y2, Y3
@@ -10603,7 +10921,7 @@ pass:
 	VMOVUPS      32(DX), Y2
 	VMULPS       Y1, Y1, Y3
 	VFMADD231PS  Y0, Y0, Y3
-	VBROADCASTSS constants<>+212(SB), Y4
+	VBROADCASTSS constants<>+224(SB), Y4
 	VADDPS       Y4, Y3, Y3
 	VSQRTPS      Y3, Y3
 	VDIVPS       Y3, Y2, Y3
@@ -10626,107 +10944,115 @@ pass:
 	VZEROUPPER
 	RET
 
-// func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull float32, knee float32, rounding float32, n int)
+// func shrinkWaveAVX2(re *float32, im *float32, near *float32, pull *float32, amplitude *float32, knee float32, rounding float32, n int)
 // Requires: AVX, FMA3
-TEXT ·shrinkWaveAVX2(SB), $0-48
+TEXT ·shrinkWaveAVX2(SB), $0-56
 	MOVQ re+0(FP), AX
 	MOVQ im+8(FP), CX
 	MOVQ near+16(FP), DX
-	MOVQ n+40(FP), BX
+	MOVQ pull+24(FP), BX
+	MOVQ amplitude+32(FP), SI
+	MOVQ n+48(FP), DI
 
 pass:
-	VMOVUPS      (AX), Y0
-	VBROADCASTSS constants<>+96(SB), Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      (CX), Y2
-	VBROADCASTSS pull+24(FP), Y3
-	VBROADCASTSS knee+28(FP), Y4
-	VMULPS       Y4, Y3, Y3
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSS constants<>+96(SB), Y2
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      (CX), Y3
+	VBROADCASTSS knee+40(FP), Y4
+	VMULPS       Y4, Y0, Y0
 	VMOVUPS      (DX), Y5
 	VBROADCASTSS constants<>+100(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VADDPS       Y5, Y4, Y4
-	VMULPS       Y2, Y2, Y5
-	VFMADD231PS  Y0, Y0, Y5
-	VBROADCASTSS constants<>+212(SB), Y6
+	VMULPS       Y3, Y3, Y5
+	VFMADD231PS  Y1, Y1, Y5
+	VBROADCASTSS constants<>+224(SB), Y6
 	VADDPS       Y6, Y5, Y5
 	VSQRTPS      Y5, Y5
 	VMULPS       Y5, Y4, Y4
-	VDIVPS       Y4, Y3, Y3
-	VSUBPS       Y3, Y1, Y3
+	VDIVPS       Y4, Y0, Y0
+	VSUBPS       Y0, Y2, Y0
 	VBROADCASTSS constants<>+144(SB), Y4
-	VMAXPS       Y4, Y3, Y3
-	VFMADD213PS  Y1, Y3, Y0
-	VMULPS       Y3, Y2, Y2
-	VMULPS       Y2, Y2, Y3
-	VFMADD231PS  Y0, Y0, Y3
-	VBROADCASTSS constants<>+212(SB), Y4
+	VMAXPS       Y4, Y0, Y0
+	VFMADD213PS  Y2, Y0, Y1
+	VMULPS       Y0, Y3, Y0
+	VMULPS       Y0, Y0, Y3
+	VFMADD231PS  Y1, Y1, Y3
+	VBROADCASTSS constants<>+224(SB), Y4
 	VADDPS       Y4, Y3, Y3
 	VSQRTPS      Y3, Y3
-	VDIVPS       Y3, Y1, Y3
-	VSUBPS       Y1, Y3, Y4
-	VBROADCASTSS rounding+32(FP), Y5
-	VFMADD213PS  Y1, Y5, Y4
+	VDIVPS       Y3, Y2, Y3
+	VMOVUPS      (SI), Y4
+	VMULPS       Y4, Y3, Y4
+	VSUBPS       Y2, Y4, Y4
+	VBROADCASTSS rounding+44(FP), Y5
+	VFMADD213PS  Y2, Y5, Y4
 	VMINPS       Y3, Y4, Y3
+	VMULPS       Y3, Y1, Y1
 	VMULPS       Y3, Y0, Y0
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y2, (CX)
-	VSUBPS       Y1, Y0, Y0
-	VMULPS       Y2, Y2, Y1
-	VFMADD231PS  Y0, Y0, Y1
-	VBROADCASTSS constants<>+212(SB), Y0
-	VADDPS       Y0, Y1, Y0
+	VMOVUPS      Y1, (AX)
+	VMOVUPS      Y0, (CX)
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y0, Y0, Y0
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS constants<>+224(SB), Y1
+	VADDPS       Y1, Y0, Y0
 	VSQRTPS      Y0, Y0
 	VMOVUPS      Y0, (DX)
-	VMOVUPS      32(AX), Y0
-	VBROADCASTSS constants<>+96(SB), Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      32(CX), Y2
-	VBROADCASTSS pull+24(FP), Y3
-	VBROADCASTSS knee+28(FP), Y4
-	VMULPS       Y4, Y3, Y3
+	VMOVUPS      32(BX), Y0
+	VMOVUPS      32(AX), Y1
+	VBROADCASTSS constants<>+96(SB), Y2
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      32(CX), Y3
+	VBROADCASTSS knee+40(FP), Y4
+	VMULPS       Y4, Y0, Y0
 	VMOVUPS      32(DX), Y5
 	VBROADCASTSS constants<>+100(SB), Y6
 	VANDPS       Y6, Y5, Y5
 	VADDPS       Y5, Y4, Y4
-	VMULPS       Y2, Y2, Y5
-	VFMADD231PS  Y0, Y0, Y5
-	VBROADCASTSS constants<>+212(SB), Y6
+	VMULPS       Y3, Y3, Y5
+	VFMADD231PS  Y1, Y1, Y5
+	VBROADCASTSS constants<>+224(SB), Y6
 	VADDPS       Y6, Y5, Y5
 	VSQRTPS      Y5, Y5
 	VMULPS       Y5, Y4, Y4
-	VDIVPS       Y4, Y3, Y3
-	VSUBPS       Y3, Y1, Y3
+	VDIVPS       Y4, Y0, Y0
+	VSUBPS       Y0, Y2, Y0
 	VBROADCASTSS constants<>+144(SB), Y4
-	VMAXPS       Y4, Y3, Y3
-	VFMADD213PS  Y1, Y3, Y0
-	VMULPS       Y3, Y2, Y2
-	VMULPS       Y2, Y2, Y3
-	VFMADD231PS  Y0, Y0, Y3
-	VBROADCASTSS constants<>+212(SB), Y4
+	VMAXPS       Y4, Y0, Y0
+	VFMADD213PS  Y2, Y0, Y1
+	VMULPS       Y0, Y3, Y0
+	VMULPS       Y0, Y0, Y3
+	VFMADD231PS  Y1, Y1, Y3
+	VBROADCASTSS constants<>+224(SB), Y4
 	VADDPS       Y4, Y3, Y3
 	VSQRTPS      Y3, Y3
-	VDIVPS       Y3, Y1, Y3
-	VSUBPS       Y1, Y3, Y4
-	VBROADCASTSS rounding+32(FP), Y5
-	VFMADD213PS  Y1, Y5, Y4
+	VDIVPS       Y3, Y2, Y3
+	VMOVUPS      32(SI), Y4
+	VMULPS       Y4, Y3, Y4
+	VSUBPS       Y2, Y4, Y4
+	VBROADCASTSS rounding+44(FP), Y5
+	VFMADD213PS  Y2, Y5, Y4
 	VMINPS       Y3, Y4, Y3
+	VMULPS       Y3, Y1, Y1
 	VMULPS       Y3, Y0, Y0
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y0, 32(AX)
-	VMOVUPS      Y2, 32(CX)
-	VSUBPS       Y1, Y0, Y0
-	VMULPS       Y2, Y2, Y1
-	VFMADD231PS  Y0, Y0, Y1
-	VBROADCASTSS constants<>+212(SB), Y0
-	VADDPS       Y0, Y1, Y0
+	VMOVUPS      Y1, 32(AX)
+	VMOVUPS      Y0, 32(CX)
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y0, Y0, Y0
+	VFMADD231PS  Y1, Y1, Y0
+	VBROADCASTSS constants<>+224(SB), Y1
+	VADDPS       Y1, Y0, Y0
 	VSQRTPS      Y0, Y0
 	VMOVUPS      Y0, 32(DX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, DX
-	DECQ         BX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -10796,7 +11122,7 @@ pass:
 	VMULPS       Y3, Y2, Y2
 	VMOVUPS      (AX), Y3
 	VFMADD231PS  Y2, Y1, Y3
-	VBROADCASTSS constants<>+216(SB), Y1
+	VBROADCASTSS constants<>+228(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VMULPS       Y0, Y2, Y0
@@ -10819,7 +11145,7 @@ pass:
 	VMULPS       Y3, Y2, Y2
 	VMOVUPS      32(AX), Y3
 	VFMADD231PS  Y2, Y1, Y3
-	VBROADCASTSS constants<>+216(SB), Y1
+	VBROADCASTSS constants<>+228(SB), Y1
 	VBROADCASTSS constants<>+0(SB), Y4
 	VFMADD231PS  Y3, Y1, Y4
 	VMULPS       Y0, Y2, Y0
@@ -10849,7 +11175,7 @@ TEXT ·kullbackLeiblerAVX2(SB), $0-32
 
 pass:
 	VMOVUPS      (AX), Y0
-	VBROADCASTSS constants<>+220(SB), Y1
+	VBROADCASTSS constants<>+232(SB), Y1
 	VMAXPS       Y0, Y1, Y0
 	VMOVUPS      (CX), Y1
 	VSUBPS       Y0, Y1, Y2
@@ -10885,20 +11211,20 @@ pass:
 	VBROADCASTSS constants<>+92(SB), Y0
 	VMULPS       Y0, Y5, Y0
 	VFMSUB213PS  Y2, Y1, Y0
-	VBROADCASTSS constants<>+224(SB), Y4
-	VBROADCASTSS constants<>+228(SB), Y5
+	VBROADCASTSS constants<>+236(SB), Y4
+	VBROADCASTSS constants<>+240(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+232(SB), Y4
+	VBROADCASTSS constants<>+244(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VBROADCASTSS constants<>+188(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+216(SB), Y4
+	VBROADCASTSS constants<>+228(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VMULPS       Y3, Y4, Y4
 	VMULPS       Y2, Y4, Y2
 	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+236(SB), Y4
+	VBROADCASTSS constants<>+248(SB), Y4
 	VSUBPS       Y4, Y3, Y3
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
@@ -10911,7 +11237,7 @@ pass:
 	VXORPS       Y0, Y1, Y0
 	VADDPS       Y0, Y15, Y15
 	VMOVUPS      32(AX), Y0
-	VBROADCASTSS constants<>+220(SB), Y1
+	VBROADCASTSS constants<>+232(SB), Y1
 	VMAXPS       Y0, Y1, Y0
 	VMOVUPS      32(CX), Y1
 	VSUBPS       Y0, Y1, Y2
@@ -10947,20 +11273,20 @@ pass:
 	VBROADCASTSS constants<>+92(SB), Y0
 	VMULPS       Y0, Y5, Y0
 	VFMSUB213PS  Y2, Y1, Y0
-	VBROADCASTSS constants<>+224(SB), Y4
-	VBROADCASTSS constants<>+228(SB), Y5
+	VBROADCASTSS constants<>+236(SB), Y4
+	VBROADCASTSS constants<>+240(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+232(SB), Y4
+	VBROADCASTSS constants<>+244(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VBROADCASTSS constants<>+188(SB), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS constants<>+216(SB), Y4
+	VBROADCASTSS constants<>+228(SB), Y4
 	VFMADD231PS  Y5, Y3, Y4
 	VMULPS       Y3, Y4, Y4
 	VMULPS       Y2, Y4, Y2
 	VBROADCASTSS constants<>+100(SB), Y4
 	VANDPS       Y4, Y3, Y3
-	VBROADCASTSS constants<>+236(SB), Y4
+	VBROADCASTSS constants<>+248(SB), Y4
 	VSUBPS       Y4, Y3, Y3
 	VXORPS       Y0, Y2, Y2
 	VPSRAD       $0x1f, Y3, Y3
@@ -10981,31 +11307,39 @@ pass:
 	VZEROUPPER
 	RET
 
-// func gradientAscendAVX2(gx *float32, gy *float32, x *float32, right *float32, below *float32, sigma float32, radius float32, n int)
+// func gradientAscendAVX2(gx *float32, gy *float32, x *float32, right *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
 // Requires: AVX, FMA3
-TEXT ·gradientAscendAVX2(SB), $0-56
+TEXT ·gradientAscendAVX2(SB), $0-80
 	MOVQ gx+0(FP), AX
 	MOVQ gy+8(FP), CX
 	MOVQ x+16(FP), DX
 	MOVQ right+24(FP), BX
 	MOVQ below+32(FP), SI
-	MOVQ n+48(FP), DI
+	MOVQ down+40(FP), DI
+	MOVQ share+48(FP), R8
+	MOVQ n+72(FP), R9
 
 pass:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      (BX), Y1
 	VSUBPS       Y0, Y1, Y1
+	VBROADCASTSS across+56(FP), Y2
+	VMULPS       Y2, Y1, Y1
 	VMOVUPS      (SI), Y2
 	VSUBPS       Y0, Y2, Y0
+	VMOVUPS      (DI), Y2
+	VMULPS       Y2, Y0, Y0
 	VMOVUPS      (AX), Y2
 	VMOVUPS      (CX), Y3
-	VBROADCASTSS sigma+40(FP), Y4
+	VBROADCASTSS sigma+60(FP), Y4
 	VFMADD231PS  Y1, Y4, Y2
 	VFMADD231PS  Y0, Y4, Y3
 	VMULPS       Y3, Y3, Y0
 	VFMADD231PS  Y2, Y2, Y0
+	VMOVUPS      (R8), Y1
+	VBROADCASTSS scale+64(FP), Y4
+	VMULPS       Y4, Y1, Y1
 	VSQRTPS      Y0, Y0
-	VBROADCASTSS radius+44(FP), Y1
 	VMAXPS       Y1, Y0, Y0
 	VDIVPS       Y0, Y1, Y0
 	VMULPS       Y0, Y2, Y1
@@ -11015,17 +11349,23 @@ pass:
 	VMOVUPS      32(DX), Y0
 	VMOVUPS      32(BX), Y1
 	VSUBPS       Y0, Y1, Y1
+	VBROADCASTSS across+56(FP), Y2
+	VMULPS       Y2, Y1, Y1
 	VMOVUPS      32(SI), Y2
 	VSUBPS       Y0, Y2, Y0
+	VMOVUPS      32(DI), Y2
+	VMULPS       Y2, Y0, Y0
 	VMOVUPS      32(AX), Y2
 	VMOVUPS      32(CX), Y3
-	VBROADCASTSS sigma+40(FP), Y4
+	VBROADCASTSS sigma+60(FP), Y4
 	VFMADD231PS  Y1, Y4, Y2
 	VFMADD231PS  Y0, Y4, Y3
 	VMULPS       Y3, Y3, Y0
 	VFMADD231PS  Y2, Y2, Y0
+	VMOVUPS      32(R8), Y1
+	VBROADCASTSS scale+64(FP), Y4
+	VMULPS       Y4, Y1, Y1
 	VSQRTPS      Y0, Y0
-	VBROADCASTSS radius+44(FP), Y1
 	VMAXPS       Y1, Y0, Y0
 	VDIVPS       Y0, Y1, Y0
 	VMULPS       Y0, Y2, Y1
@@ -11037,123 +11377,369 @@ pass:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
-	DECQ         DI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
 	JNZ          pass
 	VZEROUPPER
 	RET
 
-// func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, n int)
-// Requires: AVX
-TEXT ·gradientAdjointAVX2(SB), $0-48
+// func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int)
+// Requires: AVX, FMA3
+TEXT ·gradientAdjointAVX2(SB), $0-64
 	MOVQ dst+0(FP), AX
 	MOVQ left+8(FP), CX
 	MOVQ gx+16(FP), DX
 	MOVQ above+24(FP), BX
 	MOVQ gy+32(FP), SI
-	MOVQ n+40(FP), DI
+	MOVQ down+40(FP), DI
+	MOVQ n+56(FP), R8
 
 pass:
-	VMOVUPS (CX), Y0
-	VMOVUPS (DX), Y1
-	VSUBPS  Y1, Y0, Y0
-	VMOVUPS (BX), Y1
-	VMOVUPS (SI), Y2
-	VSUBPS  Y2, Y1, Y1
-	VADDPS  Y1, Y0, Y0
-	VMOVUPS (AX), Y1
-	VADDPS  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VMOVUPS 32(DX), Y1
-	VSUBPS  Y1, Y0, Y0
-	VMOVUPS 32(BX), Y1
-	VMOVUPS 32(SI), Y2
-	VSUBPS  Y2, Y1, Y1
-	VADDPS  Y1, Y0, Y0
-	VMOVUPS 32(AX), Y1
-	VADDPS  Y1, Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    $0x00000040, AX
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, BX
-	ADDQ    $0x00000040, SI
-	DECQ    DI
-	JNZ     pass
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSS across+48(FP), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      (DI), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      32(AX), Y1
+	VBROADCASTSS across+48(FP), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      32(BX), Y0
+	VMOVUPS      32(SI), Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      32(DI), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	DECQ         R8
+	JNZ          pass
 	VZEROUPPER
 	RET
 
-// func gradientLengthsAVX2(x *float32, right *float32, below *float32, n int, total *[16]float32)
+// func gradientLengthsAVX2(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 // Requires: AVX, FMA3
-TEXT ·gradientLengthsAVX2(SB), $0-40
-	MOVQ   x+0(FP), AX
-	MOVQ   right+8(FP), CX
-	MOVQ   below+16(FP), DX
+TEXT ·gradientLengthsAVX2(SB), $0-64
+	MOVQ   dst+0(FP), AX
+	MOVQ   x+8(FP), CX
+	MOVQ   right+16(FP), DX
+	MOVQ   below+24(FP), BX
+	MOVQ   down+32(FP), SI
 	VXORPS Y15, Y15, Y15
-	MOVQ   n+24(FP), BX
+	MOVQ   n+48(FP), DI
 
 pass:
-	VMOVUPS     (AX), Y0
-	VMOVUPS     (CX), Y1
-	VSUBPS      Y0, Y1, Y1
-	VMOVUPS     (DX), Y2
-	VSUBPS      Y0, Y2, Y0
-	VMULPS      Y0, Y0, Y0
-	VFMADD231PS Y1, Y1, Y0
-	VSQRTPS     Y0, Y0
-	VADDPS      Y0, Y15, Y15
-	VMOVUPS     32(AX), Y0
-	VMOVUPS     32(CX), Y1
-	VSUBPS      Y0, Y1, Y1
-	VMOVUPS     32(DX), Y2
-	VSUBPS      Y0, Y2, Y0
-	VMULPS      Y0, Y0, Y0
-	VFMADD231PS Y1, Y1, Y0
-	VSQRTPS     Y0, Y0
-	VADDPS      Y0, Y15, Y15
-	ADDQ        $0x00000040, AX
-	ADDQ        $0x00000040, CX
-	ADDQ        $0x00000040, DX
-	DECQ        BX
-	JNZ         pass
-	MOVQ        total+32(FP), AX
-	VMOVUPS     Y15, (AX)
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VBROADCASTSS across+40(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      (BX), Y2
+	VSUBPS       Y0, Y2, Y0
+	VMOVUPS      (SI), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y0, Y0, Y0
+	VFMADD231PS  Y1, Y1, Y0
+	VSQRTPS      Y0, Y1
+	VMOVUPS      Y1, (AX)
+	VADDPS       Y0, Y15, Y15
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VBROADCASTSS across+40(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      32(BX), Y2
+	VSUBPS       Y0, Y2, Y0
+	VMOVUPS      32(SI), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y0, Y0, Y0
+	VFMADD231PS  Y1, Y1, Y0
+	VSQRTPS      Y0, Y1
+	VMOVUPS      Y1, 32(AX)
+	VADDPS       Y0, Y15, Y15
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	MOVQ         total+56(FP), AX
+	VMOVUPS      Y15, (AX)
 	VZEROUPPER
 	RET
 
-// func gradientSquaresAVX2(x *float32, right *float32, below *float32, n int, total *[16]float32)
+// func hessianAscendAVX2(xx *float32, yy *float32, xy *float32, above *float32, here *float32, below *float32, down *float32, share *float32, across float32, sigma float32, scale float32, n int)
 // Requires: AVX, FMA3
-TEXT ·gradientSquaresAVX2(SB), $0-40
-	MOVQ   x+0(FP), AX
-	MOVQ   right+8(FP), CX
-	MOVQ   below+16(FP), DX
-	VXORPS Y15, Y15, Y15
-	MOVQ   n+24(FP), BX
+TEXT ·hessianAscendAVX2(SB), $0-88
+	MOVQ xx+0(FP), AX
+	MOVQ yy+8(FP), CX
+	MOVQ xy+16(FP), DX
+	MOVQ above+24(FP), BX
+	MOVQ here+32(FP), SI
+	MOVQ below+40(FP), DI
+	MOVQ down+48(FP), R8
+	MOVQ share+56(FP), R9
+	MOVQ n+80(FP), R10
 
 pass:
-	VMOVUPS     (AX), Y0
-	VMOVUPS     (CX), Y1
-	VSUBPS      Y0, Y1, Y1
-	VMOVUPS     (DX), Y2
-	VSUBPS      Y0, Y2, Y0
-	VMULPS      Y0, Y0, Y0
-	VFMADD231PS Y1, Y1, Y0
-	VADDPS      Y0, Y15, Y15
-	VMOVUPS     32(AX), Y0
-	VMOVUPS     32(CX), Y1
-	VSUBPS      Y0, Y1, Y1
-	VMOVUPS     32(DX), Y2
-	VSUBPS      Y0, Y2, Y0
-	VMULPS      Y0, Y0, Y0
-	VFMADD231PS Y1, Y1, Y0
-	VADDPS      Y0, Y15, Y15
-	ADDQ        $0x00000040, AX
-	ADDQ        $0x00000040, CX
-	ADDQ        $0x00000040, DX
-	DECQ        BX
-	JNZ         pass
-	MOVQ        total+32(FP), AX
-	VMOVUPS     Y15, (AX)
+	VMOVUPS      (BX), Y0
+	VMOVUPS      4(SI), Y1
+	VMOVUPS      8(SI), Y2
+	VMOVUPS      4(DI), Y3
+	VSUBPS       Y1, Y2, Y2
+	VSUBPS       Y1, Y3, Y4
+	VMOVUPS      (SI), Y5
+	VSUBPS       Y5, Y1, Y5
+	VSUBPS       Y5, Y2, Y5
+	VBROADCASTSS across+64(FP), Y6
+	VMULPS       Y6, Y5, Y5
+	VSUBPS       Y0, Y1, Y0
+	VSUBPS       Y0, Y4, Y0
+	VMOVUPS      (R8), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      8(DI), Y1
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      (AX), Y2
+	VBROADCASTSS sigma+68(FP), Y3
+	VFMADD231PS  Y3, Y5, Y2
+	VMOVUPS      (CX), Y4
+	VFMADD231PS  Y3, Y0, Y4
+	VMOVUPS      (DX), Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VADDPS       Y0, Y0, Y1
+	VMULPS       Y4, Y4, Y3
+	VFMADD231PS  Y2, Y2, Y3
+	VFMADD231PS  Y1, Y0, Y3
+	VMOVUPS      (R9), Y1
+	VBROADCASTSS scale+72(FP), Y5
+	VMULPS       Y5, Y1, Y1
+	VSQRTPS      Y3, Y3
+	VMAXPS       Y1, Y3, Y3
+	VDIVPS       Y3, Y1, Y1
+	VMULPS       Y1, Y2, Y2
+	VMOVUPS      Y2, (AX)
+	VMULPS       Y1, Y4, Y2
+	VMOVUPS      Y2, (CX)
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      32(BX), Y0
+	VMOVUPS      36(SI), Y1
+	VMOVUPS      40(SI), Y2
+	VMOVUPS      36(DI), Y3
+	VSUBPS       Y1, Y2, Y2
+	VSUBPS       Y1, Y3, Y4
+	VMOVUPS      32(SI), Y5
+	VSUBPS       Y5, Y1, Y5
+	VSUBPS       Y5, Y2, Y5
+	VBROADCASTSS across+64(FP), Y6
+	VMULPS       Y6, Y5, Y5
+	VSUBPS       Y0, Y1, Y0
+	VSUBPS       Y0, Y4, Y0
+	VMOVUPS      32(R8), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      40(DI), Y1
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      32(AX), Y2
+	VBROADCASTSS sigma+68(FP), Y3
+	VFMADD231PS  Y3, Y5, Y2
+	VMOVUPS      32(CX), Y4
+	VFMADD231PS  Y3, Y0, Y4
+	VMOVUPS      32(DX), Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VADDPS       Y0, Y0, Y1
+	VMULPS       Y4, Y4, Y3
+	VFMADD231PS  Y2, Y2, Y3
+	VFMADD231PS  Y1, Y0, Y3
+	VMOVUPS      32(R9), Y1
+	VBROADCASTSS scale+72(FP), Y5
+	VMULPS       Y5, Y1, Y1
+	VSQRTPS      Y3, Y3
+	VMAXPS       Y1, Y3, Y3
+	VDIVPS       Y3, Y1, Y1
+	VMULPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 32(AX)
+	VMULPS       Y1, Y4, Y2
+	VMOVUPS      Y2, 32(CX)
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(DX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func hessianAdjointAVX2(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int)
+// Requires: AVX, FMA3
+TEXT ·hessianAdjointAVX2(SB), $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ xx+8(FP), CX
+	MOVQ xy+16(FP), DX
+	MOVQ xyAbove+24(FP), BX
+	MOVQ yy+32(FP), SI
+	MOVQ yyAbove+40(FP), DI
+	MOVQ yyBelow+48(FP), R8
+	MOVQ down+56(FP), R9
+	MOVQ n+72(FP), R10
+
+pass:
+	VMOVUPS      4(DX), Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      (BX), Y1
+	VMOVUPS      4(BX), Y2
+	VSUBPS       Y2, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSS constants<>+252(SB), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      4(CX), Y0
+	VMOVUPS      (CX), Y3
+	VMOVUPS      8(CX), Y4
+	VADDPS       Y4, Y3, Y3
+	VFNMADD231PS Y0, Y2, Y3
+	VBROADCASTSS across+64(FP), Y0
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (DI), Y3
+	VMOVUPS      (R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VFNMADD231PS Y0, Y2, Y3
+	VMOVUPS      (R9), Y0
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPS      Y1, (AX)
+	VMOVUPS      36(DX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      32(BX), Y1
+	VMOVUPS      36(BX), Y2
+	VSUBPS       Y2, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      32(AX), Y1
+	VBROADCASTSS constants<>+252(SB), Y2
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      36(CX), Y0
+	VMOVUPS      32(CX), Y3
+	VMOVUPS      40(CX), Y4
+	VADDPS       Y4, Y3, Y3
+	VFNMADD231PS Y0, Y2, Y3
+	VBROADCASTSS across+64(FP), Y0
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPS      32(SI), Y0
+	VMOVUPS      32(DI), Y3
+	VMOVUPS      32(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VFNMADD231PS Y0, Y2, Y3
+	VMOVUPS      32(R9), Y0
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func hessianLengthsAVX2(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
+// Requires: AVX, FMA3
+TEXT ·hessianLengthsAVX2(SB), $0-64
+	MOVQ   dst+0(FP), AX
+	MOVQ   above+8(FP), CX
+	MOVQ   here+16(FP), DX
+	MOVQ   below+24(FP), BX
+	MOVQ   down+32(FP), SI
+	VXORPS Y15, Y15, Y15
+	MOVQ   n+48(FP), DI
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      4(DX), Y1
+	VMOVUPS      8(DX), Y2
+	VMOVUPS      4(BX), Y3
+	VSUBPS       Y1, Y2, Y2
+	VSUBPS       Y1, Y3, Y4
+	VMOVUPS      (DX), Y5
+	VSUBPS       Y5, Y1, Y5
+	VSUBPS       Y5, Y2, Y5
+	VBROADCASTSS across+40(FP), Y6
+	VMULPS       Y6, Y5, Y5
+	VSUBPS       Y0, Y1, Y0
+	VSUBPS       Y0, Y4, Y0
+	VMOVUPS      (SI), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      8(BX), Y1
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y2, Y1, Y1
+	VADDPS       Y1, Y1, Y2
+	VMULPS       Y0, Y0, Y0
+	VFMADD231PS  Y5, Y5, Y0
+	VFMADD231PS  Y2, Y1, Y0
+	VSQRTPS      Y0, Y1
+	VMOVUPS      Y1, (AX)
+	VADDPS       Y0, Y15, Y15
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      36(DX), Y1
+	VMOVUPS      40(DX), Y2
+	VMOVUPS      36(BX), Y3
+	VSUBPS       Y1, Y2, Y2
+	VSUBPS       Y1, Y3, Y4
+	VMOVUPS      32(DX), Y5
+	VSUBPS       Y5, Y1, Y5
+	VSUBPS       Y5, Y2, Y5
+	VBROADCASTSS across+40(FP), Y6
+	VMULPS       Y6, Y5, Y5
+	VSUBPS       Y0, Y1, Y0
+	VSUBPS       Y0, Y4, Y0
+	VMOVUPS      32(SI), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      40(BX), Y1
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y2, Y1, Y1
+	VADDPS       Y1, Y1, Y2
+	VMULPS       Y0, Y0, Y0
+	VFMADD231PS  Y5, Y5, Y0
+	VFMADD231PS  Y2, Y1, Y0
+	VSQRTPS      Y0, Y1
+	VMOVUPS      Y1, 32(AX)
+	VADDPS       Y0, Y15, Y15
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	MOVQ         total+56(FP), AX
+	VMOVUPS      Y15, (AX)
 	VZEROUPPER
 	RET
 
@@ -11245,89 +11831,118 @@ pass:
 	VZEROUPPER
 	RET
 
-// func boundsValueAVX2(x *float32, pull *float32, offset *float32, scale float32, n int, total *[16]float32)
-// Requires: AVX, FMA3
-TEXT ·boundsValueAVX2(SB), $0-48
+// func sumAbsAVX2(x *float32, n int, total *[16]float32)
+// Requires: AVX
+TEXT ·sumAbsAVX2(SB), $0-24
 	MOVQ   x+0(FP), AX
-	MOVQ   pull+8(FP), CX
-	MOVQ   offset+16(FP), DX
 	VXORPS Y15, Y15, Y15
-	MOVQ   n+32(FP), BX
+	MOVQ   n+8(FP), CX
 
 pass:
 	VMOVUPS      (AX), Y0
-	VMOVUPS      (CX), Y1
-	VBROADCASTSS constants<>+96(SB), Y2
-	VMINPS       Y2, Y1, Y1
-	VMOVUPS      (DX), Y2
-	VBROADCASTSS scale+24(FP), Y3
-	VMULPS       Y3, Y1, Y1
-	VBROADCASTSS constants<>+100(SB), Y3
-	VANDPS       Y3, Y0, Y3
-	VMULPS       Y3, Y1, Y1
-	VFMADD231PS  Y2, Y0, Y1
-	VADDPS       Y1, Y15, Y15
+	VBROADCASTSS constants<>+100(SB), Y1
+	VANDPS       Y1, Y0, Y0
+	VADDPS       Y0, Y15, Y15
 	VMOVUPS      32(AX), Y0
-	VMOVUPS      32(CX), Y1
-	VBROADCASTSS constants<>+96(SB), Y2
-	VMINPS       Y2, Y1, Y1
-	VMOVUPS      32(DX), Y2
-	VBROADCASTSS scale+24(FP), Y3
-	VMULPS       Y3, Y1, Y1
-	VBROADCASTSS constants<>+100(SB), Y3
-	VANDPS       Y3, Y0, Y3
-	VMULPS       Y3, Y1, Y1
-	VFMADD231PS  Y2, Y0, Y1
-	VADDPS       Y1, Y15, Y15
+	VBROADCASTSS constants<>+100(SB), Y1
+	VANDPS       Y1, Y0, Y0
+	VADDPS       Y0, Y15, Y15
 	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
-	ADDQ         $0x00000040, DX
-	DECQ         BX
+	DECQ         CX
 	JNZ          pass
-	MOVQ         total+40(FP), AX
+	MOVQ         total+16(FP), AX
 	VMOVUPS      Y15, (AX)
 	VZEROUPPER
 	RET
 
-// func reweightAVX2(pull *float32, x *float32, knee float32, n int)
+// func reweightAVX2(share *float32, x *float32, role *float32, knee float32, n int)
 // Requires: AVX, AVX2
-TEXT ·reweightAVX2(SB), $0-32
-	MOVQ pull+0(FP), AX
+TEXT ·reweightAVX2(SB), $0-40
+	MOVQ share+0(FP), AX
 	MOVQ x+8(FP), CX
-	MOVQ n+24(FP), DX
+	MOVQ role+16(FP), DX
+	MOVQ n+32(FP), BX
 
 pass:
 	VMOVUPS      (CX), Y0
-	VMOVUPS      (AX), Y1
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS constants<>+100(SB), Y2
+	VANDPS       Y2, Y0, Y0
+	VBROADCASTSS knee+24(FP), Y2
+	VDIVPS       Y2, Y0, Y0
 	VBROADCASTSS constants<>+96(SB), Y2
-	VSUBPS       Y1, Y2, Y2
-	VBROADCASTSS constants<>+100(SB), Y3
-	VANDPS       Y3, Y0, Y0
-	VBROADCASTSS knee+16(FP), Y3
-	VADDPS       Y0, Y3, Y0
-	VDIVPS       Y0, Y3, Y0
-	VXORPS       Y0, Y1, Y1
-	VPSRAD       $0x1f, Y2, Y2
+	VSUBPS       Y0, Y2, Y0
+	VBROADCASTSS constants<>+144(SB), Y3
+	VMAXPS       Y3, Y0, Y0
+	VSUBPS       Y1, Y2, Y3
+	VSUBPS       Y2, Y1, Y2
+	VMULPS       Y0, Y1, Y0
+	VXORPS       Y0, Y2, Y1
+	VPSRAD       $0x1f, Y3, Y2
 	VANDPS       Y2, Y1, Y1
 	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, (AX)
 	VMOVUPS      32(CX), Y0
-	VMOVUPS      32(AX), Y1
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS constants<>+100(SB), Y2
+	VANDPS       Y2, Y0, Y0
+	VBROADCASTSS knee+24(FP), Y2
+	VDIVPS       Y2, Y0, Y0
 	VBROADCASTSS constants<>+96(SB), Y2
-	VSUBPS       Y1, Y2, Y2
-	VBROADCASTSS constants<>+100(SB), Y3
-	VANDPS       Y3, Y0, Y0
-	VBROADCASTSS knee+16(FP), Y3
-	VADDPS       Y0, Y3, Y0
-	VDIVPS       Y0, Y3, Y0
-	VXORPS       Y0, Y1, Y1
-	VPSRAD       $0x1f, Y2, Y2
+	VSUBPS       Y0, Y2, Y0
+	VBROADCASTSS constants<>+144(SB), Y3
+	VMAXPS       Y3, Y0, Y0
+	VSUBPS       Y1, Y2, Y3
+	VSUBPS       Y2, Y1, Y2
+	VMULPS       Y0, Y1, Y0
+	VXORPS       Y0, Y2, Y1
+	VPSRAD       $0x1f, Y3, Y2
 	VANDPS       Y2, Y1, Y1
 	VXORPS       Y0, Y1, Y0
 	VMOVUPS      Y0, 32(AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
-	DECQ         DX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func yieldAVX2(share *float32, size *float32, column *float32, row float32, knee float32, n int)
+// Requires: AVX
+TEXT ·yieldAVX2(SB), $0-40
+	MOVQ share+0(FP), AX
+	MOVQ size+8(FP), CX
+	MOVQ column+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS row+24(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VBROADCASTSS knee+28(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+100(SB), Y3
+	VANDPS       Y3, Y0, Y0
+	VADDPS       Y0, Y2, Y0
+	VDIVPS       Y0, Y1, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS row+24(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VBROADCASTSS knee+28(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+100(SB), Y3
+	VANDPS       Y3, Y0, Y0
+	VADDPS       Y0, Y2, Y0
+	VDIVPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -11357,116 +11972,6 @@ pass:
 	JNZ          pass
 	MOVQ         total+16(FP), AX
 	VMOVUPS      Y15, (AX)
-	VZEROUPPER
-	RET
-
-// func splineSpreadAVX2(dst *float32, x *float32, y *float32, controls *float32, weights *float32, n int)
-// Requires: AVX, FMA3
-TEXT ·splineSpreadAVX2(SB), $0-48
-	MOVQ dst+0(FP), AX
-	MOVQ x+8(FP), CX
-	MOVQ y+16(FP), DX
-	MOVQ controls+24(FP), BX
-	MOVQ weights+32(FP), SI
-	MOVQ n+40(FP), DI
-
-pass:
-	VMOVUPS      (CX), Y0
-	VMOVUPS      (DX), Y1
-	VMOVUPS      (BX), Y2
-	VBROADCASTSS (SI), Y3
-	VBROADCASTSS constants<>+144(SB), Y4
-	VFMADD231PS  Y2, Y3, Y4
-	VMOVUPS      64(BX), Y2
-	VBROADCASTSS 4(SI), Y3
-	VFMADD231PS  Y2, Y3, Y4
-	VMOVUPS      128(BX), Y2
-	VBROADCASTSS 8(SI), Y3
-	VFMADD231PS  Y2, Y3, Y4
-	VMOVUPS      192(BX), Y2
-	VBROADCASTSS 12(SI), Y3
-	VFMADD231PS  Y2, Y3, Y4
-	VFMADD231PS  Y1, Y4, Y0
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      32(CX), Y0
-	VMOVUPS      32(DX), Y1
-	VMOVUPS      32(BX), Y2
-	VBROADCASTSS (SI), Y3
-	VBROADCASTSS constants<>+144(SB), Y4
-	VFMADD231PS  Y2, Y3, Y4
-	VMOVUPS      96(BX), Y2
-	VBROADCASTSS 4(SI), Y3
-	VFMADD231PS  Y2, Y3, Y4
-	VMOVUPS      160(BX), Y2
-	VBROADCASTSS 8(SI), Y3
-	VFMADD231PS  Y2, Y3, Y4
-	VMOVUPS      224(BX), Y2
-	VBROADCASTSS 12(SI), Y3
-	VFMADD231PS  Y2, Y3, Y4
-	VFMADD231PS  Y1, Y4, Y0
-	VMOVUPS      Y0, 32(AX)
-	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
-	ADDQ         $0x00000040, DX
-	ADDQ         $0x00000010, SI
-	DECQ         DI
-	JNZ          pass
-	VZEROUPPER
-	RET
-
-// func splineCollectAVX2(x *float32, y *float32, controls *float32, weights *float32, n int)
-// Requires: AVX, FMA3
-TEXT ·splineCollectAVX2(SB), $0-40
-	MOVQ x+0(FP), AX
-	MOVQ y+8(FP), CX
-	MOVQ controls+16(FP), DX
-	MOVQ weights+24(FP), BX
-	MOVQ n+32(FP), SI
-
-pass:
-	VMOVUPS      (AX), Y0
-	VMOVUPS      (CX), Y1
-	VMULPS       Y1, Y0, Y0
-	VMOVUPS      (DX), Y1
-	VBROADCASTSS (BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, (DX)
-	VMOVUPS      64(DX), Y1
-	VBROADCASTSS 4(BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, 64(DX)
-	VMOVUPS      128(DX), Y1
-	VBROADCASTSS 8(BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, 128(DX)
-	VMOVUPS      192(DX), Y1
-	VBROADCASTSS 12(BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, 192(DX)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      32(CX), Y1
-	VMULPS       Y1, Y0, Y0
-	VMOVUPS      32(DX), Y1
-	VBROADCASTSS (BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, 32(DX)
-	VMOVUPS      96(DX), Y1
-	VBROADCASTSS 4(BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, 96(DX)
-	VMOVUPS      160(DX), Y1
-	VBROADCASTSS 8(BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, 160(DX)
-	VMOVUPS      224(DX), Y1
-	VBROADCASTSS 12(BX), Y2
-	VFMADD231PS  Y0, Y2, Y1
-	VMOVUPS      Y1, 224(DX)
-	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
-	ADDQ         $0x00000010, BX
-	DECQ         SI
-	JNZ          pass
 	VZEROUPPER
 	RET
 

@@ -2769,6 +2769,45 @@ func transmitGo(wave []float32, phase []float32, absorption []float32, betaDelta
 	}
 }
 
+func attenuateGo(transmission []float32, loss []float32, phase []float32, rate float32) {
+	loss = loss[:len(transmission)]
+	phase = phase[:len(transmission)]
+	for i := range transmission {
+		v0 := phase[i]
+		v1 := v0 * rate
+		v2 := v1 * float32(-1.442695)
+		v3 := greater(v2, float32(-60))
+		v4 := lesser(v3, float32(60))
+		v5 := v4 + float32(1.2583039e+07)
+		v6 := v5 - float32(1.2583039e+07)
+		v7 := v4 - v6
+		v8 := float32(0.0001540353)*v7 + float32(0.0013333558)
+		v9 := v8*v7 + float32(0.009618129)
+		v10 := v9*v7 + float32(0.05550411)
+		v11 := v10*v7 + float32(0.2402265)
+		v12 := v11*v7 + float32(0.6931472)
+		v13 := v12*v7 + float32(1)
+		v14 := fromBits(bits(v5) << 23)
+		v15 := v13 * v14
+		transmission[i] = v15
+		v16 := float32(-0.0013888889)*v1 + float32(0.008333334)
+		v17 := v16*v1 + float32(-0.041666668)
+		v18 := v17*v1 + float32(0.16666667)
+		v19 := v18*v1 + float32(-0.5)
+		v20 := v19*v1 + float32(1)
+		v21 := v20 * v0
+		v22 := fromBits(bits(v1) & bits(fromBits(0x7fffffff)))
+		v23 := v22 - float32(0.25)
+		v24 := float32(1) - v15
+		v25 := v24 / rate
+		v26 := fromBits(bits(v21) ^ bits(v25))
+		v27 := fromBits(uint32(int32(bits(v23)) >> 31))
+		v28 := fromBits(bits(v26) & bits(v27))
+		v29 := fromBits(bits(v28) ^ bits(v25))
+		loss[i] = v29
+	}
+}
+
 func perturbGo(dst []float32, wave []float32, h []float32, re float32, im float32, n int) {
 	for i := range n {
 		at0 := (*[Lanes]float32)(wave[i*32+0:])
@@ -2907,45 +2946,50 @@ func modulusCorrectionGo(dst []float32, wave []float32, modulus []float32, n int
 	}
 }
 
-func shrinkWaveGo(re []float32, im []float32, near []float32, pull float32, knee float32, rounding float32) {
+func shrinkWaveGo(re []float32, im []float32, near []float32, pull []float32, amplitude []float32, knee float32, rounding float32) {
 	im = im[:len(re)]
 	near = near[:len(re)]
+	pull = pull[:len(re)]
+	amplitude = amplitude[:len(re)]
 	for i := range re {
-		v0 := re[i]
-		v1 := v0 - float32(1)
-		v2 := im[i]
-		v3 := pull * knee
-		v4 := near[i]
-		v5 := fromBits(bits(v4) & bits(fromBits(0x7fffffff)))
-		v6 := knee + v5
-		v7 := v2 * v2
-		v8 := v1*v1 + v7
-		v9 := v8 + float32(1e-12)
-		v10 := float32(math.Sqrt(float64(v9)))
-		v11 := v6 * v10
-		v12 := v3 / v11
-		v13 := float32(1) - v12
-		v14 := greater(v13, float32(0))
-		v15 := v1*v14 + float32(1)
-		v16 := v2 * v14
-		v17 := v16 * v16
-		v18 := v15*v15 + v17
-		v19 := v18 + float32(1e-12)
-		v20 := float32(math.Sqrt(float64(v19)))
-		v21 := float32(1) / v20
-		v22 := v21 - float32(1)
-		v23 := rounding*v22 + float32(1)
-		v24 := lesser(v23, v21)
-		v25 := v15 * v24
-		v26 := v16 * v24
-		re[i] = v25
-		im[i] = v26
-		v27 := v25 - float32(1)
-		v28 := v26 * v26
-		v29 := v27*v27 + v28
-		v30 := v29 + float32(1e-12)
-		v31 := float32(math.Sqrt(float64(v30)))
-		near[i] = v31
+		v0 := pull[i]
+		v1 := re[i]
+		v2 := v1 - float32(1)
+		v3 := im[i]
+		v4 := v0 * knee
+		v5 := near[i]
+		v6 := fromBits(bits(v5) & bits(fromBits(0x7fffffff)))
+		v7 := knee + v6
+		v8 := v3 * v3
+		v9 := v2*v2 + v8
+		v10 := v9 + float32(1e-12)
+		v11 := float32(math.Sqrt(float64(v10)))
+		v12 := v7 * v11
+		v13 := v4 / v12
+		v14 := float32(1) - v13
+		v15 := greater(v14, float32(0))
+		v16 := v2*v15 + float32(1)
+		v17 := v3 * v15
+		v18 := v17 * v17
+		v19 := v16*v16 + v18
+		v20 := v19 + float32(1e-12)
+		v21 := float32(math.Sqrt(float64(v20)))
+		v22 := float32(1) / v21
+		v23 := amplitude[i]
+		v24 := v22 * v23
+		v25 := v24 - float32(1)
+		v26 := rounding*v25 + float32(1)
+		v27 := lesser(v26, v22)
+		v28 := v16 * v27
+		v29 := v17 * v27
+		re[i] = v28
+		im[i] = v29
+		v30 := v28 - float32(1)
+		v31 := v29 * v29
+		v32 := v30*v30 + v31
+		v33 := v32 + float32(1e-12)
+		v34 := float32(math.Sqrt(float64(v33)))
+		near[i] = v34
 	}
 }
 
@@ -3040,83 +3084,220 @@ func kullbackLeiblerGo(model []float32, counts []float32) float64 {
 	return total
 }
 
-func gradientAscendGo(gx []float32, gy []float32, x []float32, right []float32, below []float32, sigma float32, radius float32) {
+func gradientAscendGo(gx []float32, gy []float32, x []float32, right []float32, below []float32, down []float32, share []float32, across float32, sigma float32, scale float32) {
 	gy = gy[:len(gx)]
 	x = x[:len(gx)]
 	right = right[:len(gx)]
 	below = below[:len(gx)]
+	down = down[:len(gx)]
+	share = share[:len(gx)]
 	for i := range gx {
 		v0 := x[i]
 		v1 := right[i]
 		v2 := v1 - v0
-		v3 := below[i]
-		v4 := v3 - v0
-		v5 := gx[i]
-		v6 := gy[i]
-		v7 := v2*sigma + v5
-		v8 := v4*sigma + v6
-		v9 := v8 * v8
-		v10 := v7*v7 + v9
-		v11 := float32(math.Sqrt(float64(v10)))
-		v12 := greater(v11, radius)
-		v13 := radius / v12
-		v14 := v7 * v13
-		v15 := v8 * v13
-		gx[i] = v14
-		gy[i] = v15
+		v3 := v2 * across
+		v4 := below[i]
+		v5 := v4 - v0
+		v6 := down[i]
+		v7 := v5 * v6
+		v8 := gx[i]
+		v9 := gy[i]
+		v10 := v3*sigma + v8
+		v11 := v7*sigma + v9
+		v12 := v11 * v11
+		v13 := v10*v10 + v12
+		v14 := share[i]
+		v15 := v14 * scale
+		v16 := float32(math.Sqrt(float64(v13)))
+		v17 := greater(v16, v15)
+		v18 := v15 / v17
+		v19 := v10 * v18
+		v20 := v11 * v18
+		gx[i] = v19
+		gy[i] = v20
 	}
 }
 
-func gradientAdjointGo(dst []float32, left []float32, gx []float32, above []float32, gy []float32) {
+func gradientAdjointGo(dst []float32, left []float32, gx []float32, above []float32, gy []float32, down []float32, across float32) {
 	left = left[:len(dst)]
 	gx = gx[:len(dst)]
 	above = above[:len(dst)]
 	gy = gy[:len(dst)]
+	down = down[:len(dst)]
 	for i := range dst {
 		v0 := left[i]
 		v1 := gx[i]
 		v2 := v0 - v1
-		v3 := above[i]
-		v4 := gy[i]
-		v5 := v3 - v4
-		v6 := v2 + v5
-		v7 := dst[i]
-		v8 := v6 + v7
-		dst[i] = v8
+		v3 := dst[i]
+		v4 := v2*across + v3
+		v5 := above[i]
+		v6 := gy[i]
+		v7 := v5 - v6
+		v8 := down[i]
+		v9 := v7*v8 + v4
+		dst[i] = v9
 	}
 }
 
-func gradientLengthsGo(x []float32, right []float32, below []float32) float64 {
+func gradientLengthsGo(dst []float32, x []float32, right []float32, below []float32, down []float32, across float32) float64 {
 	total := 0.0
-	right = right[:len(x)]
-	below = below[:len(x)]
-	for i := range x {
+	x = x[:len(dst)]
+	right = right[:len(dst)]
+	below = below[:len(dst)]
+	down = down[:len(dst)]
+	for i := range dst {
 		v0 := x[i]
 		v1 := right[i]
 		v2 := v1 - v0
-		v3 := below[i]
-		v4 := v3 - v0
-		v5 := v4 * v4
-		v6 := v2*v2 + v5
-		v7 := float32(math.Sqrt(float64(v6)))
-		total += float64(v7)
+		v3 := v2 * across
+		v4 := below[i]
+		v5 := v4 - v0
+		v6 := down[i]
+		v7 := v5 * v6
+		v8 := v7 * v7
+		v9 := v3*v3 + v8
+		v10 := float32(math.Sqrt(float64(v9)))
+		dst[i] = v10
+		total += float64(v9)
 	}
 	return total
 }
 
-func gradientSquaresGo(x []float32, right []float32, below []float32) float64 {
+func hessianAscendGo(xx []float32, yy []float32, xy []float32, above []float32, here []float32, below []float32, down []float32, share []float32, across float32, sigma float32, scale float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(above[i*16+0:])
+		at1 := (*[Lanes]float32)(here[i*16+1:])
+		at2 := (*[Lanes]float32)(here[i*16+2:])
+		at3 := (*[Lanes]float32)(below[i*16+1:])
+		at4 := (*[Lanes]float32)(here[i*16+0:])
+		at5 := (*[Lanes]float32)(down[i*16+0:])
+		at6 := (*[Lanes]float32)(below[i*16+2:])
+		at7 := (*[Lanes]float32)(xx[i*16+0:])
+		at8 := (*[Lanes]float32)(yy[i*16+0:])
+		at9 := (*[Lanes]float32)(xy[i*16+0:])
+		at10 := (*[Lanes]float32)(share[i*16+0:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := at2[lane]
+			v3 := at3[lane]
+			v4 := v2 - v1
+			v5 := v3 - v1
+			v6 := at4[lane]
+			v7 := v1 - v6
+			v8 := v4 - v7
+			v9 := v8 * across
+			v10 := v1 - v0
+			v11 := v5 - v10
+			v12 := at5[lane]
+			v13 := v11 * v12
+			v14 := at6[lane]
+			v15 := v14 - v3
+			v16 := v15 - v4
+			v17 := at7[lane]
+			v18 := sigma*v9 + v17
+			v19 := at8[lane]
+			v20 := sigma*v13 + v19
+			v21 := at9[lane]
+			v22 := sigma*v16 + v21
+			v23 := v22 + v22
+			v24 := v20 * v20
+			v25 := v18*v18 + v24
+			v26 := v23*v22 + v25
+			v27 := at10[lane]
+			v28 := v27 * scale
+			v29 := float32(math.Sqrt(float64(v26)))
+			v30 := greater(v29, v28)
+			v31 := v28 / v30
+			v32 := v18 * v31
+			at7[lane] = v32
+			v33 := v20 * v31
+			at8[lane] = v33
+			v34 := v22 * v31
+			at9[lane] = v34
+		}
+	}
+}
+
+func hessianAdjointGo(dst []float32, xx []float32, xy []float32, xyAbove []float32, yy []float32, yyAbove []float32, yyBelow []float32, down []float32, across float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(xy[i*16+1:])
+		at1 := (*[Lanes]float32)(xy[i*16+0:])
+		at2 := (*[Lanes]float32)(xyAbove[i*16+0:])
+		at3 := (*[Lanes]float32)(xyAbove[i*16+1:])
+		at4 := (*[Lanes]float32)(dst[i*16+0:])
+		at5 := (*[Lanes]float32)(xx[i*16+1:])
+		at6 := (*[Lanes]float32)(xx[i*16+0:])
+		at7 := (*[Lanes]float32)(xx[i*16+2:])
+		at8 := (*[Lanes]float32)(yy[i*16+0:])
+		at9 := (*[Lanes]float32)(yyAbove[i*16+0:])
+		at10 := (*[Lanes]float32)(yyBelow[i*16+0:])
+		at11 := (*[Lanes]float32)(down[i*16+0:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := v0 - v1
+			v3 := at2[lane]
+			v4 := at3[lane]
+			v5 := v3 - v4
+			v6 := v2 + v5
+			v7 := at4[lane]
+			v8 := v6*float32(2) + v7
+			v9 := at5[lane]
+			v10 := at6[lane]
+			v11 := at7[lane]
+			v12 := v10 + v11
+			v13 := v12 - v9*float32(2)
+			v14 := v13*across + v8
+			v15 := at8[lane]
+			v16 := at9[lane]
+			v17 := at10[lane]
+			v18 := v16 + v17
+			v19 := v18 - v15*float32(2)
+			v20 := at11[lane]
+			v21 := v19*v20 + v14
+			at4[lane] = v21
+		}
+	}
+}
+
+func hessianLengthsGo(dst []float32, above []float32, here []float32, below []float32, down []float32, across float32, n int) float64 {
 	total := 0.0
-	right = right[:len(x)]
-	below = below[:len(x)]
-	for i := range x {
-		v0 := x[i]
-		v1 := right[i]
-		v2 := v1 - v0
-		v3 := below[i]
-		v4 := v3 - v0
-		v5 := v4 * v4
-		v6 := v2*v2 + v5
-		total += float64(v6)
+	for i := range n {
+		at0 := (*[Lanes]float32)(above[i*16+0:])
+		at1 := (*[Lanes]float32)(here[i*16+1:])
+		at2 := (*[Lanes]float32)(here[i*16+2:])
+		at3 := (*[Lanes]float32)(below[i*16+1:])
+		at4 := (*[Lanes]float32)(here[i*16+0:])
+		at5 := (*[Lanes]float32)(down[i*16+0:])
+		at6 := (*[Lanes]float32)(below[i*16+2:])
+		at7 := (*[Lanes]float32)(dst[i*16+0:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v2 := at2[lane]
+			v3 := at3[lane]
+			v4 := v2 - v1
+			v5 := v3 - v1
+			v6 := at4[lane]
+			v7 := v1 - v6
+			v8 := v4 - v7
+			v9 := v8 * across
+			v10 := v1 - v0
+			v11 := v5 - v10
+			v12 := at5[lane]
+			v13 := v11 * v12
+			v14 := at6[lane]
+			v15 := v14 - v3
+			v16 := v15 - v4
+			v17 := v16 + v16
+			v18 := v13 * v13
+			v19 := v9*v9 + v18
+			v20 := v17*v16 + v19
+			v21 := float32(math.Sqrt(float64(v20)))
+			at7[lane] = v21
+			total += float64(v20)
+		}
 	}
 	return total
 }
@@ -3156,38 +3337,49 @@ func boundsAdjointGo(dst []float32, z []float32, offset []float32, scale float32
 	}
 }
 
-func boundsValueGo(x []float32, pull []float32, offset []float32, scale float32) float64 {
+func sumAbsGo(x []float32) float64 {
 	total := 0.0
-	pull = pull[:len(x)]
-	offset = offset[:len(x)]
 	for i := range x {
 		v0 := x[i]
-		v1 := pull[i]
-		v2 := lesser(v1, float32(1))
-		v3 := offset[i]
-		v4 := v2 * scale
-		v5 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
-		v6 := v4 * v5
-		v7 := v3*v0 + v6
-		total += float64(v7)
+		v1 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
+		total += float64(v1)
 	}
 	return total
 }
 
-func reweightGo(pull []float32, x []float32, knee float32) {
-	x = x[:len(pull)]
-	for i := range pull {
+func reweightGo(share []float32, x []float32, role []float32, knee float32) {
+	x = x[:len(share)]
+	role = role[:len(share)]
+	for i := range share {
 		v0 := x[i]
-		v1 := pull[i]
-		v2 := float32(1) - v1
-		v3 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
-		v4 := knee + v3
-		v5 := knee / v4
-		v6 := fromBits(bits(v1) ^ bits(v5))
-		v7 := fromBits(uint32(int32(bits(v2)) >> 31))
-		v8 := fromBits(bits(v6) & bits(v7))
-		v9 := fromBits(bits(v8) ^ bits(v5))
-		pull[i] = v9
+		v1 := role[i]
+		v2 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
+		v3 := v2 / knee
+		v4 := float32(1) - v3
+		v5 := greater(v4, float32(0))
+		v6 := float32(1) - v1
+		v7 := v1 - float32(1)
+		v8 := v1 * v5
+		v9 := fromBits(bits(v7) ^ bits(v8))
+		v10 := fromBits(uint32(int32(bits(v6)) >> 31))
+		v11 := fromBits(bits(v9) & bits(v10))
+		v12 := fromBits(bits(v11) ^ bits(v8))
+		share[i] = v12
+	}
+}
+
+func yieldGo(share []float32, size []float32, column []float32, row float32, knee float32) {
+	size = size[:len(share)]
+	column = column[:len(share)]
+	for i := range share {
+		v0 := size[i]
+		v1 := column[i]
+		v2 := v1 * row
+		v3 := v2 * knee
+		v4 := fromBits(bits(v0) & bits(fromBits(0x7fffffff)))
+		v5 := knee + v4
+		v6 := v3 / v5
+		share[i] = v6
 	}
 }
 
@@ -3201,66 +3393,4 @@ func cubesGo(x []float32) float64 {
 		total += float64(v3)
 	}
 	return total
-}
-
-func splineSpreadGo(dst []float32, x []float32, y []float32, controls []float32, weights []float32, n int) {
-	for i := range n {
-		at0 := (*[Lanes]float32)(x[i*16+0:])
-		at1 := (*[Lanes]float32)(y[i*16+0:])
-		at2 := (*[Lanes]float32)(controls[i*0+0:])
-		v3 := weights[i*4+0]
-		at3 := (*[Lanes]float32)(controls[i*0+16:])
-		v6 := weights[i*4+1]
-		at4 := (*[Lanes]float32)(controls[i*0+32:])
-		v9 := weights[i*4+2]
-		at5 := (*[Lanes]float32)(controls[i*0+48:])
-		v12 := weights[i*4+3]
-		at6 := (*[Lanes]float32)(dst[i*16+0:])
-		for lane := range Lanes {
-			v0 := at0[lane]
-			v1 := at1[lane]
-			v2 := at2[lane]
-			v4 := v2*v3 + float32(0)
-			v5 := at3[lane]
-			v7 := v5*v6 + v4
-			v8 := at4[lane]
-			v10 := v8*v9 + v7
-			v11 := at5[lane]
-			v13 := v11*v12 + v10
-			v14 := v1*v13 + v0
-			at6[lane] = v14
-		}
-	}
-}
-
-func splineCollectGo(x []float32, y []float32, controls []float32, weights []float32, n int) {
-	for i := range n {
-		at0 := (*[Lanes]float32)(x[i*16+0:])
-		at1 := (*[Lanes]float32)(y[i*16+0:])
-		at2 := (*[Lanes]float32)(controls[i*0+0:])
-		v4 := weights[i*4+0]
-		at3 := (*[Lanes]float32)(controls[i*0+16:])
-		v7 := weights[i*4+1]
-		at4 := (*[Lanes]float32)(controls[i*0+32:])
-		v10 := weights[i*4+2]
-		at5 := (*[Lanes]float32)(controls[i*0+48:])
-		v13 := weights[i*4+3]
-		for lane := range Lanes {
-			v0 := at0[lane]
-			v1 := at1[lane]
-			v2 := v0 * v1
-			v3 := at2[lane]
-			v5 := v2*v4 + v3
-			at2[lane] = v5
-			v6 := at3[lane]
-			v8 := v2*v7 + v6
-			at3[lane] = v8
-			v9 := at4[lane]
-			v11 := v2*v10 + v9
-			at4[lane] = v11
-			v12 := at5[lane]
-			v14 := v2*v13 + v12
-			at5[lane] = v14
-		}
-	}
 }

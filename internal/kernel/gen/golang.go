@@ -128,6 +128,8 @@ func (k *kernel) entry() string {
 	switch {
 	case k.reduction != nil && k.reduction.op == opLargest:
 		fmt.Fprintf(&b, "return max(largestLane(&total), %s)\n", tail)
+	case k.reduction != nil && !k.flat:
+		b.WriteString("return sumLanes(&total)\n")
 	case k.reduction != nil:
 		fmt.Fprintf(&b, "return sumLanes(&total) + %s\n", tail)
 	case k.flat:

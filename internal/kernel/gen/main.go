@@ -11,7 +11,7 @@ import (
 )
 
 func main() {
-	kernels := slices.Concat(fourierKernels(), vectorKernels(), waveKernels(), poissonKernels(), penaltyKernels(), splineKernels())
+	kernels := slices.Concat(fourierKernels(), vectorKernels(), waveKernels(), poissonKernels(), slopeKernels(), curvatureKernels(), boundsKernels())
 	if err := writeGo(kernels); err != nil {
 		log.Fatal(err)
 	}

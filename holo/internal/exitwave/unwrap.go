@@ -9,10 +9,10 @@ func (w *Wave) at(i int32) complex128 {
 	return complex(float64(w.parts[i]), float64(w.parts[len(w.parts)/2+int(i)]))
 }
 
-// Unwrap sets phase to the φ of the wave exp(−iφ), with the most common
-// multiple of 2π at 0. It spreads along the gentlest steps first, so that it
+// Unwrap sets phase to the φ of the wave exp(−iφ), with the multiple of 2π
+// at 0 that is most common where start is 0. It spreads along the gentlest steps first, so that it
 // comes last to the steep edges and dark points where the turns are in doubt.
-func (w *Wave) Unwrap(phase []float32) {
+func (w *Wave) Unwrap(phase, start []float32) {
 	type step struct{ from, to int32 }
 	const levels = 128
 	var queue [levels][]step
@@ -38,18 +38,22 @@ func (w *Wave) Unwrap(phase []float32) {
 			}
 		}
 	}
-	removeTurns(phase)
+	removeTurns(phase, start)
 }
 
+// neighbours names i itself for one beyond the edge.
 func (w *Wave) neighbours(i int32) [4]int32 {
-	n, cols := int32(w.rows*w.cols), int32(w.cols)
-	start, col := i-i%cols, i%cols
-	return [4]int32{start + (col+1)%cols, start + (col+cols-1)%cols, (i + cols) % n, (i + n - cols) % n}
+	rows, cols := int32(w.rows), int32(w.cols)
+	row, col := i/cols, i%cols
+	return [4]int32{i + min(1, cols-1-col), i - min(1, col), i + min(1, rows-1-row)*cols, i - min(1, row)*cols}
 }
 
-func removeTurns(phase []float32) {
+func removeTurns(phase, start []float32) {
 	counts, commonest := map[int]int{}, 0
-	for _, x := range phase {
+	for i, x := range phase {
+		if start[i] != 0 {
+			continue
+		}
 		turns := int(math.Round(float64(x) / (2 * math.Pi)))
 		if counts[turns]++; counts[turns] > counts[commonest] {
 			commonest = turns

@@ -4,12 +4,13 @@
 // around the object serves it as a reference.
 //
 // The method is relaxed averaged alternating reflections (RAAR), between the
-// measured modulus and a prior: the wave is 1 in much of the frame, varies
+// measured modulus and a prior: the wave is 1 beside the specimen, varies
 // little, and is no stronger than the beam.
 package exitwave
 
 import (
 	"context"
+	"math"
 	"math/cmplx"
 
 	"github.com/phaseret/phaseret/fresnel"
@@ -20,7 +21,7 @@ import (
 	"github.com/phaseret/phaseret/sobolev"
 )
 
-// A Wave covers a Setup's padded grid, in row-major order.
+// A Wave covers a Setup's frame, in row-major order.
 type Wave struct {
 	rows, cols int
 	// parts holds the real parts and then the imaginary ones.
@@ -32,21 +33,27 @@ type Wave struct {
 const (
 	// The wave is compared every checkEvery iterations, until it changes by
 	// less than the share steady of its scattered part.
-	checkEvery, maxIterations, steady = 25, 600, 0.04
+	checkEvery, maxIterations, steady = 25, 300, 0.04
 	// beta is RAAR's relaxation. Near 1 it leaves wrong minima more readily.
 	beta = 0.96
 	// The prior pulls the wave to 1, less so where it is farther than knee from
 	// there within the neighbourhood, in pixels. smoothing weighs its variation.
 	pull, knee, neighbourhood, smoothing = 0.5, 0.1, 1.5, 0.05
+	// rounding is how far each iteration moves the wave's modulus to that of the start.
+	rounding = 0.3
+	// Nothing is pulled where the start exceeds this share of its peak: a column would be erased.
+	inside = 0.2
 )
 
 // Retrieve takes the modulus of the wave at the detector, as a data vector of
 // fresnel.Operator that is 1 in the empty beam and negative where unmeasured.
-func Retrieve(ctx context.Context, setup fresnel.Setup, modulus []float32) (*Wave, error) {
+// start is a rough phase on the Setup's Grid, and 0 where the beam may be empty.
+func Retrieve(ctx context.Context, setup fresnel.Setup, modulus, start []float32) (*Wave, error) {
 	r, err := newRetrieval(setup, modulus)
 	if err != nil {
 		return nil, err
 	}
+	r.begin(start)
 	before := kernel.Alloc(len(r.parts))
 	for k := 1; k <= maxIterations && ctx.Err() == nil; k++ {
 		r.iterate()
@@ -60,7 +67,7 @@ func Retrieve(ctx context.Context, setup fresnel.Setup, modulus []float32) (*Wav
 		r.ops.Copy(before, r.parts)
 	}
 	r.Transforms += r.torus.Transforms()
-	return &r.Wave, ctx.Err()
+	return r.cropped(), ctx.Err()
 }
 
 type retrieval struct {
@@ -72,11 +79,11 @@ type retrieval struct {
 	// x is the reflected iterate, and correction what it lacks of the data.
 	x, correction, modulus, lack []float32
 	// near is the wave's distance from 1, which weakens the pull around it.
-	near       []float32
-	smooth     *sobolev.Multiplier
-	variations [2]*sobolev.Variation
-	shrink     *parallel.Loop[struct{}]
-	ops        *vec.Ops[float32]
+	near, pull, amplitude []float32
+	smooth                *sobolev.Multiplier
+	variations            [2]*sobolev.Variation
+	shrink                *parallel.Loop[struct{}]
+	ops                   *vec.Ops[float32]
 }
 
 func newRetrieval(setup fresnel.Setup, modulus []float32) (*retrieval, error) {
@@ -90,11 +97,9 @@ func newRetrieval(setup fresnel.Setup, modulus []float32) (*retrieval, error) {
 		Wave: Wave{rows: rows, cols: cols, parts: kernel.Alloc(2 * n)}, setup: setup, torus: torus,
 		propagator: fft.NewSeparable(rows, cols, setup.Rows, setup.Cols, setup.Threads),
 		x:          kernel.Alloc(2 * n), correction: kernel.Alloc(2 * n), near: kernel.Alloc(n),
+		pull: kernel.Alloc(n), amplitude: kernel.Alloc(n),
 		modulus: modulus, lack: kernel.Alloc(2 * len(modulus) / len(setup.Numbers)),
 		smooth: torus.Gaussian(neighbourhood), ops: vec.New[float32](setup.Threads),
-	}
-	for i := range n {
-		r.x[i] = 1
 	}
 	for _, number := range setup.Numbers {
 		r.transfers = append(r.transfers, r.propagator.NewTransfer(
@@ -105,16 +110,24 @@ func newRetrieval(setup fresnel.Setup, modulus []float32) (*retrieval, error) {
 		r.variations[part] = torus.Variation(1)
 		r.variations[part].Alpha = smoothing
 	}
-	// Only a pure phase object has a wave of modulus 1.
-	rounding := float32(0.3)
-	if setup.BetaDelta > 0 {
-		rounding = 0
-	}
 	r.shrink = parallel.NewLoop(setup.Threads, parallel.Chunk, func(_ *struct{}, lo, hi int) float64 {
-		kernel.ShrinkWave(r.parts[lo:hi], r.parts[n+lo:n+hi], r.near[lo:hi], pull, knee, rounding)
+		kernel.ShrinkWave(r.parts[lo:hi], r.parts[n+lo:n+hi], r.near[lo:hi], r.pull[lo:hi], r.amplitude[lo:hi], knee, rounding)
 		return 0
 	})
 	return r, nil
+}
+
+func (r *retrieval) begin(start []float32) {
+	limit := inside * kernel.MaxAbs(start)
+	for i, x := range start {
+		phase := float64(x)
+		amplitude := math.Exp(-r.setup.BetaDelta * phase)
+		sin, cos := math.Sincos(phase)
+		r.x[i], r.x[len(start)+i], r.amplitude[i] = float32(amplitude*cos), float32(-amplitude*sin), float32(amplitude)
+		if r.near[i] = float32(min(math.Abs(phase), 1)); math.Abs(phase) <= limit {
+			r.pull[i] = float32(pull * (1 - math.Abs(phase)/max(limit, math.SmallestNonzeroFloat32)))
+		}
+	}
 }
 
 func (r *retrieval) part(wave []float32, part int) []float32 {
@@ -171,4 +184,15 @@ func (r *retrieval) applyPrior(reach float64) {
 	}
 	r.smooth.Apply(r.near, r.near)
 	r.shrink.Run(len(r.near), struct{}{})
+}
+
+// cropped drops the padding, where the wave is hardly known.
+func (r *retrieval) cropped() *Wave {
+	w := &Wave{rows: r.setup.Rows, cols: r.setup.Cols, Transforms: r.Transforms}
+	for part := range 2 {
+		for row := range w.rows {
+			w.parts = append(w.parts, r.part(r.parts, part)[row*r.cols:][:w.cols]...)
+		}
+	}
+	return w
 }

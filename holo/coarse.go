@@ -1,0 +1,130 @@
+package holo
+
+import (
+	"context"
+	"math"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/holo/internal/air"
+	"github.com/phaseret/phaseret/holo/internal/grid"
+	"github.com/phaseret/phaseret/internal/kernel"
+)
+
+// A track is one line of fits, from the coarsest level on.
+type track struct {
+	*fit
+	scene scene
+	// even is the first look, under an even illumination.
+	even     scene
+	specimen specimen
+	hindsight
+}
+
+// hindsight is what judging a result needs from the coarsest level.
+type hindsight struct {
+	// first is the phase there, and sway how far other assumptions moved its low frequencies.
+	first      data.Frame
+	sway       float64
+	suspicions suspicions
+}
+
+// describe returns what the priors need to know of a specimen whose phase is 0 in the empty beam.
+func (j *job) describe(phase data.Frame, beam air.Mask, sign Sign) specimen {
+	s := specimen{
+		weight: j.weight(), nearness: nearness(j.levels[0].setup), noise: 1 / math.Sqrt(j.levels[0].measured.dose()),
+		interval: anyValue, hasAir: beam.Share() > 0, curved: j.settings.Penalty == Curvature,
+	}
+	if s.hasAir {
+		s.bulk, s.interval = j.coarsest().bulkShare(s.weight, height(phase.Pix)), j.settings.intervalFor(sign)
+	} else {
+		// A texture that fills the frame is rough everywhere. Only the prior holds
+		// its low frequencies, the less so the more distances there are.
+		const roughness, absorbingBulk = 0.6, 0.1
+		s.weight, s.bulk = roughness*s.weight, 1/float64(len(j.levels[0].setup.Numbers))
+		if j.coarsest().absorptionShowsBulk() {
+			s.bulk = absorbingBulk
+		}
+	}
+	return s
+}
+
+// anchored returns a phase of the coarsest level that is 0 in the empty beam.
+// Without one it is 0 everywhere: the linear phase of a texture is mostly error.
+func anchored(phase data.Frame, beam air.Mask, in interval) data.Frame {
+	out := data.NewFrame(phase.Rows, phase.Cols)
+	if beam.Share() == 0 {
+		return out
+	}
+	zero := beam.Mean(phase)
+	for i, x := range phase.Pix {
+		if !beam.Pix[i] {
+			out.Pix[i] = min(max(x-zero, in.low), in.high)
+		}
+	}
+	return out
+}
+
+// begin settles the coarsest level for one sign.
+func (j *job) begin(ctx context.Context, s scene, sign Sign) (track, error) {
+	start := anchored(s.picture, s.air, j.settings.intervalFor(sign))
+	if s.air.Share() == 0 && j.coarsest().absorptionShowsBulk() {
+		start = s.linear
+	}
+	t := track{scene: s, specimen: j.describe(start, s.air, sign)}
+	if s.shading != nil && t.specimen.hasAir {
+		// An illumination that is uneven is so at finer scales too, which ripple the empty beam.
+		const ripples = 8
+		t.specimen.noise += ripples * s.air.Spread(s.picture) / airKneeNoise
+	}
+	return j.settle(ctx, t, start)
+}
+
+// settle fits the low frequencies on the coarsest level, from a phase that is anchored.
+func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, error) {
+	const steps = 10
+	l := j.coarsest().under(t.scene.shading)
+	v, err := l.view()
+	if err != nil {
+		return t, err
+	}
+	operator, shade := v.operator(t.scene.shading, t.scene.air)
+	if t.fit, err = j.fit(v, operator, v.continued(start), l.coarseRecipe(t.specimen), j.pins(l, t.scene.air)); err != nil {
+		return t, err
+	}
+	if t.specimen.hasAir {
+		err = j.anchor(ctx, t.fit, grid.Grain(start))
+	}
+	if err == nil {
+		err = j.hold(ctx, t.fit, steps)
+	}
+	t.scene.shading = shade()
+	return t, err
+}
+
+// anchor does steps in which only the survey's empty beam is held at 0.
+func (j *job) anchor(ctx context.Context, f *fit, along grid.Direction) error {
+	// The padding follows the frame only slowly, so it is continued afresh after each round.
+	const rounds, steps = 3, 10
+	f.prior.growing = false
+	for round := range rounds {
+		if round > 0 {
+			f.continueAfresh(along)
+		}
+		if err := j.hold(ctx, f, steps); err != nil {
+			return err
+		}
+	}
+	f.prior.growing = true
+	return nil
+}
+
+// continueAfresh replaces the low frequencies of the padding by the frame's continuation.
+func (f *fit) continueAfresh(along grid.Direction) {
+	const width = 2 // pixels
+	phase, change := f.image(0), kernel.Alloc(f.view.grid.Len())
+	f.view.grid.Continue(change, f.phase(), along)
+	f.ops.Combine(change, 1, change, -1, phase)
+	f.torus.Gaussian(width).Apply(change, change)
+	f.ops.Combine(phase, 1, phase, 1, change)
+	f.newton.Refresh()
+}

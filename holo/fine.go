@@ -1,0 +1,153 @@
+package holo
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/holo/internal/air"
+	"github.com/phaseret/phaseret/irnm"
+)
+
+// coarseToFine is the method of the penalties Curvature and TV.
+func (j *job) coarseToFine(ctx context.Context, t track) (solution, error) {
+	t, err := j.weigh(ctx, t)
+	if err != nil {
+		return solution{}, err
+	}
+	if t.suspicions.sign, err = j.otherSignIsBetter(ctx, t); err != nil {
+		return solution{}, err
+	}
+	if t.suspicions.focus, err = j.betterFocus(ctx, t.scene); err != nil {
+		return solution{}, err
+	}
+	for index := max(0, len(j.levels)-2); index >= 0; index-- {
+		if t, err = j.refine(ctx, t, index, t.estimate); err != nil {
+			return solution{}, err
+		}
+		if t, err = j.unslip(ctx, t, index); err != nil {
+			return solution{}, err
+		}
+	}
+	gain, err := j.polish(ctx, t.fit)
+	if err != nil {
+		return solution{}, err
+	}
+	s := j.conclude(t)
+	// The prior adapts between steps, so a step that would raise the objective is no fault.
+	s.gain, s.weight, s.finished = gain, j.weight(), s.finished || t.stop == irnm.Stalled
+	return s, nil
+}
+
+// refine fits one of the finer levels, from any estimate.
+func (j *job) refine(ctx context.Context, t track, index int, start estimate) (track, error) {
+	const (
+		// Without an empty beam to hold them, the low frequencies take several times as long.
+		stepsBinned, stepsLast, timesWithoutAir = 10, 6, 3
+		// Below this Fresnel number refraction still displaces edges, and the wave
+		// is the better model of a phase that steps by less than gentleStep.
+		refractingNumber, gentleStep = 0.7, 2
+	)
+	l := j.levels[index].under(t.scene.shading)
+	start, t.fit = start.on(l.grid(), l.setup.Threads), nil
+	if index == 0 && l.setup.Transport && leastNumber(l.setup) < refractingNumber && countSteps(start.phase(), gentleStep) == 0 {
+		l.setup.Transport = false
+	}
+	l.release()
+	v, err := l.view()
+	if err != nil {
+		return t, err
+	}
+	if t.fit, err = j.fit(v, v, start, l.fineRecipe(t.specimen), j.pins(l, t.scene.air)); err != nil {
+		return t, err
+	}
+	steps := stepsBinned
+	if index == 0 {
+		steps = stepsLast
+	}
+	if !t.specimen.hasAir {
+		steps *= timesWithoutAir
+	} else if err := j.descend(ctx, t.fit, l.misfit(fineMisfit)); err != nil {
+		return t, err
+	}
+	return t, j.converge(ctx, t.fit, steps)
+}
+
+// descend lowers α from a multiple of the fit's own. A strong specimen must gain its detail slowly.
+func (j *job) descend(ctx context.Context, f *fit, multiple float64) error {
+	const decay = 0.7
+	steps := int(math.Log(multiple) / -math.Log(decay))
+	if steps == 0 {
+		return nil
+	}
+	return j.run(ctx, f, irnm.Settings{Alpha: multiple * f.alpha, Decay: decay, Inner: innerIterations, MaxSteps: steps})
+}
+
+// converge does some steps, and then more while the deviance is above that of noise and still falls.
+func (j *job) converge(ctx context.Context, f *fit, least int) error {
+	// A step that lowers the deviance by less than the share settled hardly changes the phase.
+	const settled, most = 0.015, 24
+	err := j.hold(ctx, f, least)
+	for range most {
+		n := len(f.steps)
+		if err != nil || n < 2 || f.stop == irnm.Stalled {
+			break
+		}
+		if now := f.steps[n-1].Deviance; now < 1 || now > (1-settled)*f.steps[n-2].Deviance {
+			f.stop = irnm.Settled
+			break
+		}
+		err = j.hold(ctx, f, 1)
+	}
+	return err
+}
+
+// polish corrects an estimated photon count by the residual. It returns how many times too large the counts were.
+func (j *job) polish(ctx context.Context, f *fit) (gain float64, err error) {
+	const steps = 2
+	if gain = f.measured.hiddenNoise(f.counts, f.newton.Model()); gain != 1 {
+		f.alpha *= math.Sqrt(gain)
+		err = j.converge(ctx, f, steps)
+	}
+	return gain, err
+}
+
+// conclude meets the constraints exactly. As dual blocks they hold only in the limit.
+func (j *job) conclude(t track) solution {
+	phase, g := t.image(0), t.view.grid
+	if !t.specimen.hasAir {
+		shift(phase, -lowest(t.phase(), j.settings.Sign))
+	}
+	for i, role := range t.roles(j.settings.interval()) {
+		role.clamp(t.image(i))
+		j.eachUnsupported(g, func(index int) { t.image(i)[index] = 0 })
+	}
+	t.newton.Refresh()
+	s := solution{
+		view: t.view, estimate: t.estimate, model: t.newton.Model(), scene: t.scene, weight: t.specimen.weight, gain: 1,
+		hindsight: t.hindsight, steps: t.steps, status: t.stop.String(), finished: t.stop == irnm.Settled || t.stop == irnm.Explained,
+	}
+	if t.specimen.hasAir {
+		s.emptyShare = t.emptyShare()
+	}
+	return s
+}
+
+// lowest returns the zero of a phase without an empty beam: its thinnest part, or its mean if it has no sign.
+func lowest(phase data.Frame, sign Sign) float32 {
+	switch sign {
+	case Positive:
+		return slices.Min(phase.Pix)
+	case Negative:
+		return slices.Max(phase.Pix)
+	case AnySign:
+	}
+	return air.Everywhere(phase.Rows, phase.Cols).Mean(phase)
+}
+
+func shift(x []float32, by float32) {
+	for i := range x {
+		x[i] += by
+	}
+}

@@ -1,0 +1,94 @@
+package grid
+
+import (
+	"math"
+
+	"github.com/phaseret/phaseret/data"
+)
+
+// A Direction is a unit vector, or zero for none.
+type Direction struct{ Down, Across float64 }
+
+// Grain returns the direction along which the large features of a frame vary
+// least, such as a column's axis. It is zero if none stands out.
+func Grain(frame data.Frame) Direction {
+	const (
+		// Features narrower than this share of the frame are texture.
+		texture = 1.0 / 40
+		// coherent is the least (λ₁ − λ₂)/(λ₁ + λ₂) of the structure tensor.
+		coherent = 0.6
+	)
+	f := Blur(frame, texture*math.Sqrt(float64(len(frame.Pix))))
+	var xx, yy, xy float64
+	for row := 1; row < f.Rows-1; row++ {
+		above, here, below := f.Row(row-1), f.Row(row), f.Row(row+1)
+		for col := 1; col < f.Cols-1; col++ {
+			x, y := float64(here[col+1]-here[col-1]), float64(below[col]-above[col])
+			xx, yy, xy = xx+x*x, yy+y*y, xy+x*y
+		}
+	}
+	if !(math.Hypot(xx-yy, 2*xy) > coherent*(xx+yy)) {
+		return Direction{}
+	}
+	sin, cos := math.Sincos(math.Atan2(2*xy, xx-yy) / 2)
+	return Direction{Down: cos, Across: -sin}
+}
+
+// Continue sets dst to a frame that goes on into the padding: along the
+// direction if there is one, and otherwise straight outwards. It is blurred
+// where the continuations of opposite edges meet.
+func (g Grid) Continue(dst []float32, frame data.Frame, along Direction) {
+	sharp := data.Frame{Rows: g.Down.Padded, Cols: g.Across.Padded, Pix: dst}
+	for row := range sharp.Rows {
+		for col := range sharp.Cols {
+			y, x := along.entry(float64(g.Down.Position(row)), float64(g.Across.Position(col)), float64(frame.Rows-1), float64(frame.Cols-1))
+			sharp.Row(row)[col] = sample(frame, y, x)
+		}
+	}
+	apply(dst, dst, sharp.Cols, g.Down.seam(), g.Across.seam(), 1)
+}
+
+// entry returns the point of the frame that a point continues.
+func (d Direction) entry(y, x, bottom, right float64) (float64, float64) {
+	nearY, nearX := min(max(y, 0), bottom), min(max(x, 0), right)
+	if d == (Direction{}) || nearY == y && nearX == x {
+		return nearY, nearX
+	}
+	// The line through the point is inside the frame from first to last.
+	first, last := math.Inf(-1), math.Inf(1)
+	for _, slab := range [...][3]float64{{y, d.Down, bottom}, {x, d.Across, right}} {
+		step := math.Copysign(max(math.Abs(slab[1]), 1e-9), slab[1])
+		a, b := -slab[0]/step, (slab[2]-slab[0])/step
+		first, last = max(first, min(a, b)), min(last, max(a, b))
+	}
+	if first > last {
+		return nearY, nearX
+	}
+	t := min(max(0, first), last)
+	return min(max(y+t*d.Down, 0), bottom), min(max(x+t*d.Across, 0), right)
+}
+
+// sample interpolates linearly.
+func sample(f data.Frame, y, x float64) float32 {
+	row, col := int(y), int(x)
+	u, v := float32(x)-float32(col), float32(y)-float32(row)
+	line := func(pixels []float32) float32 { return (1-u)*pixels[col] + u*pixels[min(col+1, f.Cols-1)] }
+	return (1-v)*line(f.Row(row)) + v*line(f.Row(min(row+1, f.Rows-1)))
+}
+
+// seam replaces the middle half of the padding by a smooth passage between its ends.
+func (a Axis) seam() stencil {
+	quarter := (a.Padded - a.Frame) / 4
+	from, to := a.Frame+quarter-1, a.Padded-quarter
+	s := stencil{width: 2}
+	for i := range a.Padded {
+		if i <= from || i >= to {
+			s.taps = append(s.taps, tap{i, 1}, tap{i, 0})
+			continue
+		}
+		t := float32(i-from) / float32(to-from)
+		t *= t * (3 - 2*t)
+		s.taps = append(s.taps, tap{from, 1 - t}, tap{to % a.Padded, t})
+	}
+	return s
+}

@@ -1,0 +1,69 @@
+package holo
+
+import (
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/holo/internal/grid"
+	"github.com/phaseret/phaseret/internal/kernel"
+)
+
+// linearPhase inverts the transport model on a small frame that is mirrored at
+// its edges, as if no light crossed them. With δ/β it is Paganin's result at
+// low frequencies. Unlike a fit, it never slips by 2π.
+func (l level) linearPhase() data.Frame {
+	// This keeps the zeros of the transfer function from amplifying what the model leaves out.
+	const atZeros = 0.1
+	cosine, c := grid.NewCosine(l.setup.Rows, l.setup.Cols), l.setup.BetaDelta
+	var spectra []data.Frame
+	for k := range l.setup.Numbers {
+		spectra = append(spectra, cosine.Forward(data.Frame{Rows: l.setup.Rows, Cols: l.setup.Cols, Pix: l.measured.contrast(k)}))
+	}
+	phase := cosine.Inverse(func(i int, down, across float64) float64 {
+		if i == 0 {
+			return 0
+		}
+		sum, power := 0.0, 0.0
+		for k, n := range l.setup.Numbers {
+			chi := n.Chi(down, across)
+			sin, cos := math.Sincos(chi)
+			transfer, zeros := -2*(sin+c*cos), min(1, chi*chi/(math.Pi*math.Pi))
+			sum, power = sum+transfer*float64(spectra[k].Pix[i]), power+transfer*transfer+atZeros*zeros*zeros
+		}
+		return sum / power
+	})
+	undoAbsorption(phase.Pix, c)
+	return phase
+}
+
+// undoAbsorption turns the result of a linear model, (1 − |O|²)·δ/2β, into the phase.
+func undoAbsorption(losses []float32, betaDelta float64) {
+	const darkest = 1e-3
+	if betaDelta == 0 {
+		return
+	}
+	for i, loss := range losses {
+		losses[i] = float32(-math.Log1p(max(-2*betaDelta*float64(loss), darkest-1)) / (2 * betaDelta))
+	}
+}
+
+// extent returns the lowest and the highest values of a frame, less a few strays.
+func extent(frame data.Frame) (low, high float32) {
+	sorted := slices.Sorted(slices.Values(frame.Pix))
+	return sorted[len(sorted)/50], sorted[len(sorted)-1-len(sorted)/500]
+}
+
+func scaled(frame data.Frame, factor float32) data.Frame {
+	out := data.NewFrame(frame.Rows, frame.Cols)
+	kernel.Combine(out.Pix, frame.Pix, frame.Pix, factor, 0)
+	return out
+}
+
+// factor returns −1 for Negative and else 1, so that the specimen times it rises from the beam.
+func (s Sign) factor() float32 {
+	if s == Negative {
+		return -1
+	}
+	return 1
+}

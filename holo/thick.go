@@ -1,0 +1,143 @@
+package holo
+
+import (
+	"context"
+	"math"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/holo/internal/air"
+	"github.com/phaseret/phaseret/holo/internal/exitwave"
+	"github.com/phaseret/phaseret/holo/internal/grid"
+)
+
+// mayHaveSlipped reports a specimen thick enough for a fit to lose a turn of 2π.
+func (j *job) mayHaveSlipped(s scene) bool {
+	// Flanks that throw light across their neighbours make at least this contrast.
+	const strong = 0.2
+	low, high := extent(s.linear)
+	return high-low > math.Pi && j.coarsest().under(s.shading).measured.strength > strong
+}
+
+// unslip starts a level again from the complex wave if its fit is in doubt, and keeps the better of the two.
+func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
+	// On a binned level beyond this Fresnel number, the slope of a thick specimen aliases.
+	const largestNumber = 0.02
+	// Costs within this many nats a pixel do not tell two fits apart.
+	const clearly = 0.15
+	l := j.levels[index]
+	if l.setup.Transport || l.setup.Absorbing || index > 0 && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) || !t.inDoubt() {
+		return t, nil
+	}
+	coarse, threads, sign := j.coarsest().grid(), l.setup.Threads, j.settings.Sign
+	rough, cut := estimate{make([]float32, coarse.Len()), coarse}, outline(t.scene.linear, sign)
+	coarse.Continue(rough.x, cut, grid.Grain(cut))
+	// Only the phase of the first fit is kept meanwhile, so that the second needs no more memory.
+	first, cost, v := t, t.cost(), t.view
+	firstEstimate := t.estimate
+	first.fit, t.fit = nil, nil
+	l.release()
+	phase, transforms, err := v.wavePhase(ctx, rough.on(v.grid, threads).x, sign)
+	if err != nil {
+		return t, err
+	}
+	j.work += transforms * v.grid.Len()
+	start := v.continued(phase)
+	binned := start.on(coarse, threads).phase()
+	t.scene.air = j.emptyBeam(binned, sign)
+	// What was suspected of the first fit does not hold for this one.
+	t.specimen, t.hindsight = j.describe(binned, t.scene.air, sign), hindsight{first: binned}
+	l.release()
+	if t, err = j.refine(ctx, t, index, start); err != nil || t.cost() < cost-clearly {
+		return t, err
+	}
+	t.fit = nil
+	l.release()
+	return j.refine(ctx, first, index, firstEstimate)
+}
+
+// inDoubt reports a fit that leaves much of the contrast unexplained, or
+// explains it only with ripples in the empty beam.
+func (t track) inDoubt() bool {
+	const unexplained, explained = 0.06, 0.01 // shares of the contrast
+	misfit := math.Sqrt(max(0, t.deviance()-1)/t.measured.levels[0]) / t.measured.strength
+	if t.scene.air.Share() < scant {
+		return misfit > explained
+	}
+	return misfit > unexplained || t.emptyShare() < t.scene.air.Share()/2
+}
+
+// emptyShare returns the share of the frame that has stayed at 0.
+func (f *fit) emptyShare() float64 {
+	const near = 0.02 // of the specimen's height
+	phase := f.phase()
+	limit := float32(near*height(phase.Pix) + airKneeNoise/math.Sqrt(f.measured.dose()))
+	return air.Where(phase.Rows, phase.Cols, func(i int) bool { return max(phase.Pix[i], -phase.Pix[i]) <= limit }).Share()
+}
+
+// cost is the length, in nats per pixel, of a description of the counts: the
+// curvature of the phase to the precision of the noise, and then the residual.
+// A fit that has slipped needs ripples to explain them.
+func (f *fit) cost() float64 {
+	phase, noise, sum := f.phase(), float64(f.measured.bin)/math.Sqrt(f.measured.dose()), 0.0
+	for row := 1; row < phase.Rows-1; row++ {
+		above, here, below := phase.Row(row-1), phase.Row(row), phase.Row(row+1)
+		for col := 1; col < phase.Cols-1; col++ {
+			sum += math.Log1p(math.Abs(float64(4*here[col]-here[col-1]-here[col+1]-above[col]-below[col])) / noise)
+		}
+	}
+	return sum/float64(len(phase.Pix)) + float64(len(f.levels))*math.Log(max(1, f.deviance()))/2
+}
+
+// outline cuts the foot off a linear phase. The steep flanks of a thick specimen
+// throw their light across the empty beam, which the linear model takes for such a foot.
+func outline(linear data.Frame, sign Sign) data.Frame {
+	const foot, steepness = 0.35, 3
+	cut := scaled(linear, sign.factor())
+	low, high := extent(cut)
+	for i, x := range cut.Pix {
+		cut.Pix[i] = max(0, min(x-low, steepness*(x-low-foot*(high-low))))
+	}
+	return scaled(grid.Blur(cut, 1), sign.factor())
+}
+
+// wavePhase retrieves the complex wave, which no slip by 2π can trap, and unwraps it.
+func (v *view) wavePhase(ctx context.Context, start []float32, sign Sign) (phase data.Frame, transforms int, err error) {
+	modulus := v.predict(start)
+	v.EmptyBeam(modulus)
+	for k, background := range v.measured.backgrounds {
+		frame := v.Frame(modulus, k)
+		for i, count := range v.Frame(v.counts, k) {
+			light := float64(frame[i])
+			if frame[i] = -1; count >= 0 {
+				frame[i] = float32(math.Sqrt(max(0, float64(count)-background) / light))
+			}
+		}
+	}
+	wave, err := exitwave.Retrieve(ctx, v.setup, modulus, start)
+	if err != nil {
+		return phase, 0, err
+	}
+	phase = data.NewFrame(v.setup.Rows, v.setup.Cols)
+	before := v.grid.Crop(start)
+	wave.Unwrap(phase.Pix, before.Pix)
+	mendTurns(phase, before, sign)
+	return phase, wave.Transforms, nil
+}
+
+// mendTurns corrects an unwrapped phase, whose start was 0 in the empty beam.
+// A step of more than π unwraps the wrong way, and only the beam and the sign can tell.
+func mendTurns(phase, start data.Frame, sign Sign) {
+	const turn, flat, ringing = 2 * math.Pi, 0.5, 1.2 // radians
+	turns := func(i int) float32 { return turn * float32(math.Round(float64(phase.Pix[i])/turn)) }
+	lifted := air.Where(phase.Rows, phase.Cols, func(i int) bool { return turns(i) != 0 && math.Abs(float64(phase.Pix[i]-turns(i))) < flat })
+	border := air.Strips(phase.Rows, phase.Cols, allEdges.each())
+	lifted = lifted.Touching(air.Where(phase.Rows, phase.Cols, func(i int) bool { return border.Pix[i] && start.Pix[i] == 0 }))
+	for i := range phase.Pix {
+		if lifted.Pix[i] {
+			phase.Pix[i] -= turns(i)
+		}
+		for sign != AnySign && sign.factor()*phase.Pix[i] < -ringing {
+			phase.Pix[i] += sign.factor() * turn
+		}
+	}
+}

@@ -1,0 +1,99 @@
+package sobolev
+
+import (
+	"slices"
+
+	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/parallel"
+)
+
+// differences is what Variation and Curvature share: a weighted sum over the
+// pixels of the length of some differences.
+type differences struct {
+	torus  *Torus
+	weight float64
+	// across has a factor for each row on the differences along it, and down one for each column.
+	across, down []float32
+	// share multiplies the term at each pixel. It is one row of ones until Adapt.
+	share                                  []float32
+	sigma, scale                           float32
+	ascend, adjoint, value, squares, sizes *parallel.Loop[[]float32]
+}
+
+// A rowBody handles one row of x.
+type rowBody func(x, scratch []float32, row int) float64
+
+// A rowLengths sets dst to the lengths in one row of x, and returns the sum of their squares.
+type rowLengths func(dst, x, scratch []float32, row int) float64
+
+func (d *differences) init(t *Torus, weight float64, ascend, adjoint rowBody, lengths rowLengths) {
+	one := []float32{1}
+	d.torus, d.weight = t, weight
+	d.across, d.down, d.share = slices.Repeat(one, t.rows), slices.Repeat(one, t.cols), slices.Repeat(one, t.cols)
+	d.ascend, d.adjoint = t.rowLoop(ascend), t.rowLoop(adjoint)
+	d.squares = t.rowLoop(func(x, scratch []float32, row int) float64 {
+		return lengths(scratch[:t.cols], x, scratch[t.cols:], row)
+	})
+	d.sizes = t.rowLoop(func(x, scratch []float32, row int) float64 { return lengths(d.shares(row), x, scratch, row) })
+	d.value = t.rowLoop(func(x, scratch []float32, row int) float64 {
+		lengths(scratch[:t.cols], x, scratch[t.cols:], row)
+		return kernel.Dot(scratch[:t.cols], d.shares(row))
+	})
+}
+
+// margin is room beside a row for the value that wraps round, and keeps rows aligned.
+const margin = kernel.Lanes
+
+// rowLoop gives its body three rows of scratch, each with two margins.
+func (t *Torus) rowLoop(body rowBody) *parallel.Loop[[]float32] {
+	const rowsPerItem = 16
+	size := 3 * (t.cols + 2*margin)
+	if t.scratch == nil {
+		t.scratch = kernel.Alloc(t.rows / rowsPerItem * size)
+	}
+	return parallel.NewLoop(t.threads, rowsPerItem, func(x *[]float32, lo, hi int) float64 {
+		sum := 0.0
+		for row := lo; row < hi; row++ {
+			sum += body(*x, t.scratch[lo/rowsPerItem*size:][:size], row)
+		}
+		return sum
+	})
+}
+
+func (t *Torus) row(x []float32, row int) []float32 {
+	return x[(row+t.rows)%t.rows*t.cols:][:t.cols]
+}
+
+func (d *differences) shares(row int) []float32 {
+	return d.share[row*d.torus.cols%len(d.share):][:d.torus.cols]
+}
+
+func (d *differences) step(xHat []float32, sigma, alpha float64) {
+	d.sigma, d.scale = float32(sigma*d.weight), float32(alpha)
+	d.ascend.Run(d.torus.rows, xHat)
+}
+
+// Factors has one number from 0 to 1 for each row of a grid, and one for each column.
+type Factors struct{ Rows, Cols []float32 }
+
+// Slacken multiplies the differences along each row by that row's factor, and
+// those along each column by that column's.
+func (d *differences) Slacken(f Factors) {
+	copy(d.across, f.Rows)
+	copy(d.down, f.Cols)
+}
+
+// Adapt weighs each pixel by its two factors, which must be positive, and by
+// knee/(knee + s), where s is the smoothed length of the differences of x.
+// Repeated, this turns the term into a logarithm of the local roughness, which
+// flattens what is nearly flat and leaves edges and textures their height.
+func (d *differences) Adapt(x []float32, smooth *Multiplier, knee float64, f Factors) {
+	if len(d.share) < len(x) {
+		d.share = kernel.Alloc(len(x))
+	}
+	d.sizes.Run(d.torus.rows, x)
+	smooth.Apply(d.share, d.share)
+	parallel.For(parallel.Threads(d.torus.threads), d.torus.rows, func(_, row int) {
+		kernel.Yield(d.shares(row), d.shares(row), f.Cols, f.Rows[row], float32(knee))
+	})
+}
