@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/spectrum"
 )
@@ -15,7 +16,12 @@ import (
 type trial struct {
 	x, objective float64
 	deviance     float64
+	// noise is the part of the objective that an empty frame would have too.
+	noise float64
 }
+
+// signal is the part of the objective that is due to the object.
+func (t trial) signal() float64 { return t.objective - t.noise }
 
 // A fitter compares reconstructions of one hologram.
 type fitter struct {
@@ -34,7 +40,7 @@ func newFitter(ctx context.Context, p holo.Problem, settings holo.Settings) (*fi
 	if err != nil {
 		return nil, err
 	}
-	settings.Photons, settings.Plain = result.Photons, true
+	settings.Photons, settings.Plain, settings.Penalty = result.Photons, true, holo.TV
 	// Where fringes are few, the penalty prefers the smaller phase that a longer
 	// distance implies, and so it is kept light.
 	const holographic, usualWeight, leastWeight = 0.01, 1.2, 0.1
@@ -65,12 +71,29 @@ func (f *fitter) try(ctx context.Context, xs ...float64) error {
 		}
 		// What the first trial took from the data holds for all.
 		f.settings.Light, f.settings.Weight = result.Light, result.Weight
-		f.trials = append(f.trials, trial{x: x, objective: result.Steps[len(result.Steps)-1].Objective, deviance: result.Deviance})
+		f.trials = append(f.trials, trial{
+			x: x, objective: result.Steps[len(result.Steps)-1].Objective, deviance: result.Deviance,
+			// The Kullback–Leibler term is half the deviance.
+			noise: min(result.Deviance, 1) * float64(measured(result.Counts[0])) / 2,
+		})
 		slices.SortFunc(f.trials, func(a, b trial) int { return cmp.Compare(a.x, b.x) })
 	}
 	const relativeJitter = 1e-4
 	f.jitter = max(3, relativeJitter*f.trials[f.best()].objective)
 	return nil
+}
+
+func measured(counts data.Frame) (pixels int) {
+	for _, count := range counts.Pix {
+		if !math.IsNaN(float64(count)) {
+			pixels++
+		}
+	}
+	return pixels
+}
+
+func (f *fitter) nearest(x float64) trial {
+	return slices.MinFunc(f.trials, func(a, b trial) int { return cmp.Compare(math.Abs(a.x-x), math.Abs(b.x-x)) })
 }
 
 func (f *fitter) best() int {
@@ -140,6 +163,24 @@ func (f *fitter) narrow(ctx context.Context) error {
 	return nil
 }
 
+// descend finds the bottom of the valley that the best trial lies in.
+func (f *fitter) descend(ctx context.Context, step float64) error {
+	enclosed, err := f.enclose(ctx, step)
+	if err != nil || !enclosed {
+		return err
+	}
+	return f.narrow(ctx)
+}
+
+// optimum returns the bottom of the valley, if it has two walls.
+func (f *fitter) optimum() (x float64, enclosed bool) {
+	left, best, right := f.walls()
+	if !f.clearlyWorse(left) || !f.clearlyWorse(right) {
+		return 0, false
+	}
+	return vertex(left, best, right), true
+}
+
 // vertex returns the lowest point of the parabola through three trials.
 func vertex(left, best, right trial) float64 {
 	fall, rise := (left.objective-best.objective)/(best.x-left.x), (right.objective-best.objective)/(right.x-best.x)
@@ -149,36 +190,15 @@ func vertex(left, best, right trial) float64 {
 // poorFit is the deviance per pixel above which a fit has not explained the data.
 const poorFit = 3
 
-// improve replaces the factor of the scan by that of the lowest objective.
-func (f *fitter) improve(ctx context.Context, e *Estimate, seen sighting) error {
-	starts, step := []float64{math.Log(seen.factor)}, min(max(0.1/seen.chi, 0.006), 0.03)
-	if !seen.credible() {
-		s := spectrum.Of(spectrum.Corrected(f.problem, 0), f.settings.Threads)
-		if x, distinct := newRefocuser(s, f.problem.Fresnel[0], f.settings.Threads).sharpest(); distinct {
-			starts = append(starts, x)
-			if err := f.try(ctx, x); err != nil {
-				return err
-			}
-			// The objectives of fits that fail this badly say nothing.
-			if f.trials[0].deviance > 3*poorFit {
-				e.Factor, e.Caveat = math.Exp(x), "the fit does not explain the data, so the optimum is where edges are sharpest, and may be a few per cent off"
-				return nil
-			}
-		} else {
-			starts = append(starts, -0.2, -0.1, 0, 0.1, 0.2)
-		}
-	}
-	if err := f.try(ctx, starts...); err != nil {
-		return err
-	}
-	enclosed, err := f.enclose(ctx, step)
-	if err == nil && enclosed {
-		err = f.narrow(ctx)
+// improve replaces the factor of the scan by that of the lowest objective, or doubts both.
+func (f *fitter) improve(ctx context.Context, e *Estimate, r rings, seen sighting) error {
+	err := f.search(ctx, e, seen)
+	if err == nil {
+		err = f.verify(ctx, e, r, seen)
 	}
 	if err != nil {
 		return err
 	}
-	f.judge(e, seen)
 	best := f.trials[f.best()]
 	for _, t := range f.trials {
 		e.Fit.Numbers, e.Fit.Values = append(e.Fit.Numbers, math.Exp(t.x)), append(e.Fit.Values, t.objective-best.objective)
@@ -186,22 +206,60 @@ func (f *fitter) improve(ctx context.Context, e *Estimate, seen sighting) error 
 	return nil
 }
 
+func (f *fitter) sharpest() (x float64, distinct bool) {
+	s := spectrum.Of(spectrum.Corrected(f.problem, 0), f.settings.Threads)
+	return newRefocuser(s, f.problem.Fresnel[0], f.settings.Threads).sharpest()
+}
+
+// coarseStarts cover the range, no farther apart than a valley is wide.
+var coarseStarts = []float64{-0.2, -0.1, 0, 0.1, 0.2}
+
+// search proposes an optimum.
+func (f *fitter) search(ctx context.Context, e *Estimate, seen sighting) error {
+	starts, step := []float64{math.Log(seen.factor)}, min(max(0.1/seen.chi, 0.006), 0.03)
+	if !seen.credible() {
+		if x, distinct := f.sharpest(); distinct {
+			starts = append(starts, x)
+			if err := f.try(ctx, x); err != nil {
+				return err
+			}
+			// Fits that fail this badly cannot place the optimum, though they may refute it.
+			if f.trials[0].deviance > 3*poorFit {
+				e.Factor, e.Caveat = math.Exp(x), "the fit does not explain the data, so the optimum is where edges are sharpest, and may be a few per cent off"
+				return nil
+			}
+		} else {
+			starts = append(starts, coarseStarts...)
+		}
+	}
+	if err := f.try(ctx, starts...); err != nil {
+		return err
+	}
+	if err := f.descend(ctx, step); err != nil {
+		return err
+	}
+	f.judge(e, seen)
+	return nil
+}
+
+const shallow = "the optimum is shallow, and may be a few per cent off"
+
 func (f *fitter) judge(e *Estimate, seen sighting) {
 	const (
-		shallow       = "the optimum is shallow, and may be a few per cent off"
 		wideValley    = 0.05
 		narrowFringes = 0.05
 	)
 	left, best, right := f.walls()
-	switch enclosed := f.clearlyWorse(left) && f.clearlyWorse(right); {
-	case !enclosed && seen.credible():
+	x, enclosed := f.optimum()
+	switch {
+	case !enclosed && seen.credible() && seen.precise():
 		e.Caveat = "only the power spectrum shows an optimum, which may be a few per cent off"
 	case !f.clearlyWorse(left) && !f.clearlyWorse(right):
 		e.Doubt = "every Fresnel number in the range fits equally well"
 	case !enclosed:
 		e.Doubt = atEdge
 	default:
-		e.Factor = math.Exp(vertex(left, best, right))
+		e.Factor = math.Exp(x)
 		switch {
 		case right.x-left.x > wideValley:
 			e.Caveat = shallow

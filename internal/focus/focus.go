@@ -1,5 +1,6 @@
 // Package focus refines Fresnel numbers from the holograms themselves: by the
 // zeros of their power spectra, and then by the objective of the nonlinear fit.
+// Where these disagree, it keeps the given number and says why.
 package focus
 
 import (
@@ -76,7 +77,8 @@ func refine(ctx context.Context, p holo.Problem, k int, settings holo.Settings) 
 		return Estimate{}, err
 	}
 	s := spectrum.Of(spectrum.Crop(frame, spectrum.Busiest(frame, scanSide)), settings.Threads)
-	seen := newRings(s, p.Fresnel[k], p.BetaDelta).scan()
+	r := newRings(s, p.Fresnel[k], p.BetaDelta)
+	seen := r.scan()
 	e := Estimate{Factor: seen.factor, Scan: seen.curve}
 	// Pure noise stays below this at every frequency.
 	const leastSignal = 1.2
@@ -84,7 +86,7 @@ func refine(ctx context.Context, p holo.Problem, k int, settings holo.Settings) 
 	case !seen.credible() && slices.Max(s.SignalToNoise(noiseFloor(s))) < leastSignal:
 		e.Doubt = "the frame shows no fringes above its noise"
 	case !seen.decisive():
-		if err := f.improve(ctx, &e, seen); err != nil {
+		if err := f.improve(ctx, &e, r, seen); err != nil {
 			return Estimate{}, err
 		}
 	}

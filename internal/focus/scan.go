@@ -92,11 +92,15 @@ func newBand(size, chi, level []float64) (b band, ok bool) {
 	return b, b.detrend(b.ripple)
 }
 
-// detrend removes the trends from x and scales it to unit length, if anything is left.
-func (b band) detrend(x []float64) bool {
+func (b band) removeTrends(x []float64) {
 	for _, trend := range b.trends {
 		floats.AddScaled(x, -floats.Dot(x, trend), trend)
 	}
+}
+
+// detrend removes the trends from x and scales it to unit length, if anything is left.
+func (b band) detrend(x []float64) bool {
+	b.removeTrends(x)
 	norm := math.Sqrt(floats.Dot(x, x))
 	floats.Scale(1/norm, x)
 	return norm > 0
@@ -115,7 +119,12 @@ func (b band) evidence(factor, offset float64) float64 {
 	if !b.detrend(pattern) {
 		return 0
 	}
-	correlation := max(floats.Dot(pattern, b.ripple), 0)
+	return b.evidenceOf(floats.Dot(pattern, b.ripple))
+}
+
+// evidenceOf turns a pattern's correlation with the ripple into the log of a likelihood ratio.
+func (b band) evidenceOf(correlation float64) float64 {
+	correlation = max(correlation, 0)
 	return -b.freedom / 2 * math.Log1p(-correlation*correlation)
 }
 
@@ -131,19 +140,31 @@ type sighting struct {
 	chi float64
 }
 
+// leastEvidence is more than chance gives anywhere in the range.
+const leastEvidence = 20
+
 // credible reports a peak that is neither chance nor one among equals.
-func (s sighting) credible() bool { return s.evidence > 20 && s.evidence > 1.7*s.rival }
+func (s sighting) credible() bool { return s.evidence > leastEvidence && s.evidence > 1.7*s.rival }
+
+// precise reports so many zeros that the material cannot shift them by more than a few per cent.
+func (s sighting) precise() bool { return s.chi > zeroSlack/(2*agreement) }
 
 // decisive reports so many zeros that the object cannot shift them by 0.5%.
 func (s sighting) decisive() bool { return s.evidence > 100 && s.evidence > 3*s.rival && s.chi > 80 }
 
-// scan tries factors so close together that the outermost zeros are not missed.
-func (r rings) scan() sighting {
+// step spaces the factors so closely that the outermost zeros are not missed.
+func (r rings) step() float64 {
 	step := 5e-4
 	for _, b := range r.bands {
 		step = min(step, max(0.3/slices.Max(b.chi), 2e-4))
 	}
+	return step
+}
+
+// scan finds the factor with the most evidence.
+func (r rings) scan() sighting {
 	var s sighting
+	step := r.step()
 	for x := -searchRange; x <= searchRange; x += step {
 		factor, sum := math.Exp(x), 0.0
 		for _, b := range r.bands {
