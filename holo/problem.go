@@ -27,6 +27,13 @@ type Problem struct {
 	ReadNoise float64
 	// Blur is the standard deviation of the detector's Gaussian blur, in pixels.
 	Blur float64
+	// NoiseBlur is the width of the part of Blur that spreads each photon over
+	// several pixels, as a scintillator does, and so blurs the noise too. It may
+	// not exceed Blur. Gain is then what a photon makes over all those pixels.
+	NoiseBlur float64
+	// WhiteNoise is the power of whatever noise, other than ReadNoise, that blur
+	// leaves white, as a share of the photon noise at low frequencies.
+	WhiteNoise float64
 	// Support, if it has pixels, is non-zero where the object may be.
 	Support data.Frame
 }
