@@ -133,6 +133,8 @@ func (r *Result) resample(ctx context.Context, p holo.Problem, places []placemen
 	q.Holograms, q.Flats, q.Gain = slices.Clone(p.Holograms), slices.Clone(p.Flats), gains[0]
 	whole := image.Rect(0, 0, p.Holograms[0].Cols, p.Holograms[0].Rows)
 	for k, place := range places {
+		// One width serves all distances, and too wide a one would amplify the sharpest one's noise.
+		q.NoiseBlur = min(q.NoiseBlur, p.NoiseBlur/place.scale)
 		factor := float32(place.scale * place.scale * gains[0] / gains[k])
 		if !place.moves() && factor == 1 {
 			continue

@@ -48,7 +48,7 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 			return Outcome{}, err
 		}
 	}
-	observer.Started(len(todo), slices.Concat(s.settled.Warnings, s.versionWarnings()))
+	observer.Started(len(todo), slices.Concat(s.settled.Warnings, s.versionWarnings(), s.noiseWarnings()))
 	var outcome Outcome
 	var mu sync.Mutex
 	err := s.each(ctx, todo, func(ctx context.Context, view, threads int) (func() error, error) {
@@ -82,6 +82,13 @@ func (s *Scan) versionWarnings() []string {
 	}
 	return []string{fmt.Sprintf("This scan was started with phaseret %s and goes on with %s, whose results may differ slightly. Add --force to solve all views anew.",
 		s.folder.Version, s.manifest.Version)}
+}
+
+func (s *Scan) noiseWarnings() []string {
+	if !s.keepsWhiteNoise {
+		return nil
+	}
+	return []string{"The flats show blurred noise, but this scan was started with a gain for white noise, and keeps it. Add --force to solve all views anew."}
 }
 
 func (o *Outcome) count(r Record) {

@@ -30,6 +30,8 @@ type Scan struct {
 	viewMemory uint64
 	// focus holds the factors on the Fresnel numbers of run, if any.
 	focus []float64
+	// keepsWhiteNoise says that run ignores a blur of the noise, as the settlement did.
+	keepsWhiteNoise bool
 
 	// Attach sets these, and settled if the folder has it.
 	folder  *Folder
@@ -87,6 +89,9 @@ func (s *Scan) open() (err error) {
 func (s *Scan) calibrate(ctx context.Context, plan options.Plan) (err error) {
 	o := s.Options
 	o.Autofocus = false
+	if s.keepsWhiteNoise {
+		o.NoiseBlur = new(float64)
+	}
 	s.run, err = pipeline.Prepare(ctx, o, plan, s.input.shots(0))
 	return err
 }

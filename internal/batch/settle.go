@@ -62,6 +62,13 @@ func (s *Scan) loadSettlement(ctx context.Context) (found bool, err error) {
 		return false, err
 	}
 	s.settled = &settled
+	// A gain that was pinned for white noise is far too small for blurred noise.
+	if detector.BlursNoise(s.run.Summaries()) && !detector.BlursNoise(settled.Calibrations) {
+		s.keepsWhiteNoise, s.focus = true, nil
+		if err := s.calibrate(ctx, s.plan); err != nil {
+			return true, err
+		}
+	}
 	return true, s.refocus(ctx, settled.Focus)
 }
 

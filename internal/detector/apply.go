@@ -45,7 +45,10 @@ func (c *Calibration) ApplyAt(raw data.Frame, position int) (View, error) {
 		noise += added
 	}
 	bin := float64(c.window.bin)
-	view := View{Gain: c.summary.Gain * noise, ReadNoise: c.summary.ReadNoise * math.Sqrt(noise) * bin, Blur: c.blur / bin, Bad: frame.census()}
+	view := View{
+		Gain: c.summary.Gain * noise, ReadNoise: c.summary.ReadNoise * math.Sqrt(noise) * bin, Bad: frame.census(),
+		Blur: max(c.blur, c.summary.NoiseBlur) / bin, NoiseBlur: c.summary.NoiseBlur / bin, WhiteNoise: c.summary.WhiteNoise,
+	}
 	if view.Bad.Total() == len(frame.Pix) && view.Bad.NonFinite < len(frame.Pix) {
 		return View{}, errors.New("every pixel is masked, saturated or otherwise bad: check the exposure, the mask and the saturation level")
 	}

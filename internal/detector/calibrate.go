@@ -16,6 +16,8 @@ import (
 type Calibration struct {
 	window           window
 	saturation, blur float64
+	// findsNoiseBlur is false if the user has given it.
+	findsNoiseBlur bool
 	// faults is nil if none are known, dark empty without darks, and beam nil without flats.
 	faults    []fault
 	dark      data.Frame
@@ -35,12 +37,16 @@ func Calibrate(ctx context.Context, setup Setup) (*Calibration, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, x := range []float64{setup.Gain, setup.Blur, setup.Saturation} {
+	given := Summary{Gain: setup.Gain}
+	if setup.NoiseBlur != nil && *setup.NoiseBlur != 0 {
+		given.NoiseBlur, given.WhiteNoise = *setup.NoiseBlur, assumedWhite
+	}
+	for _, x := range []float64{setup.Gain, setup.Blur, given.NoiseBlur, setup.Saturation} {
 		if !(x >= 0) || math.IsInf(x, 0) {
 			return nil, fmt.Errorf("gain, blur and saturation must be finite and not negative, but one is %g", x)
 		}
 	}
-	c := &Calibration{window: w, saturation: setup.Saturation, blur: setup.Blur, summary: Summary{Gain: setup.Gain}}
+	c := &Calibration{window: w, saturation: setup.Saturation, blur: setup.Blur, findsNoiseBlur: setup.NoiseBlur == nil, summary: given}
 	if c.faults, err = maskFaults(setup.Mask, w); err != nil {
 		return nil, err
 	}

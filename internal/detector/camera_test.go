@@ -2,6 +2,7 @@ package detector
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -29,7 +30,9 @@ type camera struct {
 	// flicker is relative, drift in pixels, and pattern the scatter of the pixels' response.
 	flicker, drift, pattern float64
 	// blur smooths the photons after they are counted.
-	blur     float64
+	blur float64
+	// mixture holds the shares of several Gaussians, by their widths, in place of blur.
+	mixture  map[float64]float32
 	hot      []int
 	gapRows  []int
 	rng      *rand.Rand
@@ -84,6 +87,15 @@ func (c *camera) digitise(frame data.Frame) data.Frame {
 	if c.blur > 0 {
 		frame = gaussian(frame, c.blur)
 	}
+	if c.mixture != nil {
+		sum := data.NewFrame(c.side, c.side)
+		for _, width := range slices.Sorted(maps.Keys(c.mixture)) {
+			for i, x := range gaussian(frame, width).Pix {
+				sum.Pix[i] += c.mixture[width] * x
+			}
+		}
+		frame = sum
+	}
 	for i, x := range frame.Pix {
 		frame.Pix[i] = float32(math.Round(c.gain*float64(x) + c.offset + c.read*c.rng.NormFloat64()))
 	}
@@ -97,14 +109,18 @@ func (c *camera) digitise(frame data.Frame) data.Frame {
 }
 
 func gaussian(frame data.Frame, sigma float64) data.Frame {
+	reach := max(6, int(math.Ceil(4*sigma)))
+	var weights []float64
+	for k := -reach; k <= reach; k++ {
+		weights = append(weights, math.Exp(-float64(k*k)/(2*sigma*sigma)))
+	}
 	for range 2 {
 		turned := data.NewFrame(frame.Cols, frame.Rows)
 		for i := range frame.Pix {
 			row, col := i/frame.Cols, i%frame.Cols
 			var sum, total float64
-			for k := -6; k <= 6; k++ {
-				w := math.Exp(-float64(k*k) / (2 * sigma * sigma))
-				sum, total = sum+w*float64(frame.Row(row)[mirror(col+k, frame.Cols)]), total+w
+			for k, w := range weights {
+				sum, total = sum+w*float64(frame.Row(row)[mirror(col+k-reach, frame.Cols)]), total+w
 			}
 			turned.Row(col)[row] = float32(sum / total)
 		}

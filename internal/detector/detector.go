@@ -7,7 +7,11 @@
 // Calibration each, unless they share their flats.
 package detector
 
-import "github.com/phaseret/phaseret/data"
+import (
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+)
 
 // Frames is a series that is read on demand, perhaps more than once. A
 // *source.Sequence is one, also when it is nil.
@@ -36,6 +40,9 @@ type Setup struct {
 	Gain float64
 	// Blur is the standard deviation of the detector's blur, in raw pixels.
 	Blur float64
+	// NoiseBlur is the width of the blur that spreads the noise too, in raw
+	// pixels. If nil, the flats tell, up to Blur if that is given.
+	NoiseBlur *float64
 	// Saturation is the raw value from which pixels are clipped, or 0 if
 	// unknown: the user's, or else that of the holograms' sample type.
 	Saturation float64
@@ -59,8 +66,10 @@ type View struct {
 	// Gain is 0 if unknown. It includes the noise of the flat, and so exceeds
 	// the camera's own, which is in the Summary.
 	Gain float64
-	// ReadNoise and Blur are those of a binned pixel.
-	ReadNoise, Blur float64
+	// ReadNoise, Blur and NoiseBlur are those of a binned pixel. Blur is at least NoiseBlur.
+	ReadNoise, Blur, NoiseBlur float64
+	// WhiteNoise is that of the Summary, since binning leaves the share as it is.
+	WhiteNoise float64
 	// Bad counts the raw pixels of the region that were left out.
 	Bad Census
 }
@@ -96,6 +105,11 @@ func (c Census) Plus(d Census) Census {
 	}
 }
 
+// BlursNoise reports whether any of the calibrations has blurred noise.
+func BlursNoise(summaries []Summary) bool {
+	return slices.ContainsFunc(summaries, func(s Summary) bool { return s.NoiseBlur > 0 })
+}
+
 // Summary records what a calibration found, in camera units per raw pixel.
 type Summary struct {
 	Flats int `json:"flats"`
@@ -104,6 +118,12 @@ type Summary struct {
 	Gain      float64 `json:"gain"`
 	DarkLevel float64 `json:"dark_level"`
 	ReadNoise float64 `json:"read_noise"`
+	// NoiseBlur is the width of the Gaussian that blurs the photon noise, or 0
+	// if that is white. Gain is then what a photon makes over all pixels.
+	NoiseBlur float64 `json:"noise_blur"`
+	// WhiteNoise bounds the noise power that neither this Gaussian nor the read
+	// noise describes, as a share of the photon noise at low frequencies.
+	WhiteNoise float64 `json:"white_noise"`
 	// Components is the number of principal components that follow the beam.
 	Components int `json:"components"`
 }

@@ -44,7 +44,7 @@ func (c *Calibration) modelBeam(ctx context.Context, flats *series, stations []s
 	// Single flats show their noise only against those of other stations.
 	single := len(stations) == len(flats.used)
 	if single {
-		if err := c.findGain(ctx, flats); err != nil {
+		if err := c.findNoise(ctx, flats); err != nil {
 			return err
 		}
 	}
@@ -54,7 +54,7 @@ func (c *Calibration) modelBeam(ctx context.Context, flats *series, stations []s
 	if err := c.beam.findModes(ctx, flats); err != nil {
 		return err
 	}
-	return c.findGain(ctx, flats)
+	return c.findNoise(ctx, flats)
 }
 
 // averageLit leaves out the flats that were taken while the beam was off.
@@ -100,30 +100,12 @@ func (c *Calibration) rejectBlind(flat screen) {
 	flat.rejectOutliers(data.Frame{})
 }
 
-func (c *Calibration) findGain(ctx context.Context, flats *series) error {
-	// No detector collects more photons in a pixel; less noise than that is rounding.
-	const maxPhotons = 1e9
-	if c.summary.Gain > 0 || len(flats.used) < 2 {
-		return nil
-	}
-	gain, err := c.beam.estimateGain(ctx, flats, c.summary.ReadNoise, c.blur)
-	switch {
-	case err != nil:
-		return err
-	case gain*c.beam.inverseLevel*maxPhotons > 1:
-		c.summary.Gain = gain
-	default:
-		c.warnf("The flats show no photon noise from one to the next, so the gain is unknown: %s. Give it, or give separate exposures.", flats.names())
-	}
-	return nil
-}
-
 // denoiseFlat smooths the mean of a few flats, if its noise is known and white.
 // It returns the variance that is left, in units of one flat's.
 func (c *Calibration) denoiseFlat(mean data.Frame, flats int) float64 {
 	const enough = 10
 	noise := 1 / float64(flats)
-	if flats >= enough || c.summary.Gain == 0 || c.blur >= leastBlur {
+	if flats >= enough || c.summary.Gain == 0 || c.blur >= leastBlur || c.summary.NoiseBlur > 0 {
 		return noise
 	}
 	gain, read := float32(c.summary.Gain*noise), float32(c.summary.ReadNoise*c.summary.ReadNoise*noise)

@@ -91,15 +91,15 @@ func photonNoise(residual, level data.Frame, blur float64) float64 {
 	return smoothed + max(fine-a*smoothed, 0)
 }
 
-// estimateGain compares flats with what the beam's model predicts for each, so
-// that flicker and drift do not count as noise. It returns 0 if they cannot tell.
-func (b *beam) estimateGain(ctx context.Context, flats *series, readNoise, blur float64) (float64, error) {
+// eachNoise compares some flats with what the beam's model predicts for each, so
+// that flicker and drift do not count as noise. use gets the difference, the
+// flat's level relative to the mean's, and the share of its noise that is left.
+func (b *beam) eachNoise(ctx context.Context, flats *series, use func(residual data.Frame, level, left float64)) error {
 	const enough = 12
-	var gains []float64
 	for _, k := range spread(len(b.sampled), enough) {
 		residual, level, err := b.residual(ctx, flats, b.sampled[k])
 		if err != nil {
-			return 0, err
+			return err
 		}
 		// Fitting the mean and the components has taken up part of the noise.
 		_, count := b.reference(flats, b.sampled[k])
@@ -111,9 +111,8 @@ func (b *beam) estimateGain(ctx context.Context, flats *series, readNoise, blur 
 			left -= mode.weights[k] * mode.weights[k]
 		}
 		if left > 0.1 {
-			total := photonNoise(residual, b.mean, blur) / left
-			gains = append(gains, (total-readNoise*readNoise*b.inverseLevel)/level)
+			use(residual, level, left)
 		}
 	}
-	return max(median(gains), 0), nil
+	return nil
 }

@@ -23,13 +23,33 @@ type Detector struct {
 	ROI        Region   `toml:"roi,omitempty"`
 	Bin        int      `toml:"bin,omitempty"`
 	Blur       float64  `toml:"blur,omitempty"`
+	// NoiseBlur is nil if the flats are to tell, and 0 for white noise.
+	NoiseBlur *float64 `toml:"noise_blur,omitempty"`
 }
 
 // Binning returns the side of the squares that are summed, which is 1 or more.
 func (d Detector) Binning() int { return max(d.Bin, 1) }
 
 func (d Detector) checkDetector() error {
-	return cmp.Or(checkOptional("gain", d.Gain), checkOptional("saturation", d.Saturation), checkOptional("blur", d.Blur))
+	return cmp.Or(checkOptional("gain", d.Gain), checkOptional("saturation", d.Saturation), checkOptional("blur", d.Blur), d.checkNoiseBlur())
+}
+
+func (d Detector) checkNoiseBlur() error {
+	switch {
+	case d.NoiseBlur == nil:
+		return nil
+	case d.Blur > 0 && *d.NoiseBlur > d.Blur:
+		return fmt.Errorf("--noise-blur is %g, but is part of --blur, which is %g: raise --blur or leave it out", *d.NoiseBlur, d.Blur)
+	}
+	return checkOptional("noise-blur", *d.NoiseBlur)
+}
+
+// givenBlur is the widest blur that the user names.
+func (d Detector) givenBlur() float64 {
+	if d.NoiseBlur == nil {
+		return d.Blur
+	}
+	return max(d.Blur, *d.NoiseBlur)
 }
 
 // Region is the rows from Top up to Bottom and the columns from Left up to

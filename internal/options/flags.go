@@ -35,6 +35,8 @@ func (d *Detector) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(scalar(&d.ROI, parseRegion), "roi", "`region` to use, as TOP:BOTTOM,LEFT:RIGHT in detector pixels, like a NumPy slice")
 	flags.Var(scalar(&d.Bin, atLeast(1)), "bin", "sum squares of this many `pixels` a side; give the geometry without it")
 	flags.Var(scalar(&d.Blur, parseNumber), "blur", "standard deviation of the detector's blur, in detector `pixels`")
+	flags.Var(optional(&d.NoiseBlur, parseNumber), "noise-blur",
+		"the part of the blur that spreads the noise too, in detector `pixels`; 0 for none (default: from the flats)")
 }
 
 // AddFlags defines the flags of the prior knowledge.

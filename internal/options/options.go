@@ -93,7 +93,7 @@ func (o Options) Plan() (Plan, error) {
 	}
 	plan := Plan{Beam: beam, BetaDelta: betaDelta, Settings: settings}
 	// The shape is not known yet, and has no bearing on the rest.
-	setup := fresnel.Setup{Rows: 1, Cols: 1, Numbers: beam.Fresnel, BetaDelta: betaDelta, Blur: o.Blur / float64(o.Binning())}
+	setup := fresnel.Setup{Rows: 1, Cols: 1, Numbers: beam.Fresnel, BetaDelta: betaDelta, Blur: o.givenBlur() / float64(o.Binning())}
 	if err := cmp.Or(plan.checkCombination(), settings.Check(), setup.Check()); err != nil {
 		return Plan{}, err
 	}

@@ -39,7 +39,21 @@ func (r *Run) calibrate(ctx context.Context, setup detector.Setup, first Shots) 
 		}
 		made, r.calibrations = append(made, refs), append(r.calibrations, calibration)
 	}
+	r.shareNoiseBlur()
 	return nil
+}
+
+// shareNoiseBlur serves the distances whose flats were too few or too restless
+// to show a blur that others show. Their own gain would be far too small.
+func (r *Run) shareNoiseBlur() {
+	shows := func(c *detector.Calibration) bool { return c.Summary().NoiseBlur > 0 && c.Summary().Gain > 0 }
+	if first := slices.IndexFunc(r.calibrations, shows); first >= 0 {
+		for i, c := range r.calibrations {
+			if !shows(c) {
+				r.calibrations[i] = c.WithNoiseOf(r.calibrations[first])
+			}
+		}
+	}
 }
 
 // referencesOf takes from the shot's own files what the options do not name.

@@ -85,7 +85,7 @@ func (r *Run) layOut(first Shots) (detector.Setup, error) {
 	if err != nil {
 		return detector.Setup{}, err
 	}
-	setup := detector.Setup{Rows: rows, Cols: cols, Gain: o.Gain, Blur: o.Blur, Bin: o.Bin, Region: region(o.ROI)}
+	setup := detector.Setup{Rows: rows, Cols: cols, Gain: o.Gain, Blur: o.Blur, NoiseBlur: o.NoiseBlur, Bin: o.Bin, Region: region(o.ROI)}
 	if o.ROI.Top >= rows || o.ROI.Bottom > rows || o.ROI.Left >= cols || o.ROI.Right > cols {
 		return setup, mismatchf("--roi %s reaches beyond the frame of %d rows and %d columns: it is TOP:BOTTOM,LEFT:RIGHT", o.ROI, rows, cols)
 	}

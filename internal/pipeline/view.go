@@ -79,7 +79,11 @@ func (r *Run) Calibrated(ctx context.Context, shots Shots) (*View, error) {
 			p.Flats = append(p.Flats, frame.Flat)
 		}
 		// One camera took all distances, so their estimates are averaged.
-		p.Gain, p.ReadNoise, p.Blur = p.Gain+share*frame.Gain, p.ReadNoise+share*frame.ReadNoise, frame.Blur
+		p.Gain, p.ReadNoise = p.Gain+share*frame.Gain, p.ReadNoise+share*frame.ReadNoise
+		// A running mean is exact where all agree, so NoiseBlur cannot round to above Blur.
+		p.Blur += (frame.Blur - p.Blur) / float64(i+1)
+		p.NoiseBlur += (frame.NoiseBlur - p.NoiseBlur) / float64(i+1)
+		p.WhiteNoise = max(p.WhiteNoise, frame.WhiteNoise)
 		gainKnown = gainKnown && frame.Gain != 0
 		v.Unmeasured = v.Unmeasured.Plus(frame.Bad)
 	}
