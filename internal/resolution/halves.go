@@ -10,6 +10,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/result"
 )
 
@@ -69,7 +70,13 @@ func splitProblem(whole holo.Problem, seed uint64) (problems [2]holo.Problem, ex
 	}
 	exact = true
 	for _, hologram := range whole.Holograms {
-		halves, counted := split(hologram, whole.ReadNoise, random)
+		var halves [2]data.Frame
+		counted := false
+		if whole.NoiseBlur > 0 {
+			halves = splitBlurred(hologram, whole, random)
+		} else {
+			halves, counted = split(hologram, whole.ReadNoise, random)
+		}
 		exact = exact && counted
 		for i, half := range halves {
 			problems[i].Holograms = append(problems[i].Holograms, half)
@@ -91,7 +98,11 @@ func caveats(r *holo.Result, meta result.Metadata, exact bool) (warnings []strin
 	if !exact && r.Photons < fewPhotons {
 		warnings = append(warnings, "Fractions of so few photons cannot be split evenly, so the halves share some noise. Bin the hologram, or compare two exposures.")
 	}
-	if meta.Options.Blur > 0 || resampled(meta) {
+	blurred := detector.BlursNoise(meta.Calibrations)
+	if blurred {
+		warnings = append(warnings, "The noise is blurred, so the halves differ by simulated noise of the calibrated spectrum. Two exposures are safer.")
+	}
+	if meta.Options.Blur > 0 && !blurred || resampled(meta) {
 		warnings = append(warnings, "Blur or resampling can tie the noise of neighbouring pixels together, and both halves then keep some of it. Two exposures are safer.")
 	}
 	return warnings

@@ -26,7 +26,11 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 		return holo.Problem{}, holo.Settings{}, fmt.Errorf("settings.toml: %w", err)
 	}
 	problem := holo.Problem{Holograms: r.Counts, BetaDelta: plan.BetaDelta, Blur: o.Blur / float64(o.Binning())}
-	if o.Support != "" || slices.ContainsFunc(meta.Calibrations, func(c detector.Summary) bool { return c.Flats+c.Darks > 0 }) {
+	blurred := detector.BlursNoise(meta.Calibrations)
+	if !blurred {
+		o.NoiseBlur = new(float64) // An earlier version may have missed a blur, and its gain goes with that.
+	}
+	if o.Support != "" || blurred || slices.ContainsFunc(meta.Calibrations, func(c detector.Summary) bool { return c.Flats+c.Darks > 0 }) {
 		if problem, err = reread(ctx, o, plan, r.Counts); err != nil {
 			return holo.Problem{}, holo.Settings{}, fmt.Errorf("a result with flats, darks or a support can be split only with its original files, "+
 				"which settings.toml names: %w", err)
