@@ -201,3 +201,17 @@ func TestFlatsGapsAndPhotonsFollow(t *testing.T) {
 		t.Errorf("a thousandfold magnification gave %v", err)
 	}
 }
+
+func TestNoiseBlurIsThatOfTheSharpestDistance(t *testing.T) {
+	frame, number := data.NewFrame(32, 32), fresnel.Isotropic(0.01)
+	for i := range frame.Pix {
+		frame.Pix[i] = 100
+	}
+	p := holo.Problem{Holograms: []data.Frame{frame, frame}, Fresnel: []fresnel.Number{number, number}, Gain: 2, Blur: 1, NoiseBlur: 1}
+	for size, want := range map[float64]float64{0.5: 0.5, 1: 1, 2: 1} {
+		result, err := Align(t.Context(), p, Options{PixelSizes: []float64{1, size}})
+		if err != nil || result.Problem.NoiseBlur != want {
+			t.Errorf("pixels of size %g: a noise blur of %g (%v), want %g", size, result.Problem.NoiseBlur, err, want)
+		}
+	}
+}

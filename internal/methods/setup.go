@@ -104,7 +104,34 @@ func (a Account) dose() string {
 	if noise, some := a.perDistance(func(c detector.Summary) float64 { return c.ReadNoise }, threeDigits); some {
 		text += ", and the read noise was " + counted(noise, "count")
 	}
+	return text + "." + a.noiseBlur()
+}
+
+func (a Account) noiseBlur() string {
+	width, some := a.perDistance(func(c detector.Summary) float64 { return c.NoiseBlur }, threeDigits)
+	if !some {
+		return ""
+	}
+	text := " The photon noise was taken to be blurred by a Gaussian with a standard deviation of " + counted(width, "detector pixel")
+	capped := slices.ContainsFunc(a.calibrations, func(c detector.Summary) bool { return c.NoiseBlur == a.options.Blur })
+	if a.options.NoiseBlur == nil && !capped {
+		text += ", estimated from the noise power spectrum of the flat fields"
+	}
+	// Less white noise than this is the scatter of the estimate.
+	const negligible = 1e-4
+	if white := slices.Max(each(a.calibrations, func(c detector.Summary) float64 { return c.WhiteNoise })); white > negligible {
+		text += ", with a white part of " + digits(100*white, 2) + "% of its power at low frequencies"
+	}
 	return text + "."
+}
+
+// blur is the width in the forward model, in detector pixels.
+func (a Account) blur() float64 {
+	mean := 0.0
+	for i, c := range a.calibrations {
+		mean += (c.NoiseBlur - mean) / float64(i+1)
+	}
+	return max(a.options.Blur, mean)
 }
 
 func (a Account) pixels() (text string) {

@@ -31,8 +31,8 @@ func (a Account) model() string {
 		text = "The sample was treated as homogeneous, with δ/β = " + digits(1/a.plan.BetaDelta, 4) + "."
 	}
 	var parts []string
-	if a.newton() && a.options.Blur > 0 {
-		parts = append(parts, "a Gaussian detector blur with a standard deviation of "+counted(digits(a.options.Blur, 4), "detector pixel"))
+	if a.newton() && a.blur() > 0 {
+		parts = append(parts, "a Gaussian detector blur with a standard deviation of "+counted(digits(a.blur(), 4), "detector pixel"))
 	}
 	if smooth := a.where(func(f fit) bool { return f.light == holo.SmoothLight }); a.newton() && len(smooth.fits) > 0 {
 		parts = append(parts, "a smooth variation of the illumination"+a.among(smooth)+", fitted together with the phase")
