@@ -13,6 +13,7 @@ var setups = map[string]Setup{
 	"astigmatic":          {Rows: 70, Cols: 19, Numbers: []Number{{0.1, 0.01}}, BetaDelta: 0.01},
 	"small F":             {Rows: 33, Cols: 31, Numbers: []Number{{5e-4, 5e-4}}},
 	"blurred, two images": {Rows: 21, Cols: 35, Numbers: []Number{{0.1, 0.1}, {0.03, 0.03}}, BetaDelta: 0.1, Blur: 1.2, Absorbing: true},
+	"transport":           {Rows: 37, Cols: 53, Numbers: []Number{{0.5, 0.5}, {1, 2}}, BetaDelta: 0.3, Blur: 0.7, Transport: true},
 	"one row":             {Rows: 1, Cols: 17, Numbers: []Number{{1, 1}}},
 }
 

@@ -16,22 +16,18 @@ func benchmarkView(b *testing.B, side int, settings holo.Settings) {
 		Kind: phantom.Blocks, Rows: side, Cols: side, Peak: 1, Photons: 1000, Seed: 1,
 		Fresnel: []fresnel.Number{fresnel.Isotropic(0.002)},
 	})
-	inner := 0
 	for b.Loop() {
-		for _, step := range solve(b, problem, settings).Steps {
-			inner += step.Inner
-		}
+		solve(b, problem, settings)
 	}
-	b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(inner), "ms/inner")
 }
 
-// BenchmarkView reports the time of a view, and that time over its CP-BS iterations.
+// BenchmarkView reports the time of a view.
 func BenchmarkView(b *testing.B) {
 	for _, set := range kernel.Supported() {
 		kernel.With(set, func() {
-			b.Run(fmt.Sprintf("%v/tv/512", set), func(b *testing.B) { benchmarkView(b, 512, holo.Settings{}) })
+			b.Run(fmt.Sprintf("%v/512", set), func(b *testing.B) { benchmarkView(b, 512, holo.Settings{}) })
 		})
 	}
 	b.Run("sobolev/512", func(b *testing.B) { benchmarkView(b, 512, holo.Settings{Penalty: holo.Sobolev}) })
-	b.Run("tv/2048", func(b *testing.B) { benchmarkView(b, 2048, holo.Settings{}) })
+	b.Run("2048", func(b *testing.B) { benchmarkView(b, 2048, holo.Settings{}) })
 }

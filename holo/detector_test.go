@@ -70,18 +70,23 @@ func TestFlatGainAndReadNoise(t *testing.T) {
 	wantError(t, "ctf", solve(t, problem, quick).Phase, truth, 1.25*phantom.Error(solve(t, even, quick).Phase, truth))
 }
 
-func TestModellingTheBlurSharpensThePhase(t *testing.T) {
-	const sigma = 1.5
-	problem, expected, truth := noiseless(t, 5000)
-	problem = with(problem, record(expected, func(row, col int) float64 {
+func blurred(f data.Frame, sigma float64) data.Frame {
+	return remap(f.Rows, f.Cols, func(row, col int) float32 {
 		sum := 0.0
 		for i := range 15 * 15 {
 			down, across := i/15-7, i%15-7
-			pixel := expected.Row(min(max(row+down, 0), expected.Rows-1))[min(max(col+across, 0), expected.Cols-1)]
+			pixel := f.Row(min(max(row+down, 0), f.Rows-1))[min(max(col+across, 0), f.Cols-1)]
 			sum += float64(pixel) * math.Exp(-float64(down*down+across*across)/(2*sigma*sigma))
 		}
-		return sum / (2 * math.Pi * sigma * sigma)
-	}))
+		return float32(sum / (2 * math.Pi * sigma * sigma))
+	})
+}
+
+func TestModellingTheBlurSharpensThePhase(t *testing.T) {
+	const sigma = 1.5
+	problem, expected, truth := noiseless(t, 5000)
+	smooth := blurred(expected, sigma)
+	problem = with(problem, record(smooth, func(row, col int) float64 { return float64(smooth.Row(row)[col]) }))
 	ignored := phantom.Error(solve(t, problem, holo.Settings{}).Phase, truth)
 	problem.Blur = sigma
 	wantError(t, "with blur", solve(t, problem, holo.Settings{}).Phase, truth, 0.6*ignored)

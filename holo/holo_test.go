@@ -65,10 +65,10 @@ func with(problem holo.Problem, frames ...data.Frame) holo.Problem {
 	return problem
 }
 
-func TestBothPenaltiesBeatCTFAndKeepTheSign(t *testing.T) {
+func TestAllPenaltiesBeatCTFAndKeepTheSign(t *testing.T) {
 	problem, truth := simulate(t, smallSpec())
 	ctf := phantom.Error(solve(t, problem, holo.Settings{Method: holo.CTF}).Phase, truth)
-	for penalty, limit := range map[holo.Penalty]float64{holo.TV: 0.05, holo.Sobolev: ctf} {
+	for penalty, limit := range map[holo.Penalty]float64{holo.Curvature: 0.05, holo.TV: 0.05, holo.Sobolev: ctf} {
 		r := solve(t, problem, holo.Settings{Penalty: penalty})
 		wantError(t, string(penalty), r.Phase, truth, limit)
 		if !r.Converged || len(r.Warnings) > 0 || slices.Min(r.Phase.Pix) < 0 || math.Abs(r.Photons/2000-1) > 0.01 {

@@ -9,15 +9,19 @@ import (
 	"github.com/phaseret/phaseret/data"
 )
 
+// Relative to the specimen, these limits go with errors of about a fifth in the accuracy suite.
+const uncertain, noisy, unseen = 0.17, 0.3, 0.42
+
 // judge decides whether a result can be trusted, and warns if it cannot. It is
 // converged if the fit is sound; what the data leave open is only warned of.
 func (j *job) judge(r *Result, s solution) error {
 	if math.IsNaN(r.Deviance) || slices.ContainsFunc(r.Phase.Pix, func(x float32) bool { return x-x != 0 }) {
 		return errors.New("the reconstruction is not finite: check the geometry, δ/β and the photon count")
 	}
+	cautions := j.cautions(r, s)
 	faults := j.faults(r, s)
 	r.Converged = len(faults) == 0
-	r.Warnings = slices.Concat(r.Warnings, faults, j.cautions(r, s))
+	r.Warnings = slices.Concat(r.Warnings, faults, cautions)
 	return nil
 }
 
@@ -33,6 +37,9 @@ func (j *job) faults(r *Result, s solution) (faults []string) {
 	}
 	if cliffs := countSteps(r.Phase, math.Pi); cliffs > 0 && !s.view.setup.Transport && j.settings.Method == IRNM {
 		warnf("The phase jumps by more than π between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. A higher energy or smaller pixels help.", cliffs)
+	}
+	if len(faults) == 0 && r.EmptyShare > 0 && s.scene.shading == nil && r.Uncertainty > uncertain*spread(r.Phase) && !s.view.setup.Transport && j.mayHaveSlipped(s.scene) {
+		warnf("The specimen is thick and its fit has not found one shape, so parts of it may be off by 2π. A shorter distance or a higher energy helps.")
 	}
 	if !s.finished {
 		warnf("The iteration ended before the phase had settled (%s). A larger weight usually helps.", r.Status)
@@ -52,11 +59,7 @@ func (j *job) remedy(s solution) string {
 
 // cautions also sets the result's uncertainty.
 func (j *job) cautions(r *Result, s solution) (cautions []string) {
-	const (
-		fewestPhotons = 0.5
-		// Relative to the specimen, these go with errors of about a fifth in the accuracy suite.
-		uncertain, noisy, unseen = 0.15, 0.3, 0.42
-	)
+	const fewestPhotons = 0.5
 	warnf := func(format string, args ...any) { cautions = append(cautions, fmt.Sprintf(format, args...)) }
 	if r.Photons < fewestPhotons {
 		warnf("With only %.2g photons per pixel, noise can pass for phase. Bin the frames.", r.Photons)

@@ -61,8 +61,8 @@ func referenceCase(t *testing.T, name string) (holo.Problem, data.Frame) {
 
 func TestReferenceCases(t *testing.T) {
 	for name, limit := range map[string]float64{
-		"blocks": 0.040, "spheres": 0.018, "lowdose": 0.180, "fibres": 0.053,
-		"strong": 0.010, "fourdist": 0.010, "absorbing": 0.050, "thick": 0.300,
+		"blocks": 0.039, "spheres": 0.015, "lowdose": 0.128, "fibres": 0.037,
+		"strong": 0.007, "fourdist": 0.010, "absorbing": 0.025, "thick": 0.010,
 	} {
 		problem, truth := referenceCase(t, name)
 		wantError(t, name, solve(t, problem, holo.Settings{}).Phase, truth, limit)
@@ -71,7 +71,14 @@ func TestReferenceCases(t *testing.T) {
 
 func TestSpiderHairHasALevelBackground(t *testing.T) {
 	frame := readFrame(t, outside(t, "holograms/spider_hair.tiff"))
-	r := solve(t, holo.Problem{Holograms: []data.Frame{frame}, Fresnel: []fresnel.Number{fresnel.Isotropic(1.234e-3)}}, holo.Settings{})
+	for _, betaDelta := range []float64{0, 0.01} {
+		problem := holo.Problem{Holograms: []data.Frame{frame}, Fresnel: []fresnel.Number{fresnel.Isotropic(1.234e-3)}, BetaDelta: betaDelta}
+		wantLevelBackground(t, solve(t, problem, holo.Settings{}))
+	}
+}
+
+func wantLevelBackground(t *testing.T, r *holo.Result) {
+	t.Helper()
 	region := func(top, bottom, left, right int) (mean, spread float64) {
 		var values []float64
 		for row := top; row < bottom; row++ {
@@ -83,8 +90,8 @@ func TestSpiderHairHasALevelBackground(t *testing.T) {
 	}
 	background, spread := region(350, 500, 20, 480)
 	hair, _ := region(185, 215, 230, 300)
-	if ratio := spread / (hair - background); !(ratio > 0 && ratio <= 0.07) || !r.Converged {
-		t.Errorf("background ratio %.3f, want at most 0.07; converged %v", ratio, r.Converged)
+	if ratio := spread / (hair - background); !(ratio > 0 && ratio <= 0.025) || !r.Converged {
+		t.Errorf("background ratio %.3f, want at most 0.025; converged %v", ratio, r.Converged)
 	}
 }
 

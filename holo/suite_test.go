@@ -33,6 +33,9 @@ func TestAccuracyDoesNotRegress(t *testing.T) {
 		{"dim", phantom.Spheres, 0.228}, {"bright", phantom.Textured, 0.015}, {"far", phantom.Spheres, 0.085},
 		{"near", phantom.Blocks, 0.114}, {"absorbing", phantom.Spheres, 0.027}, {"nearest", phantom.Textured, 0.159},
 		{"thick", phantom.Spheres, 0.008},
+		{"usual", phantom.Column, 0.046}, {"usual", phantom.Tip, 0.044}, {"usual", phantom.Tube, 0.152}, {"far", phantom.Plate, 0.019},
+		{"strong", phantom.Column, 0.050}, {"near", phantom.Textured, 0.143},
+		{"metal", phantom.Spheres, 0.015}, {"plastic", phantom.Column, 0.022}, {"mineral", phantom.Tip, 0.027}, {"contact", phantom.Tube, 0.014},
 	} {
 		problem, truth := simulate(t, suiteSpec(t, c.condition, c.kind))
 		r := solve(t, problem, holo.Settings{})
@@ -43,8 +46,7 @@ func TestAccuracyDoesNotRegress(t *testing.T) {
 	}
 }
 
-func TestTheChosenWeightIsNearlyTheBest(t *testing.T) {
-	var chosen []float64
+func TestTheDefaultWeightIsNearlyTheBest(t *testing.T) {
 	for _, spec := range []phantom.Spec{suiteSpec(t, "dim", phantom.Spheres), suiteSpec(t, "bright", phantom.Textured)} {
 		problem, truth := simulate(t, spec)
 		best := math.Inf(1)
@@ -53,10 +55,6 @@ func TestTheChosenWeightIsNearlyTheBest(t *testing.T) {
 		}
 		r := solve(t, problem, holo.Settings{})
 		wantError(t, string(spec.Kind), r.Phase, truth, 1.15*best)
-		chosen = append(chosen, r.Weight)
-	}
-	if chosen[0] < 2*chosen[1] {
-		t.Errorf("the weights %.2f hardly follow the data", chosen)
 	}
 }
 

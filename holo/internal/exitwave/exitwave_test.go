@@ -23,7 +23,7 @@ func TestUnwrapRestoresManyTurnsAroundADarkPoint(t *testing.T) {
 	const dark = 5*cols + 6
 	w.parts[dark], w.parts[rows*cols+dark] = -0.01*w.parts[dark], -0.01*w.parts[rows*cols+dark]
 	phase := make([]float32, rows*cols)
-	w.Unwrap(phase)
+	w.Unwrap(phase, make([]float32, rows*cols))
 	for i, got := range phase {
 		if i != dark && math.Abs(float64(got)-want[i]) > 1e-3 {
 			t.Fatalf("pixel %d is %g, want %g", i, got, want[i])
@@ -51,22 +51,19 @@ func TestRetrieveFindsAThickObject(t *testing.T) {
 		}
 		operator.Pack(modulus, k, hologram.Pix, -1)
 	}
-	wave, err := Retrieve(t.Context(), setup, modulus)
+	wave, err := Retrieve(t.Context(), setup, modulus, make([]float32, gridLen))
 	if err != nil {
 		t.Fatal(err)
 	}
-	padded, phase := make([]float32, gridLen), data.NewFrame(rows, cols)
-	wave.Unwrap(padded)
-	for row := range rows {
-		copy(phase.Row(row), padded[row*wave.cols:])
-	}
+	phase := data.NewFrame(rows, cols)
+	wave.Unwrap(phase.Pix, make([]float32, rows*cols))
 	if e := phantom.Error(phase, sample.Truth); !(e < 0.1) {
 		t.Errorf("the error is %.3f", e)
 	}
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Retrieve(ctx, setup, modulus); !errors.Is(err, context.Canceled) {
+	if _, err := Retrieve(ctx, setup, modulus, make([]float32, gridLen)); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want cancellation", err)
 	}
 }
