@@ -10,6 +10,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/psf"
 )
 
 const scintillatorGain, scintillatorBlur = 5, 1.0
@@ -18,14 +19,14 @@ const scintillatorGain, scintillatorBlur = 5, 1.0
 func scintillatorScan(t *testing.T) tinyScan {
 	t.Helper()
 	const side, photons = 128, 2000
-	s, random, taps := tinyScan{t, t.TempDir()}, rand.New(rand.NewPCG(1, 2)), detector.BlurTaps(scintillatorBlur)
+	s, random, taps := tinyScan{t, t.TempDir()}, rand.New(rand.NewPCG(1, 2)), psf.Taps(scintillatorBlur)
 	shoot := func() data.Frame {
 		frame := data.NewFrame(side, side)
 		for i := range frame.Pix {
 			light := scintillatorGain * (photons + math.Sqrt(photons)*random.NormFloat64())
 			for j, down := range taps {
 				for k, across := range taps {
-					frame.Row((i/side + j) % side)[(i+k)%side] += float32(light * down * across)
+					frame.Row((i/side + j) % side)[(i+k)%side] += float32(light) * down * across
 				}
 			}
 		}

@@ -3,25 +3,7 @@ package detector
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
-
-// BlurTaps returns the discrete Gaussian with which package fresnel blurs each axis.
-func BlurTaps(blur float64) []float64 {
-	// Samples of a narrower Gaussian fall short of its variance.
-	const narrow, reach = 0.6, 4
-	if blur < narrow {
-		side := blur * blur / 2
-		return []float64{side, 1 - 2*side, side}
-	}
-	var taps []float64
-	for d := -math.Ceil(reach * blur); d <= math.Ceil(reach*blur); d++ {
-		taps = append(taps, math.Exp(-d*d/(2*blur*blur)))
-	}
-	floats.Scale(1/floats.Sum(taps), taps)
-	return taps
-}
 
 // A noiseSpectrum is the flats' noise power per unit of level. It has no rings if it could not be measured.
 type noiseSpectrum struct {

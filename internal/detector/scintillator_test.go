@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/psf"
 )
 
 func near(got, want, tolerance float64) bool { return math.Abs(got/want-1) < tolerance }
@@ -162,12 +163,12 @@ func finePower(a, b data.Frame, box int) float64 {
 func wantCovered(t *testing.T, name string, c *Calibration, shoot func() data.Frame) {
 	t.Helper()
 	view, other := apply(t, c, shoot()), apply(t, c, shoot())
-	taps := BlurTaps(view.NoiseBlur)
+	taps := psf.Taps(view.NoiseBlur)
 	for _, box := range []int{1, 2} {
 		line := make([]float64, len(taps)+2*box)
 		for k, tap := range taps {
 			for i := range box {
-				line[k+i], line[k+box+i] = line[k+i]+tap, line[k+box+i]-tap
+				line[k+i], line[k+box+i] = line[k+i]+float64(tap), line[k+box+i]-float64(tap)
 			}
 		}
 		passed := correlation(line, 0) / float64(2*box)

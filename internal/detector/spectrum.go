@@ -5,8 +5,10 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/psf"
 )
 
 const (
@@ -234,7 +236,7 @@ func (s *spectrometer) rings() []ring {
 
 // response returns the power that each ring would show for noise of variance 1 after a blur.
 func (s *spectrometer) response(rings []ring, blur float64) []float64 {
-	taps, axis := BlurTaps(blur), make([]float64, s.side/2+1)
+	taps, axis := psf.Taps(blur), make([]float64, s.side/2+1)
 	for lag := range min(len(taps), s.side) {
 		weight := correlation(taps, lag) * correlation(s.hann, lag)
 		if lag > 0 {
@@ -258,9 +260,9 @@ func (s *spectrometer) lowestResponse(blur float64) float64 {
 	return s.response([]ring{{waves: [][2]int{{firstWave, firstWave}}}}, blur)[0]
 }
 
-func correlation(x []float64, lag int) (sum float64) {
+func correlation[T float32 | float64](x []T, lag int) (sum float64) {
 	for i, later := range x[lag:] {
-		sum += x[i] * later
+		sum += float64(x[i]) * float64(later)
 	}
 	return sum
 }

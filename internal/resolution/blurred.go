@@ -8,7 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/psf"
 )
 
 // splitBlurred divides a frame in photons whose noise is blurred as p says. A
@@ -27,19 +27,19 @@ func splitBlurred(frame data.Frame, p holo.Problem, random *rand.Rand) [2]data.F
 
 // blurredNoise blurs white noise of variance 1, drawn with a margin so that the edges are like the rest.
 func blurredNoise(rows, cols int, blur float64, random *rand.Rand) []float64 {
-	taps := detector.BlurTaps(blur)
+	taps := psf.Taps(blur)
 	line, across := make([]float64, cols+len(taps)-1), make([]float64, (rows+len(taps)-1)*cols)
 	for row := range rows + len(taps) - 1 {
 		for i := range line {
 			line[i] = random.NormFloat64()
 		}
 		for d, tap := range taps {
-			floats.AddScaled(across[row*cols:][:cols], tap, line[d:][:cols])
+			floats.AddScaled(across[row*cols:][:cols], float64(tap), line[d:][:cols])
 		}
 	}
 	noise := make([]float64, rows*cols)
 	for d, tap := range taps {
-		floats.AddScaled(noise, tap, across[d*cols:][:len(noise)])
+		floats.AddScaled(noise, float64(tap), across[d*cols:][:len(noise)])
 	}
 	return noise
 }
