@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
@@ -134,8 +133,7 @@ func simulate(t *testing.T, kind phantom.Kind, peak, photons float64) holo.Probl
 }
 
 func TestAlignedFramesAreUntouched(t *testing.T) {
-	// Not a tube: at 20 photons noise decides its shift along its axis.
-	for _, kind := range slices.DeleteFunc(phantom.Kinds(), func(k phantom.Kind) bool { return k == phantom.Tube }) {
+	for _, kind := range phantom.Kinds() {
 		for _, c := range [][2]float64{{0.5, 1000}, {4, 5000}, {1, 20}} {
 			p := simulate(t, kind, c[0], c[1])
 			result, err := Align(t.Context(), p, Options{Register: true})
@@ -146,6 +144,21 @@ func TestAlignedFramesAreUntouched(t *testing.T) {
 				t.Errorf("%s %v was resampled: %v", kind, c, result.Shifts)
 			}
 		}
+	}
+}
+
+func TestTubeIsShiftedOnlyAcrossItsAxis(t *testing.T) {
+	moved := Shift{Down: 5, Across: -3} // at right angles to the tube of this seed
+	p := simulate(t, phantom.Tube, 1, 20)
+	frame := p.Holograms[1]
+	p.Holograms[1] = placement{1, -moved.Down, -moved.Across}.resample(frame, image.Rect(0, 0, frame.Cols, frame.Rows), 1)
+	result, err := Align(t.Context(), p, Options{Register: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := result.Shifts[1]
+	if off := math.Hypot(got.Down-moved.Down, got.Across-moved.Across); !got.Applied || off > 0.3 {
+		t.Errorf("got %v, which is %.2f pixels off", got, off)
 	}
 }
 

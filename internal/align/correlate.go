@@ -14,9 +14,31 @@ type match struct {
 	spread float64
 	// height is the peak's, in standard deviations of unrelated frames.
 	height float64
+	// ridge is zero unless the peak is far longer than wide, as that of a column is.
+	ridge ridge
 }
 
-// found reports that the frames show the same object, and fix both directions.
+// A ridge has a unit vector along it, and the standard error of the shift at right angles to that.
+type ridge struct{ down, across, spread float64 }
+
+func (r ridge) along(m match) float64 { return r.down*m.down + r.across*m.across }
+
+// after adds to a match the shift that had been undone before it was measured.
+// Along a column the window alone makes the peak, so undoing a shift there does
+// not remove it. Such a part is no shift of the object, and is dropped.
+func (m match) after(undone match) match {
+	// A true shift leaves far less than this share of itself.
+	const mostLeft = 0.5
+	left, before := m.ridge.along(m), m.ridge.along(undone)
+	m.down, m.across = m.down+undone.down, m.across+undone.across
+	if math.Abs(left) > mostLeft*math.Abs(before) {
+		m.down, m.across = m.down-(left+before)*m.ridge.down, m.across-(left+before)*m.ridge.across
+		m.spread = m.ridge.spread
+	}
+	return m
+}
+
+// found reports that the frames show the same object, and fix its shift.
 func (m match) found() bool {
 	const leastHeight, mostSpread = 6, 1
 	return m.height > leastHeight && m.spread < mostSpread
@@ -82,14 +104,40 @@ func correlate(a, b spectrum.Spectrum, weights []float64, threads int) match {
 	for range newtonSteps {
 		m.climb(terms)
 	}
+	m.findRidge(terms)
 	return m
+}
+
+// at returns the term's share of the correlation at the peak.
+func (t term) at(m *match) complex128 {
+	return t.value * cmplx.Rect(1, -t.down*m.down-t.across*m.across)
+}
+
+// findRidge compares the peak's curvatures along its two principal axes.
+func (m *match) findRidge(terms []term) {
+	// The peak of a compact object is at most a few times as curved one way as the other.
+	const leastRatio = 10
+	var yy, xy, xx float64
+	for _, t := range terms {
+		x := real(t.at(m))
+		yy, xy, xx = yy+t.down*t.down*x, xy+t.down*t.across*x, xx+t.across*t.across*x
+	}
+	sin, cos := math.Sincos(math.Atan2(2*xy, yy-xx) / 2)
+	var flat, steep, scatter float64
+	for _, t := range terms {
+		z, along, over := t.at(m), t.across*cos-t.down*sin, t.down*cos+t.across*sin
+		flat, steep, scatter = flat+along*along*real(z), steep+over*over*real(z), scatter+over*over*imag(z)*imag(z)
+	}
+	if steep > 0 && steep > leastRatio*flat {
+		m.ridge = ridge{-sin, cos, math.Sqrt(scatter) / steep}
+	}
 }
 
 // climb takes a Newton step towards the peak between the pixels.
 func (m *match) climb(terms []term) {
 	var slopeY, slopeX, yy, xy, xx, scatterYY, scatterXY, scatterXX float64
 	for _, t := range terms {
-		z := t.value * cmplx.Rect(1, -t.down*m.down-t.across*m.across)
+		z := t.at(m)
 		y, x := t.down*imag(z), t.across*imag(z)
 		slopeY, slopeX = slopeY+y, slopeX+x
 		scatterYY, scatterXY, scatterXX = scatterYY+y*y, scatterXY+x*y, scatterXX+x*x

@@ -60,8 +60,7 @@ func (r *registrar) locate(ctx context.Context, k int, scale float64) (match, er
 		}
 	}
 	fine := correlate(spectrum.Of(predicted, threads), spectrum.Of(moved, threads), weights, threads)
-	fine.down, fine.across = fine.down+coarse.down, fine.across+coarse.across
-	return fine, nil
+	return fine.after(coarse), nil
 }
 
 // withTransfers gives each of two holograms the contrast transfer of the
