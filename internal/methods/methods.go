@@ -58,7 +58,7 @@ type fit struct {
 func (a Account) Text() string {
 	sentences := []string{
 		a.recording(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
-		a.method(), a.model(), a.penalty(), a.constraints(), a.zero(), a.uncertainty(), a.earlierViews(), a.outcome(),
+		a.method(), a.model(), a.propagation(), a.penalty(), a.constraints(), a.zero(), a.uncertainty(), a.earlierViews(), a.outcome(),
 	}
 	text := strings.Join(strings.Fields(strings.Join(sentences, " ")), " ") + "\n"
 	if a.newton() {

@@ -4,7 +4,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/result"
 )
@@ -34,6 +36,28 @@ func TestParagraphSaysWhatFixedTheZero(t *testing.T) {
 		a.plan.Beam.PixelSizes = []float64{0}
 		if text := a.Text(); !strings.Contains(text, c.want) {
 			t.Errorf("no %q in %s", c.want, text)
+		}
+	}
+}
+
+func TestParagraphDescribesTheSolverThatRan(t *testing.T) {
+	anchored, filled := fit{emptyBeam: &result.EmptyBeam{Share: 0.4}, steps: 6}, fit{emptyBeam: &result.EmptyBeam{}}
+	for _, c := range []struct {
+		number, noiseBlur float64
+		fit               fit
+		want, not         string
+	}{
+		{0.01, 0, anchored, "A sparsity term acted on the empty beam. The fit went from coarse to fine grids.", "transport"},
+		{0.01, 0, anchored, "6 Newton steps on the finest grid", "sharpened"},
+		{0.01, 0, filled, "default for this geometry", "sparsity"},
+		{1, 0, anchored, "transport-of-intensity", "automatically"},
+		{0.01, 1, anchored, "counts were sharpened", "transport"},
+		{1, 1, fit{}, "chosen automatically from the data", "transport"},
+	} {
+		a := Account{options: options.Default(), fits: []fit{c.fit}, numbers: []fresnel.Number{fresnel.Isotropic(c.number)}}
+		a.options.FresnelNumber, a.plan.Beam.PixelSizes, a.calibrations = []float64{c.number}, []float64{0}, []detector.Summary{{NoiseBlur: c.noiseBlur}}
+		if text := a.Text(); !strings.Contains(text, c.want) || strings.Contains(text, c.not) {
+			t.Errorf("want %q and no %q in %s", c.want, c.not, text)
 		}
 	}
 }

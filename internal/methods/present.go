@@ -3,22 +3,66 @@ package methods
 import (
 	"slices"
 
+	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/detector"
 )
 
 // This file holds all that the paragraph says of the present solver alone.
 
-// presentPenalty returns the penalty's name, and a sentence on how it was applied.
-func presentPenalty(penalty holo.Penalty) (name, remark string) {
-	const start = "The fit started from a linear reconstruction and went from coarse to fine grids."
-	switch penalty {
-	case holo.Sobolev:
+// presentPenalty returns the penalty's name, and sentences on how it was applied.
+func (a Account) presentPenalty() (name, remark string) {
+	if a.options.Penalty == holo.Sobolev {
 		return sobolevPenalty, ""
-	case holo.TV:
-		return "a total-variation penalty", start
-	default:
-		return "the ℓ1 norms of the slope and the curvature of the phase", start
 	}
+	name = "the ℓ1 norms of the slope and the curvature of the phase"
+	if a.options.Penalty == holo.TV {
+		name = "a total-variation penalty"
+	}
+	remark = "The penalty was scaled with the square root of the fluence and reweighted by the local roughness, and its bias at low spatial frequencies was reduced."
+	if anchored := a.where(func(f fit) bool { return !f.earlier() && f.emptyBeam.Share > 0 }); len(anchored.fits) > 0 {
+		remark += " A sparsity term acted on the empty beam" + a.among(anchored) + "."
+	}
+	return name, remark + " The fit went from coarse to fine grids."
+}
+
+// transportNumber is the Fresnel number from which package holo turns to the transport model.
+const transportNumber = 0.25
+
+// transports reports that the transport model was open to the solver on the image's
+// own pixels. A result does not record whether its last steps returned to the wave.
+func (a Account) transports() bool {
+	if a.allEarlier() || a.options.Absorption || a.newton() && a.options.Penalty == holo.Sobolev {
+		return false
+	}
+	return len(a.numbers) > 0 && !slices.ContainsFunc(a.numbers, func(n fresnel.Number) bool { return min(n.X, n.Y) < transportNumber })
+}
+
+// propagation tells where the fit departed from the Fresnel model of the recorded counts.
+func (a Account) propagation() (text string) {
+	if a.newton() && a.transports() {
+		text = "At this short distance the fit used a transport-of-intensity model. "
+	}
+	if !a.allEarlier() && detector.BlursNoise(a.calibrations) {
+		text += "The counts were sharpened before the retrieval, to make their noise white."
+	}
+	return text
+}
+
+// devianceModel names the model that judged a linear method.
+func (a Account) devianceModel() string {
+	if a.transports() {
+		return "a transport-of-intensity model"
+	}
+	return "the full Fresnel model"
+}
+
+// lastLevel qualifies the count of Newton steps, which covers only the last level.
+func (a Account) lastLevel() string {
+	if a.allEarlier() || a.options.Penalty == holo.Sobolev {
+		return ""
+	}
+	return " on the finest grid"
 }
 
 // zero says what fixed the zero of the phase.

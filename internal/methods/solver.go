@@ -49,7 +49,7 @@ func (a Account) penalty() string {
 	if !a.newton() {
 		return ""
 	}
-	penalty, remark := presentPenalty(a.options.Penalty)
+	penalty, remark := a.presentPenalty()
 	if a.allEarlier() {
 		penalty, remark = earlierPenalty(a.options.Penalty)
 	}
@@ -60,13 +60,15 @@ func (a Account) penalty() string {
 	return text + ", " + a.weightOrigin() + ". " + remark
 }
 
-// weightOrigin claims no cross-validation, as a result does not record whether its noise allowed one.
+// weightOrigin claims no cross-validation of the earlier solver, whose results do not record whether their noise allowed one.
 func (a Account) weightOrigin() string {
 	switch {
 	case a.options.Weight > 0:
 		return "set by the user"
 	case a.options.Penalty == holo.Sobolev:
 		return "the program's default"
+	case len(a.where(fit.earlier).fits) == 0:
+		return "the program's default for this geometry and material"
 	case a.scan:
 		return "the median of the values chosen automatically from the data of sample views"
 	default:
@@ -109,9 +111,9 @@ func (a Account) outcome() string {
 	if len(a.fits) > 1 {
 		subject = "Each reconstruction"
 	}
-	text := subject + " had " + deviance + " under the full Fresnel model."
+	text := subject + " had " + deviance + " under " + a.devianceModel() + "."
 	if a.newton() {
-		text = subject + " took " + counted(a.span(func(f fit) float64 { return float64(f.steps) }, whole), "Newton step")
+		text = subject + " took " + counted(a.span(func(f fit) float64 { return float64(f.steps) }, whole), "Newton step") + a.lastLevel()
 		if a.inner > 0 {
 			text += ", with " + count(a.inner, "inner iteration") + " in total,"
 		}
