@@ -19,6 +19,8 @@ type Axis struct {
 	Label string
 	// Limits follow from the curves if zero.
 	Limits Limits
+	// AtLeast, unless zero, lies within the limits that follow from the curves.
+	AtLeast Limits
 	// Log spaces decades evenly, and leaves out values that are not positive.
 	Log bool
 	// Whole keeps ticks on whole numbers, as for a count of steps.
@@ -38,6 +40,9 @@ func (a Axis) fitted(values []float64) (Axis, error) {
 		return a, a.Limits.check()
 	}
 	l := Limits{math.Inf(1), math.Inf(-1)}
+	if a.AtLeast != (Limits{}) {
+		l = Limits{a.warp(a.AtLeast.Min), a.warp(a.AtLeast.Max)}
+	}
 	for _, v := range values {
 		l = Limits{min(l.Min, a.warp(v)), max(l.Max, a.warp(v))}
 	}

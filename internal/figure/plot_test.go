@@ -92,3 +92,10 @@ func TestLongLabelsBreakBeforeTheirUnit(t *testing.T) {
 		t.Errorf("the unit is torn apart: %q", got)
 	}
 }
+
+func TestAxisSpansAtLeastWhatItIsTold(t *testing.T) {
+	a, err := Axis{Log: true, AtLeast: Limits{0.8, 1.25}}.fitted([]float64{0.98, 3})
+	if l := a.Limits; err != nil || l.Min > 0.8 || l.Min < 0.7 || l.Max < 3 {
+		t.Errorf("got %v, %v; want a little more than 0.8 to 3", l, err)
+	}
+}

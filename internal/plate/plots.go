@@ -13,7 +13,9 @@ const noiseLabel = "Photon noise"
 
 // convergence leaves out the results of methods without steps.
 func (p *plate) convergence() figure.Plot {
-	plot, last := figure.Plot{Title: "Convergence", Y: figure.Axis{Label: "Deviance per pixel", Log: true}}, 0
+	// Sound fits end in this range. A narrower axis would make the prior's last small adjustments look like divergence.
+	sound := figure.Limits{Min: 0.8, Max: 1.25}
+	plot, last := figure.Plot{Title: "Convergence", Y: figure.Axis{Label: "Deviance per pixel", Log: true, AtLeast: sound}}, 0
 	var curves []figure.Curve
 	for i, r := range p.Results {
 		curve := figure.Curve{Style: figure.LineAndDots}
