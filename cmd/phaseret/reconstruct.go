@@ -36,7 +36,11 @@ An HDF5 scan brings the geometry, flats and darks that it records; flags overrid
 them, and --frame picks the projection. FILE:/path names any dataset.
 
 DIR receives phase.npy (radians), model.npy, counts.npy, figure.png,
-report.json and settings.toml, with which --config repeats the run.`,
+report.json and settings.toml, with which --config repeats the run.
+
+The phase is 0 in the empty beam, which is found in the data unless --empty-beam
+names its edges. Heed the warnings: a fit can converge and still leave the
+specimen's overall shape open.`,
 		Example: `  # A parallel beam
   phaseret reconstruct hologram.tiff --energy 11keV --pixel-size 105nm --distance 79mm -o out
 

@@ -74,6 +74,6 @@ func (s *Solver) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(Choice(&s.Light, lights), "light", "`kind` of illumination, beyond any flat: "+Join(lights, ", "))
 	flags.BoolVar(&s.Absorption, "absorption", s.Absorption, "recover the absorption as a second image, from two or more distances")
 	flags.Var(Positive(&s.Photons), "photons", "photon `count` per pixel in the empty beam (default: from the data)")
-	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the data; 1 for sobolev)")
+	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the geometry and δ/β; 1 for sobolev and ctf)")
 	flags.IntVar(&s.Threads, "threads", s.Threads, "`number` of cores to use (default: all)")
 }
