@@ -154,7 +154,8 @@ func TestReleaseViewsCanBeRedoneAlone(t *testing.T) {
 	s.must(os.Remove(s.path("half/phase/000000.npy")))
 	s.run(halfArgs, 0, "3 of them in this run", "made view 2.")
 	s.must(os.Remove(s.path("half/phase/000002.npy")))
-	s.lacks(s.says("phaseret batch "+tinyArgs+halfArgs, "1 of them in this run")+s.says("phaseret methods half"), "earlier", "sparsity")
+	s.lacks(s.says("phaseret batch "+tinyArgs+halfArgs, "1 of them in this run")+s.says("phaseret methods half"), "earlier", "Bregman", "sparsity term on the background")
+	s.says("phaseret methods half", "coarse to fine", "the median of the values chosen automatically")
 }
 
 func TestReleaseScanResumesFromASettingsFile(t *testing.T) {

@@ -90,6 +90,7 @@ func ofScan(folder *batch.Folder) (Account, error) {
 	a := Account{
 		options: folder.Options, plan: plan, version: folder.Version, scan: true, rows: folder.Rows, cols: folder.Cols,
 		pixelSize: folder.PixelSize, registered: len(plan.Beam.Fresnel) > 1 && !folder.Options.NoAlign,
+		inheritedWeight: folder.Solver == batch.FirstSolver,
 	}
 	if err := a.readViews(folder); err != nil {
 		return Account{}, err

@@ -33,6 +33,8 @@ type Account struct {
 	numbers      []fresnel.Number
 	calibrations []detector.Summary
 	weight       float64
+	// inheritedWeight reports a scan whose weight the earlier solver settled.
+	inheritedWeight bool
 	// refocused and registered report what was done, not what was asked for.
 	refocused, registered bool
 	// stoppedEarly reports that the misfit, not the weight, ended the iteration.

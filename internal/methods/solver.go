@@ -67,7 +67,7 @@ func (a Account) weightOrigin() string {
 		return "set by the user"
 	case a.options.Penalty == holo.Sobolev:
 		return "the program's default"
-	case len(a.where(fit.earlier).fits) == 0:
+	case !a.inheritedWeight && !a.allEarlier():
 		return "the program's default for this geometry and material"
 	case a.scan:
 		return "the median of the values chosen automatically from the data of sample views"
