@@ -17,6 +17,8 @@ type track struct {
 	// even is the first look, under an even illumination.
 	even     scene
 	specimen specimen
+	// outlined reports that a level has started again from the specimen's outline.
+	outlined bool
 	hindsight
 }
 
@@ -35,6 +37,9 @@ func (j *job) describe(phase data.Frame, beam air.Mask, sign Sign) specimen {
 		interval: anyValue, hasAir: beam.Share() > 0, curved: j.settings.Penalty == Curvature,
 	}
 	if s.hasAir {
+		if beam.LeavesFrame() {
+			s.grain.along, s.grain.uniformity = grid.Grain(phase)
+		}
 		s.bulk, s.interval = j.coarsest().bulkShare(s.weight, height(phase.Pix)), j.settings.intervalFor(sign)
 	} else {
 		// A texture that fills the frame is rough everywhere. Only the prior holds
@@ -88,11 +93,11 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 		return t, err
 	}
 	operator, shade := v.operator(t.scene.shading, t.scene.air)
-	if t.fit, err = j.fit(v, operator, v.continued(start), l.coarseRecipe(t.specimen), j.pins(l, t.scene.air)); err != nil {
+	if t.fit, err = j.fit(v, operator, v.continued(start), l.coarseRecipe(t.specimen), j.pins(l, t.scene)); err != nil {
 		return t, err
 	}
 	if t.specimen.hasAir {
-		err = j.anchor(ctx, t.fit, grid.Grain(start))
+		err = j.anchor(ctx, t.fit)
 	}
 	if err == nil {
 		err = j.hold(ctx, t.fit, steps)
@@ -102,13 +107,13 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 }
 
 // anchor does steps in which only the survey's empty beam is held at 0.
-func (j *job) anchor(ctx context.Context, f *fit, along grid.Direction) error {
+func (j *job) anchor(ctx context.Context, f *fit) error {
 	// The padding follows the frame only slowly, so it is continued afresh after each round.
 	const rounds, steps = 3, 10
 	f.prior.growing = false
 	for round := range rounds {
 		if round > 0 {
-			f.continueAfresh(along)
+			f.continueAfresh()
 		}
 		if err := j.hold(ctx, f, steps); err != nil {
 			return err
@@ -119,10 +124,10 @@ func (j *job) anchor(ctx context.Context, f *fit, along grid.Direction) error {
 }
 
 // continueAfresh replaces the low frequencies of the padding by the frame's continuation.
-func (f *fit) continueAfresh(along grid.Direction) {
+func (f *fit) continueAfresh() {
 	const width = 2 // pixels
 	phase, change := f.image(0), kernel.Alloc(f.view.grid.Len())
-	f.view.grid.Continue(change, f.phase(), along)
+	f.view.grid.Continue(change, f.phase())
 	f.ops.Combine(change, 1, change, -1, phase)
 	f.torus.Gaussian(width).Apply(change, change)
 	f.ops.Combine(phase, 1, phase, 1, change)

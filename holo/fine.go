@@ -59,7 +59,7 @@ func (j *job) refine(ctx context.Context, t track, index int, start estimate) (t
 	if err != nil {
 		return t, err
 	}
-	if t.fit, err = j.fit(v, v, start, l.fineRecipe(t.specimen), j.pins(l, t.scene.air)); err != nil {
+	if t.fit, err = j.fit(v, v, start, l.fineRecipe(t.specimen), j.pins(l, t.scene)); err != nil {
 		return t, err
 	}
 	steps := stepsBinned

@@ -40,7 +40,7 @@ func (v *view) blank() []float32 {
 // continued returns the estimate of a phase that goes on into the padding, with no absorption.
 func (v *view) continued(phase data.Frame) estimate {
 	e := estimate{v.blank(), v.grid}
-	v.grid.Continue(e.image(0), phase, grid.Grain(phase))
+	v.grid.Continue(e.image(0), phase)
 	return e
 }
 

@@ -64,13 +64,18 @@ func (j *job) hold(ctx context.Context, f *fit, steps int) error {
 }
 
 // pins holds the survey's empty beam at 0, and more gently whatever else comes
-// near 0. Noise can bring a faint specimen there, but not a strong one.
-func (j *job) pins(l level, beam air.Mask) pinning {
+// near 0. Noise can bring a faint specimen there, but not a strong one. The finer
+// levels release what rises from that beam, unless an uneven illumination ripples it.
+func (j *job) pins(l level, s scene) pinning {
 	const gently = 0.3
 	g := l.grid()
+	inside := float32(alwaysPinned)
+	if s.shading == nil && l.measured.bin < j.coarsest().measured.bin {
+		inside = pinnedIfNear
+	}
 	pins := pinning(kernel.Alloc(g.Len()))
-	if beam.Share() > 0 {
-		beam.Pad(pins, g, j.coarsest().measured.bin, alwaysPinned, float32(min(pinnedIfNear, gently*l.misfit(fineMisfit))))
+	if s.air.Share() > 0 {
+		s.air.Pad(pins, g, j.coarsest().measured.bin, inside, float32(min(pinnedIfNear, gently*l.misfit(fineMisfit))))
 	}
 	j.eachUnsupported(g, func(i int) { pins[i] = unsupported })
 	return pins

@@ -31,6 +31,7 @@ type imagePrior struct {
 	slope     *sobolev.Variation
 	curvature *sobolev.Curvature // nil if it has no weight
 	bounds    *bounds
+	grain     *grainTerm // nil unless the specimen goes along an axis
 }
 
 // A role says how one unknown image enters the problem.
@@ -89,6 +90,12 @@ func (p *prior) newImage(torus *sobolev.Torus, role role) (imagePrior, cpbs.Spac
 		image.curvature = torus.Curvature(curvature)
 		image.curvature.Slacken(p.padding.slack)
 	}
+	if p.continued == goesAlong {
+		// A derivative in one direction has at most twice the slope's symbol.
+		const share = 0.25
+		image.grain = newGrainTerm(v.grid, p.grain, share*slope, v.setup.Threads)
+		slope *= 1 + 2*share
+	}
 	laplacian, rows, cols := v.laplacian(), float64(v.grid.Down.Padded), float64(v.grid.Across.Padded)
 	return image, torus.Metric(func(ky, kx int) float64 {
 		l := laplacian(ky, kx)
@@ -134,6 +141,10 @@ func (p *prior) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpb
 		if p.highPass != nil {
 			terms = append(terms, partTerm{image.span, filterTerm{p.highPass}})
 		}
+		if image.grain != nil {
+			image.grain.alpha = alpha * p.slope * p.grain.weight * p.kept(0)
+			terms = append(terms, partTerm{image.span, image.grain})
+		}
 		terms = append(terms, partTerm{image.span, image.bounds})
 	}
 	p.guard.Relax(relaxation)
@@ -158,9 +169,9 @@ func (p *prior) adapt(image imagePrior, x []float32) {
 	if p.slopeKnee == 0 {
 		return
 	}
-	image.slope.Adapt(x, p.local, p.slopeKnee, p.padding.seam)
+	image.slope.Adapt(x, p.local, p.slopeKnee, p.padding.slope)
 	if image.curvature != nil {
-		image.curvature.Adapt(x, p.local, p.curvatureKnee, p.padding.whole)
+		image.curvature.Adapt(x, p.local, p.curvatureKnee, p.padding.curvature)
 	}
 }
 

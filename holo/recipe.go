@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo/internal/grid"
 )
 
 // A recipe is the prior of one fit, in the pixels of its level. With N photons
@@ -22,6 +23,7 @@ type recipe struct {
 	// unbiased pixels. Each is off at 0.
 	cutoff, bulk, unbiased float64
 	continued              continuation
+	grain                  grain
 	// stride scales the dual steps of slope and curvature, and firmness is that of the bounds.
 	stride, firmness float64
 }
@@ -56,7 +58,7 @@ func (r recipe) kept(square float64) float64 {
 // nearness is 1 for a hologram, and falls close to the object. Most of the phase
 // then lies in frequencies that hardly show in the counts, and the prior must be lighter.
 func nearness(detector fresnel.Setup) float64 {
-	const exponent = 0.75 // the best over the micro-CT conditions of the accuracy suite
+	const exponent = 0.85 // the best over the micro-CT conditions of the accuracy suite
 	return min(1, math.Pow(holographic/leastNumber(detector)+detector.BetaDelta, exponent))
 }
 
@@ -120,6 +122,7 @@ type specimen struct {
 	// interval is anyValue, and hasAir false, if nothing fixes the phase's zero.
 	interval interval
 	hasAir   bool
+	grain    grain
 	// curved is false for the penalty TV.
 	curved bool
 }
@@ -129,6 +132,7 @@ func (l level) coarseRecipe(s specimen) recipe {
 	const (
 		slope, curvature         = 2, 0.5
 		slopeKnee, curvatureKnee = 1.6, 64 // per √N
+		alongGrain               = 5
 		misfitShare, unbiased    = 0.15, 4
 		// The empty beam of the survey is held this much more firmly than the fine levels hold theirs.
 		hold, firmness = 20, 0.3
@@ -140,6 +144,7 @@ func (l level) coarseRecipe(s specimen) recipe {
 		slopeKnee: slopeKnee * noise, curvatureKnee: curvatureKnee * noise, airKnee: airKneeNoise * s.noise,
 		unbiased: unbiased, stride: s.bulk, firmness: firmness * math.Sqrt(s.bulk),
 	}
+	s.grain.weight = alongGrain
 	if !s.hasAir {
 		// A texture has no flat parts to tell from rough ones, and nothing but its slope ties it together.
 		const curvature, slopeKnee = 0.1, 16
@@ -154,6 +159,7 @@ func (l level) fineRecipe(s specimen) recipe {
 	const (
 		curvature                = 0.3
 		slopeKnee, curvatureKnee = 0.7, 1 // per √N
+		alongGrain               = 0.3
 		cutoff, unbiased         = 0.3, 3
 		// A texture has detail down to the pixel, whose loss would darken the model.
 		unbiasedTexture = 1
@@ -169,6 +175,8 @@ func (l level) fineRecipe(s specimen) recipe {
 	if !s.hasAir {
 		r.unbiased = unbiasedTexture
 	}
+	// Only the low frequencies of a column are alike along it.
+	s.grain.uniformity, s.grain.weight = 0, alongGrain
 	if s.bulk < 1 {
 		r.cutoff = cutoff * bin
 	}
@@ -180,6 +188,9 @@ func (s specimen) complete(r recipe) recipe {
 	const damping = 0.1
 	if r.interval, r.continued = s.interval, goesOn; !s.hasAir {
 		r.continued, r.firmness = mayGoOn, damping*r.firmness
+	}
+	if s.grain.along != (grid.Direction{}) {
+		r.grain, r.continued = s.grain, goesAlong
 	}
 	if !s.curved {
 		r.curvature = 0

@@ -77,15 +77,18 @@ func (j *job) surveyUneven(ctx context.Context, even scene, size float64) (track
 
 // prefers reports whether an uneven illumination is the better account.
 func (j *job) prefers(uneven, even track) bool {
-	const worse = 1.25
+	const worse, ample = 1.25, 0.5
 	switch {
+	case uneven.measured.strength > strongContrast && uneven.scene.air.Share() < ample:
+		// A thick specimen throws light far sideways.
+		return false
 	case even.scene.air.Share() >= scant:
 		return uneven.deviance() < worse*max(1, even.deviance())
 	case uneven.scene.air.Share() >= scant:
 		return true
 	}
-	// The specimen fills the frame. Only if it absorbs, or is thick, can it be so uneven itself.
-	return even.setup.BetaDelta == 0 && !j.mayHaveSlipped(uneven.scene)
+	// The specimen fills the frame. Only if it absorbs can it be so uneven itself.
+	return even.setup.BetaDelta == 0
 }
 
 const (

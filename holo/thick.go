@@ -10,12 +10,13 @@ import (
 	"github.com/phaseret/phaseret/holo/internal/grid"
 )
 
+// strongContrast is made by flanks that throw their light across their neighbours.
+const strongContrast = 0.2
+
 // mayHaveSlipped reports a specimen thick enough for a fit to lose a turn of 2π.
 func (j *job) mayHaveSlipped(s scene) bool {
-	// Flanks that throw light across their neighbours make at least this contrast.
-	const strong = 0.2
 	low, high := extent(s.linear)
-	return high-low > math.Pi && j.coarsest().under(s.shading).measured.strength > strong
+	return high-low > math.Pi && j.coarsest().under(s.shading).measured.strength > strongContrast
 }
 
 // unslip starts a level again from the complex wave if its fit is in doubt, and keeps the better of the two.
@@ -29,8 +30,12 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 		return t, nil
 	}
 	coarse, threads, sign := j.coarsest().grid(), l.setup.Threads, j.settings.Sign
-	rough, cut := estimate{make([]float32, coarse.Len()), coarse}, outline(t.scene.linear, sign)
-	coarse.Continue(rough.x, cut, grid.Grain(cut))
+	rough := estimate{make([]float32, coarse.Len()), coarse}
+	// If the outline has failed on the level before, small objects may have lain outside it.
+	if !t.outlined || t.scene.air.LeavesFrame() {
+		coarse.Continue(rough.x, outline(t.scene.linear, sign))
+	}
+	t.outlined = true
 	// Only the phase of the first fit is kept meanwhile, so that the second needs no more memory.
 	first, cost, v := t, t.cost(), t.view
 	firstEstimate := t.estimate

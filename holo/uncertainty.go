@@ -51,7 +51,7 @@ func (j *job) weigh(ctx context.Context, t track) (track, error) {
 		return t, err
 	}
 	operator, _ := v.operator(t.scene.shading, within)
-	other, err := j.fit(v, operator, start, r, j.pins(l, t.scene.air))
+	other, err := j.fit(v, operator, start, r, j.pins(l, t.scene))
 	if err == nil {
 		err = j.hold(ctx, other, steps)
 	}
@@ -71,9 +71,13 @@ func (j *job) weigh(ctx context.Context, t track) (track, error) {
 
 // drift returns how far the low frequencies have moved with the prior, and from the coarsest level to the last.
 func (j *job) drift(coarse data.Frame, s solution) float64 {
-	// The finer levels mend part of what they move. And with neither empty beam nor a
-	// second distance, this share of the low frequencies is the prior's guess.
-	const unmended, guessed = 0.8, 0.5
+	// The finer levels mend part of what they move, the more with an empty beam. With
+	// neither that nor a second distance, half of the low frequencies are the prior's guess.
+	const unmendedWithAir, unmendedWithout, guessed = 0.5, 0.8, 0.5
+	unmended := unmendedWithAir
+	if s.scene.air.Share() == 0 {
+		unmended = unmendedWithout
+	}
 	drift, detector := math.Hypot(s.sway, unmended*lowSpread(difference(coarse, s.first))), j.levels[0].setup
 	if s.scene.air.Share() == 0 && len(detector.Numbers) == 1 && detector.BetaDelta == 0 {
 		return max(drift, guessed*lowSpread(coarse))

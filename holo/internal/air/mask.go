@@ -173,3 +173,6 @@ func (m Mask) Spread(frame data.Frame) float64 {
 	}
 	return stat.PopStdDev(values, nil)
 }
+
+// LeavesFrame reports that some of the frame's border is not marked, so that a specimen goes on there.
+func (m Mask) LeavesFrame() bool { return slices.ContainsFunc(m.where(false), m.onBorder) }

@@ -33,7 +33,7 @@ type Wave struct {
 const (
 	// The wave is compared every checkEvery iterations, until it changes by
 	// less than the share steady of its scattered part.
-	checkEvery, maxIterations, steady = 25, 300, 0.04
+	checkEvery, maxIterations, steady = 25, 400, 0.04
 	// beta is RAAR's relaxation. Near 1 it leaves wrong minima more readily.
 	beta = 0.96
 	// The prior pulls the wave to 1, less so where it is farther than knee from

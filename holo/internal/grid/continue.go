@@ -9,35 +9,49 @@ import (
 // A Direction is a unit vector, or zero for none.
 type Direction struct{ Down, Across float64 }
 
-// Grain returns the direction along which the large features of a frame vary
-// least, such as a column's axis. It is zero if none stands out.
-func Grain(frame data.Frame) Direction {
+// A tensor sums the products of a phase's slopes.
+type tensor struct{ xx, yy, xy float64 }
+
+// coherence is 1 if nothing varies along the direction, and 0 if as much as across it.
+func (t tensor) coherence(d Direction) float64 {
+	return 1 - 2*(d.Across*d.Across*t.xx+2*d.Across*d.Down*t.xy+d.Down*d.Down*t.yy)/(t.xx+t.yy)
+}
+
+// Grain returns the direction in which the large features of a frame leave it,
+// such as a column's axis, and how far the whole frame keeps to that, from 0 to 1.
+// Both are zero if no direction stands out.
+func Grain(frame data.Frame) (along Direction, uniformity float64) {
 	const (
-		// Features narrower than this share of the frame are texture.
-		texture = 1.0 / 40
-		// coherent is the least (λ₁ − λ₂)/(λ₁ + λ₂) of the structure tensor.
-		coherent = 0.6
+		// Features narrower than the first share of the frame are texture. The second is its rim.
+		texture, rimWidth = 1.0 / 40, 1.0 / 8
+		// The rim must have this coherence, and this share of all the squared slope.
+		coherent, leaving = 0.7, 0.05
 	)
 	f := Blur(frame, texture*math.Sqrt(float64(len(frame.Pix))))
-	var xx, yy, xy float64
+	var whole, rim tensor
 	for row := 1; row < f.Rows-1; row++ {
 		above, here, below := f.Row(row-1), f.Row(row), f.Row(row+1)
 		for col := 1; col < f.Cols-1; col++ {
 			x, y := float64(here[col+1]-here[col-1]), float64(below[col]-above[col])
-			xx, yy, xy = xx+x*x, yy+y*y, xy+x*y
+			whole = tensor{whole.xx + x*x, whole.yy + y*y, whole.xy + x*y}
+			if float64(min(row, f.Rows-1-row)) < rimWidth*float64(f.Rows) || float64(min(col, f.Cols-1-col)) < rimWidth*float64(f.Cols) {
+				rim = tensor{rim.xx + x*x, rim.yy + y*y, rim.xy + x*y}
+			}
 		}
 	}
-	if !(math.Hypot(xx-yy, 2*xy) > coherent*(xx+yy)) {
-		return Direction{}
+	sin, cos := math.Sincos(math.Atan2(2*rim.xy, rim.xx-rim.yy) / 2)
+	along = Direction{Down: cos, Across: -sin}
+	if !(rim.coherence(along) > coherent && rim.xx+rim.yy > leaving*(whole.xx+whole.yy)) {
+		return Direction{}, 0
 	}
-	sin, cos := math.Sincos(math.Atan2(2*xy, xx-yy) / 2)
-	return Direction{Down: cos, Across: -sin}
+	return along, max(0, whole.coherence(along))
 }
 
-// Continue sets dst to a frame that goes on into the padding: along the
-// direction if there is one, and otherwise straight outwards. It is blurred
+// Continue sets dst to a frame that goes on into the padding: along its
+// Grain if it has one, and otherwise straight outwards. It is blurred
 // where the continuations of opposite edges meet.
-func (g Grid) Continue(dst []float32, frame data.Frame, along Direction) {
+func (g Grid) Continue(dst []float32, frame data.Frame) {
+	along, _ := Grain(frame)
 	sharp := data.Frame{Rows: g.Down.Padded, Cols: g.Across.Padded, Pix: dst}
 	for row := range sharp.Rows {
 		for col := range sharp.Cols {

@@ -41,9 +41,9 @@ func TestAnObliqueColumnGoesOnAlongItsAxis(t *testing.T) {
 	g := Grid{Axis{64, 128, 1}, Axis{64, 128, 1}}
 	want := sampled(g, func(y, x float64) float64 { return math.Exp(-math.Pow(x-22-0.3*y, 2) / 60) })
 	frame, got := g.Crop(want), make([]float32, g.Len())
-	g.Continue(got, frame, Grain(frame))
+	g.Continue(got, frame)
 	wantClose(t, "below the frame", got[64*128:][:10*128], want[64*128:][:10*128], 0.03)
-	if along := Grain(g.Crop(sampled(g, func(y, x float64) float64 { return math.Hypot(y-32, x-32) }))); along != (Direction{}) {
+	if along, _ := Grain(g.Crop(sampled(g, func(y, x float64) float64 { return math.Hypot(y-32, x-32) }))); along != (Direction{}) {
 		t.Errorf("a cone has the grain %v", along)
 	}
 }
