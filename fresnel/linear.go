@@ -22,7 +22,7 @@ func CTF(setup Setup, contrasts [][]float32, alpha func(down, across float64) fl
 // T(φ)/I₀ ≈ (1 + χ·δ/β)·exp(−2φ·β/δ), which holds while χ is small. Its
 // arguments and result are those of CTF.
 func Paganin(setup Setup, contrasts [][]float32) ([]float32, error) {
-	if setup.BetaDelta == 0 {
+	if setup.BetaDelta <= 0 {
 		return nil, errors.New("the Paganin method needs an absorbing object: give δ/β, or choose another method")
 	}
 	setup.Blur = 0 // without regularisation, undoing it would only raise the noise
@@ -30,8 +30,9 @@ func Paganin(setup Setup, contrasts [][]float32) ([]float32, error) {
 		return 1 + chi/setup.BetaDelta
 	})
 	const darkest = 1e-6
+	_, absorption := setup.Response()
 	for i, contrast := range phase {
-		phase[i] = float32(-math.Log(max(1+float64(contrast), darkest)) / (2 * setup.BetaDelta))
+		phase[i] = float32(-math.Log(max(1+float64(contrast), darkest)) / (2 * absorption))
 	}
 	return phase, err
 }

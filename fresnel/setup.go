@@ -20,7 +20,8 @@ type Setup struct {
 	// Rows and Cols give the detector's shape.
 	Rows, Cols int
 	Numbers    []Number
-	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb.
+	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb. It
+	// may be negative. If it is +Inf the object only absorbs: O = exp(−φ).
 	BetaDelta float64
 	// Blur is the standard deviation of the detector's Gaussian blur, in pixels.
 	Blur float64
@@ -48,6 +49,8 @@ const (
 	MaxNumber = 1e4
 	// MaxBlur is the widest blur, in pixels.
 	MaxBlur = 32
+
+	maxBetaDelta = math.MaxFloat32
 )
 
 // Check returns an error that names what is wrong with s, if anything is.
@@ -61,8 +64,8 @@ func (s Setup) Check() error {
 		return errors.New("the transport model has no separate absorption: choose one of the two")
 	case len(s.Numbers) == 0:
 		return errors.New("no Fresnel number: give one for each distance")
-	case !(s.BetaDelta >= 0) || math.IsInf(s.BetaDelta, 0):
-		return fmt.Errorf("β/δ is %g: it must be finite and not negative", s.BetaDelta)
+	case !(math.Abs(s.BetaDelta) <= maxBetaDelta || math.IsInf(s.BetaDelta, 1)):
+		return fmt.Errorf("β/δ is %g: it must be within ±%g, or +Inf for an object that only absorbs", s.BetaDelta, float64(maxBetaDelta))
 	case !(s.Blur >= 0 && s.Blur <= MaxBlur):
 		return fmt.Errorf("a blur of %g pixels is out of range: it must be 0 to %d; bin the frames if it is wider", s.Blur, MaxBlur)
 	}
@@ -74,6 +77,14 @@ func (s Setup) Check() error {
 		}
 	}
 	return nil
+}
+
+// Response returns the phase and the absorption that a unit of the unknown makes: O = exp(−(i·phase + absorption)φ).
+func (s Setup) Response() (phase, absorption float64) {
+	if math.IsInf(s.BetaDelta, 1) {
+		return 0, 1
+	}
+	return 1, s.BetaDelta
 }
 
 // Grid returns the shape of the periodic grid on which the phase lives.

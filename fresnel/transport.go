@@ -20,7 +20,8 @@ type transport struct {
 // contrastTransfer returns the contrast that a weak phase of 1 rad makes.
 func (s Setup) contrastTransfer(chi float64) float64 {
 	sin, cos := math.Sincos(chi)
-	return -2 * (sin + s.BetaDelta*cos)
+	phase, absorption := s.Response()
+	return -2 * (phase*sin + absorption*cos)
 }
 
 func newTransport(o *Operator) *transport {
@@ -37,7 +38,8 @@ func newTransport(o *Operator) *transport {
 }
 
 func (t *transport) linearize(value, x []float32) {
-	kernel.Attenuate(t.transmission, t.loss, x, float32(2*t.o.setup.BetaDelta))
+	_, absorption := t.o.setup.Response()
+	kernel.Attenuate(t.transmission, t.loss, x, float32(2*absorption))
 	t.detect(value)
 	t.o.ops.Combine(value, 1, value, 1, t.o.light)
 }

@@ -72,8 +72,12 @@ func (p Problem) checkCalibration() error {
 // suits returns an error if the settings ask for what the problem cannot give.
 func (s Settings) suits(p Problem) error {
 	switch {
-	case s.Absorption && len(p.Holograms) < 2:
-		return errors.New("one hologram cannot tell absorption from phase: add a second distance, or give δ/β instead")
+	case s.Flat == FlatWave && (p.Flats == nil || s.Method != IRNM):
+		return errors.New("the beam's wave needs flats and the IRNM: give both, or let the flat be an intensity")
+	case p.BetaDelta < 0 && s.Method == Paganin:
+		return errors.New("the Paganin method needs a positive δ/β: choose another method")
+	case s.Sign.factor()*float32(p.BetaDelta) < 0 && s.Sign != AnySign && (p.BetaDelta < 0 || math.IsInf(p.BetaDelta, 1)):
+		return fmt.Errorf("with this δ/β, a specimen of the sign %q would brighten the beam: leave the sign out", s.Sign)
 	case s.Absorption && p.BetaDelta != 0:
 		return errors.New("δ/β already fixes the absorption: leave it out to recover the absorption as an image")
 	case s.Method != IRNM && p.Support.Pix != nil:
@@ -114,7 +118,7 @@ func (s Settings) Check() error {
 // complete fills in the defaults and checks the rest.
 func (s Settings) complete() (Settings, error) {
 	s.Method, s.Penalty, s.Sign = cmp.Or(s.Method, IRNM), cmp.Or(s.Penalty, Curvature), cmp.Or(s.Sign, Positive)
-	s.Light = cmp.Or(s.Light, AutoLight)
+	s.Light, s.Flat = cmp.Or(s.Light, AutoLight), cmp.Or(s.Flat, AutoFlat)
 	if s.Progress == nil {
 		s.Progress = func(float64) {}
 	}
@@ -123,6 +127,7 @@ func (s Settings) complete() (Settings, error) {
 		oneOf("penalty", s.Penalty, Curvature, TV, Sobolev),
 		oneOf("sign", s.Sign, Positive, Negative, AnySign),
 		oneOf("light", s.Light, AutoLight, EvenLight, SmoothLight),
+		oneOf("flat model", s.Flat, AutoFlat, FlatIntensity, FlatWave),
 		s.checkConstraints(),
 		unsetOrWithin("photon count", s.Photons, minPhotons, maxPhotons),
 		unsetOrWithin("weight", s.Weight, minWeight, maxWeight),

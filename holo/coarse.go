@@ -17,8 +17,9 @@ type track struct {
 	// even is the first look, under an even illumination.
 	even     scene
 	specimen specimen
-	// outlined reports that a level has started again from the specimen's outline.
-	outlined bool
+	// outlined reports that a level has started again from the specimen's outline,
+	// and unwrapped that the fit comes from such a start.
+	outlined, unwrapped bool
 	hindsight
 }
 

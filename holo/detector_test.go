@@ -145,7 +145,8 @@ func TestContradictoryKnowledgeIsRefused(t *testing.T) {
 		"cannot use a support": func(p *holo.Problem, s *holo.Settings) { p.Support, s.Method = truth, holo.CTF },
 		"the gain -1":          func(p *holo.Problem, _ *holo.Settings) { p.Gain = -1 },
 		"a blur of":            func(p *holo.Problem, _ *holo.Settings) { p.Blur = math.NaN() },
-		"second distance":      func(_ *holo.Problem, s *holo.Settings) { s.Absorption = true },
+		"needs flats":          func(_ *holo.Problem, s *holo.Settings) { s.Flat = holo.FlatWave },
+		"would brighten":       func(p *holo.Problem, s *holo.Settings) { p.BetaDelta, s.Sign = -1, holo.Positive },
 		"background":           func(_ *holo.Problem, s *holo.Settings) { s.MinPhase = 1 },
 		"rules out":            func(_ *holo.Problem, s *holo.Settings) { s.MinPhase = -1 },
 	} {

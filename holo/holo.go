@@ -3,6 +3,7 @@
 package holo
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -15,6 +16,9 @@ import (
 // arguments, and may be called from several goroutines. Bad input, or a job
 // that would not fit in memory, is refused before the work starts.
 func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
+	if problem.BetaDelta < 0 {
+		settings.Sign = cmp.Or(settings.Sign, Negative)
+	}
 	settings, err := settings.complete()
 	if err != nil {
 		return nil, err
@@ -58,6 +62,9 @@ func (j *job) solve(ctx context.Context) (solution, error) {
 	if j.settings.Method != IRNM {
 		return j.invert(ctx)
 	}
+	if j.settings.Plain && j.settings.Penalty != Sobolev && j.settings.Light == EvenLight {
+		return j.plainly(ctx, track{})
+	}
 	t, err := j.survey(ctx)
 	switch {
 	case err != nil:
@@ -91,7 +98,7 @@ func (j *job) result(s solution) *Result {
 	v, m := s.view, s.view.measured
 	r := &Result{
 		Phase: s.estimate.phase(), Counts: m.counts, Model: v.unpack(s.model), Photons: floats.Sum(v.levels) / float64(len(v.levels)),
-		Gain: m.gain, Weight: s.weight, Deviance: v.deviance(s.model), Light: EvenLight,
+		Gain: m.gain, Weight: s.weight, Deviance: v.deviance(s.model), Light: EvenLight, Transport: v.setup.Transport,
 		EmptyBeam: edgesOf(s.scene.air.Sides()), EmptyShare: s.emptyShare,
 		Status: s.status, Steps: s.steps, FFTs: j.work / v.grid.Len(), Warnings: m.warnings,
 	}

@@ -13,7 +13,9 @@ type Problem struct {
 	Holograms []data.Frame
 	// Fresnel holds the Fresnel number of each hologram.
 	Fresnel []fresnel.Number
-	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb.
+	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb. It
+	// is negative if the phase is, as for visible light, and +Inf if the object
+	// only absorbs: the phase is then 0 and the result is in Result.Absorption.
 	BetaDelta float64
 
 	// Flats, if not nil, holds the empty beam at each distance, in the unit of
@@ -80,29 +82,43 @@ const (
 	SmoothLight Light = "smooth"
 )
 
+// FlatModel says what the structure in the flats is taken for.
+type FlatModel string
+
+// FlatIntensity multiplies the counts, as dust on the camera does. FlatWave
+// retrieves the beam's complex wave from the flats, and multiplies the specimen's
+// wave by it. AutoFlat takes whichever predicts the holograms better.
+const (
+	AutoFlat      FlatModel = "auto"
+	FlatIntensity FlatModel = "intensity"
+	FlatWave      FlatModel = "wave"
+)
+
 // Settings steer a reconstruction. The zero value selects IRNM, Curvature,
-// Positive and AutoLight, and takes everything else from the data.
+// Positive (or Negative, with a
+// negative BetaDelta), AutoLight and AutoFlat, and takes everything else from the data.
 type Settings struct {
 	Method  Method
 	Penalty Penalty
 	Sign    Sign
 	Light   Light
+	Flat    FlatModel
 	// EmptyBeam names the edges of the frame that the specimen leaves free.
 	// Problem.Support takes precedence.
 	EmptyBeam Edges
 	// MinPhase and MaxPhase bound the phase in radians, if they are not 0. The
 	// background is at 0, so MinPhase must be negative and MaxPhase positive.
 	MinPhase, MaxPhase float64
-	// Absorption recovers the absorption as a second image. It needs two or
-	// more distances, the penalty TV, and no BetaDelta.
+	// Absorption recovers the absorption as a second image. It needs the
+	// penalty Curvature or TV, and no BetaDelta.
 	Absorption bool
 	// Photons is the photon count per pixel in the empty beam. It overrides Problem.Gain.
 	Photons float64
 	// Weight is the regularisation weight, in the unit of Result.Weight.
 	Weight float64
-	// Plain makes one fit, with the penalty TV left as it is: no cross-validation,
-	// no removal of its bias and no fresh start after a failure. The phase is
-	// less accurate, but the objectives of two fits can be compared.
+	// Plain makes one fit on the detector's pixels, under a penalty that does
+	// not adapt, with no removal of its bias and no fresh start after a failure.
+	// The phase is less accurate, but the objectives of two fits can be compared.
 	Plain bool
 	// Threads limits the cores used. The result does not depend on it.
 	Threads int

@@ -10,10 +10,16 @@ import (
 type Result struct {
 	// Phase is in radians and has the holograms' shape.
 	Phase data.Frame
-	// Absorption, if it was asked for, is −ln of the transmitted amplitude.
+	// Absorption, if it was asked for or the specimen only absorbs, is −ln of the transmitted amplitude.
 	Absorption data.Frame
 	// Light is EvenLight or SmoothLight, whichever the fit used.
 	Light Light
+	// Flat is FlatWave or FlatIntensity, whichever the fit used, and empty without flats.
+	Flat FlatModel
+	// Beams holds, for FlatWave, the illumination's wave in the plane of the specimen at each distance.
+	Beams []Wave
+	// Transport reports that the model was the transport of intensity, not the wave.
+	Transport bool
 	// EmptyBeam names the edges of the frame along most of which the phase was
 	// held at 0, or is NoEdge.
 	EmptyBeam Edges
@@ -51,6 +57,9 @@ type Result struct {
 	// Warnings are whole sentences for the user.
 	Warnings []string
 }
+
+// Wave is Amplitude·exp(−i·Phase). Its mean amplitude is near 1.
+type Wave struct{ Amplitude, Phase data.Frame }
 
 // Step records one Newton step.
 type Step struct {

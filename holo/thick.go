@@ -32,7 +32,9 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	coarse, threads, sign := j.coarsest().grid(), l.setup.Threads, j.settings.Sign
 	rough := estimate{make([]float32, coarse.Len()), coarse}
 	// If the outline has failed on the level before, small objects may have lain outside it.
-	if !t.outlined || t.scene.air.LeavesFrame() {
+	if t.unwrapped {
+		rough = t.estimate
+	} else if !t.outlined || t.scene.air.LeavesFrame() {
 		coarse.Continue(rough.x, outline(t.scene.linear, sign))
 	}
 	t.outlined = true
@@ -47,6 +49,7 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	}
 	j.work += transforms * v.grid.Len()
 	start := v.continued(phase)
+	t.unwrapped = true
 	binned := start.on(coarse, threads).phase()
 	t.scene.air = j.emptyBeam(binned, sign)
 	// What was suspected of the first fit does not hold for this one.
@@ -63,12 +66,13 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 // inDoubt reports a fit that leaves much of the contrast unexplained, or
 // explains it only with ripples in the empty beam.
 func (t track) inDoubt() bool {
-	const unexplained, explained = 0.06, 0.01 // shares of the contrast
+	// Shares of the contrast. A wave of the level before leaves slips at the steepest spots, which show less.
+	const unexplained, spotted, explained = 0.06, 0.02, 0.01
 	misfit := math.Sqrt(max(0, t.deviance()-1)/t.measured.levels[0]) / t.measured.strength
 	if t.scene.air.Share() < scant {
 		return misfit > explained
 	}
-	return misfit > unexplained || t.emptyShare() < t.scene.air.Share()/2
+	return misfit > unexplained || t.unwrapped && misfit > spotted || t.emptyShare() < t.scene.air.Share()/2
 }
 
 // emptyShare returns the share of the frame that has stayed at 0.
