@@ -21,7 +21,9 @@ type Operator struct {
 	rows, cols  int
 	propagator  *fft.Separable
 	transfers   []*fft.Transfer
-	transmitted []float32 // O, in row strips
+	// transmitted holds O in row strips: once, or times the beam's wave for each distance.
+	transmitted [][]float32
+	beams       []beam
 	reference   []float32
 	light       []float32
 	blur        *blur      // nil for a sharp detector
@@ -58,7 +60,7 @@ func NewOperator(setup Setup) (*Operator, error) {
 	for _, n := range setup.Numbers {
 		o.transfers = append(o.transfers, o.propagator.NewTransfer(setup.chirp(n.X, o.cols-setup.Cols), setup.chirp(n.Y, o.rows-setup.Rows)))
 	}
-	o.transmitted, o.reference = kernel.Alloc(2*o.rows*o.cols), kernel.Alloc(2*dataLen)
+	o.transmitted, o.reference = [][]float32{kernel.Alloc(2 * o.rows * o.cols)}, kernel.Alloc(2*dataLen)
 	for range parallel.Threads(setup.Threads) {
 		o.scratch = append(o.scratch, kernel.Alloc(max(o.rows, o.cols)*fft.Lanes))
 		o.absorption = append(o.absorption, kernel.Alloc(o.cols*fft.Lanes))
@@ -90,7 +92,7 @@ func (o *Operator) Relight(factor []float32) { o.ops.Multiply(o.light, o.light, 
 // Illuminate sets I₀ to the data vector light, as Relight changes it.
 func (o *Operator) Illuminate(light []float32) { o.ops.Copy(o.light, light) }
 
-// EmptyBeam sets dst = I₀, which is T(0).
+// EmptyBeam sets dst = I₀, which is T(0) unless a beam has been added.
 func (o *Operator) EmptyBeam(dst []float32) { o.ops.Copy(dst, o.light) }
 
 // Linearize sets value = T(x), and moves the derivative there.
@@ -153,7 +155,9 @@ func (o *Operator) eachDistance(image, data []float32, propagate propagation, fi
 	}
 }
 
-func (o *Operator) band(index int) []float32 { return o.transmitted[index*o.cols*fft.Element:] }
+func (o *Operator) band(index int) []float32 {
+	return o.transmitted[min(o.distance, len(o.transmitted)-1)][index*o.cols*fft.Element:]
+}
 
 // stripStart locates a column strip of the current distance in a data vector.
 func (o *Operator) stripStart(index int) int {
@@ -179,19 +183,32 @@ func (o *Operator) absorptionFactor() (re, im float32) {
 }
 
 func (o *Operator) transmitBand(worker, band int, strip []float32) {
-	if o.distance == 0 {
-		fft.Gather(o.scratch[worker], o.image, o.cols, band)
+	if o.distance < len(o.transmitted) {
+		phase, absorption := o.scratch[worker][:o.cols*fft.Lanes], o.absorption[worker]
+		fft.Gather(phase, o.image, o.cols, band)
+		refraction, attenuation := o.setup.Response()
 		if o.setup.Absorbing {
-			fft.Gather(o.absorption[worker], o.absorptionImage(), o.cols, band)
+			fft.Gather(absorption, o.absorptionImage(), o.cols, band)
+		} else {
+			clear(absorption)
 		}
-		kernel.Transmit(o.band(band), o.scratch[worker], o.absorption[worker], float32(o.setup.BetaDelta), o.cols)
+		if refraction != 1 || o.beams != nil {
+			kernel.Combine(absorption, absorption, phase, 1, float32(attenuation))
+			kernel.Combine(phase, phase, phase, float32(refraction), 0)
+			attenuation = 0
+		}
+		if o.beams != nil {
+			o.beams[o.distance].add(phase, absorption, band)
+		}
+		kernel.Transmit(o.band(band), phase, absorption, float32(attenuation), o.cols)
 	}
 	copy(strip, o.band(band))
 }
 
 func (o *Operator) detectStrip(_, index int, strip []float32) {
 	at := o.stripStart(index)
-	kernel.Detect(o.data[at:], o.reference[2*at:], strip, float32(-2*o.setup.BetaDelta), 2, o.setup.Rows)
+	phase, absorption := o.setup.Response()
+	kernel.Detect(o.data[at:], o.reference[2*at:], strip, float32(-2*absorption), float32(2*phase), o.setup.Rows)
 	o.lit(o.data[at:], at)
 }
 

@@ -18,6 +18,8 @@ type measurement struct {
 	counts []data.Frame
 	// flats is nil, or holds each distance's flat with a mean of 1.
 	flats []data.Frame
+	// beams is nil, or holds the part of each flat that is a wave.
+	beams []beamWave
 	// levels estimates the count per pixel in the empty beam, for each distance.
 	levels []float64
 	// backgrounds holds the variance of the read noise, which is added to the

@@ -128,6 +128,19 @@ func TestAbsorptionAsASecondImage(t *testing.T) {
 	}
 }
 
+func TestAbsorptionFromOneDistance(t *testing.T) {
+	spec := smallSpec()
+	spec.BetaDelta, spec.Photons = 0.1, 5000
+	problem, truth := simulate(t, spec)
+	problem.BetaDelta = 0
+	asked, unasked := solve(t, problem, holo.Settings{Absorption: true}), solve(t, problem, holo.Settings{})
+	wantError(t, "phase", asked.Phase, truth, 0.06)
+	wantError(t, "absorption", asked.Absorption, scaled(truth, 0.1), 0.25)
+	if wantError(t, "unasked", unasked.Phase, truth, 0.06); !unasked.Absorbing || unasked.Absorption.Pix != nil {
+		t.Errorf("absorbing %v, with an image of %d pixels", unasked.Absorbing, len(unasked.Absorption.Pix))
+	}
+}
+
 func TestAstigmaticBeam(t *testing.T) {
 	spec := smallSpec()
 	spec.Fresnel = []fresnel.Number{{X: 0.006, Y: 0.011}}

@@ -22,9 +22,15 @@ func (j *job) coarseToFine(ctx context.Context, t track) (solution, error) {
 	if t.suspicions.focus, err = j.betterFocus(ctx, t.scene); err != nil {
 		return solution{}, err
 	}
-	for index := max(0, len(j.levels)-2); index >= 0; index-- {
+	first, absorbs := max(0, len(j.levels)-2), j.mayAbsorb(t)
+	for index := first; index >= 0; index-- {
 		if t, err = j.refine(ctx, t, index, t.estimate); err != nil {
 			return solution{}, err
+		}
+		if index == first && absorbs {
+			if t, err = j.tryAbsorption(ctx, t, index); err != nil {
+				return solution{}, err
+			}
 		}
 		if t, err = j.unslip(ctx, t, index); err != nil {
 			return solution{}, err
@@ -71,7 +77,10 @@ func (j *job) refine(ctx context.Context, t track, index int, start estimate) (t
 	} else if err := j.descend(ctx, t.fit, l.misfit(fineMisfit)); err != nil {
 		return t, err
 	}
-	return t, j.converge(ctx, t.fit, steps)
+	if err = j.converge(ctx, t.fit, steps); t.unwrapped {
+		t.mendSpots()
+	}
+	return t, err
 }
 
 // descend lowers α from a multiple of the fit's own. A strong specimen must gain its detail slowly.

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 )
 
@@ -54,6 +55,9 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := j.judge(result, solved); err != nil {
 		return nil, err
 	}
+	if j.levels[0].onlyAbsorbs() {
+		result.Absorption, result.Phase = result.Phase, data.NewFrame(setup.Rows, setup.Cols)
+	}
 	settings.Progress(1)
 	return result, nil
 }
@@ -64,6 +68,9 @@ func (j *job) solve(ctx context.Context) (solution, error) {
 	}
 	if j.settings.Plain && j.settings.Penalty != Sobolev && j.settings.Light == EvenLight {
 		return j.plainly(ctx, track{})
+	}
+	if err := j.chooseBeam(ctx); err != nil {
+		return solution{}, err
 	}
 	t, err := j.survey(ctx)
 	switch {
@@ -105,7 +112,13 @@ func (j *job) result(s solution) *Result {
 	if s.scene.shading != nil {
 		r.Light = SmoothLight
 	}
-	if v.setup.Absorbing {
+	if j.levels[0].measured.flats != nil {
+		r.Flat = FlatIntensity
+	}
+	if v.beamed != nil {
+		r.Flat, r.Beams = FlatWave, v.waves()
+	}
+	if r.Absorbing = v.setup.Absorbing; j.settings.Absorption {
 		r.Absorption = v.grid.Crop(s.estimate.image(1))
 	}
 	if j.camera != nil {

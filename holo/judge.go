@@ -104,7 +104,7 @@ func (j *job) anchorAdvice(s solution) string {
 func (j *job) bleeds(r *Result, s solution) bool {
 	const leastGrowth = 0.01
 	l := j.levels[0]
-	return l.setup.BetaDelta > 0 && leastNumber(l.setup) >= holographic && s.scene.air.Share() >= scant &&
+	return l.setup.BetaDelta != 0 && leastNumber(l.setup) >= holographic && s.scene.air.Share() >= scant &&
 		height(r.Phase.Pix) > 2*math.Pi && r.EmptyShare < s.scene.air.Share()+leastGrowth
 }
 

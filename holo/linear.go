@@ -27,7 +27,7 @@ func (j *job) invert(ctx context.Context) (solution, error) {
 	} else {
 		s.weight = cmp.Or(j.settings.Weight, 1)
 		s.estimate.x, err = fresnel.CTF(l.setup, contrasts, l.wienerWeight(s.weight, s.scene))
-		undoAbsorption(s.estimate.x, l.setup.BetaDelta)
+		undoAbsorption(s.estimate.x, l.setup)
 	}
 	if err != nil {
 		return s, err
@@ -57,12 +57,12 @@ func (l level) wienerWeight(weight float64, s scene) func(down, across float64) 
 	)
 	noise := float64(len(l.setup.Numbers)) / l.measured.dose()
 	floor, rise := lowNoise*noise+lowError, edges*noise
-	if c := l.setup.BetaDelta; c > 0 {
+	if c := transfer(l.setup, 0); c > 0 {
 		low, high := extent(s.linear)
 		floor, rise = min(floor, bias*4*c*c), rise/max(1, float64((high-low)*(high-low)))
 	}
 	return func(down, across float64) float64 {
-		frequency, zeros := math.Hypot(down, across), min(1, l.setup.Numbers[0].Chi(down, across)/math.Pi)
-		return weight * (floor + rise*frequency*frequency*frequency + highError*zeros*zeros)
+		frequency, zeros := math.Hypot(down, across), amongZeros(l.setup, l.setup.Numbers[0].Chi(down, across), 2)
+		return weight * (floor + rise*frequency*frequency*frequency + highError*zeros)
 	}
 }

@@ -21,7 +21,7 @@ type paddingFactors struct {
 // The seam begins at seamStart and is complete at seamEnd, in shares of the padding.
 const seamStart, seamEnd = 0.15, 0.25
 
-func (v *view) paddingFactors(continued continuation) paddingFactors {
+func (v *view) paddingFactors(r recipe) paddingFactors {
 	const (
 		// slackWidth and seenWidth are in widths of the first fringe, 1/√F.
 		slackWidth, leastSlack = 0.5, 0.05
@@ -45,7 +45,7 @@ func (v *view) paddingFactors(continued continuation) paddingFactors {
 		return min(1, max(leastSeam, (seamEnd-depth/padding)/(seamEnd-seamStart)))
 	}
 	f := paddingFactors{slack: whole, slope: whole, curvature: whole, seen: whole}
-	switch continued {
+	switch r.continued {
 	case fades:
 	case mayGoOn:
 		f.slack, f.slope = by(fading), by(seam)
@@ -57,7 +57,7 @@ func (v *view) paddingFactors(continued continuation) paddingFactors {
 			return math.Exp(-widths * widths)
 		})
 	case goesAlong:
-		f.curvature = by(fading)
+		f.curvature = by(func(depth, padding float64) float64 { return max(r.paddingCurvature, fading(depth, padding)) })
 		f.slope = by(func(depth, padding float64) float64 { return min(fading(depth, padding), seam(depth, padding)) })
 	}
 	return f

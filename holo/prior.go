@@ -45,9 +45,9 @@ type role struct {
 
 func (v *view) roles(phase interval) []role {
 	// Absorption is weaker than phase, and the data show it at all frequencies.
-	const absorptionWeight, absorptionFirmness = 2, 100
-	c := v.setup.BetaDelta
-	roles := []role{{phase, func(chi float64) float64 { return min(chi+c, max(1, c)) }, 1, 1}}
+	const absorptionWeight, absorptionFirmness = 6, 30
+	most := max(1, transfer(v.setup, 0))
+	roles := []role{{phase, func(chi float64) float64 { return min(transfer(v.setup, chi), most) }, 1, 1}}
 	if v.setup.Absorbing {
 		roles = append(roles, role{interval{0, unbounded}, func(float64) float64 { return 1 }, absorptionWeight, absorptionFirmness})
 	}
@@ -55,7 +55,7 @@ func (v *view) roles(phase interval) []role {
 }
 
 func (v *view) newPrior(torus *sobolev.Torus, r recipe, pins pinning) *prior {
-	p := &prior{recipe: r, view: v, growing: true, pins: pins, share: kernel.Alloc(v.grid.Len()), padding: v.paddingFactors(r.continued)}
+	p := &prior{recipe: r, view: v, growing: true, pins: pins, share: kernel.Alloc(v.grid.Len()), padding: v.paddingFactors(r)}
 	laplacian := v.laplacian()
 	p.local, p.near = torus.Gaussian(roughnessWidth), torus.Gaussian(airWidth)
 	kept := func(ky, kx int) float64 { return r.kept(laplacian(ky, kx)) }
@@ -130,7 +130,7 @@ func (p *prior) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpb
 	var terms []cpbs.WatchedTerm[float32]
 	for _, image := range p.images {
 		p.giveBack(image)
-		p.adapt(image, image.of(sub.At))
+		p.adapt(image, p.images[0].of(sub.At))
 		alpha := sub.Alpha * image.weight
 		image.slope.Alpha, image.bounds.alpha = alpha*p.slope, alpha
 		terms = append(terms, partTerm{image.span, image.slope})
@@ -165,6 +165,7 @@ func (p *prior) pin(phase []float32) {
 	p.pins.shares(p.share, phase, p.near, knee, p.view.setup.Threads)
 }
 
+// adapt weighs by the roughness of the phase, so that an absorption has its edges where that has.
 func (p *prior) adapt(image imagePrior, x []float32) {
 	if p.slopeKnee == 0 {
 		return

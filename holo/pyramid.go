@@ -84,3 +84,5 @@ func halvedSetup(s fresnel.Setup) fresnel.Setup {
 	s.Rows, s.Cols, s.Numbers, s.Blur = (s.Rows+1)/2, (s.Cols+1)/2, numbers, s.Blur/2
 	return s
 }
+
+func (l level) onlyAbsorbs() bool { return math.IsInf(l.setup.BetaDelta, 1) }

@@ -24,6 +24,8 @@ type recipe struct {
 	cutoff, bulk, unbiased float64
 	continued              continuation
 	grain                  grain
+	// paddingCurvature is the least share of the curvature beyond the frame, along a grain.
+	paddingCurvature float64
 	// stride scales the dual steps of slope and curvature, and firmness is that of the bounds.
 	stride, firmness float64
 }
@@ -55,11 +57,17 @@ func (r recipe) kept(square float64) float64 {
 	return 1 - (1-r.bulk)/(1+ratio*ratio*ratio)
 }
 
+// transfer bounds half the contrast of a weak unknown of 1, at a chirp phase χ.
+func transfer(setup fresnel.Setup, chi float64) float64 {
+	phase, absorption := setup.Response()
+	return phase*chi + math.Abs(absorption)
+}
+
 // nearness is 1 for a hologram, and falls close to the object. Most of the phase
 // then lies in frequencies that hardly show in the counts, and the prior must be lighter.
 func nearness(detector fresnel.Setup) float64 {
 	const exponent = 0.85 // the best over the micro-CT conditions of the accuracy suite
-	return min(1, math.Pow(holographic/leastNumber(detector)+detector.BetaDelta, exponent))
+	return min(1, math.Pow(transfer(detector, holographic/leastNumber(detector)), exponent))
 }
 
 func defaultWeight(detector fresnel.Setup) float64 { return usualWeight * nearness(detector) }
@@ -67,7 +75,7 @@ func defaultWeight(detector fresnel.Setup) float64 { return usualWeight * nearne
 // transferAt returns half the contrast of a weak phase of 1 rad, whose period is a multiple of the frame's side.
 func (l level) transferAt(sides float64) float64 {
 	period := sides * side(l.setup)
-	return math.Pi/(leastNumber(l.setup)*period*period) + l.setup.BetaDelta
+	return transfer(l.setup, math.Pi/(leastNumber(l.setup)*period*period))
 }
 
 // reach is 1 if the holograms show a specimen that spans much of the frame, and
@@ -94,8 +102,8 @@ func (l level) misfit(share float64) float64 {
 // a specimen of the given height: what the data can hold against, at the scale of the frame.
 func (l level) bulkShare(weight, height float64) float64 {
 	const tolerated, least = 4, 0.008
-	transfer := l.transferAt(2)
-	return min(1, max(least, tolerated*math.Sqrt(l.measured.dose())*transfer*transfer*side(l.setup)*height/weight))
+	t := l.transferAt(2)
+	return min(1, max(least, tolerated*math.Sqrt(l.measured.dose())*t*t*side(l.setup)*height/weight))
 }
 
 // surveyRecipe makes flat whatever the data allow, and so shows where the beam is empty.
@@ -161,6 +169,8 @@ func (l level) fineRecipe(s specimen) recipe {
 		slopeKnee, curvatureKnee = 0.7, 1 // per √N
 		alongGrain               = 0.3
 		cutoff, unbiased         = 0.3, 3
+		// With less, the padding would fit the noise.
+		paddingCurvature = 0.6
 		// A texture has detail down to the pixel, whose loss would darken the model.
 		unbiasedTexture = 1
 	)
@@ -170,7 +180,7 @@ func (l level) fineRecipe(s specimen) recipe {
 	r := recipe{
 		weight: s.weight, slope: 1, curvature: curvature / bin, sparsity: airSparsity * l.reach() * bin * l.misfit(fineMisfit),
 		slopeKnee: slopeKnee * noise * bin, curvatureKnee: curvatureKnee * noise * bin * bin, airKnee: airKneeNoise * s.noise,
-		bulk: s.bulk, unbiased: unbiased, stride: s.nearness * s.nearness, firmness: l.firmness(),
+		bulk: s.bulk, unbiased: unbiased, paddingCurvature: paddingCurvature, stride: s.nearness * s.nearness, firmness: l.firmness(),
 	}
 	if !s.hasAir {
 		r.unbiased = unbiasedTexture
@@ -201,5 +211,5 @@ func (s specimen) complete(r recipe) recipe {
 // absorptionShowsBulk reports that absorption outweighs refraction well below the size of the frame.
 func (l level) absorptionShowsBulk() bool {
 	const sides = 0.5
-	return l.transferAt(sides) < 2*l.setup.BetaDelta
+	return l.transferAt(sides) < 2*transfer(l.setup, 0)
 }

@@ -12,6 +12,8 @@ type Result struct {
 	Phase data.Frame
 	// Absorption, if it was asked for or the specimen only absorbs, is −ln of the transmitted amplitude.
 	Absorption data.Frame
+	// Absorbing reports that the fit had the absorption as a second unknown, asked for or not.
+	Absorbing bool
 	// Light is EvenLight or SmoothLight, whichever the fit used.
 	Light Light
 	// Flat is FlatWave or FlatIntensity, whichever the fit used, and empty without flats.

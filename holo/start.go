@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo/internal/grid"
 	"github.com/phaseret/phaseret/internal/kernel"
 )
@@ -15,7 +16,8 @@ import (
 func (l level) linearPhase() data.Frame {
 	// This keeps the zeros of the transfer function from amplifying what the model leaves out.
 	const atZeros = 0.1
-	cosine, c := grid.NewCosine(l.setup.Rows, l.setup.Cols), l.setup.BetaDelta
+	cosine := grid.NewCosine(l.setup.Rows, l.setup.Cols)
+	p, c := l.setup.Response()
 	var spectra []data.Frame
 	for k := range l.setup.Numbers {
 		spectra = append(spectra, cosine.Forward(data.Frame{Rows: l.setup.Rows, Cols: l.setup.Cols, Pix: l.measured.contrast(k)}))
@@ -28,18 +30,31 @@ func (l level) linearPhase() data.Frame {
 		for k, n := range l.setup.Numbers {
 			chi := n.Chi(down, across)
 			sin, cos := math.Sincos(chi)
-			transfer, zeros := -2*(sin+c*cos), min(1, chi*chi/(math.Pi*math.Pi))
-			sum, power = sum+transfer*float64(spectra[k].Pix[i]), power+transfer*transfer+atZeros*zeros*zeros
+			contrast := -2 * (p*sin + c*cos)
+			sum, power = sum+contrast*float64(spectra[k].Pix[i]), power+contrast*contrast+atZeros*amongZeros(l.setup, chi, 4)
 		}
 		return sum / power
 	})
-	undoAbsorption(phase.Pix, c)
+	undoAbsorption(phase.Pix, l.setup)
 	return phase
 }
 
+// amongZeros rises with a power of χ until the first zero of the contrast
+// transfer, and is then the square of the contrast around such a zero, up to 1.
+// A negative β/δ puts that zero close to the origin.
+func amongZeros(setup fresnel.Setup, chi, power float64) float64 {
+	phase, absorption := setup.Response()
+	first := math.Mod(math.Pi-math.Atan2(absorption, phase), math.Pi)
+	if first == 0 {
+		first = math.Pi
+	}
+	return min(math.Pow(chi/first, power), 1) * min(max(chi, first), 1) * min(max(chi, first), 1)
+}
+
 // undoAbsorption turns the result of a linear model, (1 − |O|²)·δ/2β, into the phase.
-func undoAbsorption(losses []float32, betaDelta float64) {
+func undoAbsorption(losses []float32, setup fresnel.Setup) {
 	const darkest = 1e-3
+	_, betaDelta := setup.Response()
 	if betaDelta == 0 {
 		return
 	}

@@ -146,6 +146,21 @@ func (j *job) look(ctx context.Context, s shading) (scene, error) {
 	return found, err
 }
 
+// resurvey repeats the end of the survey on a variant of the coarsest level, under the same prior.
+func (j *job) resurvey(ctx context.Context, variant level, picture data.Frame) (*fit, error) {
+	const steps = 6
+	v, err := variant.view()
+	if err != nil {
+		return nil, err
+	}
+	prior := level{variant.measured, j.coarsest().setup}.surveyRecipe(defaultWeight(j.levels[0].setup))
+	f, err := j.fit(v, v, v.continued(picture), prior, nil)
+	if err != nil {
+		return nil, err
+	}
+	return f, j.hold(ctx, f, steps)
+}
+
 // emptyBeam takes a phase on the coarsest level. What the user has said overrides it.
 func (j *job) emptyBeam(phase data.Frame, sign Sign) air.Mask {
 	found := air.Find(scaled(phase, sign.factor()))

@@ -23,7 +23,7 @@ func (j *job) otherSignIsBetter(ctx context.Context, t track) (bool, error) {
 		closer, margin = 0.85, 0.02
 	)
 	sign := j.settings.Sign
-	if sign == AnySign || sign == Positive && t.setup.BetaDelta > 0 || j.support.Pix != nil || j.settings.EmptyBeam != AutoEdges || t.scene.empty {
+	if sign == AnySign || float64(sign.factor())*t.setup.BetaDelta > 0 || j.support.Pix != nil || j.settings.EmptyBeam != AutoEdges || t.scene.empty {
 		return false, nil
 	}
 	scenes, own := []scene{t.scene}, t.scene.air.Share()
@@ -59,7 +59,7 @@ func (s Sign) other() Sign {
 func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 	const (
 		// One step moves the finest fringes of the coarsest level by about half their width.
-		step, steps = 1.07, 6
+		step = 1.07
 		// Closer to the object, a wrong number mostly scales the phase, and the prior prefers the smaller one.
 		largestNumber = 0.015
 		// A neighbour must leave this share of the deviance. One that is this much worse than the survey cannot.
@@ -72,20 +72,11 @@ func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 	}
 	refit := func(factor float64) (*fit, error) {
 		l := j.coarsest().under(s.shading)
-		r := l.surveyRecipe(defaultWeight(j.levels[0].setup))
 		l.setup.Numbers = slices.Clone(l.setup.Numbers)
 		for k, n := range l.setup.Numbers {
 			l.setup.Numbers[k] = fresnel.Number{X: max(factor*n.X, fresnel.MinNumber), Y: max(factor*n.Y, fresnel.MinNumber)}
 		}
-		v, err := l.view()
-		if err != nil {
-			return nil, err
-		}
-		f, err := j.fit(v, v, v.continued(s.picture), r, nil)
-		if err != nil {
-			return nil, err
-		}
-		return f, j.hold(ctx, f, steps)
+		return j.resurvey(ctx, l, s.picture)
 	}
 	for _, factor := range [...]float64{1 / step, step} {
 		near, err := refit(factor)

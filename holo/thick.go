@@ -8,6 +8,7 @@ import (
 	"github.com/phaseret/phaseret/holo/internal/air"
 	"github.com/phaseret/phaseret/holo/internal/exitwave"
 	"github.com/phaseret/phaseret/holo/internal/grid"
+	"github.com/phaseret/phaseret/internal/kernel"
 )
 
 // strongContrast is made by flanks that throw their light across their neighbours.
@@ -26,15 +27,13 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	// Costs within this many nats a pixel do not tell two fits apart.
 	const clearly = 0.15
 	l := j.levels[index]
-	if l.setup.Transport || l.setup.Absorbing || index > 0 && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) || !t.inDoubt() {
+	if l.setup.Transport || l.setup.Absorbing || l.onlyAbsorbs() || index > 0 && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) || !t.inDoubt() {
 		return t, nil
 	}
 	coarse, threads, sign := j.coarsest().grid(), l.setup.Threads, j.settings.Sign
 	rough := estimate{make([]float32, coarse.Len()), coarse}
 	// If the outline has failed on the level before, small objects may have lain outside it.
-	if t.unwrapped {
-		rough = t.estimate
-	} else if !t.outlined || t.scene.air.LeavesFrame() {
+	if !t.outlined || t.unwrapped || t.scene.air.LeavesFrame() {
 		coarse.Continue(rough.x, outline(t.scene.linear, sign))
 	}
 	t.outlined = true
@@ -67,7 +66,7 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 // explains it only with ripples in the empty beam.
 func (t track) inDoubt() bool {
 	// Shares of the contrast. A wave of the level before leaves slips at the steepest spots, which show less.
-	const unexplained, spotted, explained = 0.06, 0.02, 0.01
+	const unexplained, spotted, explained = 0.06, 0.035, 0.01
 	misfit := math.Sqrt(max(0, t.deviance()-1)/t.measured.levels[0]) / t.measured.strength
 	if t.scene.air.Share() < scant {
 		return misfit > explained
@@ -111,8 +110,11 @@ func outline(linear data.Frame, sign Sign) data.Frame {
 
 // wavePhase retrieves the complex wave, which no slip by 2π can trap, and unwraps it.
 func (v *view) wavePhase(ctx context.Context, start []float32, sign Sign) (phase data.Frame, transforms int, err error) {
-	modulus := v.predict(start)
-	v.EmptyBeam(modulus)
+	v.predict(start)
+	modulus := kernel.Alloc(len(v.counts))
+	if v.EmptyBeam(modulus); v.beamed != nil {
+		v.ops.Multiply(modulus, modulus, v.beamed)
+	}
 	for k, background := range v.measured.backgrounds {
 		frame := v.Frame(modulus, k)
 		for i, count := range v.Frame(v.counts, k) {
@@ -149,4 +151,18 @@ func mendTurns(phase, start data.Frame, sign Sign) {
 			phase.Pix[i] += sign.factor() * turn
 		}
 	}
+}
+
+// mendSpots puts back the specks that lie a whole turn from their surroundings.
+// No hologram shows them, and the prior takes them for edges.
+func (f *fit) mendSpots() {
+	const width, turn = 2, 2 * math.Pi
+	phase, smooth := f.image(0), kernel.Alloc(f.view.grid.Len())
+	f.torus.Gaussian(width).Apply(smooth, phase)
+	for i, x := range phase {
+		if off := x - smooth[i]; max(off, -off) > turn/2 {
+			phase[i] -= turn * float32(math.Round(float64(off)/turn))
+		}
+	}
+	f.newton.Refresh()
 }

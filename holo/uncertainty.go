@@ -114,8 +114,8 @@ func (j *job) limitsOf(coarse data.Frame, r *Result) limits {
 		information, reach := 0.0, 0.0
 		for _, n := range detector.Numbers {
 			// Beyond the first zero, sin²χ is ½ on average.
-			transfer := 2 * min(n.Chi(frequency, 0)+detector.BetaDelta, math.Hypot(math.Sqrt2/2, detector.BetaDelta)) * detector.Sharpness(frequency, 0)
-			information, reach = information+transfer*transfer*r.Photons, max(reach, math.Sqrt(n.X*n.Y)*width)
+			contrast := 2 * transfer(detector, min(n.Chi(frequency, 0), math.Sqrt2/2)) * detector.Sharpness(frequency, 0)
+			information, reach = information+contrast*contrast*r.Photons, max(reach, math.Sqrt(n.X*n.Y)*width)
 		}
 		modes := 3 * math.Pi / 4 * math.Pow(4, float64(octave))
 		noise := max(leastFill, 1-r.EmptyShare) * modes / (width * width * information)

@@ -21,6 +21,8 @@ type view struct {
 	measured measurement
 	// counts, flat and seen, which is 1 where measured and else 0, are data vectors.
 	counts, flat, seen []float32
+	// beamed is nil, or the intensity of the beam's wave alone, which flat then lacks.
+	beamed []float32
 	// levels holds the level of the beam at each distance, and totals its counts.
 	levels, totals []float64
 	// model is the last value of Linearize, and spare is scratch like it.
@@ -60,6 +62,9 @@ func newView(measured measurement, setup fresnel.Setup) (*view, error) {
 	for k, level := range measured.levels {
 		v.levels = append(v.levels, level)
 		v.totals = append(v.totals, max(minPhotons, v.total(v.counts, k)-measured.backgrounds[k]*v.total(v.seen, k)))
+	}
+	if measured.beams != nil && !setup.Transport {
+		v.addBeams()
 	}
 	return v, nil
 }
