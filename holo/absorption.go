@@ -13,6 +13,11 @@ func (j *job) mayAbsorb(t track) bool {
 	if t.setup.BetaDelta != 0 || t.setup.Absorbing || !t.specimen.hasAir {
 		return false
 	}
+	return t.beamExcess() > max(least, scattered*t.measured.strength*t.measured.strength)
+}
+
+// beamExcess returns by what share the counts in the empty beam exceed the model.
+func (t track) beamExcess() float64 {
 	counts, expected := 0.0, 0.0
 	for k, model := range t.unpack(t.newton.Model()) {
 		for i, count := range t.measured.counts[k].Pix {
@@ -21,7 +26,7 @@ func (j *job) mayAbsorb(t track) bool {
 			}
 		}
 	}
-	return counts/expected-1 > max(least, scattered*t.measured.strength*t.measured.strength)
+	return counts/expected - 1
 }
 
 // tryAbsorption fits again, down to one level, with the absorption as a second

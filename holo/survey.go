@@ -116,7 +116,11 @@ func (j *job) unevenness(even track) float64 {
 		_, u := v.fitShading(newShading(detector, 1), air.Everywhere(v.setup.Rows, v.setup.Cols), v.blank())
 		return u.above(max(bias, cutOff*v.measured.strength), 0)
 	}
+	// An empty beam that is evenly too bright is the specimen's doing.
+	excess := max(0, even.beamExcess())
 	_, u := v.fitShading(newShading(detector, mostSpans), even.scene.air, even.x)
+	left := max(0, 1-excess*excess/(u.size*u.size))
+	u.size, u.share = u.size*math.Sqrt(left), u.share*left
 	return u.above(max(bias, binned*v.measured.strength), leastShare)
 }
 
