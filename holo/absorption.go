@@ -30,11 +30,11 @@ func (t track) beamExcess() float64 {
 }
 
 // tryAbsorption fits again, down to one level, with the absorption as a second
-// unknown. It keeps that only if it explains what the phase alone does not:
+// unknown. It keeps that only if it explains the counts with a clearly smoother phase:
 // elsewhere the added freedom costs accuracy.
 func (j *job) tryAbsorption(ctx context.Context, t track, index int) (track, error) {
-	// The deviance that counts as explained, and the least saving in nats a pixel.
-	const explained, clearly = 1.25, 0.1
+	// The least saving, in nats a pixel.
+	const clearly = 0.15
 	before := j.levels
 	j.levels = slices.Clone(before)
 	for i := range j.levels {
@@ -52,7 +52,8 @@ func (j *job) tryAbsorption(ctx context.Context, t track, index int) (track, err
 	if other, err = j.refine(ctx, other, index, other.estimate); err != nil {
 		return t, err
 	}
-	if other.deviance() < explained && other.cost() < t.cost()-clearly {
+	// An absorption can also make up for a fit that has slipped.
+	if other.cost() < t.cost()-clearly && !(j.mayHaveSlipped(t.scene) && t.inDoubt()) {
 		return other, nil
 	}
 	j.levels = before
