@@ -33,13 +33,23 @@ func WriteNPY(w io.Writer, frames ...Frame) error {
 // metres, or 0 if unknown, and is stored as Fiji reads it. If the frame or the
 // pixel size is refused, nothing is written.
 func WriteTIFF(w io.Writer, frame Frame, pixelSize float64) error {
-	if _, err := commonShape([]Frame{frame}); err != nil {
+	return WriteTIFFPages(w, []Frame{frame}, pixelSize)
+}
+
+// WriteTIFFPages is WriteTIFF for frames of one size, with a page for each.
+func WriteTIFFPages(w io.Writer, frames []Frame, pixelSize float64) error {
+	if _, err := commonShape(frames); err != nil {
 		return err
 	}
-	if err := tiff.WriteHeader(w, frame.Rows, frame.Cols, pixelSize); err != nil {
-		return err
+	for page, frame := range frames {
+		if err := tiff.WriteHeader(w, page, len(frames), frame.Rows, frame.Cols, pixelSize); err != nil {
+			return err
+		}
+		if err := raster.WritePixels(w, frame.Pix); err != nil {
+			return err
+		}
 	}
-	return raster.WritePixels(w, frame.Pix)
+	return nil
 }
 
 func commonShape(frames []Frame) (raster.Shape, error) {

@@ -50,3 +50,19 @@ func TestWriteTIFFRefusesBeforeWriting(t *testing.T) {
 		}
 	}
 }
+
+func TestWriteTIFFPagesKeepsTheirOrder(t *testing.T) {
+	frames := []Frame{{Rows: 1, Cols: 2, Pix: []float32{1, 2}}, {Rows: 1, Cols: 2, Pix: []float32{3, 4}}, {Rows: 1, Cols: 2, Pix: []float32{5, 6}}}
+	var out bytes.Buffer
+	must(0, WriteTIFFPages(&out, frames, 1e-6))
+	stack := must(Open(save(t, out.Bytes())))
+	defer func() { _ = stack.Close() }()
+	if stack.Len() != len(frames) {
+		t.Fatalf("got %d pages", stack.Len())
+	}
+	for i, want := range frames {
+		if got := must(stack.Frame(i)); !slices.Equal(got.Pix, want.Pix) {
+			t.Errorf("page %d is %v", i, got.Pix)
+		}
+	}
+}

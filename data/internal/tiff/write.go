@@ -17,16 +17,18 @@ type entry struct {
 	Count, Value uint32
 }
 
-// WriteHeader starts a file of one page, to be followed by its little-endian
-// float32 pixels. pixelSize is in metres, or 0 if unknown.
-func WriteHeader(w io.Writer, rows, cols int, pixelSize float64) error {
+// WriteHeader starts a page, counted from 0, of a file whose pages have one size.
+// Its little-endian float32 pixels are to follow. pixelSize is in metres, or 0 if unknown.
+func WriteHeader(w io.Writer, page, pages, rows, cols int, pixelSize float64) error {
 	// The values that fit no entry lie between the directory and the pixels.
-	const resolutionAt, descriptionAt, pixelsAt = 192, 200, 256
+	const directoryAt, resolutionAt, descriptionAt, pixelsAt = 8, 192, 200, 256
 	const blackIsZero, noUnit, ieeeFloat = 1, 1, 3
 	size := 4 * uint64(rows) * uint64(cols)
-	if size > math.MaxUint32-pixelsAt {
-		return fmt.Errorf("a frame of %d × %d is over TIFF's limit of 4 GiB; write NPY", rows, cols)
+	if size+pixelsAt > math.MaxUint32/uint64(pages) {
+		return fmt.Errorf("%d × %d × %d pixels are over TIFF's limit of 4 GiB; write NPY", pages, rows, cols)
 	}
+	stride := uint32(size) + pixelsAt
+	start := uint32(page) * stride
 	description, resolution, err := calibration(pixelSize)
 	if err != nil {
 		return err
@@ -37,20 +39,23 @@ func WriteHeader(w io.Writer, rows, cols int, pixelSize float64) error {
 		{tagBitsPerSample, typeShort, 1, 32},
 		{tagCompression, typeShort, 1, 1},
 		{tagPhotometric, typeShort, 1, blackIsZero},
-		{tagDescription, typeText, uint32(len(description) + 1), descriptionAt},
-		{tagStripOffsets, typeLong, 1, pixelsAt},
+		{tagDescription, typeText, uint32(len(description) + 1), start + descriptionAt},
+		{tagStripOffsets, typeLong, 1, start + pixelsAt},
 		{tagSamplesPerPixel, typeShort, 1, 1},
 		{tagRowsPerStrip, typeLong, 1, uint32(rows)},
 		{tagStripByteCounts, typeLong, 1, uint32(size)},
-		{tagXResolution, typeRational, 1, resolutionAt},
-		{tagYResolution, typeRational, 1, resolutionAt},
+		{tagXResolution, typeRational, 1, start + resolutionAt},
+		{tagYResolution, typeRational, 1, start + resolutionAt},
 		{tagResolutionUnit, typeShort, 1, noUnit},
 		{tagSampleFormat, typeShort, 1, ieeeFloat},
 	}
 	header := make([]byte, pixelsAt)
-	lead := copy(header, []byte{'I', 'I', '*', 0, 8, 0, 0, 0, byte(len(entries)), 0})
+	lead := copy(header, []byte{'I', 'I', '*', 0, directoryAt, 0, 0, 0, byte(len(entries)), 0})
 	if _, err := binary.Encode(header[lead:resolutionAt], binary.LittleEndian, entries); err != nil {
 		return err
+	}
+	if page+1 < pages {
+		binary.LittleEndian.PutUint32(header[lead+binary.Size(entries):], start+stride+directoryAt)
 	}
 	binary.LittleEndian.PutUint32(header[resolutionAt:], resolution.pixels)
 	binary.LittleEndian.PutUint32(header[resolutionAt+4:], resolution.units)
