@@ -41,7 +41,7 @@ func (s tinyScan) await(process *exec.Cmd, condition func() bool) {
 // first folder to the stack, and then kills the run that resumes it.
 func TestBatchSurvivesKills(t *testing.T) {
 	const views = 6
-	s := newTinyScan(t, views)
+	s := newTinyScan(t, views).linear()
 	s.run("--stack -o clean", 0)
 	step, partial := 1, 0
 	if testing.Short() {
@@ -50,7 +50,7 @@ func TestBatchSurvivesKills(t *testing.T) {
 	for point := 2; point <= s.entries("clean")+2; point += step {
 		out := fmt.Sprint("out", point)
 		for _, entries := range []int{point, point + 3} {
-			process := s.start(tinyArgs + "--stack -o " + out)
+			process := s.start(tinyArgs + s.method + "--stack -o " + out)
 			s.await(process, func() bool { return s.entries(out) >= entries })
 			s.must(process.Process.Kill())
 			_ = process.Wait()
@@ -97,7 +97,7 @@ func TestBatchSurvivesFailingWrites(t *testing.T) {
 
 // halfway starts a run and freezes it once it has published a view.
 func (s tinyScan) halfway(out string) *exec.Cmd {
-	process := s.start(tinyArgs + "--threads 1 -o " + out)
+	process := s.start(tinyArgs + s.method + "--threads 1 -o " + out)
 	s.await(process, func() bool { return s.entries(out+"/phase") > 1 })
 	s.must(process.Process.Signal(syscall.SIGSTOP))
 	var info unix.Siginfo
@@ -106,7 +106,7 @@ func (s tinyScan) halfway(out string) *exec.Cmd {
 }
 
 func TestBatchIsDisturbedHalfway(t *testing.T) {
-	s := newTinyScan(t, 30)
+	s := newTinyScan(t, 30).linear()
 	s.run("-o clean", 0)
 	for out, c := range map[string]struct {
 		disturb func(out string, process *os.Process)
@@ -142,7 +142,7 @@ func (s tinyScan) sweep(out string) {
 }
 
 func TestOverlookedRunCannotWriteIntoANewScan(t *testing.T) {
-	s := newTinyScan(t, 30)
+	s := newTinyScan(t, 30).linear()
 	s.run("--weight 9 -o clean", 0)
 	old := s.halfway("out")
 	s.sweep("out")

@@ -24,11 +24,19 @@ import (
 type tinyScan struct {
 	*testing.T
 	dir string
+	// method holds flags that run adds, with a space at the end.
+	method string
+}
+
+// linear suits tests of the files, to which the solver makes no difference.
+func (s tinyScan) linear() tinyScan {
+	s.method = "--method ctf "
+	return s
 }
 
 func newTinyScan(t *testing.T, views int) tinyScan {
 	t.Helper()
-	s := tinyScan{t, t.TempDir()}
+	s := tinyScan{T: t, dir: t.TempDir()}
 	for view := range views {
 		s.save(fmt.Sprintf("views/view%d.npy", view), s.simulate(view, 0.1).Holograms...)
 	}
@@ -99,7 +107,7 @@ const tinyArgs = "views --fresnel-number 0.1 --no-figure "
 
 func (s tinyScan) run(args string, code int, parts ...string) {
 	s.Helper()
-	s.expect(s.start(tinyArgs+args), code, parts...)
+	s.expect(s.start(tinyArgs+s.method+args), code, parts...)
 }
 
 // images returns all files in a result's phase folder, hidden ones too.

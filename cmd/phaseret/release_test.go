@@ -35,7 +35,7 @@ func copyOfRelease(t *testing.T) tinyScan {
 	if runtime.GOOS == "windows" {
 		t.Skip("the stored paths have forward slashes")
 	}
-	s := tinyScan{t, t.TempDir()}
+	s := tinyScan{T: t, dir: t.TempDir()}
 	files := os.DirFS(releaseDir)
 	s.must(fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {

@@ -19,7 +19,7 @@ const scintillatorGain, scintillatorBlur = 5, 1.0
 func scintillatorScan(t *testing.T) tinyScan {
 	t.Helper()
 	const side, photons = 128, 2000
-	s, random, taps := tinyScan{t, t.TempDir()}, rand.New(rand.NewPCG(1, 2)), psf.Taps(scintillatorBlur)
+	s, random, taps := tinyScan{T: t, dir: t.TempDir()}, rand.New(rand.NewPCG(1, 2)), psf.Taps(scintillatorBlur)
 	shoot := func() data.Frame {
 		frame := data.NewFrame(side, side)
 		for i := range frame.Pix {
