@@ -38,7 +38,8 @@ func newFigureCommand() *cobra.Command {
 again. Several results stand side by side on one colour scale. The folder of a
 batch gives its overview.
 
-Images: hologram, phase, fit, residual, absorption, error (with --truth), zoom.
+Images: hologram, phase, fit, residual, absorption, error (with --truth), zoom,
+        beam-amplitude, beam-phase.
 Plots:  convergence, distribution, profile, spectrum, frc (of two results).
 blank leaves a place empty. Rows and columns count from 0 at the top left.`,
 		Example: `  # The figure of reconstruct, for print

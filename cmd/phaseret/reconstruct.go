@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -36,7 +37,8 @@ An HDF5 scan brings the geometry, flats and darks that it records; flags overrid
 them, and --frame picks the projection. FILE:/path names any dataset.
 
 DIR receives phase.npy (radians), model.npy, counts.npy, figure.png,
-report.json and settings.toml, with which --config repeats the run.
+report.json and settings.toml, with which --config repeats the run. Where they
+are recovered, absorption.npy, beam_amplitude.npy and beam_phase.npy join them.
 
 The phase is 0 in the empty beam, which is found in the data unless --empty-beam
 names its edges. Heed the warnings: a fit can converge and still leave the
@@ -163,12 +165,17 @@ func describeResult(r *holo.Result, view *pipeline.View, elapsed time.Duration) 
 	if count := view.Unmeasured.Total(); count > 0 {
 		unmeasured = plural(count, "pixel") + " left out, "
 	}
-	return fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, %sdeviance %.3g, %s, %.2f s",
-		r.Phase.Rows, r.Phase.Cols, describeNumbers(view.Problem.Fresnel), r.Photons, unmeasured, r.Deviance, describeLargeScales(r), elapsed.Seconds())
+	wave := ""
+	if r.Flat == holo.FlatWave {
+		wave = "beam as a wave, "
+	}
+	return fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, %s%sdeviance %.3g, %s, %.2f s",
+		r.Phase.Rows, r.Phase.Cols, describeNumbers(view.Problem.Fresnel), r.Photons, unmeasured, wave, r.Deviance,
+		describeLargeScales(r, math.IsInf(view.Problem.BetaDelta, 1)), elapsed.Seconds())
 }
 
 // describeLargeScales says what fixed the phase's zero, and how well the bulk is known.
-func describeLargeScales(r *holo.Result) string {
+func describeLargeScales(r *holo.Result, onlyAbsorbs bool) string {
 	text := "no empty beam"
 	if r.EmptyShare > 0 {
 		text = fmt.Sprintf("%.3g%% empty beam", 100*r.EmptyShare)
@@ -177,7 +184,10 @@ func describeLargeScales(r *holo.Result) string {
 		text += fmt.Sprintf(" (edges: %s)", edges)
 	}
 	if r.Uncertainty > 0 {
-		text += fmt.Sprintf(", large scales ±%.2g rad", r.Uncertainty)
+		text += fmt.Sprintf(", large scales ±%.2g", r.Uncertainty)
+		if !onlyAbsorbs {
+			text += " rad"
+		}
 	}
 	return text
 }

@@ -169,7 +169,7 @@ func (job *resolving) halves(command *cobra.Command, dirs []string) (phasePair, 
 		return phasePair{}, fmt.Errorf("%s: %w", dirs[0], err)
 	}
 	pair := phasePair{
-		phases: halves.Phases, pixelSize: meta.PixelSize, aperture: resolution.Aperture(r.Phase, meta.Fresnel),
+		phases: halves.Phases, pixelSize: meta.PixelSize, aperture: resolution.Aperture(result.Image(r, meta.Options.Material), meta.Fresnel),
 		split: approximateSplit, warnings: append(warnOfMisfit(dirs[0], r.Converged), halves.Warnings...),
 	}
 	if halves.Exact {
@@ -193,8 +193,8 @@ func (*resolving) twoResults(_ *cobra.Command, dirs []string) (pair phasePair, e
 			return pair, fmt.Errorf("the pixels of %s measure %s and those of %s %s: compare results of one magnification and binning",
 				dirs[0], resolution.Length(pair.pixelSize), dir, resolution.Length(meta.PixelSize))
 		}
-		pair.aperture = max(pair.aperture, resolution.Aperture(r.Phase, meta.Fresnel))
-		pair.phases[i], counts[i], pair.warnings = r.Phase, r.Counts, append(pair.warnings, warnOfMisfit(dir, r.Converged)...)
+		pair.aperture = max(pair.aperture, resolution.Aperture(result.Image(r, meta.Options.Material), meta.Fresnel))
+		pair.phases[i], counts[i], pair.warnings = result.Image(r, meta.Options.Material), r.Counts, append(pair.warnings, warnOfMisfit(dir, r.Converged)...)
 	}
 	if resolution.ShareExposure(counts[0], counts[1]) {
 		pair.warnings = append(pair.warnings, "The results share a hologram, so their noise correlates and this is no measure of resolution. Name one result to split its photons.")

@@ -36,7 +36,8 @@ Blocks, spheres and textured stand in the empty beam. The other kinds leave the
 frame, at an angle that the seed fixes, and a section fills it.
 
 DIR receives truth.npy (radians), hologram1.npy, hologram2.npy, ... (photon
-counts, one file per distance) and case.json.`, defaultSimulatedFresnel),
+counts, one file per distance) and case.json. With --delta-beta 0, truth.npy and
+--peak-phase are the absorption, −ln of the amplitude.`, defaultSimulatedFresnel),
 		Example: `  # Spheres at one distance
   phaseret simulate -o sim
 
@@ -49,7 +50,7 @@ counts, one file per distance) and case.json.`, defaultSimulatedFresnel),
 	flags.SortFlags = false
 	flags.Var(options.Choice(&job.spec.Kind, phantom.Kinds()), "phantom", "`kind` of object: "+options.Join(phantom.Kinds(), ", "))
 	flags.StringVar(&job.size, "size", "256", "`pixels` a side, or ROWSxCOLUMNS")
-	flags.Float64Var(&job.spec.Peak, "peak-phase", 1, "the object's largest phase in `radians`")
+	flags.Float64Var(&job.spec.Peak, "peak-phase", 1, "the object's largest phase in `radians`; its default takes the sign of δ/β")
 	flags.Var(options.Positive(&job.spec.Photons), "photons", "photon `count` per pixel in the empty beam")
 	flags.BoolVar(&job.spec.Noiseless, "no-noise", false, "write the expected counts")
 	flags.Uint64Var(&job.spec.Seed, "seed", 1, "`number` that fixes the object and the noise")
@@ -63,6 +64,9 @@ func (job *simulation) run(command *cobra.Command, _ []string) error {
 	pixelSize, err := job.completeSpec()
 	if err != nil {
 		return usageError{err}
+	}
+	if job.spec.BetaDelta < 0 && !command.Flags().Changed("peak-phase") {
+		job.spec.Peak = -job.spec.Peak
 	}
 	folder := result.CaseIn(job.output.dir, len(job.spec.Fresnel), job.output.force)
 	if err := folder.Check(); err != nil {

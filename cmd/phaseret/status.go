@@ -102,7 +102,7 @@ func readStatus(dir string) (*scanStatus, error) {
 			if record.IsEarlier() {
 				s.EarlierViews = append(s.EarlierViews, view)
 			}
-			if image, err := os.Stat(folder.PhasePath(view)); err == nil {
+			if image, err := os.Stat(folder.ImagePath(view)); err == nil {
 				took := time.Duration(record.Seconds * float64(time.Second))
 				spans = append(spans, span{image.ModTime().Add(-took), image.ModTime()})
 			}

@@ -80,12 +80,15 @@ func (r *registrar) withTransfers(weights []float64, k int) []float64 {
 // predict returns the window of hologram k as the first hologram foretells it.
 func (r *registrar) predict(ctx context.Context, k int) (data.Frame, error) {
 	if r.phase.Pix == nil {
-		settings := holo.Settings{Plain: true, Penalty: holo.TV, Sign: r.options.Sign, Threads: r.options.Threads}
+		settings := holo.Settings{Plain: true, Penalty: holo.TV, Flat: holo.FlatIntensity, Sign: r.options.Sign, Threads: r.options.Threads}
 		result, err := holo.Reconstruct(ctx, spectrum.Single(r.problem, 0, r.window), settings)
 		if err != nil {
 			return data.Frame{}, fmt.Errorf("registering the distances: %w", err)
 		}
 		r.phase = result.Phase
+		if math.IsInf(r.problem.BetaDelta, 1) {
+			r.phase = result.Absorption // which the operator then takes in place of the phase
+		}
 	}
 	setup := fresnel.Setup{
 		Rows: r.phase.Rows, Cols: r.phase.Cols, Numbers: r.problem.Fresnel[k : k+1],

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
 // Attach makes dir the scan's folder. It creates it, or checks that it holds
@@ -125,7 +126,9 @@ func (s *Scan) checkApart(dir string) error {
 }
 
 var (
-	topOutputs   = []string{SummaryName, OverviewName, StackName, NXtomoName, settingsName}
+	topOutputs = append([]string{
+		SummaryName, OverviewName, StackName, NXtomoName, absorptionStackName, absorptionNXtomoName, settingsName,
+	}, result.BeamNames()...)
 	imagePattern = regexp.MustCompile(`^\d{6,}\.(npy|tiff)$`)
 )
 
@@ -178,8 +181,10 @@ func wipe(dir string) error {
 			return err
 		}
 	}
-	if path := filepath.Join(dir, absorptionDir); isDir(path) {
-		_ = os.Remove(path) // It fails, as it should, unless the folder is empty.
+	for _, kind := range []string{phaseDir, absorptionDir} {
+		if path := filepath.Join(dir, kind); isDir(path) {
+			_ = os.Remove(path) // It fails, as it should, unless the folder is empty.
+		}
 	}
 	return nil
 }

@@ -82,6 +82,26 @@ func TestPinIgnoresFailedFits(t *testing.T) {
 	}
 }
 
+func TestFlatModelIsPinnedByMajority(t *testing.T) {
+	wave := sample{Flat: holo.FlatWave, Converged: true, beams: make([]holo.Wave, 1)}
+	intensity, failed := sample{Flat: holo.FlatIntensity, Converged: true}, sample{Flat: holo.FlatIntensity}
+	for i, c := range []struct {
+		samples []sample
+		want    holo.FlatModel
+		beams   int
+	}{
+		{[]sample{intensity, wave, wave}, holo.FlatWave, 1},
+		{[]sample{failed, failed, wave}, holo.FlatWave, 1},
+		{[]sample{wave, intensity}, holo.FlatIntensity, 0},
+		{[]sample{{}}, holo.FlatIntensity, 0},
+	} {
+		s := settlement{Samples: c.samples}
+		if s.pin(); s.flat() != c.want || len(s.beams) != c.beams {
+			t.Errorf("case %d: pinned %q with %d waves", i, s.flat(), len(s.beams))
+		}
+	}
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

@@ -27,6 +27,9 @@ const (
 	OverviewName = "overview.png"
 	StackName    = "phase.npy"
 	NXtomoName   = "phase.nx"
+	// An object that only absorbs has these stacks instead.
+	absorptionStackName  = "absorption.npy"
+	absorptionNXtomoName = "absorption.nx"
 )
 
 const (
@@ -111,15 +114,31 @@ func Open(dir string) (*Folder, error) {
 // Positions lists the selected views in order, by their position in the scan.
 func (f *Folder) Positions() []int { return f.Selected.Positions(f.Views) }
 
-// PhasePath names the file of a view's phase, which is NPY or TIFF.
-func (f *Folder) PhasePath(view int) string { return f.imagePath(phaseDir, view) }
+// StackNames returns the names of the scan's NPY stack and its NXtomo file.
+func (f *Folder) StackNames() (npy, nxtomo string) {
+	if f.Options.OnlyAbsorbs() {
+		return absorptionStackName, absorptionNXtomoName
+	}
+	return StackName, NXtomoName
+}
 
-// Phase reads the phase of a view that is Done.
-func (f *Folder) Phase(view int) (data.Frame, error) {
-	frame, err := data.ReadFrame(f.PhasePath(view))
+// mainDir holds the images that show the object.
+func (f *Folder) mainDir() string {
+	if f.Options.OnlyAbsorbs() {
+		return absorptionDir
+	}
+	return phaseDir
+}
+
+// ImagePath names the file of a view's Image, which is NPY or TIFF.
+func (f *Folder) ImagePath(view int) string { return f.imagePath(f.mainDir(), view) }
+
+// Image reads the phase of a view that is Done, or its absorption if the object only absorbs.
+func (f *Folder) Image(view int) (data.Frame, error) {
+	frame, err := data.ReadFrame(f.ImagePath(view))
 	if err == nil && (frame.Rows != f.Rows || frame.Cols != f.Cols) {
 		return data.Frame{}, fmt.Errorf("%s: has %d × %d pixels, but the scan has %d × %d: delete it and run the scan again",
-			f.PhasePath(view), frame.Rows, frame.Cols, f.Rows, f.Cols)
+			f.ImagePath(view), frame.Rows, frame.Cols, f.Rows, f.Cols)
 	}
 	return frame, err
 }

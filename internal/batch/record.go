@@ -43,7 +43,7 @@ type Record struct {
 	Input fingerprint `json:"input,omitzero"`
 }
 
-// Fit holds the figures of a holo.Result, and the range and mean of its phase.
+// Fit holds the figures of a holo.Result, and the range and mean of its Folder.Image.
 type Fit struct {
 	Deviance   float64 `json:"deviance"`
 	Photons    float64 `json:"photons_per_pixel"`
@@ -60,13 +60,15 @@ type Fit struct {
 // Findings are what the solver made of a view's beam. The first solver recorded none.
 type Findings struct {
 	Light     holo.Light        `json:"light,omitempty"`
+	Flat      holo.FlatModel    `json:"flat_model,omitempty"`
+	Model     result.Model      `json:"model,omitempty"`
 	EmptyBeam *result.EmptyBeam `json:"empty_beam"`
 	// Uncertainty is in radians, or nil if it was not estimated.
 	Uncertainty *float64 `json:"large_scale_uncertainty_rad"`
 }
 
 func findingsOf(r *holo.Result) Findings {
-	found := Findings{Light: r.Light, EmptyBeam: new(result.EmptyBeamOf(r))}
+	found := Findings{Light: r.Light, Flat: r.Flat, Model: result.ModelOf(r), EmptyBeam: new(result.EmptyBeamOf(r))}
 	if r.Uncertainty != 0 && isFinite(r.Uncertainty) {
 		found.Uncertainty = new(r.Uncertainty)
 	}
@@ -121,7 +123,7 @@ func (f *Folder) imageDirs() []string {
 	if f.Options.Absorption {
 		return []string{absorptionDir, phaseDir}
 	}
-	return []string{phaseDir}
+	return []string{f.mainDir()}
 }
 
 // A Tally counts views by their state.

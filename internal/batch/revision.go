@@ -50,7 +50,7 @@ func (f *Folder) Warnings() (warnings []string, err error) {
 	if views := viewsWhere(records, func(r Record) bool { return r.Input.Unconfirmed }); len(views) > 0 {
 		warnings = append(warnings, fmt.Sprintf("Input files were touched or changed, and the calibrated pixels of %s differ from those that were solved. "+
 			"The cause may be this version's calibration. If the data have changed, delete those views' files in %s and run the scan again.",
-			ListViews(views), filepath.Join(f.Dir, phaseDir)))
+			ListViews(views), filepath.Join(f.Dir, f.mainDir())))
 	}
 	return warnings, nil
 }
@@ -67,7 +67,7 @@ func (f *Folder) solverWarning(records []Record, earlier []int) string {
 	}
 	return fmt.Sprintf("The views of this scan %s from two versions of the solver, whose phases can differ widely: the earlier one made %s. "+
 		"To redo only those, delete their files in %s and run the scan again. To solve all views anew, run: %s",
-		mixed, ListViews(earlier), filepath.Join(f.Dir, phaseDir), f.redoCommand())
+		mixed, ListViews(earlier), filepath.Join(f.Dir, f.mainDir()), f.redoCommand())
 }
 
 // redoCommand makes the scan that the user's own command would now start, so

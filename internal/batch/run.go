@@ -14,6 +14,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
 // An Observer follows a run. Its methods are called one at a time.
@@ -128,6 +129,7 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	settings.Threads = threads
 	if s.settled != nil {
 		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.light(settings.Light)
+		settings.Flat = s.settled.flat()
 		// The weight of sobolev never varies, and naming it would change its stopping rule.
 		if settings.Penalty != holo.Sobolev {
 			settings.Weight = s.settled.Weight
@@ -137,7 +139,7 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	if solved.result, err = holo.Reconstruct(ctx, v.Problem, settings); err != nil {
 		return solved, v.Explain(err)
 	}
-	if r := solved.result; !isFinite(r.Deviance + r.Photons + r.Gain + r.Weight + r.EmptyShare + mean(r.Phase)) {
+	if r := solved.result; !isFinite(r.Deviance + r.Photons + r.Gain + r.Weight + r.EmptyShare + mean(result.Image(r, s.Options.Material))) {
 		return solved, errors.New(s.manifest.Names[view] + ": the fit is not finite")
 	}
 	return solved, nil
@@ -153,12 +155,13 @@ func (s *Scan) attempt(ctx context.Context, view, threads int) (Record, map[stri
 		return record, nil
 	}
 	r := solved.result
+	image := result.Image(r, s.Options.Material)
 	record.Input, record.Warnings = solved.input, slices.Concat(solved.view.Warnings, r.Warnings)
 	record.Solver, record.Version, record.Findings = PresentSolver, s.manifest.Version, findingsOf(r)
 	record.Fit = Fit{
 		Deviance: r.Deviance, Photons: r.Photons, Converged: r.Converged, Status: r.Status, Steps: len(r.Steps), FFTs: r.FFTs,
 		Unmeasured: solved.view.Unmeasured.Total(),
-		PhaseMin:   float64(slices.Min(r.Phase.Pix)), PhaseMax: float64(slices.Max(r.Phase.Pix)), PhaseMean: mean(r.Phase),
+		PhaseMin:   float64(slices.Min(image.Pix)), PhaseMax: float64(slices.Max(image.Pix)), PhaseMean: mean(image),
 	}
 	return record, map[string]data.Frame{phaseDir: r.Phase, absorptionDir: r.Absorption}
 }

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/focus"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
 const (
@@ -34,6 +36,8 @@ type settlement struct {
 	Gain          float64    `json:"gain"`
 	Weight        float64    `json:"weight"`
 	Light         holo.Light `json:"light"`
+	// Flat is empty without flats, and in a scan from before there was a choice.
+	Flat holo.FlatModel `json:"flat_model,omitempty"`
 	// Focus has a factor on each distance's Fresnel number, or is nil without autofocus.
 	Focus []float64 `json:"focus_factors,omitempty"`
 	// Fresnel holds the horizontal numbers in use, per raw pixel.
@@ -41,16 +45,22 @@ type settlement struct {
 	Calibrations []detector.Summary `json:"calibrations"`
 	Samples      []sample           `json:"samples"`
 	Warnings     []string           `json:"warnings,omitempty"`
+
+	// beams is the wave of the first sample that voted for it, until it is saved.
+	beams []holo.Wave
 }
 
 // A sample is a view solved with nothing pinned.
 type sample struct {
-	View      int         `json:"view"`
-	Gain      float64     `json:"gain"`
-	Weight    float64     `json:"weight"`
-	Light     holo.Light  `json:"light"`
-	Converged bool        `json:"converged"`
-	Input     fingerprint `json:"input"`
+	View      int            `json:"view"`
+	Gain      float64        `json:"gain"`
+	Weight    float64        `json:"weight"`
+	Light     holo.Light     `json:"light"`
+	Flat      holo.FlatModel `json:"flat_model,omitempty"`
+	Converged bool           `json:"converged"`
+	Input     fingerprint    `json:"input"`
+
+	beams []holo.Wave
 }
 
 // loadSettlement adopts the folder's settlement, if it has one.
@@ -129,6 +139,12 @@ func (s *Scan) publishSettlement(ctx context.Context) error {
 		}
 		return err
 	}
+	// The wave goes first, so that a settled scan has it. Rival runs write the same.
+	for _, file := range result.BeamFiles(settled.beams, s.Options.Format, s.folder.PixelSize) {
+		if _, err := s.lease.write(filepath.Join(s.folder.Dir, file.Name), file.Write); err != nil {
+			return err
+		}
+	}
 	dir := s.folder.state(settledDir)
 	err = s.lease.retry(func() error { return createOnce(s.lease.dir, dir, settledName, settled) })
 	if err != nil && !exists(filepath.Join(dir, settledName)) {
@@ -188,7 +204,9 @@ func (s *Scan) sampleFirst(ctx context.Context, views []int, threads int) (_ sam
 		var solved solution
 		if solved, err = s.solve(ctx, view, threads); err == nil {
 			r := solved.result
-			return sample{View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Converged: r.Converged, Input: solved.input}, nil
+			return sample{
+				View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Flat: r.Flat, Converged: r.Converged, Input: solved.input, beams: r.Beams,
+			}, nil
 		}
 		if ctx.Err() != nil {
 			break
@@ -215,7 +233,22 @@ func (settled *settlement) pin() {
 	if 2*smooth > len(samples) {
 		settled.Light = holo.SmoothLight
 	}
+	settled.pinFlat(samples)
 }
+
+// pinFlat leaves a tie to the intensity, which assumes less.
+func (settled *settlement) pinFlat(samples []sample) {
+	waves := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return s.Flat != holo.FlatWave })
+	switch {
+	case 2*len(waves) > len(samples):
+		settled.Flat, settled.beams = holo.FlatWave, waves[0].beams
+	case samples[0].Flat != "":
+		settled.Flat = holo.FlatIntensity
+	}
+}
+
+// flat keeps a scan that recorded no choice to the intensity, with which it began.
+func (settled *settlement) flat() holo.FlatModel { return cmp.Or(settled.Flat, holo.FlatIntensity) }
 
 // light returns what to assume for a view, given what the user asked for.
 func (settled *settlement) light(asked holo.Light) holo.Light {

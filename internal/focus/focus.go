@@ -41,7 +41,8 @@ func Refine(ctx context.Context, p holo.Problem, settings holo.Settings) ([]Esti
 	if err := spectrum.Check(p); err != nil {
 		return nil, err
 	}
-	settings = holo.Settings{Sign: settings.Sign, Light: settings.Light, Photons: settings.Photons, Threads: settings.Threads}
+	// A wave retrieved anew at each Fresnel number would make the objectives incomparable.
+	settings = holo.Settings{Sign: settings.Sign, Light: settings.Light, Flat: holo.FlatIntensity, Photons: settings.Photons, Threads: settings.Threads}
 	estimates := make([]Estimate, len(p.Holograms))
 	for k, given := range p.Fresnel {
 		e, err := refine(ctx, p, k, settings)

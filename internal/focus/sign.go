@@ -16,7 +16,7 @@ const betterSign = 0.05
 // imitate a phase of that sign.
 func (f *fitter) checkSign(ctx context.Context, e *Estimate) error {
 	// δ/β fixes the sign.
-	if f.settings.Sign == holo.AnySign || f.problem.BetaDelta > 0 {
+	if f.settings.Sign == holo.AnySign || f.problem.BetaDelta != 0 {
 		return nil
 	}
 	other := fitter{problem: f.problem, settings: f.settings}

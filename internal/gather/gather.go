@@ -29,12 +29,13 @@ type output struct {
 	write  func(ctx context.Context, s *snapshot, path string) error
 }
 
-func (o Options) outputs() []output {
+func (o Options) outputs(s *snapshot) []output {
+	stackName, nxtomoName := s.StackNames()
 	return []output{
 		{batch.SummaryName, true, writeSummary},
 		{batch.OverviewName, o.Figure, writeOverview},
-		{batch.StackName, o.Stack, writeStack},
-		{batch.NXtomoName, o.NXtomo, writeNXtomo},
+		{stackName, o.Stack, writeStack},
+		{nxtomoName, o.NXtomo, writeNXtomo},
 	}
 }
 
@@ -69,7 +70,7 @@ func Run(ctx context.Context, dir string, o Options) error {
 // update writes the wanted outputs that are out of date, or all of them if forced.
 func (s *snapshot) update(ctx context.Context, o Options, force bool) (wrote bool, err error) {
 	var failures []error
-	for _, out := range o.outputs() {
+	for _, out := range o.outputs(s) {
 		if !out.wanted || !force && s.upToDate(out.name) {
 			continue
 		}
@@ -98,7 +99,7 @@ func (o Options) warn(s *snapshot) {
 	if flagged > 0 {
 		o.Warn(fmt.Sprintf("outliers: %d of %d views; see %s", flagged, len(s.views), batch.SummaryName))
 	}
-	for _, out := range o.outputs() {
+	for _, out := range o.outputs(s) {
 		if s.exists(out.name) && !out.wanted && !s.upToDate(out.name) {
 			o.Warn(out.name + " is from an earlier state of the scan; ask for it again to renew it")
 		}
@@ -106,7 +107,7 @@ func (o Options) warn(s *snapshot) {
 	if failed := s.count(batch.Failed); failed > 0 && (o.Stack || o.NXtomo) && s.checkComplete("") == nil {
 		o.Warn(fmt.Sprintf("failed views, which are NaN in the stack: %d of %d", failed, len(s.views)))
 	}
-	if o.NXtomo && s.angles == nil && s.upToDate(batch.NXtomoName) {
-		o.Warn("the input has no rotation angles, so those in " + batch.NXtomoName + " are NaN; give --angles FIRST:LAST")
+	if _, name := s.StackNames(); o.NXtomo && s.angles == nil && s.upToDate(name) {
+		o.Warn("the input has no rotation angles, so those in " + name + " are NaN; give --angles FIRST:LAST")
 	}
 }

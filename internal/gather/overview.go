@@ -34,7 +34,7 @@ func writeOverview(ctx context.Context, s *snapshot, path string) error {
 }
 
 func (s *snapshot) overview(ctx context.Context) (scan plate.Scan, err error) {
-	scan = plate.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance)}
+	scan = plate.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance), OnlyAbsorbs: s.Options.OnlyAbsorbs()}
 	for i, v := range s.views {
 		scan.Positions = append(scan.Positions, float64(v.View))
 		if v.State == batch.Failed {
@@ -45,7 +45,7 @@ func (s *snapshot) overview(ctx context.Context) (scan plate.Scan, err error) {
 		}
 	}
 	for _, v := range s.samples() {
-		phase, err := s.Phase(v.View)
+		phase, err := s.Image(v.View)
 		if err != nil {
 			return scan, err
 		}
@@ -128,7 +128,7 @@ func stretch[T any](all []T, i, n int) []T { return all[i*len(all)/n : (i+1)*len
 // readRow spares reading gigabytes for one figure: both kinds of file that a
 // batch writes end in their pixels, as little-endian float32.
 func (s *snapshot) readRow(dst []float32, v view, row int) error {
-	file, err := os.Open(s.PhasePath(v.View))
+	file, err := os.Open(s.ImagePath(v.View))
 	if err != nil {
 		return err
 	}

@@ -33,7 +33,7 @@ func (s *snapshot) slice(ctx context.Context, i int) (data.Frame, error) {
 		return data.Frame{}, err
 	}
 	if v := s.views[i]; v.State == batch.Done {
-		return s.Phase(v.View)
+		return s.Image(v.View)
 	}
 	return blankFrame(s.Rows, s.Cols), nil
 }
@@ -82,6 +82,9 @@ func writeNXtomo(ctx context.Context, s *snapshot, path string) error {
 	stack := nxtomo.Stack{
 		Frames: len(s.views), Rows: s.Rows, Cols: s.Cols, PixelSize: s.PixelSize, Energy: s.energy(),
 		Title: "Phase in radians", Version: s.Version,
+	}
+	if s.Options.OnlyAbsorbs() {
+		stack.Title = "Absorption as -ln of the amplitude"
 	}
 	for _, v := range s.views {
 		stack.Invalid = append(stack.Invalid, v.State != batch.Done)

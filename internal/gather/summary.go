@@ -20,10 +20,21 @@ var summaryHeader = []string{
 	"empty_beam_edges", "empty_beam_share", "large_scale_uncertainty_rad", "solver_revision",
 }
 
+// header names the range of the images for what they hold.
+func (s *snapshot) header() []string {
+	header := slices.Clone(summaryHeader)
+	if s.Options.OnlyAbsorbs() {
+		for i, name := range header {
+			header[i] = strings.Replace(name, "phase_", "absorption_", 1)
+		}
+	}
+	return header
+}
+
 func writeSummary(_ context.Context, s *snapshot, path string) error {
 	return atomicfile.Write(path, func(w io.Writer) error {
 		table := csv.NewWriter(w)
-		if err := table.Write(summaryHeader); err != nil {
+		if err := table.Write(s.header()); err != nil {
 			return err
 		}
 		for _, v := range s.views {

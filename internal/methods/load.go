@@ -52,6 +52,7 @@ func ofResult(r *holo.Result, meta result.Metadata) (Account, error) {
 		fits:       []fit{{photons: r.Photons, deviance: r.Deviance, steps: len(r.Steps), unmeasured: meta.Unmeasured.Total(), converged: r.Converged}},
 	}
 	a.fits[0].light, a.fits[0].uncertainty = r.Light, r.Uncertainty
+	a.fits[0].wave, a.fits[0].transport = r.Flat == holo.FlatWave, r.Transport
 	if !meta.EarlierSolver {
 		a.fits[0].emptyBeam = new(result.EmptyBeamOf(r))
 	}
@@ -132,6 +133,7 @@ func (a *Account) readViews(folder *batch.Folder) error {
 			continue
 		}
 		f := fit{photons: r.Photons, deviance: r.Deviance, steps: r.Steps, unmeasured: r.Unmeasured, converged: r.Converged, light: r.Light, emptyBeam: r.EmptyBeam}
+		f.wave, f.transport = r.Flat == holo.FlatWave, r.Model == result.TransportModel
 		if r.Uncertainty != nil {
 			f.uncertainty = *r.Uncertainty
 		}

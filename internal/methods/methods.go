@@ -50,6 +50,8 @@ type fit struct {
 	steps, unmeasured int
 	converged         bool
 	light             holo.Light
+	// wave reports that the beam was a complex wave, and transport that the propagation was not.
+	wave, transport bool
 	// emptyBeam is nil for a view of the earlier solver, which sought none.
 	emptyBeam *result.EmptyBeam
 	// uncertainty is in radians, or 0 if unknown.
@@ -60,7 +62,7 @@ type fit struct {
 func (a Account) Text() string {
 	sentences := []string{
 		a.recording(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
-		a.method(), a.model(), a.propagation(), a.penalty(), a.constraints(), a.zero(), a.uncertainty(), a.earlierViews(), a.outcome(),
+		a.method(), a.model(), a.beam(), a.propagation(), a.penalty(), a.constraints(), a.zero(), a.uncertainty(), a.earlierViews(), a.outcome(),
 	}
 	text := strings.Join(strings.Fields(strings.Join(sentences, " ")), " ") + "\n"
 	if a.newton() {
@@ -70,6 +72,14 @@ func (a Account) Text() string {
 }
 
 func (a Account) newton() bool { return a.options.Method == holo.IRNM }
+
+// quantity names what was retrieved.
+func (a Account) quantity() string {
+	if a.options.OnlyAbsorbs() {
+		return "absorption"
+	}
+	return "phase"
+}
 
 // holograms is the subject of a sentence with its verb.
 func (a Account) holograms() string {

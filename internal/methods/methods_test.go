@@ -50,7 +50,10 @@ func TestParagraphDescribesTheSolverThatRan(t *testing.T) {
 		{0.01, 0, anchored, "A sparsity term acted on the empty beam. The fit went from coarse to fine grids.", "transport"},
 		{0.01, 0, anchored, "6 Newton steps on the finest grid", "sharpened"},
 		{0.01, 0, filled, "default for this geometry", "sparsity"},
-		{1, 0, anchored, "transport-of-intensity", "automatically"},
+		{1, 0, fit{emptyBeam: anchored.emptyBeam, transport: true}, "transport-of-intensity", "automatically"},
+		{1, 0, anchored, "Newton steps", "transport"},
+		{0.01, 0, fit{emptyBeam: anchored.emptyBeam, wave: true}, "complex wave of the illumination", "transport"},
+		{0.01, 0, anchored, "pure phase object", "complex wave"},
 		{0.01, 1, anchored, "counts were sharpened", "transport"},
 		{1, 1, fit{}, "chosen automatically from the data", "transport"},
 	} {

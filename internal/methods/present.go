@@ -3,7 +3,6 @@ package methods
 import (
 	"slices"
 
-	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
 )
@@ -15,7 +14,7 @@ func (a Account) presentPenalty() (name, remark string) {
 	if a.options.Penalty == holo.Sobolev {
 		return sobolevPenalty, ""
 	}
-	name = "the ℓ1 norms of the slope and the curvature of the phase"
+	name = "the ℓ1 norms of the slope and the curvature of the " + a.quantity()
 	if a.options.Penalty == holo.TV {
 		name = "a total-variation penalty"
 	}
@@ -26,22 +25,12 @@ func (a Account) presentPenalty() (name, remark string) {
 	return name, remark + " The fit went from coarse to fine grids."
 }
 
-// transportNumber is the Fresnel number from which package holo turns to the transport model.
-const transportNumber = 0.25
-
-// transports reports that the transport model was open to the solver on the image's
-// own pixels. A result does not record whether its last steps returned to the wave.
-func (a Account) transports() bool {
-	if a.allEarlier() || a.options.Absorption || a.newton() && a.options.Penalty == holo.Sobolev {
-		return false
-	}
-	return len(a.numbers) > 0 && !slices.ContainsFunc(a.numbers, func(n fresnel.Number) bool { return min(n.X, n.Y) < transportNumber })
-}
+func (f fit) transports() bool { return f.transport }
 
 // propagation tells where the fit departed from the Fresnel model of the recorded counts.
 func (a Account) propagation() (text string) {
-	if a.newton() && a.transports() {
-		text = "At this short distance the fit used a transport-of-intensity model. "
+	if short := a.where(fit.transports); a.newton() && len(short.fits) > 0 {
+		text = "At this short distance the fit used a transport-of-intensity model" + a.among(short) + ". "
 	}
 	if !a.allEarlier() && detector.BlursNoise(a.calibrations) {
 		text += "The counts were sharpened before the retrieval, to make their noise white."
@@ -51,8 +40,8 @@ func (a Account) propagation() (text string) {
 
 // devianceModel names the model that judged a linear method.
 func (a Account) devianceModel() string {
-	if a.transports() {
-		return "a transport-of-intensity model"
+	if short := a.where(fit.transports); len(short.fits) > 0 {
+		return "a transport-of-intensity model" + a.among(short)
 	}
 	return "the full Fresnel model"
 }
@@ -83,14 +72,14 @@ func (a Account) zero() string {
 			origin = "stated by the user to lie"
 		}
 		share := found.span(func(f fit) float64 { return 100 * f.emptyBeam.Share }, func(x float64) string { return digits(x, 2) })
-		text = "The empty beam, " + origin + found.edges() + ", covered " + share + "% of the frame and fixed the zero of the phase" + a.among(found) + ". "
+		text = "The empty beam, " + origin + found.edges() + ", covered " + share + "% of the frame and fixed the zero of the " + a.quantity() + a.among(found) + ". "
 	}
 	if len(lacking.fits) > 0 {
 		cause := "No empty beam was found"
 		if a.options.EmptyBeam == holo.NoEdge {
 			cause = "The sample was stated to fill the frame"
 		}
-		text += cause + a.among(lacking) + ", so only differences of the phase are determined."
+		text += cause + a.among(lacking) + ", so only differences of the " + a.quantity() + " are determined."
 	}
 	return text
 }
@@ -119,6 +108,9 @@ func (a Account) uncertainty() string {
 	if len(known.fits) == 0 {
 		return ""
 	}
-	radians := known.span(func(f fit) float64 { return f.uncertainty }, func(x float64) string { return digits(x, 2) })
-	return "The uncertainty of the low spatial frequencies was estimated as " + radians + " rad" + a.among(known) + "."
+	size := known.span(func(f fit) float64 { return f.uncertainty }, func(x float64) string { return digits(x, 2) })
+	if !a.options.OnlyAbsorbs() {
+		size += " rad"
+	}
+	return "The uncertainty of the low spatial frequencies was estimated as " + size + a.among(known) + "."
 }

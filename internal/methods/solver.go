@@ -11,7 +11,7 @@ func (a Account) method() string {
 	if a.version == "" || a.version == "(devel)" {
 		version = "development version"
 	}
-	text := fmt.Sprintf("The phase was retrieved on %d × %d pixels with phaseret (%s), using ", a.rows, a.cols, version)
+	text := fmt.Sprintf("The %s was retrieved on %d × %d pixels with phaseret (%s), using ", a.quantity(), a.rows, a.cols, version)
 	switch a.options.Method {
 	case holo.CTF:
 		return text + "a linear, Tikhonov-regularised inversion of the contrast transfer function with a relative regularisation weight of " + threeDigits(a.weight) + "."
@@ -25,9 +25,12 @@ func (a Account) method() string {
 
 func (a Account) model() string {
 	text := "The sample was treated as a pure phase object."
-	if a.options.Absorption {
+	switch {
+	case a.options.Absorption:
 		text = "Absorption was recovered as a second, non-negative image."
-	} else if a.plan.BetaDelta > 0 {
+	case a.options.OnlyAbsorbs():
+		text = "The sample was treated as purely absorbing, and its absorption is given as the negative logarithm of the transmitted amplitude."
+	case a.plan.BetaDelta != 0:
 		text = "The sample was treated as homogeneous, with δ/β = " + digits(1/a.plan.BetaDelta, 4) + "."
 	}
 	var parts []string
@@ -35,12 +38,25 @@ func (a Account) model() string {
 		parts = append(parts, "a Gaussian detector blur with a standard deviation of "+counted(digits(a.blur(), 4), "detector pixel"))
 	}
 	if smooth := a.where(func(f fit) bool { return f.light == holo.SmoothLight }); a.newton() && len(smooth.fits) > 0 {
-		parts = append(parts, "a smooth variation of the illumination"+a.among(smooth)+", fitted together with the phase")
+		parts = append(parts, "a smooth variation of the illumination"+a.among(smooth)+", fitted together with the "+a.quantity())
 	}
 	if len(parts) > 0 {
 		text += " The forward model included " + list(parts) + "."
 	}
 	return text
+}
+
+// beam is silent on a flat that only multiplied the counts, as readers take that for granted.
+func (a Account) beam() string {
+	waves := a.where(func(f fit) bool { return f.wave })
+	if len(waves.fits) == 0 {
+		return ""
+	}
+	text := "The complex wave of the illumination was retrieved from the flat fields and multiplied the sample's transmission before propagation" + a.among(waves)
+	if a.options.FlatModel == holo.AutoFlat {
+		text += ", since that predicted the data better than a flat-field correction of the intensity"
+	}
+	return text + "."
 }
 
 const sobolevPenalty = "the squared norm of the Sobolev space H^{1,1.1}"
@@ -100,7 +116,10 @@ func (a Account) constraints() string {
 		parts = append(parts, "to vanish outside a given support")
 	}
 	if len(parts) == 0 {
-		return "The phase was not constrained."
+		return "The " + a.quantity() + " was not constrained."
+	}
+	if a.options.OnlyAbsorbs() {
+		return "The absorption was constrained " + list(parts) + "."
 	}
 	return "The phase, taken as positive in matter for X-rays, was constrained " + list(parts) + "."
 }

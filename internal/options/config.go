@@ -14,6 +14,8 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/spf13/pflag"
+
+	"github.com/phaseret/phaseret/holo"
 )
 
 const (
@@ -182,6 +184,9 @@ func (c configFile) overridden(key string, given *pflag.FlagSet) bool {
 	if given.Changed(flagName(key)) {
 		return true
 	}
+	if key == "sign" {
+		return c.signIsOfAnotherMaterial(given)
+	}
 	if key == "pixel_size" {
 		// It is the detector's in a cone beam, and the sample's beside a Fresnel number.
 		return c.values["source_distance"] != nil && given.Changed("fresnel-number") ||
@@ -190,6 +195,24 @@ func (c configFile) overridden(key string, given *pflag.FlagSet) bool {
 	return slices.ContainsFunc(rivals[key], func(rival string) bool {
 		return given.Changed(rival) && given.Lookup(rival).Value.String() != "false"
 	})
+}
+
+// signIsOfAnotherMaterial reports that the file's sign is merely the default for
+// its δ/β, and that the command line gives a δ/β of the other sign.
+func (c configFile) signIsOfAnotherMaterial(given *pflag.FlagSet) bool {
+	was, now, replaced := holo.Positive, holo.Positive, false
+	for _, key := range []string{"delta_beta", "beta_delta"} {
+		if strings.HasPrefix(fmt.Sprint(c.values[key]), "-") {
+			was = holo.Negative
+		}
+		if name := flagName(key); given.Changed(name) {
+			replaced = true
+			if strings.HasPrefix(given.Lookup(name).Value.String(), "-") {
+				now = holo.Negative
+			}
+		}
+	}
+	return replaced && was != now && c.values["sign"] == string(was)
 }
 
 func (c configFile) set(key string, target pflag.Value) error {

@@ -41,7 +41,7 @@ func (d *Detector) AddFlags(flags *pflag.FlagSet) {
 
 // AddFlags defines the flags of the prior knowledge.
 func (p *Prior) AddFlags(flags *pflag.FlagSet) {
-	flags.Var(Choice(&p.Sign, signs), "sign", "`sign` of the object's phase: "+Join(signs, ", ")+" (default: positive, or as the bounds imply)")
+	flags.Var(Choice(&p.Sign, signs), "sign", "`sign` of the object's phase: "+Join(signs, ", ")+" (default: positive, or as δ/β and the bounds imply)")
 	flags.Var(optional(&p.MinPhase, parseNumber), "min-phase", "lower bound of the phase in `radians`, with the background at 0")
 	flags.Var(optional(&p.MaxPhase, parseNumber), "max-phase", "upper bound of the phase in `radians`")
 	flags.StringVar(&p.Support, "support", p.Support, "`image` that is non-zero where the object may be")
@@ -63,7 +63,8 @@ func (g *Geometry) AddFlags(flags *pflag.FlagSet) {
 
 // AddFlags defines the flags of the material.
 func (m *Material) AddFlags(flags *pflag.FlagSet) {
-	flags.Var(Positive(&m.DeltaBeta), "delta-beta", "the `ratio` δ/β of a homogeneous object (default: no absorption)")
+	flags.Var(optional(&m.DeltaBeta, parseNumber), "delta-beta",
+		"the `ratio` δ/β of a homogeneous object; negative if its phase is, 0 if it only absorbs (default: no absorption)")
 	flags.Var(scalar(&m.BetaDelta, parseNumber), "beta-delta", "the `ratio` β/δ, in place of --delta-beta")
 }
 
@@ -72,7 +73,9 @@ func (s *Solver) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(Choice(&s.Method, methods), "method", "`name` of the method: "+Join(methods, ", "))
 	flags.Var(Choice(&s.Penalty, penalties), "penalty", "`name` of irnm's penalty: "+Join(penalties, ", "))
 	flags.Var(Choice(&s.Light, lights), "light", "`kind` of illumination, beyond any flat: "+Join(lights, ", "))
-	flags.BoolVar(&s.Absorption, "absorption", s.Absorption, "recover the absorption as a second image, from two or more distances")
+	flags.Var(Choice(&s.FlatModel, flatModels), "flat-model",
+		"`kind` of structure in the flats: intensity (the camera's), wave (the beam's), or auto for whichever fits better")
+	flags.BoolVar(&s.Absorption, "absorption", s.Absorption, "recover the absorption as a second image")
 	flags.Var(Positive(&s.Photons), "photons", "photon `count` per pixel in the empty beam (default: from the data)")
 	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the geometry and δ/β; 1 for sobolev and ctf)")
 	flags.IntVar(&s.Threads, "threads", s.Threads, "`number` of cores to use (default: all)")

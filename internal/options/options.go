@@ -35,20 +35,15 @@ type Refinement struct {
 	NoAlign   bool `toml:"no_align,omitempty"`
 }
 
-// Material describes a homogeneous absorbing object by either of its ratios.
-type Material struct {
-	DeltaBeta float64 `toml:"delta_beta,omitempty"`
-	BetaDelta float64 `toml:"beta_delta,omitempty"`
-}
-
 // Solver chooses the method and overrides what it would take from the data.
 type Solver struct {
-	Method     holo.Method  `toml:"method"`
-	Penalty    holo.Penalty `toml:"penalty"`
-	Light      holo.Light   `toml:"light"`
-	Absorption bool         `toml:"absorption,omitempty"`
-	Photons    float64      `toml:"photons,omitempty"`
-	Weight     float64      `toml:"weight,omitempty"`
+	Method     holo.Method    `toml:"method"`
+	Penalty    holo.Penalty   `toml:"penalty"`
+	Light      holo.Light     `toml:"light"`
+	FlatModel  holo.FlatModel `toml:"flat_model"`
+	Absorption bool           `toml:"absorption,omitempty"`
+	Photons    float64        `toml:"photons,omitempty"`
+	Weight     float64        `toml:"weight,omitempty"`
 	// Threads does not change the result, and suits only one machine.
 	Threads int `toml:"-"`
 }
@@ -63,17 +58,21 @@ const (
 )
 
 var (
-	methods   = []holo.Method{holo.IRNM, holo.CTF, holo.Paganin}
-	penalties = []holo.Penalty{holo.Curvature, holo.TV, holo.Sobolev}
-	signs     = []holo.Sign{holo.Positive, holo.Negative, holo.AnySign}
-	lights    = []holo.Light{holo.AutoLight, holo.EvenLight, holo.SmoothLight}
-	formats   = []Format{NPY, TIFF}
+	methods    = []holo.Method{holo.IRNM, holo.CTF, holo.Paganin}
+	penalties  = []holo.Penalty{holo.Curvature, holo.TV, holo.Sobolev}
+	signs      = []holo.Sign{holo.Positive, holo.Negative, holo.AnySign}
+	lights     = []holo.Light{holo.AutoLight, holo.EvenLight, holo.SmoothLight}
+	flatModels = []holo.FlatModel{holo.AutoFlat, holo.FlatIntensity, holo.FlatWave}
+	formats    = []Format{NPY, TIFF}
 )
 
 // Default returns the options of a run without flags. It lacks a geometry.
 func Default() Options {
-	return Options{Solver: Solver{Method: holo.IRNM, Penalty: holo.Curvature, Light: holo.AutoLight}, Format: NPY}
+	return Options{Solver: Solver{Method: holo.IRNM, Penalty: holo.Curvature, Light: holo.AutoLight, FlatModel: holo.AutoFlat}, Format: NPY}
 }
+
+// YieldsAbsorption reports that a result has an image of the absorption.
+func (o Options) YieldsAbsorption() bool { return o.Absorption || o.OnlyAbsorbs() }
 
 // Plan is what valid Options ask for, in the terms of package holo.
 type Plan struct {
@@ -94,7 +93,7 @@ func (o Options) Plan() (Plan, error) {
 	plan := Plan{Beam: beam, BetaDelta: betaDelta, Settings: settings}
 	// The shape is not known yet, and has no bearing on the rest.
 	setup := fresnel.Setup{Rows: 1, Cols: 1, Numbers: beam.Fresnel, BetaDelta: betaDelta, Blur: o.givenBlur() / float64(o.Binning())}
-	if err := cmp.Or(plan.checkCombination(), settings.Check(), setup.Check()); err != nil {
+	if err := cmp.Or(plan.checkCombination(), plan.checkMaterial(), settings.Check(), setup.Check()); err != nil {
 		return Plan{}, err
 	}
 	return plan, nil
@@ -104,10 +103,10 @@ func (p Plan) checkCombination() error {
 	switch s := p.Settings; {
 	case s.Method == holo.Paganin && p.BetaDelta == 0:
 		return errors.New("--method paganin needs an absorbing object: add --delta-beta or --beta-delta")
+	case s.Flat == holo.FlatWave && s.Method != holo.IRNM:
+		return errors.New("--flat-model wave needs --method irnm: the linear methods divide by the flat")
 	case !s.Absorption:
 		return nil
-	case len(p.Beam.Fresnel) < 2:
-		return errors.New("--absorption needs two or more distances: with one, give --delta-beta for a homogeneous object")
 	case p.BetaDelta != 0:
 		return errors.New("--absorption recovers what --delta-beta and --beta-delta would fix: give only one of them")
 	case s.Method != holo.IRNM || s.Penalty == holo.Sobolev:
@@ -116,24 +115,9 @@ func (p Plan) checkCombination() error {
 	return nil
 }
 
-// Ratio returns β/δ, which is 0 for an object that does not absorb.
-func (m Material) Ratio() (float64, error) {
-	if err := cmp.Or(checkOptional("delta-beta", m.DeltaBeta), checkOptional("beta-delta", m.BetaDelta)); err != nil {
-		return 0, err
-	}
-	switch {
-	case m.DeltaBeta == 0:
-		return m.BetaDelta, nil
-	case m.BetaDelta != 0:
-		return 0, errors.New("give --delta-beta or --beta-delta, not both")
-	default:
-		return 1 / m.DeltaBeta, checkOptional("beta-delta", 1/m.DeltaBeta)
-	}
-}
-
 func (o Options) settings() (holo.Settings, error) {
 	settings := holo.Settings{
-		Method: o.Method, Penalty: o.Penalty, Light: o.Light, Absorption: o.Absorption,
+		Method: o.Method, Penalty: o.Penalty, Light: o.Light, Flat: o.FlatModel, Absorption: o.Absorption,
 		Photons: o.Photons, Weight: o.Weight, Threads: o.Threads,
 	}
 	priorErr := o.constrain(&settings)
@@ -142,6 +126,7 @@ func (o Options) settings() (holo.Settings, error) {
 		checkChoice("method", o.Method, methods),
 		checkChoice("penalty", o.Penalty, penalties),
 		checkChoice("light", o.Light, lights),
+		checkChoice("flat-model", o.FlatModel, flatModels),
 		checkOptional("photons", o.Photons),
 		checkOptional("weight", o.Weight),
 		checkOptional("threads", float64(o.Threads)),

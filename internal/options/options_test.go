@@ -55,7 +55,7 @@ func TestGeometryFlags(t *testing.T) {
 }
 
 func TestSolverAndMaterialFlags(t *testing.T) {
-	want := holo.Settings{Method: holo.CTF, Penalty: holo.Sobolev, Sign: holo.AnySign, Light: holo.AutoLight, Photons: 20, Weight: 3, Threads: 1}
+	want := holo.Settings{Method: holo.CTF, Penalty: holo.Sobolev, Sign: holo.AnySign, Light: holo.AutoLight, Flat: holo.AutoFlat, Photons: 20, Weight: 3, Threads: 1}
 	for _, material := range []string{"--delta-beta 100", "--beta-delta 0.01"} {
 		_, plan, err := fromFlags("--fresnel-number 1 --method CTF --penalty sobolev --sign any --photons 20 --weight 3 --threads 1 " + material)
 		if err != nil || plan.BetaDelta != 0.01 || !reflect.DeepEqual(plan.Settings, want) {
@@ -82,8 +82,13 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"--fresnel-number 1 --distance 1m":                      "given twice",
 		"--fresnel-number NaN":                                  "positive and finite",
 		"--fresnel-number 0,003":                                "decimals take a point",
-		"--fresnel-number 1 --delta-beta 0":                     "positive and finite",
-		"--fresnel-number 1 --beta-delta Inf":                   "positive and finite",
+		"--fresnel-number 1 --delta-beta NaN":                   "must be finite",
+		"--fresnel-number 1 --delta-beta 1e-320":                "too small",
+		"--fresnel-number 1 --delta-beta 0 --max-phase 1":       "without phase",
+		"--fresnel-number 1 --delta-beta -5 --sign positive":    "brighten",
+		"--fresnel-number 1 --beta-delta -5 --method paganin":   "positive δ/β",
+		"--fresnel-number 1 --flat-model wave --method ctf":     "needs --method irnm",
+		"--fresnel-number 1 --beta-delta Inf":                   "give --delta-beta 0",
 		"--fresnel-number 1 --photons -1":                       "positive and finite",
 		"--fresnel-number 1 --threads -1":                       "--threads",
 		"--fresnel-number 1 --method tie":                       "irnm, ctf, paganin",
@@ -110,7 +115,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"--fresnel-number 1 --max-phase NaN":                    "finite",
 		"--fresnel-number 1 --max-phase 0 --sign positive":      "no object",
 		"--fresnel-number 1 --max-phase 0 --min-phase 0":        "no object",
-		"--fresnel-number 1 --absorption":                       "two or more distances",
+		"--fresnel-number 1 --absorption --delta-beta 0":        "only one",
 		"--fresnel-number 1,2 --absorption --delta-beta 9":      "only one",
 		lengths + "--distance 1m,2m --source-distance 1m,2m,3m": "have 1, 2 and 3 values",
 	} {
@@ -123,6 +128,8 @@ func TestErrorsNameTheCause(t *testing.T) {
 func TestSettingsFileReadsBackExactly(t *testing.T) {
 	for _, line := range []string{
 		"--fresnel-number 0.1234567890123456,1e-7 --beta-delta 0.3 --photons 1e8 --weight 7 --sign positive --frame 0 --min-phase 0 --roi 3:,:40",
+		"--fresnel-number 1 --delta-beta 0 --sign positive --flat-model wave",
+		"--fresnel-number 1 --delta-beta -3 --sign negative",
 		"--energy 11.3keV --pixel-size 104.735nm --distance 7cm,14cm --source-distance 1m,2m --delta-beta 3 --sign any",
 		"--wavelength 1.1271290766654569A --pixel-size 1um --distance 1m --method ctf --sign negative --empty-beam none",
 		"--fresnel-number 1,2 --fresnel-number-y 3,4 --gain 3 --saturation 4095 --bin 2 --blur 0.7 --max-phase 2 --sign any " +

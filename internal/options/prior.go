@@ -9,7 +9,7 @@ import (
 
 // Prior is what is known of the object beforehand.
 type Prior struct {
-	// Sign, if empty, follows from the bounds.
+	// Sign, if empty, follows from the bounds and the material.
 	Sign      holo.Sign  `toml:"sign"`
 	MinPhase  *float64   `toml:"min_phase,omitempty"`
 	MaxPhase  *float64   `toml:"max_phase,omitempty"`
@@ -17,9 +17,13 @@ type Prior struct {
 	EmptyBeam holo.Edges `toml:"empty_beam"`
 }
 
-// sign lets a bound that reaches below the background lift the default sign,
+// sign lets a bound that reaches beyond the background lift the material's sign,
 // which would otherwise void it. A bound of 0 is itself a sign.
-func (p Prior) sign() holo.Sign {
+func (o Options) sign() holo.Sign {
+	p, natural, beyond := o.Prior, o.naturalSign(), o.MinPhase
+	if natural == holo.Negative {
+		beyond = o.MaxPhase
+	}
 	open := p.Sign == "" || p.Sign == holo.AnySign
 	switch {
 	case !open:
@@ -28,8 +32,8 @@ func (p Prior) sign() holo.Sign {
 		return holo.Positive
 	case isZero(p.MaxPhase):
 		return holo.Negative
-	case p.Sign == "" && p.MinPhase == nil:
-		return holo.Positive
+	case p.Sign == "" && beyond == nil:
+		return natural
 	default:
 		return holo.AnySign
 	}
@@ -44,8 +48,9 @@ func parseEdges(text string) (holo.Edges, error) {
 func isZero(bound *float64) bool { return bound != nil && *bound == 0 }
 
 // constrain checks the sign and the bounds, and enters them in settings.
-func (p Prior) constrain(settings *holo.Settings) error {
-	settings.Sign, settings.EmptyBeam = p.sign(), p.EmptyBeam
+func (o Options) constrain(settings *holo.Settings) error {
+	p := o.Prior
+	settings.Sign, settings.EmptyBeam = o.sign(), p.EmptyBeam
 	if p.MinPhase != nil {
 		settings.MinPhase = *p.MinPhase
 	}

@@ -16,7 +16,10 @@ import (
 // propagated. wave is work space: the scene's rows by the seen columns.
 func (s scene) expectedCounts(wave []complex128, number fresnel.Number, betaDelta, photons float64) data.Frame {
 	const refinement = oversampling * oversampling
-	width := s.cols.seen
+	width, delay := s.cols.seen, 1.0
+	if math.IsInf(betaDelta, 1) {
+		betaDelta, delay = 1, 0
+	}
 	along := newLinePropagator(s.cols, number.X/refinement)
 	for row := range s.rows.length() {
 		phase := s.phase.Row(row)
@@ -24,7 +27,7 @@ func (s scene) expectedCounts(wave []complex128, number fresnel.Number, betaDelt
 			if phase[col] == 0 {
 				return 0
 			}
-			return cmplx.Rect(math.Exp(-betaDelta*float64(phase[col])), -float64(phase[col])) - 1
+			return cmplx.Rect(math.Exp(-betaDelta*float64(phase[col])), -delay*float64(phase[col])) - 1
 		}))
 	}
 	down := newLinePropagator(s.rows, number.Y/refinement)

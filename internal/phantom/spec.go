@@ -47,7 +47,8 @@ type Spec struct {
 	Peak float64
 	// Fresnel has one number, per detector pixel, for each hologram.
 	Fresnel []fresnel.Number
-	// BetaDelta is β/δ; 0 is a pure phase object.
+	// BetaDelta is β/δ; 0 is a pure phase object. With +Inf the object only
+	// absorbs, and Peak and Sample.Truth are −ln of its amplitude.
 	BetaDelta float64
 	// Photons is the mean count per pixel in the empty beam.
 	Photons float64
@@ -67,10 +68,10 @@ func (s Spec) validate() error {
 		return fmt.Errorf("cannot simulate %d × %d pixels; each side must be from %d to %d", s.Rows, s.Cols, minSide, maxSide)
 	case !within(s.Peak, -maxPeak, maxPeak):
 		return fmt.Errorf("the peak phase is %g; it must be within ±%g rad", s.Peak, maxPeak)
-	case !within(s.BetaDelta, 0, math.MaxFloat64):
-		return fmt.Errorf("β/δ is %g; it must be finite and not negative", s.BetaDelta)
-	case s.Peak < 0 && s.BetaDelta > 0:
-		return errors.New("a negative phase with β/δ above 0 would amplify the beam; drop one of them")
+	case !within(s.BetaDelta, -math.MaxFloat64, math.Inf(1)):
+		return fmt.Errorf("β/δ is %g; it must be finite, or +Inf for an object that only absorbs", s.BetaDelta)
+	case s.Peak*s.BetaDelta < 0:
+		return fmt.Errorf("a peak phase of %g with β/δ = %g would amplify the beam; give both the same sign", s.Peak, s.BetaDelta)
 	case !within(s.Photons, 0, maxPhotons) || s.Photons == 0 && !s.Noiseless:
 		return fmt.Errorf("the photon count is %g; it must be above 0 and at most %g", s.Photons, maxPhotons)
 	case len(s.Fresnel) == 0:

@@ -41,10 +41,25 @@ func (p *plate) defaultRows() []row {
 	default:
 		rows = []row{{hologram, phase}, {residual, progress}}
 	}
+	if len(p.Results[0].Beams) > 0 {
+		rows = slices.Concat(rows, p.beamRows())
+	}
 	if len(p.Profiles) > 0 {
 		rows = append(rows, row{profile})
 	}
 	return rows
+}
+
+// beamRows keeps the beam's images at the size of those above them.
+func (p *plate) beamRows() []row {
+	switch {
+	case p.aspect() > wideFrame:
+		return []row{{beamAmplitude}, {beamPhase}}
+	case p.aspect() < tallFrame && p.ems() >= narrowFigure:
+		return []row{{beamAmplitude, beamPhase, blank}}
+	default:
+		return []row{{beamAmplitude, beamPhase}}
+	}
 }
 
 // arrange returns the closest packing of the rows that has room for its labels.

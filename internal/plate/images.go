@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/figure"
@@ -24,13 +25,15 @@ const (
 
 // looks holds each image's default title, label and colours.
 var looks = map[kind]figure.Image{
-	hologram:   {Title: "Hologram", Label: countsLabel},
-	fit:        {Title: "Fit", Label: countsLabel},
-	phase:      {Title: "Phase", Label: phaseLabel, Colours: figure.Viridis},
-	zoom:       {Title: "Detail", Label: phaseLabel, Colours: figure.Viridis},
-	residual:   {Title: "Residual", Label: residualLabel, Colours: figure.Diverging, Noise: true},
-	absorption: {Title: "Absorption", Label: "−ln amplitude", Colours: figure.Magma},
-	errorMap:   {Title: "Error", Label: "φ − truth (rad)", Colours: figure.Diverging},
+	hologram:      {Title: "Hologram", Label: countsLabel},
+	fit:           {Title: "Fit", Label: countsLabel},
+	phase:         {Title: "Phase", Label: phaseLabel, Colours: figure.Viridis},
+	zoom:          {Title: "Detail", Label: phaseLabel, Colours: figure.Viridis},
+	residual:      {Title: "Residual", Label: residualLabel, Colours: figure.Diverging, Noise: true},
+	absorption:    {Title: "Absorption", Label: "−ln amplitude", Colours: figure.Magma},
+	beamAmplitude: {Title: "Beam amplitude", Label: "Relative amplitude"},
+	beamPhase:     {Title: "Beam phase", Label: phaseLabel, Colours: figure.Diverging},
+	errorMap:      {Title: "Error", Label: "φ − truth (rad)", Colours: figure.Diverging},
 }
 
 // source is a frame and the name of the result that it belongs to, if any.
@@ -78,6 +81,10 @@ func (p *plate) sources(k kind) []source {
 		return p.each(func(r Result) data.Frame { return misfit(r.Counts[p.distance], r.Model[p.distance]) })
 	case absorption:
 		return p.each(func(r Result) data.Frame { return r.Absorption })
+	case beamAmplitude:
+		return p.each(func(r Result) data.Frame { return r.Beams[p.distance].Amplitude })
+	case beamPhase:
+		return p.each(func(r Result) data.Frame { return r.Beams[p.distance].Phase })
 	case errorMap:
 		return p.each(func(r Result) data.Frame { return difference(r.Phase, p.Truth) })
 	default:
@@ -95,8 +102,7 @@ func frames(sources []source) []data.Frame {
 
 // images returns the images of one kind, on one colour scale.
 func (p *plate) images(k kind) ([]figure.Panel, error) {
-	look, sources := looks[k], p.sources(k)
-	look.Colours = p.colours(k)
+	look, sources := p.look(k, p.absorbers), p.sources(k)
 	var err error
 	if look.Limits, err = p.overridden(k, p.limits(k, sources)); err != nil {
 		return nil, err
@@ -118,12 +124,7 @@ func (p *plate) images(k kind) ([]figure.Panel, error) {
 	return figure.SharedScale(images...), nil
 }
 
-func (l Layout) colours(k kind) figure.ColourMap {
-	if name, chosen := setting(l.Colours, k); chosen {
-		return colourMaps[name]
-	}
-	return looks[k].Colours
-}
+func (p *plate) colours(k kind) figure.ColourMap { return p.look(k, p.absorbers).Colours }
 
 func (p *plate) limits(k kind, sources []source) figure.Limits {
 	switch k {
@@ -149,7 +150,7 @@ func (l Layout) overridden(k kind, limits figure.Limits) (figure.Limits, error) 
 }
 
 func (p *plate) title(k kind, name string, index int) string {
-	title := looks[k].Title
+	title := p.look(k, p.absorbers).Title
 	switch {
 	case k == errorMap:
 		percent, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", 100*phantom.Error(p.Results[index].Phase, p.Truth)), 64)
@@ -157,9 +158,9 @@ func (p *plate) title(k kind, name string, index int) string {
 	case k == phase:
 		return cmp.Or(name, title)
 	case name != "":
-		title = name + ", " + string(k)
+		title = name + ", " + strings.ReplaceAll(string(k), "-", " ")
 	}
-	if k.scale() == hologram || k == residual {
+	if k.scale() == hologram || k == residual || k == beamAmplitude || k == beamPhase {
 		title += p.whichDistance()
 	}
 	return title

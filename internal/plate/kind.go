@@ -12,23 +12,25 @@ import (
 type kind string
 
 const (
-	hologram     kind = "hologram"
-	phase        kind = "phase"
-	fit          kind = "fit"
-	residual     kind = "residual"
-	absorption   kind = "absorption"
-	errorMap     kind = "error"
-	zoom         kind = "zoom"
-	convergence  kind = "convergence"
-	distribution kind = "distribution"
-	profile      kind = "profile"
-	power        kind = "spectrum"
-	correlation  kind = "frc"
-	blank        kind = "blank"
+	hologram      kind = "hologram"
+	phase         kind = "phase"
+	fit           kind = "fit"
+	residual      kind = "residual"
+	absorption    kind = "absorption"
+	beamAmplitude kind = "beam-amplitude"
+	beamPhase     kind = "beam-phase"
+	errorMap      kind = "error"
+	zoom          kind = "zoom"
+	convergence   kind = "convergence"
+	distribution  kind = "distribution"
+	profile       kind = "profile"
+	power         kind = "spectrum"
+	correlation   kind = "frc"
+	blank         kind = "blank"
 )
 
 var (
-	imageKinds = []kind{hologram, phase, fit, residual, absorption, errorMap, zoom}
+	imageKinds = []kind{hologram, phase, fit, residual, absorption, beamAmplitude, beamPhase, errorMap, zoom}
 	kinds      = slices.Concat(imageKinds, []kind{convergence, distribution, profile, power, correlation, blank})
 )
 

@@ -13,6 +13,8 @@ import (
 type Scan struct {
 	// Samples are a few phase images of one size.
 	Samples []Sample
+	// OnlyAbsorbs says that samples and sinogram hold the absorption instead.
+	OnlyAbsorbs bool
 	// PixelSize is that of the samples in metres, or 0 if unknown.
 	PixelSize float64
 	// Sinogram has the views, evenly spread, along its rows. It may be empty.
@@ -36,6 +38,7 @@ type Sample struct {
 type overview struct {
 	Scan
 	colours figure.ColourMap
+	label   string
 	narrow  bool
 }
 
@@ -49,7 +52,11 @@ func (l Layout) Overview(scan Scan) (figure.Figure, error) {
 	if len(scan.Positions) == 0 || len(scan.Fit) != len(scan.Positions) {
 		return figure.Figure{}, fmt.Errorf("a scan of %d views with %d fits cannot be drawn", len(scan.Positions), len(scan.Fit))
 	}
-	s := overview{Scan: scan, colours: l.colours(phase), narrow: l.ems() < narrowFigure}
+	if scan.OnlyAbsorbs {
+		l = l.absorptionAsPhase()
+	}
+	look := l.look(phase, scan.OnlyAbsorbs)
+	s := overview{Scan: scan, colours: look.Colours, label: look.Label, narrow: l.ems() < narrowFigure}
 	phases := []data.Frame{s.Sinogram}
 	for _, sample := range s.Samples {
 		phases = append(phases, sample.Phase)
@@ -91,7 +98,7 @@ func (s overview) sampleRows(limits figure.Limits) [][]figure.Panel {
 		row := make([]figure.Panel, perRow)
 		for i, sample := range samples {
 			row[i] = figure.Image{
-				Title: sample.Title, Frame: sample.Phase, Label: phaseLabel, Colours: s.colours, Limits: limits,
+				Title: sample.Title, Frame: sample.Phase, Label: s.label, Colours: s.colours, Limits: limits,
 				ScaleBar: len(rows)*perRow+i == 0, PixelSize: s.PixelSize,
 				// The sinogram has the same scale.
 				NoColourBar: i < len(samples)-1 || s.wide() && len(s.Positions) > 1,
@@ -116,7 +123,7 @@ func (s overview) sinogram(limits figure.Limits) figure.Map {
 		title += " (white: no result)"
 	}
 	return figure.Map{
-		Title: title, Frame: s.Sinogram, Label: phaseLabel, Colours: s.colours, Limits: limits,
+		Title: title, Frame: s.Sinogram, Label: s.label, Colours: s.colours, Limits: limits,
 		X: s.viewAxis(), Y: figure.Axis{Label: "Column", Whole: true, Limits: figure.Limits{Min: -0.5, Max: float64(s.Columns) - 0.5}},
 	}
 }

@@ -16,6 +16,8 @@ type plate struct {
 	Layout
 	Input
 	names []string
+	// absorbers says that the results only absorb, and that their absorption stands for the phase.
+	absorbers bool
 	// distance counts from 0.
 	distance int
 	region   image.Rectangle
@@ -37,6 +39,7 @@ func (l Layout) Compose(in Input) (figure.Figure, error) {
 		return figure.Figure{}, err
 	}
 	p := &plate{Layout: l, Input: in, distance: max(l.AtDistance-1, 0)}
+	p.showAbsorption()
 	if err := p.name(); err != nil {
 		return figure.Figure{}, err
 	}
@@ -88,6 +91,12 @@ func (p *plate) checkPanels() error {
 		if p.distance >= len(r.Counts) {
 			return layoutErrorf("--at-distance is %d, but the last distance of %s is %d", p.AtDistance, r.Dir, len(r.Counts))
 		}
+		if p.shows(beamAmplitude, beamPhase) && len(r.Beams) == 0 {
+			return layoutErrorf("%s has no wave of the beam to show: reconstruct it with flats and --flat-model wave", r.Dir)
+		}
+		if r.onlyAbsorbs() && !p.absorbers && p.shows(phase, zoom, errorMap, profile, correlation) {
+			return layoutErrorf("%s only absorbs, so it has no phase to compare: choose --panels absorption, or draw a figure of each", r.Dir)
+		}
 		if p.shows(absorption) && len(r.Absorption.Pix) == 0 {
 			return layoutErrorf("%s has no absorption to show: reconstruct it with --absorption", r.Dir)
 		}
@@ -126,7 +135,7 @@ func (p *plate) underResults(k kind) bool {
 	if p.aspect() < tallFrame && p.ems() < narrowFigure {
 		return false // The titles need that room, and a broken row would double the height.
 	}
-	return p.hasTruth() && p.shows(phase, zoom) && slices.Contains([]kind{fit, residual, absorption, errorMap}, k)
+	return p.hasTruth() && p.shows(phase, zoom) && slices.Contains([]kind{fit, residual, absorption, beamAmplitude, beamPhase, errorMap}, k)
 }
 
 func (p *plate) panels(k kind) ([]figure.Panel, error) {

@@ -235,3 +235,39 @@ func BenchmarkSummary(b *testing.B) {
 		})
 	}
 }
+
+func titles(f figure.Figure) (all []string) {
+	for _, panel := range slices.Concat(f.Rows...) {
+		if im, is := panel.(figure.Image); is {
+			all = append(all, im.Title)
+		}
+	}
+	return all
+}
+
+func TestBeamIsShownOnlyWhereItWasUsed(t *testing.T) {
+	r := ramp(holo.IRNM, 40, 50, 1)
+	l, _ := parse(t, "--panels beam-phase")
+	if _, err := l.Compose(alone(r)); err == nil || !strings.Contains(err.Error(), "--flat-model wave") {
+		t.Errorf("without a wave: %v", err)
+	}
+	r.Beams = []holo.Wave{{Amplitude: r.Model[0], Phase: r.Phase}}
+	if got := titles(compose(t, "", alone(r))); !slices.Equal(got, []string{"Hologram", "Phase", "Residual", "Beam amplitude", "Beam phase"}) {
+		t.Errorf("the images are %q", got)
+	}
+}
+
+func TestAbsorptionStandsInForABlankPhase(t *testing.T) {
+	r := ramp(holo.IRNM, 40, 50, 1)
+	r.Phase, r.Options.DeltaBeta = data.NewFrame(40, 50), new(0.0)
+	f := compose(t, "--profile row=1 --limits absorption=0:7", alone(r))
+	if im, _ := f.Rows[0][1].(figure.Image); im.Title != "Absorption" || im.Limits.Max != 7 || !slices.Equal(im.Frame.Pix, r.Absorption.Pix) {
+		t.Errorf("shows %q up to %g", im.Title, im.Limits.Max)
+	}
+	if plot := f.Plots()[1]; plot.Curves[0].Y[0] != 3 || plot.Y.Label != looks[absorption].Label {
+		t.Errorf("the profile of %q starts at %g", plot.Y.Label, plot.Curves[0].Y[0])
+	}
+	if _, err := (Layout{}).Compose(Input{Results: []Result{r, ramp(holo.CTF, 40, 50, 1)}}); err == nil {
+		t.Error("an absorption was compared with a phase")
+	}
+}

@@ -110,7 +110,7 @@ func liveliestRow(frame data.Frame) int {
 func (p *plate) profiles() []figure.Panel {
 	rows, cols := p.shape()
 	step, unit := pixelUnit(p.pixelSize(), max(rows, cols))
-	empty := figure.Plot{Title: "Profile", X: figure.Axis{Label: "Position (" + unit + ")"}, Y: figure.Axis{Label: phaseLabel}}
+	empty := figure.Plot{Title: "Profile", X: figure.Axis{Label: "Position (" + unit + ")"}, Y: figure.Axis{Label: p.look(phase, p.absorbers).Label}}
 	if !p.compares() {
 		for _, line := range p.lines {
 			empty.Curves = append(empty.Curves, along(p.Results[0].Phase, line, step))

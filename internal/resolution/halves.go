@@ -52,7 +52,7 @@ func SolveHalves(ctx context.Context, r *holo.Result, meta result.Metadata, how 
 		if err != nil {
 			return Halves{}, fmt.Errorf("half %d: %w", i+1, err)
 		}
-		halves.Phases[i] = solved.Phase
+		halves.Phases[i] = result.Image(solved, meta.Options.Material)
 		if r.Converged && !solved.Converged {
 			halves.Warnings = append(halves.Warnings, fmt.Sprintf("The fit of half %d did not converge (deviance %.3g), though that of all counts did.", i+1, solved.Deviance))
 		}

@@ -43,6 +43,9 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 	if !meta.EarlierSolver || r.Light != holo.SmoothLight {
 		settings.Light = r.Light
 	}
+	if settings.Flat = r.Flat; r.Flat == "" {
+		settings.Flat = holo.FlatIntensity // as results were made before they recorded it
+	}
 	// Giving the Sobolev penalty a weight would also change its stopping rule.
 	if settings.Method != holo.IRNM || settings.Penalty != holo.Sobolev {
 		settings.Weight = r.Weight

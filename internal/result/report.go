@@ -26,6 +26,8 @@ type report struct {
 	Photons        number             `json:"photons_per_pixel"`
 	Gain           *float64           `json:"gain"`
 	Light          holo.Light         `json:"light"`
+	Flat           *holo.FlatModel    `json:"flat_model"`
+	Model          Model              `json:"model"`
 	EmptyBeam      *EmptyBeam         `json:"empty_beam"`
 	Uncertainty    *number            `json:"large_scale_uncertainty_rad"`
 	Unmeasured     unmeasured         `json:"unmeasured_pixels"`
@@ -79,7 +81,7 @@ func (n *number) UnmarshalJSON(text []byte) error {
 func newReport(r *holo.Result, meta Metadata) report {
 	rep := report{
 		FormatVersion: formatVersion, Version: meta.Version, Seconds: meta.Seconds,
-		Gain: meanGain(meta.Calibrations), Light: r.Light, Unmeasured: unmeasured{meta.Unmeasured.Total(), meta.Unmeasured},
+		Gain: meanGain(meta.Calibrations), Light: r.Light, Model: ModelOf(r), Unmeasured: unmeasured{meta.Unmeasured.Total(), meta.Unmeasured},
 		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance),
 		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs, PixelSize: nullIfZero(meta.PixelSize),
 		// Scripts loop over these, so they are lists even when empty.
@@ -88,6 +90,9 @@ func newReport(r *holo.Result, meta Metadata) report {
 	}
 	if !meta.EarlierSolver {
 		rep.EmptyBeam = new(EmptyBeamOf(r))
+	}
+	if r.Flat != "" {
+		rep.Flat = new(r.Flat)
 	}
 	if r.Uncertainty != 0 {
 		rep.Uncertainty = new(number(r.Uncertainty))
@@ -110,6 +115,10 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 	r := &holo.Result{
 		Photons: float64(rep.Photons), Weight: float64(rep.Weight), Deviance: float64(rep.Deviance),
 		Converged: rep.Converged, Status: rep.Status, FFTs: rep.FFTs, Warnings: rep.Warnings, Light: rep.Light,
+		Transport: rep.Model == TransportModel,
+	}
+	if rep.Flat != nil {
+		r.Flat = *rep.Flat
 	}
 	for _, s := range rep.Steps {
 		r.Steps = append(r.Steps, holo.Step{

@@ -56,13 +56,22 @@ type Metadata struct {
 	EarlierSolver bool
 }
 
+// Image returns what shows the object: its phase, or its absorption if it has none.
+func Image(r *holo.Result, material options.Material) data.Frame {
+	if material.OnlyAbsorbs() {
+		return r.Absorption
+	}
+	return r.Phase
+}
+
 // In returns the Folder for a reconstruction in dir.
 func In(dir string, force bool) Folder {
 	return Folder{
 		Dir: dir, Force: force,
-		Names: []string{
-			phaseName, phaseTIFFName, absorptionName, absorptionTIFFName, modelName, countsName, figureName, settingsName, reportName,
-		},
+		Names: slices.Concat(
+			[]string{phaseName, phaseTIFFName, absorptionName, absorptionTIFFName}, BeamNames(),
+			[]string{modelName, countsName, figureName, settingsName, reportName},
+		),
 	}
 }
 
@@ -79,7 +88,9 @@ func Save(ctx context.Context, folder Folder, r *holo.Result, meta Metadata, fig
 	if absorbs {
 		files = append(files, NPY(absorptionName, r.Absorption))
 	}
+	files = append(files, BeamFiles(r.Beams, options.NPY, meta.PixelSize)...)
 	if tiff {
+		files = append(files, BeamFiles(r.Beams, options.TIFF, meta.PixelSize)...)
 		files = append(files, tiffFile(phaseTIFFName, r.Phase, meta.PixelSize))
 	}
 	if absorbs && tiff {
@@ -108,7 +119,7 @@ func Load(dir string) (*holo.Result, Metadata, error) {
 	if meta.Options, err = readFile(filepath.Join(dir, settingsName), options.ReadTOML); err != nil {
 		return nil, Metadata{}, err
 	}
-	if err := loadFrames(dir, r, len(meta.Fresnel), meta.Options.Absorption); err != nil {
+	if err := loadFrames(dir, r, len(meta.Fresnel), meta.Options.YieldsAbsorption()); err != nil {
 		return nil, Metadata{}, err
 	}
 	return r, meta, nil
@@ -130,6 +141,14 @@ func loadFrames(dir string, r *holo.Result, distances int, absorbs bool) (err er
 			return err
 		}
 		frames = append(frames, r.Absorption)
+	}
+	if r.Flat == holo.FlatWave {
+		if r.Beams, err = loadBeams(dir, distances); err != nil {
+			return err
+		}
+		for _, beam := range r.Beams {
+			frames = append(frames, beam.Amplitude, beam.Phase)
+		}
 	}
 	for _, frame := range frames {
 		if frame.Rows != r.Phase.Rows || frame.Cols != r.Phase.Cols {
