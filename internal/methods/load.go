@@ -53,6 +53,7 @@ func ofResult(r *holo.Result, meta result.Metadata) (Account, error) {
 	}
 	a.fits[0].light, a.fits[0].uncertainty = r.Light, r.Uncertainty
 	a.fits[0].wave, a.fits[0].transport = r.Flat == holo.FlatWave, r.Transport
+	a.fits[0].absorbing = r.Absorbing
 	if !meta.EarlierSolver {
 		a.fits[0].emptyBeam = new(result.EmptyBeamOf(r))
 	}

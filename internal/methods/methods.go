@@ -52,6 +52,8 @@ type fit struct {
 	light             holo.Light
 	// wave reports that the beam was a complex wave, and transport that the propagation was not.
 	wave, transport bool
+	// absorbing reports that the absorption was a second unknown.
+	absorbing bool
 	// emptyBeam is nil for a view of the earlier solver, which sought none.
 	emptyBeam *result.EmptyBeam
 	// uncertainty is in radians, or 0 if unknown.

@@ -32,6 +32,9 @@ func (a Account) propagation() (text string) {
 	if short := a.where(fit.transports); a.newton() && len(short.fits) > 0 {
 		text = "At this short distance the fit used a transport-of-intensity model" + a.among(short) + ". "
 	}
+	if !a.options.Absorption && len(a.where(func(f fit) bool { return f.absorbing }).fits) > 0 {
+		text += "The absorption was fitted as a second unknown that shares its edges with the phase. "
+	}
 	if !a.allEarlier() && detector.BlursNoise(a.calibrations) {
 		text += "The counts were sharpened before the retrieval, to make their noise white."
 	}

@@ -28,6 +28,7 @@ type report struct {
 	Light          holo.Light         `json:"light"`
 	Flat           *holo.FlatModel    `json:"flat_model"`
 	Model          Model              `json:"model"`
+	Absorbing      bool               `json:"absorption_fitted"`
 	EmptyBeam      *EmptyBeam         `json:"empty_beam"`
 	Uncertainty    *number            `json:"large_scale_uncertainty_rad"`
 	Unmeasured     unmeasured         `json:"unmeasured_pixels"`
@@ -81,7 +82,7 @@ func (n *number) UnmarshalJSON(text []byte) error {
 func newReport(r *holo.Result, meta Metadata) report {
 	rep := report{
 		FormatVersion: formatVersion, Version: meta.Version, Seconds: meta.Seconds,
-		Gain: meanGain(meta.Calibrations), Light: r.Light, Model: ModelOf(r), Unmeasured: unmeasured{meta.Unmeasured.Total(), meta.Unmeasured},
+		Gain: meanGain(meta.Calibrations), Light: r.Light, Model: ModelOf(r), Absorbing: r.Absorbing, Unmeasured: unmeasured{meta.Unmeasured.Total(), meta.Unmeasured},
 		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance),
 		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs, PixelSize: nullIfZero(meta.PixelSize),
 		// Scripts loop over these, so they are lists even when empty.
@@ -115,7 +116,7 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 	r := &holo.Result{
 		Photons: float64(rep.Photons), Weight: float64(rep.Weight), Deviance: float64(rep.Deviance),
 		Converged: rep.Converged, Status: rep.Status, FFTs: rep.FFTs, Warnings: rep.Warnings, Light: rep.Light,
-		Transport: rep.Model == TransportModel,
+		Transport: rep.Model == TransportModel, Absorbing: rep.Absorbing,
 	}
 	if rep.Flat != nil {
 		r.Flat = *rep.Flat
