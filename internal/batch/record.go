@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/result"
 )
 
@@ -31,6 +32,8 @@ type Record struct {
 	// Fit and Findings are zero unless the view is Done.
 	Fit
 	Findings
+	// Bad splits Unmeasured by kind. Older records lack it.
+	Bad *detector.Census `json:"unmeasured_by_kind,omitempty"`
 	// Solver and Version say what made a view that is Done.
 	Solver  Revision `json:"solver_revision,omitempty"`
 	Version string   `json:"phaseret_version,omitempty"`

@@ -155,6 +155,7 @@ func (s *Scan) attempt(ctx context.Context, view, threads int) (Record, map[stri
 	r := solved.result
 	record.Input, record.Warnings = solved.input, slices.Concat(solved.view.Warnings, r.Warnings)
 	record.Solver, record.Version, record.Findings = PresentSolver, s.manifest.Version, findingsOf(r)
+	record.Bad = new(solved.view.Unmeasured)
 	record.Fit = Fit{
 		Deviance: r.Deviance, Photons: r.Photons, Converged: r.Converged, Status: r.Status, Steps: len(r.Steps), FFTs: r.FFTs,
 		Unmeasured: solved.view.Unmeasured.Total(),

@@ -23,7 +23,7 @@ func (c *Calibration) ApplyAt(raw data.Frame, position int) (View, error) {
 		return View{}, err
 	}
 	frame := newScreen(cropped, c.faults)
-	frame.rejectOutOfRange(c.saturation)
+	frame.rejectOutOfRange(c.saturation, !c.lenient)
 	if err := c.subtractDark(frame); err != nil {
 		return View{}, err
 	}
@@ -35,6 +35,10 @@ func (c *Calibration) ApplyAt(raw data.Frame, position int) (View, error) {
 			beam, flatNoise = beam.at(position)
 		}
 		flat = beam.mean
+	}
+	struck := 0
+	if !c.lenient {
+		struck = frame.rejectHits(flat)
 	}
 	frame.rejectOutliers(flat)
 	// Dividing by a noisy flat is like having fewer photons.
@@ -49,6 +53,8 @@ func (c *Calibration) ApplyAt(raw data.Frame, position int) (View, error) {
 		Gain: c.summary.Gain * noise, ReadNoise: c.summary.ReadNoise * math.Sqrt(noise) * bin, Bad: frame.census(),
 		Blur: max(c.blur, c.summary.NoiseBlur) / bin, NoiseBlur: c.summary.NoiseBlur / bin, WhiteNoise: c.summary.WhiteNoise,
 	}
+	// More flats have been judged against each other.
+	view.Struck, view.Cancelled = struck, c.beam != nil && c.summary.Flats <= 2 && cancels(flat, frame.Frame)
 	if view.Bad.Total() == len(frame.Pix) && view.Bad.NonFinite < len(frame.Pix) {
 		return View{}, errors.New("every pixel is masked, saturated or otherwise bad: check the exposure, the mask and the saturation level")
 	}

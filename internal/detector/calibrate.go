@@ -18,6 +18,7 @@ type Calibration struct {
 	saturation, blur float64
 	// findsNoiseBlur is false if the user has given it.
 	findsNoiseBlur bool
+	lenient        bool
 	// faults is nil if none are known, dark empty without darks, and beam nil without flats.
 	faults    []fault
 	dark      data.Frame
@@ -29,8 +30,8 @@ type Calibration struct {
 	warnings  []string
 }
 
-// Calibrate reads the flats and darks, one frame at a time. Its memory does
-// not grow with their number, but by a frame for each point of the scan at which
+// Calibrate reads the flats and darks, one frame at a time. Its memory
+// grows by 64 KiB for each, and by a frame for each point of the scan at which
 // flats were taken, and the same frames give the same bits.
 func Calibrate(ctx context.Context, setup Setup) (*Calibration, error) {
 	w, err := newWindow(setup)
@@ -46,11 +47,12 @@ func Calibrate(ctx context.Context, setup Setup) (*Calibration, error) {
 			return nil, fmt.Errorf("gain, blur and saturation must be finite and not negative, but one is %g", x)
 		}
 	}
-	c := &Calibration{window: w, saturation: setup.Saturation, blur: setup.Blur, findsNoiseBlur: setup.NoiseBlur == nil, summary: given}
+	c := &Calibration{window: w, saturation: setup.Saturation, blur: setup.Blur, findsNoiseBlur: setup.NoiseBlur == nil, lenient: setup.Lenient, summary: given}
 	if c.faults, err = maskFaults(setup.Mask, w); err != nil {
 		return nil, err
 	}
 	darks, flats := newSeries(setup.Darks, w, setup.Saturation, c.faults), newSeries(setup.Flats, w, setup.Saturation, c.faults)
+	flats.lit, flats.lenient, darks.lenient = true, c.lenient, c.lenient
 	if at := setup.FlatPositions; at != nil && (len(at) != len(flats.used) || !slices.IsSorted(at)) {
 		return nil, fmt.Errorf("%d flats need as many positions in rising order, but have %d", len(flats.used), len(at))
 	}

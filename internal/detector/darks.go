@@ -20,6 +20,11 @@ func (c *Calibration) readDarks(ctx context.Context, darks, flats *series) error
 	if err != nil {
 		return err
 	}
+	c.cullClipped(darks)
+	c.cullBlankDarks(darks, beam)
+	if mean, err = darks.refresh(ctx, mean); err != nil {
+		return err
+	}
 	// Offsets wander a little, so light must be a fair share of the beam.
 	const lightShare = 0.03
 	darkest := slices.Min(mean.levels)
@@ -29,6 +34,9 @@ func (c *Calibration) readDarks(ctx context.Context, darks, flats *series) error
 		if mean, err = darks.average(ctx); err != nil {
 			return err
 		}
+	}
+	if mean, err = c.cull(ctx, darks, mean, nil); err != nil {
+		return err
 	}
 	if len(beam.Pix) > 0 && showsBeam(mean.Frame, beam) {
 		c.warnf("These darks are not dark, but look like the flats, so no dark level was subtracted: %s. "+
@@ -42,8 +50,7 @@ func (c *Calibration) readDarks(ctx context.Context, darks, flats *series) error
 	// An excess within one reading's noise, or a counting detector's stray count, does no harm.
 	g := measureGrain(mean.Frame)
 	g.variance = max(g.variance, noise*noise, 0.25)
-	bright, _ := outliers(mean.Frame, g, 0)
-	for _, i := range bright {
+	for _, i := range darks.spikes(mean.Frame, g) {
 		mean.reject(i, hot)
 	}
 	c.dark, c.faults, c.darkNames = mean.Frame, mean.faults, darks.names()

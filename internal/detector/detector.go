@@ -51,6 +51,9 @@ type Setup struct {
 	// Bin sums Bin × Bin pixels of the region, and drops the rows and columns
 	// left over. 0 means 1. The caller multiplies Fresnel numbers by Bin².
 	Bin int
+	// Lenient omits the judging of frames against each other, and the search for
+	// hits and piles. It reproduces the counts of results that were made without them.
+	Lenient bool
 }
 
 // Region is a rectangle of raw pixels. Rows or Cols of 0 reach to the frame's edge.
@@ -72,6 +75,10 @@ type View struct {
 	WhiteNoise float64
 	// Bad counts the raw pixels of the region that were left out.
 	Bad Census
+	// Struck counts those of the hot pixels that lie in this view's own clusters and tracks.
+	Struck int
+	// Cancelled says that the flat leaves nothing of the hologram but noise.
+	Cancelled bool
 }
 
 // Census counts unmeasured pixels. Each counts once, under the first kind that applies.

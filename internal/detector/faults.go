@@ -60,7 +60,8 @@ func (s screen) census() Census {
 }
 
 // rejectOutOfRange rejects raw values that are no measurement. A saturation of 0 is unknown.
-func (s screen) rejectOutOfRange(saturation float64) {
+// anyLevel also looks for a pile at other values than 2ⁿ−1.
+func (s screen) rejectOutOfRange(saturation float64, anyLevel bool) {
 	// 2³²−1 marks gaps, also after a conversion to floats.
 	const marker = 1 << 32
 	limit, peak := float32(math.Inf(1)), float32(0)
@@ -79,7 +80,7 @@ func (s screen) rejectOutOfRange(saturation float64) {
 			peak = x
 		}
 	}
-	if clipsAt(s.Pix, peak) {
+	if clipsAt(s.Pix, peak) || anyLevel && pilesUp(s.Pix, peak) {
 		for i, x := range s.Pix {
 			if x == peak {
 				s.reject(i, saturated)

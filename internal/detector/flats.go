@@ -9,6 +9,9 @@ import (
 	"github.com/phaseret/phaseret/data"
 )
 
+// A FlatsError says that the flats were read, but are of no use.
+type FlatsError struct{ error }
+
 // readFlats finds the beam, the pixels that do not see it, and the gain.
 func (c *Calibration) readFlats(ctx context.Context, flats *series, positions []int) error {
 	flats.dark = c.dark
@@ -16,11 +19,17 @@ func (c *Calibration) readFlats(ctx context.Context, flats *series, positions []
 	if err != nil {
 		return err
 	}
+	if mean, err = c.cull(ctx, flats, mean, positions); err != nil {
+		return err
+	}
 	n := len(flats.used)
 	c.summary.Flats, c.flatNoise = n, 1/float64(n)
 	c.rejectBlind(mean.screen)
+	if n == 1 && !c.lenient {
+		mean.rejectHits(data.Frame{})
+	}
 	if meanOf(mean.Pix) <= 0 {
-		return fmt.Errorf("the flats have no usable pixel (%s): check the mask, and that they are not saturated", flats.names())
+		return FlatsError{fmt.Errorf("the flats have no usable pixel (%s): check the mask, and that they are not saturated", flats.names())}
 	}
 	c.faults, c.beam = mean.faults, newBeam(mean.Frame, n)
 	if err := c.modelBeam(ctx, flats, stationsOf(flats.used, positions)); err != nil {
@@ -64,9 +73,13 @@ func (c *Calibration) averageLit(ctx context.Context, flats *series) (average, e
 	if err != nil {
 		return mean, err
 	}
+	c.cullClipped(flats)
+	if mean, err = flats.refresh(ctx, mean); err != nil {
+		return mean, err
+	}
 	usual := slices.Sorted(slices.Values(mean.levels))[3*len(mean.levels)/4]
 	if usual <= 0 {
-		return mean, fmt.Errorf("the flats show no beam (%s): they are blank, saturated, or no brighter than the darks", flats.names())
+		return mean, FlatsError{fmt.Errorf("the flats show no beam (%s): they are blank, saturated, or no brighter than the darks", flats.names())}
 	}
 	if dim := flats.drop(mean.levels, func(level float64) bool { return level < leastShare*usual }); dim != "" {
 		c.warnf("These flats show little or no beam, and were left out: %s.", dim)

@@ -133,12 +133,11 @@ func side(x float64, around []float32, g grain, contrast float64) int {
 // rejectOutliers rejects hot and dead pixels in a frame that shows the beam. A
 // flat, if it has pixels, excuses those that it shows too.
 func (s screen) rejectOutliers(flat data.Frame) {
-	const contrast = 0.15
 	g := measureGrain(s.Frame)
 	s.rejectZeros(g)
-	bright, dim := outliers(s.Frame, g, contrast)
+	bright, dim := outliers(s.Frame, g, hotContrast)
 	if len(flat.Pix) > 0 {
-		excused := func(i int) bool { return explains(flat, s.Frame, i, contrast) }
+		excused := func(i int) bool { return explains(flat, s.Frame, i, hotContrast) }
 		bright, dim = slices.DeleteFunc(bright, excused), slices.DeleteFunc(dim, excused)
 	}
 	for _, i := range bright {

@@ -22,6 +22,17 @@ type series struct {
 	dark data.Frame
 	// ceiling, once known, is the value from which each pixel is a zinger.
 	ceiling []float32
+	// lit is true for flats, and lenient is that of the Setup.
+	lit, lenient bool
+	// sketches holds one for each frame, by its index. It is nil if frames are not judged.
+	sketches map[int][]float32
+}
+
+func (s *series) kind() string {
+	if s.lit {
+		return "flats"
+	}
+	return "darks"
 }
 
 func newSeries(frames Frames, w window, saturation float64, mask []fault) *series {
@@ -53,7 +64,7 @@ func (s *series) read(ctx context.Context, k int) (screen, error) {
 		saturation = s.saturation
 	}
 	frame := newScreen(cropped, s.mask)
-	frame.rejectOutOfRange(saturation)
+	frame.rejectOutOfRange(saturation, s.lit && !s.lenient)
 	for i, d := range s.dark.Pix {
 		frame.Pix[i] -= d
 	}
@@ -126,6 +137,12 @@ func (s *series) average(ctx context.Context) (average, error) {
 			}
 		}
 		mean.levels = append(mean.levels, meanOf(frame.Pix))
+		if l := newLattice(frame.Rows, frame.Cols); l.usable() && !s.lenient && s.sketches[s.used[k]] == nil {
+			if s.sketches == nil {
+				s.sketches = map[int][]float32{}
+			}
+			s.sketches[s.used[k]] = l.sketch(frame.Frame, 0, 0)
+		}
 	}
 	excess := data.NewFrame(mean.Rows, mean.Cols)
 	for i, count := range counts {
@@ -135,13 +152,30 @@ func (s *series) average(ctx context.Context) (average, error) {
 		}
 		excess.Pix[i] = peaks[i] - mean.Pix[i]
 	}
-	// Drift raises the peaks of whole areas, and a zinger that of one pixel.
-	zingers, _ := outliers(excess, measureGrain(excess), 0)
+	// Drift raises the peaks of whole areas, and a zinger those of a few pixels.
+	zingers := s.spikes(excess, measureGrain(excess))
 	s.ceiling = slices.Repeat([]float32{float32(math.Inf(1))}, size)
 	for _, i := range zingers {
 		s.ceiling[i], mean.Pix[i] = peaks[i], float32((sums[i]-float64(peaks[i]))/float64(counts[i]-1))
 	}
 	return mean, nil
+}
+
+// refresh averages again if frames have been left out since mean was taken.
+func (s *series) refresh(ctx context.Context, mean average) (average, error) {
+	if len(mean.levels) == len(s.used) {
+		return mean, nil
+	}
+	return s.average(ctx)
+}
+
+// spikes finds the hot pixels, clusters and tracks of a frame without fringes.
+func (s *series) spikes(frame data.Frame, g grain) []int {
+	bright, _ := outliers(frame, g, 0)
+	if s.lenient {
+		return bright
+	}
+	return append(bright, findHits(frame, data.Frame{}, g, false)...)
 }
 
 // meanOf is the mean of the measured pixels, or 0 if there are none.

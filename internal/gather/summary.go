@@ -18,6 +18,7 @@ var summaryHeader = []string{
 	"deviance", "converged", "photons_per_pixel", "unmeasured_pixels", "newton_steps",
 	"phase_min", "phase_mean", "phase_max", "warnings", "error",
 	"empty_beam_edges", "empty_beam_share", "large_scale_uncertainty_rad", "solver_revision",
+	"hot_pixels", "saturated_pixels",
 }
 
 func writeSummary(_ context.Context, s *snapshot, path string) error {
@@ -45,7 +46,7 @@ func (s *snapshot) summaryRow(v view) []string {
 		clear(fit) // zeros would pass for measurements
 	}
 	row := []string{strconv.Itoa(v.View), sheet.Text(s.Names[v.View]), number(s.angle(v)), string(v.State), v.outlier()}
-	return slices.Concat(row, fit, []string{sheet.Text(strings.Join(v.warnings(), " | ")), sheet.Text(v.Error)}, originCells(v.Record))
+	return slices.Concat(row, fit, []string{sheet.Text(strings.Join(v.warnings(), " | ")), sheet.Text(v.Error)}, originCells(v.Record), faultCells(v.Record))
 }
 
 // warnings adds this view's part in the warnings of the folder.
@@ -60,7 +61,7 @@ func (v view) warnings() []string {
 	return warnings
 }
 
-// originCells are the last four of a row: what the solver found, and which solver it was.
+// originCells say what the solver found, and which solver it was.
 func originCells(r batch.Record) []string {
 	var edges, share, uncertainty, solver string
 	if r.EmptyBeam != nil {
@@ -73,6 +74,14 @@ func originCells(r batch.Record) []string {
 		solver = strconv.Itoa(int(r.Solver))
 	}
 	return []string{edges, share, uncertainty, solver}
+}
+
+// faultCells are empty for a view whose record does not tell the kinds apart.
+func faultCells(r batch.Record) []string {
+	if r.Bad == nil {
+		return []string{"", ""}
+	}
+	return []string{strconv.Itoa(r.Bad.Hot), strconv.Itoa(r.Bad.Saturated)}
 }
 
 func number(v float64) string { return sheet.Number(v, 8) }

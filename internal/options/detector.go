@@ -15,14 +15,17 @@ type Detector struct {
 	// other number for all distances to share.
 	Flat []string `toml:"flat,omitempty"`
 	// FlatAfter is given like Flat, and was taken after the last view.
-	FlatAfter  []string `toml:"flat_after,omitempty"`
-	Dark       []string `toml:"dark,omitempty"`
-	Gain       float64  `toml:"gain,omitempty"`
-	Mask       string   `toml:"mask,omitempty"`
-	Saturation float64  `toml:"saturation,omitempty"`
-	ROI        Region   `toml:"roi,omitempty"`
-	Bin        int      `toml:"bin,omitempty"`
-	Blur       float64  `toml:"blur,omitempty"`
+	FlatAfter []string `toml:"flat_after,omitempty"`
+	Dark      []string `toml:"dark,omitempty"`
+	// NoScanFlats and NoScanDarks ignore those that a scan's own file holds.
+	NoScanFlats bool    `toml:"no_scan_flats,omitempty"`
+	NoScanDarks bool    `toml:"no_scan_darks,omitempty"`
+	Gain        float64 `toml:"gain,omitempty"`
+	Mask        string  `toml:"mask,omitempty"`
+	Saturation  float64 `toml:"saturation,omitempty"`
+	ROI         Region  `toml:"roi,omitempty"`
+	Bin         int     `toml:"bin,omitempty"`
+	Blur        float64 `toml:"blur,omitempty"`
 	// NoiseBlur is nil if the flats are to tell, and 0 for white noise.
 	NoiseBlur *float64 `toml:"noise_blur,omitempty"`
 }

@@ -29,6 +29,8 @@ func (d *Detector) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(paths(&d.Flat), "flat", "`images` of the empty beam: a file, folder or quoted pattern; once, or once per distance (default: an HDF5 scan's own)")
 	flags.Var(paths(&d.FlatAfter), "flat-after", "`images` of the empty beam after the scan, given like --flat; each view's flat is interpolated")
 	flags.Var(paths(&d.Dark), "dark", "`images` without beam, given like --flat")
+	flags.BoolVar(&d.NoScanFlats, "no-scan-flats", d.NoScanFlats, "ignore an HDF5 scan's own flats")
+	flags.BoolVar(&d.NoScanDarks, "no-scan-darks", d.NoScanDarks, "ignore an HDF5 scan's own darks")
 	flags.Var(Positive(&d.Gain), "gain", "camera `counts` per photon (default: from the flats)")
 	flags.StringVar(&d.Mask, "mask", d.Mask, "`image` that is non-zero at bad pixels")
 	flags.Var(Positive(&d.Saturation), "saturation", "camera `value` from which a pixel is saturated (default: from the file's type)")

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -33,7 +34,7 @@ func (r *Run) calibrate(ctx context.Context, setup detector.Setup, first Shots) 
 		} else {
 			var err error
 			if calibration, err = r.calibrateWith(ctx, setup, refs); err != nil {
-				return err
+				return r.advise(err)
 			}
 			r.warn(calibration.Warnings()...)
 		}
@@ -41,6 +42,14 @@ func (r *Run) calibrate(ctx context.Context, setup detector.Setup, first Shots) 
 	}
 	r.shareNoiseBlur()
 	return nil
+}
+
+// advise names the way round a scan's own flats, which may be placeholders.
+func (r *Run) advise(err error) error {
+	if _, useless := errors.AsType[detector.FlatsError](err); useless && len(r.options.Flat) == 0 && !r.options.NoScanFlats {
+		return fmt.Errorf("%w. Give others with --flat, or ignore the scan's own with --no-scan-flats, and its darks with --no-scan-darks", err)
+	}
+	return err
 }
 
 // shareNoiseBlur serves the distances whose flats were too few or too restless
@@ -63,10 +72,10 @@ func (r *Run) referencesOf(distance int, shot Shot) references {
 		before: r.share("--flat", o.Flat, distance), after: r.share("--flat-after", o.FlatAfter, distance), darks: r.share("--dark", o.Dark, distance),
 		saturation: cmp.Or(o.Saturation, shot.Sequence.Saturation(shot.Index)),
 	}
-	if len(refs.before) == 0 {
+	if len(refs.before) == 0 && !o.NoScanFlats {
 		refs.before, refs.positions = shot.Sequence.Recorded(scan.Flats), shot.Sequence.FlatPositions()
 	}
-	if len(refs.darks) == 0 {
+	if len(refs.darks) == 0 && !o.NoScanDarks {
 		refs.darks = shot.Sequence.Recorded(scan.Darks)
 	}
 	if len(refs.after) > 0 {

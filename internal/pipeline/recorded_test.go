@@ -91,3 +91,27 @@ func TestFlatsAndDarksMixFreely(t *testing.T) {
 		}
 	}
 }
+
+func TestAScansOwnFlatsAndDarksCanBeIgnored(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
+	shots, err := OpenShots([]string{scans + "nxtomo.nx"}, new(2), 1)
+	must(t, err)
+	defer func() { must(t, shots.Close()) }()
+	prepare := func(d options.Detector) (*Run, error) {
+		o := options.Default()
+		o.FresnelNumber, o.Detector = []float64{0.1}, d
+		plan, err := o.Plan()
+		must(t, err)
+		return Prepare(t.Context(), o, plan, shots)
+	}
+	for _, d := range []options.Detector{{NoScanFlats: true}, {NoScanDarks: true}} {
+		run, err := prepare(d)
+		must(t, err)
+		if s := run.Summaries()[0]; (s.Flats == 0) != d.NoScanFlats || (s.Darks == 0) != d.NoScanDarks {
+			t.Errorf("%+v gives %+v", d, s)
+		}
+	}
+	if _, err := prepare(options.Detector{Saturation: 0.5}); err == nil || !strings.Contains(err.Error(), "--no-scan-flats") {
+		t.Errorf("useless flats: %v", err)
+	}
+}

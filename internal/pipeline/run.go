@@ -41,6 +41,15 @@ type Run struct {
 // Prepare calibrates for views like first, of which it reads no pixel. plan is
 // that of o. A view too large for the memory is refused before any other work.
 func Prepare(ctx context.Context, o options.Options, plan options.Plan, first Shots) (*Run, error) {
+	return prepare(ctx, o, plan, first, false)
+}
+
+// PrepareLenient is Prepare with detector.Setup.Lenient, for results that were calibrated so.
+func PrepareLenient(ctx context.Context, o options.Options, plan options.Plan, first Shots) (*Run, error) {
+	return prepare(ctx, o, plan, first, true)
+}
+
+func prepare(ctx context.Context, o options.Options, plan options.Plan, first Shots, lenient bool) (*Run, error) {
 	bin := float64(o.Binning())
 	r := &Run{options: o, plan: plan, PixelSize: bin * plan.Beam.PixelSizes[0]}
 	for _, number := range plan.Beam.Fresnel {
@@ -53,6 +62,7 @@ func Prepare(ctx context.Context, o options.Options, plan options.Plan, first Sh
 	if err != nil {
 		return nil, err
 	}
+	setup.Lenient = lenient
 	if setup.Mask, err = r.readImage("--mask", scan.Mask, o.Mask, setup); err != nil {
 		return nil, err
 	}

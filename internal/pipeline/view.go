@@ -86,11 +86,23 @@ func (r *Run) Calibrated(ctx context.Context, shots Shots) (*View, error) {
 		p.WhiteNoise = max(p.WhiteNoise, frame.WhiteNoise)
 		gainKnown = gainKnown && frame.Gain != 0
 		v.Unmeasured = v.Unmeasured.Plus(frame.Bad)
+		v.Warnings = append(v.Warnings, frameWarnings(shot, frame)...)
 	}
 	if !gainKnown {
 		p.Gain = 0
 	}
 	return v, nil
+}
+
+func frameWarnings(shot Shot, frame detector.View) (warnings []string) {
+	if frame.Struck > 0 {
+		warnings = append(warnings, fmt.Sprintf("Direct hits on the camera cover %s of %s, which were left out as hot.", Plural(frame.Struck, "pixel"), shot.Name()))
+	}
+	if frame.Cancelled {
+		warnings = append(warnings, fmt.Sprintf("%s shows next to nothing that its flat does not: either the sample was still in the beam for the flat, "+
+			"or the view is empty. Check the flat.", shot.Name()))
+	}
+	return warnings
 }
 
 // Explain puts the file's name on an error of package holo about one frame.

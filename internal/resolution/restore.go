@@ -31,7 +31,11 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 		o.NoiseBlur = new(float64) // An earlier version may have missed a blur, and its gain goes with that.
 	}
 	if o.Support != "" || blurred || slices.ContainsFunc(meta.Calibrations, func(c detector.Summary) bool { return c.Flats+c.Darks > 0 }) {
-		if problem, err = reread(ctx, o, plan, r.Counts); err != nil {
+		problem, err = reread(ctx, o, plan, r.Counts, pipeline.Prepare)
+		if errors.Is(err, errChanged) { // An earlier version kept frames and pixels that are now left out.
+			problem, err = reread(ctx, o, plan, r.Counts, pipeline.PrepareLenient)
+		}
+		if err != nil {
 			return holo.Problem{}, holo.Settings{}, fmt.Errorf("a result with flats, darks or a support can be split only with its original files, "+
 				"which settings.toml names: %w", err)
 		}
@@ -50,8 +54,12 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 	return problem, settings, nil
 }
 
+var errChanged = errors.New("or its calibration has changed since: reconstruct it again")
+
+type preparer func(context.Context, options.Options, options.Plan, pipeline.Shots) (*pipeline.Run, error)
+
 // reread calibrates the original files again, and scales them as counts was.
-func reread(ctx context.Context, o options.Options, plan options.Plan, counts []data.Frame) (holo.Problem, error) {
+func reread(ctx context.Context, o options.Options, plan options.Plan, counts []data.Frame, prepare preparer) (holo.Problem, error) {
 	shots, err := pipeline.OpenShots(o.Holograms, o.Frame, len(counts))
 	if err != nil {
 		return holo.Problem{}, err
@@ -60,7 +68,7 @@ func reread(ctx context.Context, o options.Options, plan options.Plan, counts []
 	if len(plan.Beam.Fresnel) != len(counts) {
 		return holo.Problem{}, errors.New("its distances are not those of counts.npy")
 	}
-	run, err := pipeline.Prepare(ctx, o, plan, shots)
+	run, err := prepare(ctx, o, plan, shots)
 	if err != nil {
 		return holo.Problem{}, err
 	}
@@ -73,7 +81,7 @@ func reread(ctx context.Context, o options.Options, plan options.Plan, counts []
 	for k, hologram := range view.Problem.Holograms {
 		scale, same := photonsPerUnit(hologram, counts[k])
 		if !same {
-			return holo.Problem{}, fmt.Errorf("%s or its calibration has changed since: reconstruct it again", shots[k].Name())
+			return holo.Problem{}, fmt.Errorf("%s %w", shots[k].Name(), errChanged)
 		}
 		problem.Holograms, meanScale = append(problem.Holograms, scaled(hologram, scale)), meanScale+scale/float64(len(counts))
 	}
