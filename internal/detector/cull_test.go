@@ -140,8 +140,12 @@ func TestTheSpotBehindABallIsNoHit(t *testing.T) {
 	eachPixel(func(row, col int, _ float32) float32 {
 		return float32(0.75 + 0.6*math.Exp(-math.Pow(math.Hypot(float64(row)-26.9, float64(col)-25.6)/1.7, 2)))
 	})(spot)
-	if bad := alone(t, counter(64, 5000).shoot(spot)).Bad; bad.Total() != 0 {
-		t.Errorf("counted %+v", bad)
+	raw := counter(64, 5000).shoot(spot)
+	for _, share := range []float32{2, 0.95, 0.85} {
+		c := calibrate(t, Setup{Rows: 64, Cols: 64, Saturation: float64(share * raw.Row(27)[26])})
+		if bad := apply(t, c, raw).Bad; bad.Hot != 0 {
+			t.Errorf("clipped at %g of its peak: counted %+v", share, bad)
+		}
 	}
 }
 

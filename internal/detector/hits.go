@@ -138,14 +138,15 @@ func (f *hitFinder) ring(start, seed int) (values []float64) {
 func (f *hitFinder) grow(seed int, base, cut float64) []int {
 	f.seen[seed], f.patch = true, append(f.patch[:0], seed)
 	peak := base
-	for k := 0; k < len(f.patch); k++ {
-		if len(f.patch) > maxHit {
-			return nil
-		}
+	for k := 0; k < len(f.patch) && len(f.patch) <= maxHit; k++ {
 		peak = max(peak, f.value(f.patch[k], seed))
 		f.extend(f.patch[k], seed, cut)
 	}
 	size := len(f.patch)
+	// A spot whose top is clipped looks steep for its height, so it must at least double the light.
+	if size > maxHit || f.lit && peak < 2*base && slices.ContainsFunc(f.patch, f.bordersUnmeasured) {
+		return nil
+	}
 	rim := f.ring(0, seed)
 	outer := f.ring(size, seed)
 	if len(outer) < len(compass)/2 {
@@ -170,6 +171,11 @@ func (f *hitFinder) grow(seed int, base, cut float64) []int {
 		return nil
 	}
 	return hit
+}
+
+func (f *hitFinder) bordersUnmeasured(i int) bool {
+	var buffer [8]float32
+	return len(neighbours(f.Frame, i, &buffer)) < len(buffer)
 }
 
 // edge is the mean step down from the patch's first pixels to those beside them, which are at most cut.
