@@ -243,11 +243,18 @@ func (j *jury) disagree(first data.Frame) (inLevel, inPlace bool) {
 	j.refer([]int{0}, arithmeticMean)
 	changes, moves := j.beamChanges(first)
 	residual, level := j.residual(1)
+	// Fitting the smooth part spreads a strong object over the quiet tiles.
+	quiet := j.quiet(residual)
 	changes[:moves].remove(residual)
 	drift := changes[moves:].remove(residual)
-	powers := slices.DeleteFunc(j.powers(residual), func(p float64) bool { return p == 0 })
-	inPlace = len(powers) > 0 && slices.Max(powers) > pairPower*max(powers[len(powers)/4], j.floor())+driftSlack*j.worst(drift)
+	inPlace = j.worst(residual) > pairPower*max(min(quiet, j.quiet(residual)), j.floor())+driftSlack*j.worst(drift)
 	return j.lit && math.Abs(math.Log(level)) > math.Log(flickerRatio), inPlace
+}
+
+// quiet is the lower quartile of the measured tiles' powers.
+func (j *jury) quiet(residual []float64) float64 {
+	powers := slices.DeleteFunc(j.powers(residual), func(p float64) bool { return p == 0 })
+	return quantile(len(powers), 0.25, func(k int) float64 { return powers[k] })
 }
 
 // cancels reports whether a flat has marked structure, and leaves nothing but noise of a hologram.
