@@ -7,6 +7,7 @@
 package fresnel
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -35,6 +36,8 @@ type Setup struct {
 	// Periodic leaves out the padding, for objects that repeat with the frame.
 	// The sides must then be of the form 2^a·3^b·5^c with a ≥ 4.
 	Periodic bool
+	// Padding, if not 0, replaces the least padding of 64 pixels along each axis.
+	Padding int
 	// Threads limits the cores used; 0 means all.
 	Threads int
 }
@@ -93,7 +96,7 @@ func (s Setup) Grid() (rows, cols int) {
 		return s.Rows, s.Cols
 	}
 	for _, n := range s.Numbers {
-		rows, cols = max(rows, s.Rows+padding(s.Rows, n.Y)), max(cols, s.Cols+padding(s.Cols, n.X))
+		rows, cols = max(rows, s.Rows+s.padding(s.Rows, n.Y)), max(cols, s.Cols+s.padding(s.Cols, n.X))
 	}
 	return fft.Size(rows), fft.Size(cols)
 }
@@ -101,9 +104,9 @@ func (s Setup) Grid() (rows, cols int) {
 // padding keeps waves from wrapping round. The frequency ν travels ν/F pixels,
 // so 0.5/F is always enough. When that is more than the frame, the frequencies
 // that travel farther miss the detector anyway, and chirp drops them.
-func padding(side int, f float64) int {
+func (s Setup) padding(side int, f float64) int {
 	const least, fringes = 64, 8
-	return int(max(least, min(0.5/f, max(float64(side), fringes/math.Sqrt(f)))))
+	return int(max(float64(cmp.Or(s.Padding, least)), min(0.5/f, max(float64(side), fringes/math.Sqrt(f)))))
 }
 
 // chirp returns one factor of the propagator, along an axis with the given padding.

@@ -46,10 +46,17 @@ func (s Settings) intervalFor(sign Sign) interval {
 	return in
 }
 
-func (in interval) clamp(x []float32) {
-	for i, value := range x {
-		x[i] = min(max(value, in.low), in.high)
-	}
+func (in interval) clamp(x []float32, threads int) {
+	parallel.NewLoop(threads, parallel.Chunk, func(_ *struct{}, lo, hi int) float64 {
+		for i, value := range x[lo:hi] {
+			if value < in.low {
+				x[lo+i] = in.low
+			} else if value > in.high {
+				x[lo+i] = in.high
+			}
+		}
+		return 0
+	}).Run(len(x), struct{}{})
 }
 
 // newBounds keeps share, an image of the grid, which its owner may change between solves.

@@ -23,7 +23,7 @@ func (j *job) coarseToFine(ctx context.Context, t track) (solution, error) {
 		return solution{}, err
 	}
 	first, absorbs := max(0, len(j.levels)-2), j.mayAbsorb(t)
-	for index := first; index >= 0; index-- {
+	for index := first; index >= j.last(); index-- {
 		if t, err = j.refine(ctx, t, index, t.estimate); err != nil {
 			return solution{}, err
 		}
@@ -40,17 +40,16 @@ func (j *job) coarseToFine(ctx context.Context, t track) (solution, error) {
 	if err != nil {
 		return solution{}, err
 	}
-	s := j.conclude(t)
+	stalled := t.stop == irnm.Stalled
+	s, err := j.conclude(t)
 	// The prior adapts between steps, so a step that would raise the objective is no fault.
-	s.gain, s.weight, s.finished = gain, j.weight(), s.finished || t.stop == irnm.Stalled
-	return s, nil
+	s.gain, s.weight, s.finished = gain, j.weight(), s.finished || stalled
+	return s, err
 }
 
 // refine fits one of the finer levels, from any estimate.
 func (j *job) refine(ctx context.Context, t track, index int, start estimate) (track, error) {
 	const (
-		// Without an empty beam to hold them, the low frequencies take several times as long.
-		stepsBinned, stepsLast, timesWithoutAir = 10, 6, 3
 		// Below this Fresnel number refraction still displaces edges, and the wave
 		// is the better model of a phase that steps by less than gentleStep.
 		refractingNumber, gentleStep = 0.7, 2
@@ -68,19 +67,31 @@ func (j *job) refine(ctx context.Context, t track, index int, start estimate) (t
 	if t.fit, err = j.fit(v, v, start, l.fineRecipe(t.specimen), j.pins(l, t.scene)); err != nil {
 		return t, err
 	}
-	steps := stepsBinned
-	if index == 0 {
-		steps = stepsLast
+	if t.specimen.hasAir {
+		if err := j.descend(ctx, t.fit, l.misfit(fineMisfit)); err != nil {
+			return t, err
+		}
 	}
-	if !t.specimen.hasAir {
-		steps *= timesWithoutAir
-	} else if err := j.descend(ctx, t.fit, l.misfit(fineMisfit)); err != nil {
-		return t, err
-	}
-	if err = j.converge(ctx, t.fit, steps); t.unwrapped {
+	if err = j.converge(ctx, t.fit, j.stepsOn(index, t.specimen)); t.unwrapped {
 		t.mendSpots()
 	}
 	return t, err
+}
+
+// stepsOn returns the least number of Newton steps on a level.
+func (j *job) stepsOn(index int, s specimen) int {
+	// Wide fringes leave the last level only the finest detail. Without an empty
+	// beam to hold them, the low frequencies take several times as long.
+	const usual, lastWithFringes, withoutAir, lastWithoutAir = 6, 3, 24, 9
+	switch {
+	case !s.hasAir && index == j.last():
+		return lastWithoutAir
+	case !s.hasAir:
+		return withoutAir
+	case index == 0 && j.levels[0].hasWideFringes():
+		return lastWithFringes
+	}
+	return usual
 }
 
 // descend lowers α from a multiple of the fit's own. A strong specimen must gain its detail slowly.
@@ -122,25 +133,37 @@ func (j *job) polish(ctx context.Context, f *fit) (gain float64, err error) {
 	return gain, err
 }
 
-// conclude meets the constraints exactly. As dual blocks they hold only in the limit.
-func (j *job) conclude(t track) solution {
-	phase, g := t.image(0), t.view.grid
-	if !t.specimen.hasAir {
-		shift(phase, -lowest(t.phase(), j.settings.Sign))
-	}
-	for i, role := range t.roles(j.settings.interval()) {
-		role.clamp(t.image(i))
-		j.eachUnsupported(g, func(index int) { t.image(i)[index] = 0 })
-	}
-	t.newton.Refresh()
+// conclude brings the last fit onto the detector's pixels, and meets the
+// constraints exactly. As dual blocks they hold only in the limit.
+func (j *job) conclude(t track) (solution, error) {
 	s := solution{
-		view: t.view, estimate: t.estimate, model: t.newton.Model(), scene: t.scene, weight: t.specimen.weight, gain: 1,
+		view: t.view, estimate: t.estimate, scene: t.scene, weight: t.specimen.weight, gain: 1,
 		hindsight: t.hindsight, steps: t.steps, status: t.stop.String(), finished: t.stop == irnm.Settled || t.stop == irnm.Explained,
 	}
 	if t.specimen.hasAir {
 		s.emptyShare = t.emptyShare()
 	}
-	return s
+	l, binned := j.levels[0].under(t.scene.shading), t.measured.bin > 1
+	t.fit = nil
+	if l.release(); binned {
+		var err error
+		if s.view, err = l.view(); err != nil {
+			return s, err
+		}
+		s.estimate = s.estimate.on(s.view.grid, l.setup.Threads)
+	}
+	if !t.specimen.hasAir {
+		shift(s.estimate.image(0), -lowest(s.estimate.phase(), j.settings.Sign))
+	}
+	for i, role := range s.view.roles(j.settings.interval()) {
+		image := s.estimate.image(i)
+		role.clamp(image, l.setup.Threads)
+		j.eachUnsupported(s.view.grid, func(index int) { image[index] = 0 })
+	}
+	if s.model = s.view.predict(s.estimate.x); binned && j.camera != nil {
+		j.camera.complete(s.view, s.model)
+	}
+	return s, nil
 }
 
 // lowest returns the zero of a phase without an empty beam: its thinnest part, or its mean if it has no sign.

@@ -47,7 +47,7 @@ func (j *job) advance(f *fit) {
 	if j.camera != nil && f.measured.bin == 1 {
 		j.camera.complete(f.view, f.newton.Model())
 	}
-	j.done += float64(f.view.grid.Len()) / float64(j.levels[0].grid().Len())
+	j.done += float64(f.view.grid.Len()) / float64(j.levels[j.last()].grid().Len())
 	j.settings.Progress(1 - math.Exp2(-j.done/halfway))
 }
 

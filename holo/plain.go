@@ -41,6 +41,9 @@ func (j *job) plainly(ctx context.Context, t track) (solution, error) {
 		Alpha: root * max(leastFirstWeight, firstPerContrast*root*contrast), Decay: min(max(decayOfNoContrast+contrast, fastest), slowest),
 		Inner: inner, MaxSteps: steps, Tolerance: steadily, NormFloor: v.faintestNorm(),
 	})
+	if err != nil {
+		return solution{}, err
+	}
 	t.specimen.weight, t.specimen.hasAir = r.weight, true
-	return j.conclude(t), err
+	return j.conclude(t)
 }

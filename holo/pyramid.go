@@ -39,6 +39,22 @@ func pyramid(measured measurement, setup fresnel.Setup) []level {
 	}
 }
 
+// last returns the index of the finest level worth fitting. The frequency ν
+// travels ν/F pixels, so a detector of N pixels catches none above N·F.
+func (j *job) last() int {
+	// Fringes near a level's own limit would alias.
+	const headroom = 1.2
+	detector, highest := j.levels[0].setup, 0.0
+	for _, n := range detector.Numbers {
+		highest = max(highest, n.X*float64(detector.Cols), n.Y*float64(detector.Rows))
+	}
+	index := 0
+	for index+2 < len(j.levels) && headroom*highest*float64(j.levels[index+1].measured.bin) <= 0.5 {
+		index++
+	}
+	return index
+}
+
 func (l level) view() (*view, error) { return newView(l.measured, l.setup) }
 func (l level) grid() grid.Grid      { return gridOf(l.setup, l.measured.bin) }
 
@@ -82,7 +98,16 @@ func halvedSetup(s fresnel.Setup) fresnel.Setup {
 		numbers[k] = fresnel.Number{X: min(4*n.X, fresnel.MaxNumber), Y: min(4*n.Y, fresnel.MaxNumber)}
 	}
 	s.Rows, s.Cols, s.Numbers, s.Blur = (s.Rows+1)/2, (s.Cols+1)/2, numbers, s.Blur/2
+	// The usual least padding would be most of a small grid.
+	const leastPadding, usualPadding = 32, 64
+	s.Padding = min(usualPadding, max(leastPadding, int(side(s))/2))
 	return s
 }
 
 func (l level) onlyAbsorbs() bool { return math.IsInf(l.setup.BetaDelta, 1) }
+
+// hasWideFringes reports that the first fringe spans several pixels even when they are binned.
+func (l level) hasWideFringes() bool {
+	const pixels = 7
+	return leastNumber(l.setup) < 1.0/(pixels*pixels)
+}

@@ -187,6 +187,10 @@ func (l level) fineRecipe(s specimen) recipe {
 	}
 	// Only the low frequencies of a column are alike along it.
 	s.grain.uniformity, s.grain.weight = 0, alongGrain
+	if l.measured.bin == 1 && l.hasWideFringes() {
+		// The data then show the finest detail well, and a shorter stride lets them act sooner.
+		r.stride /= 2
+	}
 	if s.bulk < 1 {
 		r.cutoff = cutoff * bin
 	}

@@ -97,7 +97,7 @@ func (j *job) asPublished(ctx context.Context, t track) (solution, error) {
 	if err := j.run(ctx, t.fit, schedule); err != nil {
 		return solution{}, err
 	}
-	return j.conclude(t), nil
+	return j.conclude(t)
 }
 
 // newSobolevPenalty also returns ‖T′‖ of the empty beam.

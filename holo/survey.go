@@ -126,7 +126,7 @@ func (j *job) unevenness(even track) float64 {
 
 func (j *job) look(ctx context.Context, s shading) (scene, error) {
 	// Noise alone exceeds its mean deviance by this many standard deviations once in a million frames.
-	const steps, chance = 20, 5
+	const steps, chance = 10, 5
 	l := j.coarsest().under(s)
 	found := scene{shading: s, linear: l.linearPhase()}
 	v, err := l.view()

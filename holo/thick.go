@@ -27,7 +27,7 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	// Costs within this many nats a pixel do not tell two fits apart.
 	const clearly = 0.15
 	l := j.levels[index]
-	if l.setup.Transport || l.setup.Absorbing || l.onlyAbsorbs() || index > 0 && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) || !t.inDoubt() {
+	if l.setup.Transport || l.setup.Absorbing || l.onlyAbsorbs() || index > j.last() && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) || !t.inDoubt() {
 		return t, nil
 	}
 	coarse, threads, sign := j.coarsest().grid(), l.setup.Threads, j.settings.Sign
