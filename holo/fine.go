@@ -82,7 +82,7 @@ func (j *job) refine(ctx context.Context, t track, index int, start estimate) (t
 func (j *job) stepsOn(index int, s specimen) int {
 	// Wide fringes leave the last level only the finest detail. Without an empty
 	// beam to hold them, the low frequencies take several times as long.
-	const usual, lastWithFringes, withoutAir, lastWithoutAir = 6, 3, 24, 9
+	const usual, lastWithFringes, withoutAir, lastWithoutAir = 6, 3, 30, 12
 	switch {
 	case !s.hasAir && index == j.last():
 		return lastWithoutAir

@@ -10,7 +10,7 @@ import (
 )
 
 // Relative to the specimen, these limits go with errors of about a fifth in the accuracy suite.
-const uncertain, noisy, unseen = 0.17, 0.3, 0.42
+const uncertain, noisy, unseen = 0.17, 0.3, 0.37
 
 // judge decides whether a result can be trusted, and warns if it cannot. It is
 // converged if the fit is sound; what the data leave open is only warned of.
@@ -29,7 +29,9 @@ func (j *job) faults(r *Result, s solution) (faults []string) {
 	warnf := func(format string, args ...any) { faults = append(faults, fmt.Sprintf(format, args...)) }
 	if s.suspicions.sign {
 		warnf("The other sign explains the data better: the specimen seems to lie on that side of the empty beam. Choose the sign %q.", j.settings.Sign.other())
-	} else if factor := s.suspicions.focus; factor != 0 {
+	} else if factor := s.suspicions.focus; factor == 1 {
+		warnf("A simple phase does not explain the data, and nearby Fresnel numbers do no worse, so the geometry is probably far off. Check its values and units.")
+	} else if factor != 0 {
 		warnf("The fit does not explain the data as well as one at %.2f times the Fresnel number, so edges will ring. Check the geometry, or let `phaseret focus` refine it.", factor)
 	}
 	if r.Deviance > acceptableDeviance(r.Photons, s.view.measured.strength) {

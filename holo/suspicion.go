@@ -10,7 +10,7 @@ import (
 // suspicions are settings that the data would rather have otherwise.
 type suspicions struct {
 	sign bool
-	// focus is the factor on the Fresnel numbers that fits better, or 0.
+	// focus is the factor on the Fresnel numbers that fits better, 1 if none stands out, or 0.
 	focus float64
 }
 
@@ -21,6 +21,8 @@ func (j *job) otherSignIsBetter(ctx context.Context, t track) (bool, error) {
 		ample = 0.25
 		// The other sign must leave this share of the deviance, and lower it by this much.
 		closer, margin = 0.85, 0.02
+		// With this many times the empty beam, it need only do as well.
+		wider = 3
 	)
 	sign := j.settings.Sign
 	if sign == AnySign || float64(sign.factor())*t.setup.BetaDelta > 0 || j.support.Pix != nil || j.settings.EmptyBeam != AutoEdges || t.scene.empty {
@@ -40,7 +42,11 @@ func (j *job) otherSignIsBetter(ctx context.Context, t track) (bool, error) {
 			continue
 		}
 		other, err := j.begin(ctx, s, sign.other())
-		if err != nil || other.deviance() < min(closer*t.deviance(), t.deviance()-margin) {
+		limit := min(closer*t.deviance(), t.deviance()-margin)
+		if s.air.Share() > wider*own {
+			limit = t.deviance()
+		}
+		if err != nil || other.deviance() < limit {
 			return err == nil, err
 		}
 	}
@@ -55,7 +61,8 @@ func (s Sign) other() Sign {
 }
 
 // betterFocus repeats the survey at two nearby Fresnel numbers, and returns the
-// factor of one that explains the data better without a rougher phase, or 0.
+// factor of one that explains the data better without a rougher phase. It is 1 if
+// the survey fails at all three alike, and 0 if the given numbers seem right.
 func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 	const (
 		// One step moves the finest fringes of the coarsest level by about half their width.
@@ -64,8 +71,12 @@ func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 		largestNumber = 0.015
 		// A neighbour must leave this share of the deviance. One that is this much worse than the survey cannot.
 		closer, hopeless = 0.95, 1.1
+		// The survey's heavy prior leaves up to this deviance of a faint specimen.
+		noisy = 2
 		// Costs within this many nats a pixel are alike.
 		sameCost = 0.02
+		// The right number is this much better than a neighbour, or else leaves less than this share of the contrast's variance.
+		valley, unexplained = 1.15, 0.02
 	)
 	if leastNumber(j.levels[0].setup) > largestNumber || s.empty {
 		return 0, nil
@@ -78,11 +89,13 @@ func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 		}
 		return j.resurvey(ctx, l, s.picture)
 	}
+	worst := 0.0
 	for _, factor := range [...]float64{1 / step, step} {
 		near, err := refit(factor)
 		if err != nil {
 			return 0, err
 		}
+		worst = max(worst, near.deviance())
 		if near.deviance() > hopeless*s.deviance {
 			continue
 		}
@@ -93,6 +106,10 @@ func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 		if near.deviance() < closer*given.deviance() && near.cost() < given.cost()+sameCost {
 			return factor, nil
 		}
+	}
+	m := j.coarsest().under(s.shading).measured
+	if worst < valley*s.deviance && s.deviance > noisy+unexplained*m.levels[0]*m.strength*m.strength && !j.mayHaveSlipped(s) {
+		return 1, nil
 	}
 	return 0, nil
 }
