@@ -21,7 +21,7 @@ func (j *job) otherSignIsBetter(ctx context.Context, t track) (bool, error) {
 		ample = 0.25
 		// The other sign must leave this share of the deviance, and lower it by this much.
 		closer, margin = 0.85, 0.02
-		// With this many times the empty beam, it need only do as well.
+		// With this many times the empty beam, the margin is enough.
 		wider = 3
 	)
 	sign := j.settings.Sign
@@ -44,7 +44,7 @@ func (j *job) otherSignIsBetter(ctx context.Context, t track) (bool, error) {
 		other, err := j.begin(ctx, s, sign.other())
 		limit := min(closer*t.deviance(), t.deviance()-margin)
 		if s.air.Share() > wider*own {
-			limit = t.deviance()
+			limit = t.deviance() - margin
 		}
 		if err != nil || other.deviance() < limit {
 			return err == nil, err
