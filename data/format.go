@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phaseret/phaseret/data/internal/cbf"
 	"github.com/phaseret/phaseret/data/internal/edf"
 	"github.com/phaseret/phaseret/data/internal/npy"
 	"github.com/phaseret/phaseret/data/internal/picture"
@@ -42,7 +43,7 @@ var formats = []format{
 	}},
 	{name: "gzip", magics: []string{gzipMagic}},
 	{name: "HDF5", magics: []string{hdf5.Signature}},
-	{name: "CBF", magics: []string{"###CBF"}},
+	{name: "CBF", magics: []string{cbf.Magic}, open: whole(cbf.Open), sequential: true},
 	{name: "FITS", magics: []string{"SIMPLE  ="}},
 	{name: "GIF", magics: []string{"GIF8"}},
 	{name: "JPEG 2000", magics: []string{"\x00\x00\x00\x0cjP", "\xff\x4f\xff\x51"}},

@@ -42,3 +42,4 @@ func FuzzNPZ(f *testing.F)     { fuzz(f, ".npz", ".zip") }
 func FuzzEDF(f *testing.F)     { fuzz(f, ".edf") }
 func FuzzGzip(f *testing.F)    { fuzz(f, ".gz") }
 func FuzzPicture(f *testing.F) { fuzz(f, ".png", ".jpg") }
+func FuzzCBF(f *testing.F)     { fuzz(f, ".cbf") }

@@ -11,7 +11,7 @@ import (
 
 const gzipMagic, gzipStream = "\x1f\x8b", "the gzip stream"
 
-// openGzip opens the EDF or NPY file inside a gzip file.
+// openGzip opens the EDF, CBF or NPY file inside a gzip file.
 func openGzip(file raster.File, member string) (content, error) {
 	start := func() (io.Reader, error) { return gzip.NewReader(file.Section(0, file.Size)) }
 	stream, err := start()

@@ -85,7 +85,12 @@ func (s *Stack) Cols() int { return s.source.Shape().Cols }
 // Saturation returns the largest value of the file's integer sample type, or 0
 // if its samples are floats. Pixels at that value are delivered as they are,
 // except in uint32, where 2³²−1 marks a detector's gaps and becomes NaN.
-func (s *Stack) Saturation() float64 { return s.source.Type().Largest() }
+func (s *Stack) Saturation() float64 {
+	if packed, ok := s.source.Source.(interface{ Largest() float64 }); ok {
+		return packed.Largest()
+	}
+	return s.source.Type().Largest()
+}
 
 // Warnings returns reasons to distrust the file's values, such as lossy
 // compression. They do not name the file.
@@ -93,7 +98,11 @@ func (s *Stack) Warnings() []string { return slices.Clone(s.source.warnings) }
 
 // Frame reads frame i, counted from 0, into new memory. It is safe for
 // concurrent use.
-func (s *Stack) Frame(i int) (Frame, error) {
+func (s *Stack) Frame(i int) (Frame, error) { return s.ChannelFrame(i, "") }
+
+// ChannelFrame is [Stack.Frame] for one channel of a colour image. A grey image
+// is the same in every channel.
+func (s *Stack) ChannelFrame(i int, channel Channel) (Frame, error) {
 	if i < 0 || i >= s.Len() {
 		return Frame{}, fmt.Errorf("%s: has no frame %d, only 0 to %d", s.file.Name(), i, s.Len()-1)
 	}
@@ -101,7 +110,7 @@ func (s *Stack) Frame(i int) (Frame, error) {
 		return Frame{}, fileError(s.file.Name(), err)
 	}
 	frame := NewFrame(s.Rows(), s.Cols())
-	if err := s.source.ReadFrame(frame.Pix, i); err != nil {
+	if err := s.source.read(frame.Pix, i, channel); err != nil {
 		return Frame{}, fileError(s.file.Name(), err)
 	}
 	return frame, nil

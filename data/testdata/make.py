@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import tifffile
+from fabio.cbfimage import CbfImage
 from fabio.edfimage import EdfImage
 from PIL import Image
 
@@ -129,7 +130,29 @@ for code in "u1 i1 u2 i2 u4 i4 u8 i8 f4 f8".split():
     edf(good(one, code, "fabio.edf"), pattern(one, code))
 gzipped(good(three, "u2", "frames.edf.gz"), edf(good(three, "u2", "frames.edf"), pattern(three, "u2")))
 
+for code in "u1 i1 u2 i2 i4".split():
+    CbfImage(data=pattern(one, code)[0]).write(str(good(one, code, "fabio.cbf")))
+gzipped(good(one, "i4", "fabio.cbf.gz"), good(one, "i4", "fabio.cbf").read_bytes())
+
+tiff(tiled, "b1", "bits")
+tiff(tiled, "b1", "bits-tiles", tile=(16, 16))
+for codec in "group3", "group4", "tiff_lzw", "packbits":
+    pillow(tiled, "b1", f"bits-{codec}.tif", compression=codec, tiffinfo={278: 7})
+    pillow(tiled, "b1", f"bits-{codec}-reversed.tif", compression=codec, tiffinfo={266: 2})
+
+grey = pattern((2, 5, 6), "u1")[..., None].repeat(3, -1)
+np.save(good((1, 5, 6), "u1", "rgb.npy"), grey[0])
+np.savez_compressed(good((2, 5, 6), "u1", "rgb-fortran.npz"), np.asfortranarray(grey))
+
 special = HERE / "special"
+rgb = np.arange(5 * 6 * 3, dtype="u1").reshape(5, 6, 3)
+np.save(special / "channels.npy", rgb)
+np.savez(special / "channels-fortran.npz", np.asfortranarray(rgb))
+Image.fromarray(rgb).save(special / "channels.png")
+Image.fromarray(rgb).convert("RGBA").save(special / "channels.tif")
+tifffile.imwrite(special / "channels-planes.tif", rgb.transpose(2, 0, 1), photometric="rgb", planarconfig="separate")
+tifffile.imwrite(special / "imagej-signed.tif", np.array([[0, 32768, 65535]], "u2"), metadata=None,
+                 description="ImageJ=1.53t\ncf=0\nc0=-32768.0\nc1=1.0\nvunit=Gray Value\n")
 ramp = np.add.outer(4 * np.arange(16), 6 * np.arange(24)).astype("u1")
 for mode, progressive in ("L", False), ("RGB", True):
     Image.fromarray(ramp).convert(mode).save(special / f"ramp-{mode.lower()}.jpg", quality=98, progressive=progressive)
@@ -166,7 +189,6 @@ gzipped(refused / "gunzip.tif.gz", good(one, "u1", "little.tif").read_bytes())
 edf(refused / "sizes.edf", [image, image[:2]])
 edf(refused / "types.edf", [image, image.astype("f4")])
 tifffile.imwrite(refused / "complex.tif", image.astype("c8"))
-tifffile.imwrite(refused / "1-bit.tif", image > 99)
 with tifffile.TiffWriter(refused / "sizes.tif") as writer:
     writer.write(image)
     writer.write(image[:2])

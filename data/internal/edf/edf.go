@@ -16,7 +16,7 @@ import (
 // Magics are the ways in which an EDF file starts.
 var Magics = []string{"{\n", "{\r\n", "{ ", "\n{\n", "\n{\r\n", "\r\n{\r\n"}
 
-// block is the pixels after one header: one frame, or Dim_3 of them.
+// block is the pixels after one header: one frame, or Dim_3 or Num_Images of them.
 type block struct {
 	encoding     raster.Encoding
 	shape        raster.Shape
@@ -95,12 +95,29 @@ func parseBlock(h header, file raster.File, offset uint64) (block, error) {
 	}
 	frames = max(frames, 1)
 	size, err := h.storedSize(raster.Product(frames, rows, cols, uint64(encoding.Size)))
+	if images, _ := h.count("Num_Images", 1); err == nil && frames == 1 && images > 1 && !headerAt(file, offset, size) {
+		// One header serves all frames, and its Size is that of one or of all.
+		one := raster.Product(rows, cols, uint64(encoding.Size))
+		if all := raster.Product(images, one); size >= all || size == one && file.Size-offset > one {
+			frames, size = images, max(size, all)
+		}
+	}
 	what := fmt.Sprintf("an image of %d × %d", rows, cols)
 	if err := cmp.Or(err, file.Holds(what, offset, size), raster.CheckFrameSize(rows, cols)); err != nil {
 		return block{}, err
 	}
 	shape := raster.Shape{Frames: int(frames), Rows: int(rows), Cols: int(cols)}
 	return block{encoding: encoding, shape: shape, offset: offset, size: size}, nil
+}
+
+// headerAt reports whether another header follows the size bytes at offset.
+// Pixels may start like one, but do not go on to name a dimension.
+func headerAt(file raster.File, offset, size uint64) bool {
+	if size > file.Size-offset {
+		return false
+	}
+	h, _, err := readHeader(file, offset+size)
+	return err == nil && (h.text("Dim_1") != "" || h.text("EDF_DataBlockID") != "")
 }
 
 // storedSize returns the bytes in a block, of which the pixels take need.

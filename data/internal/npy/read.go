@@ -26,11 +26,19 @@ func Open(file raster.File) (raster.Source, error) {
 	if err := file.Holds(fmt.Sprintf("an array of shape %v", h.shape), h.end, size); err != nil {
 		return nil, err
 	}
-	shape, err := stackShape(h.shape)
+	axes, channels := h.shape, colourChannels(h.shape)
+	if last := len(axes) - 1; channels > 0 {
+		axes = append(slices.Clone(axes[:last-1]), raster.Product(axes[last-1:]...))
+	}
+	shape, err := stackShape(axes)
 	if err != nil {
 		return nil, err
 	}
-	return &array{file: file, encoding: h.encoding, fortran: h.fortran, start: h.end, shape: shape}, nil
+	a := &array{file: file, encoding: h.encoding, fortran: h.fortran, start: h.end, shape: shape}
+	if channels > 0 {
+		return colourArray{a, channels}, nil
+	}
+	return a, nil
 }
 
 // stackShape reads axes as (frame, row, column), after dropping surplus axes of

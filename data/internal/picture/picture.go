@@ -103,7 +103,11 @@ func (p *picture) Type() raster.Type {
 	return raster.Type{Kind: raster.Unsigned, Size: 1}
 }
 
-func (p *picture) ReadFrame(dst []float32, _ int) error {
+func (p *picture) ReadFrame(dst []float32, index int) error {
+	return p.ReadChannel(dst, index, raster.Grey)
+}
+
+func (p *picture) ReadChannel(dst []float32, _ int, channel raster.Channel) error {
 	decoded, err := p.decode(p.stream())
 	if err != nil {
 		return p.explain(err)
@@ -118,6 +122,8 @@ func (p *picture) ReadFrame(dst []float32, _ int) error {
 			switch c := pixels.RGBA64At(col, row); {
 			case c.A != 0xffff:
 				return raster.Transparent(p.name, row, col)
+			case channel != raster.Grey:
+				dst[row*p.config.Width+col] = float32([...]uint16{c.R, c.G, c.B}[channel-raster.Red] >> shift)
 			case c.R != c.G || c.R != c.B:
 				return raster.Coloured(p.name, row, col)
 			default:

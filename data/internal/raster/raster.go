@@ -65,11 +65,6 @@ func CheckAlike(what string, a, b Shape, typeA, typeB Type) error {
 	return nil
 }
 
-// Coloured refuses a pixel whose channels differ.
-func Coloured(format string, row, col int) error {
-	return Unsupportedf("colour %s, whose channels differ at row %d, column %d; save one channel, or a page for each, as greyscale", format, row, col)
-}
-
 // Transparent refuses a pixel that is not opaque.
 func Transparent(format string, row, col int) error {
 	return Unsupportedf("%s with transparency at row %d, column %d; save it as greyscale without alpha", format, row, col)

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/zlib"
+	"golang.org/x/image/ccitt"
 	"golang.org/x/image/tiff/lzw"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
@@ -17,6 +18,8 @@ type compression uint64
 
 const (
 	uncompressed compression = 1
+	group3       compression = 3
+	group4       compression = 4
 	lzwCoded     compression = 5
 	deflated     compression = 8
 	packBits     compression = 32773
@@ -24,10 +27,10 @@ const (
 )
 
 // largestRatios gives the most bytes that one stored byte can unpack to.
-var largestRatios = map[compression]uint64{uncompressed: 1, lzwCoded: 4096, deflated: raster.DeflateRatio, packBits: 64}
+var largestRatios = map[compression]uint64{uncompressed: 1, lzwCoded: 4096, deflated: raster.DeflateRatio, packBits: 64, group3: 4096, group4: 4096}
 
 var refusedCompressions = map[compression]string{
-	2: "CCITT", 3: "CCITT", 4: "CCITT", 6: "JPEG", 7: "JPEG", 33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000",
+	2: "CCITT run lengths", 6: "JPEG", 7: "JPEG", 33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000",
 	34887: "LERC", 34925: "LZMA", 50000: "Zstandard", 50001: "WebP", 50002: "JPEG XL",
 }
 
@@ -51,11 +54,18 @@ type unpacker struct {
 	inflate io.Reader
 }
 
-func (u *unpacker) open(block io.Reader) (io.Reader, error) {
+func (u *unpacker) open(block io.Reader, rows, cols int) (io.Reader, error) {
 	u.stored.Reset(block)
 	switch u.scheme {
 	case lzwCoded:
 		return lzw.NewReader(u.stored, lzw.MSB, 8), nil
+	case group3, group4:
+		format := ccitt.Group3
+		if u.scheme == group4 {
+			format = ccitt.Group4
+		}
+		// TIFF stores a white run as zeros.
+		return ccitt.NewReader(u.stored, ccitt.MSB, format, cols, rows, &ccitt.Options{Invert: true}), nil
 	case packBits:
 		return &runReader{stored: u.stored}, nil
 	case deflated:

@@ -25,6 +25,7 @@ const (
 	tagXResolution         tag = 282
 	tagYResolution         tag = 283
 	tagPlanarConfiguration tag = 284
+	tagGroup3Options       tag = 292
 	tagResolutionUnit      tag = 296
 	tagPredictor           tag = 317
 	tagTileWidth           tag = 322

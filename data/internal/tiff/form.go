@@ -10,6 +10,8 @@ import (
 // form is how a page's pixels are coded.
 type form struct {
 	encoding    raster.Encoding
+	bits        uint64 // in a stored sample
+	reversed    bool   // each stored byte starts with its lowest bit
 	compression compression
 	predictor   predictor
 	// A block holds interleaved channels: all of them, or one.
@@ -19,6 +21,7 @@ type form struct {
 
 func parseForm(d *directory) (form, error) {
 	f := form{predictor: predictor(max(d.value(tagPredictor, 0), uint64(noPredictor)))}
+	f.bits, f.reversed = d.value(tagBitsPerSample, 1), d.value(tagFillOrder, 1) == 2
 	var compressionErr, encodingErr error
 	f.compression, compressionErr = parseCompression(d)
 	channelsErr := f.parseChannels(d)
@@ -58,8 +61,10 @@ func (f *form) checkCoding(d *directory) error {
 	case f.predictor != noPredictor && f.compression == uncompressed:
 		// Readers disagree on whether it applies.
 		return raster.Unsupportedf("uncompressed TIFF with a predictor; save it without")
-	case d.value(tagFillOrder, 1) > 1:
-		return raster.Unsupportedf("TIFF with reversed bits (FillOrder 2); save it without")
+	case f.predictor == byteDifference && f.packed():
+		return raster.Unsupportedf("TIFF with %d-bit samples and predictor 3; save it without", f.bits)
+	case (f.compression == group3 || f.compression == group4) && (f.bits != 1 || f.channels != 1 || d.value(tagGroup3Options, 0) != 0):
+		return raster.Unsupportedf("TIFF with a rare form of CCITT compression; save it uncompressed, or with LZW or Deflate")
 	case d.value(tagDepth, 1) > 1:
 		return raster.Unsupportedf("volumetric TIFF; save it with a page for each frame")
 	}
@@ -74,7 +79,13 @@ func parseEncoding(d *directory) (raster.Encoding, error) {
 		return raster.Encoding{}, raster.Unsupportedf("TIFF with complex or unknown samples (format %d); save the intensity as float32", format)
 	}
 	sample := raster.Type{Kind: kind, Size: int(bits / 8)}
-	if bits%8 != 0 || !sample.Known() {
+	if bits%8 != 0 {
+		sample.Size = 0
+		if kind != raster.Float && bits < 32 {
+			sample.Size = [...]int{1, 2, 4, 4}[bits/8]
+		}
+	}
+	if !sample.Known() {
 		return raster.Encoding{}, raster.Unsupportedf("TIFF with %d-bit samples; save it as 16-bit integers or float32", bits)
 	}
 	for _, other := range d.integers(tagBitsPerSample, maxChannels) {

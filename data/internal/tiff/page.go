@@ -77,6 +77,11 @@ func (p *page) checkBlocks(file raster.File) error {
 	if p.compression == uncompressed {
 		return nil
 	}
+	// Packed samples grow again as they become float32.
+	const mostPixelsPerByte = 1 << 14
+	if p.rows*p.cols > raster.Product(file.Size, mostPixelsPerByte) && p.packed() {
+		return raster.Unsupportedf("%d bytes unpack to %d × %d pixels, like a decompression bomb; if the data are real, save them uncompressed", file.Size, p.rows, p.cols)
+	}
 	padded := raster.Product(uint64(len(p.offsets)), p.blockRows, p.rowBytes())
 	return cmp.Or(raster.CheckClaim(stored, p.size(), ratio), raster.CheckExpansion(stored, padded))
 }
@@ -87,12 +92,18 @@ func (p *page) shape() raster.Shape {
 
 // size returns the bytes that the pixels take, without the tiles' padding.
 func (p *page) size() uint64 {
-	return raster.Product(p.rows, p.cols, p.channels, uint64(p.encoding.Size))
+	return raster.Product(p.rows, p.channels/p.interleaved, p.bytesFor(p.cols))
 }
 
 // rowBytes returns the unpacked size of one row of a block.
 func (p *page) rowBytes() uint64 {
-	return raster.Product(p.blockCols, p.interleaved, uint64(p.encoding.Size))
+	return p.bytesFor(p.blockCols)
+}
+
+// bytesFor returns the size of a row of that many pixels, which ends on a whole byte.
+func (p *page) bytesFor(cols uint64) uint64 {
+	bits := raster.Product(cols, p.interleaved, p.bits)
+	return bits/8 + min(bits%8, 1)
 }
 
 func (p *page) blockBytes(i int) uint64 { return raster.Product(p.block(i).rows, p.rowBytes()) }

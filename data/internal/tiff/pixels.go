@@ -15,14 +15,22 @@ type pageReader struct {
 	unpacker
 	raw, spare []byte
 	samples    []float32
+	channel    raster.Channel
 }
 
-func (p *page) read(dst []float32, file raster.File) error {
-	if p.channels == 1 && p.contiguous() {
+func (p *page) read(dst []float32, file raster.File, channel raster.Channel) error {
+	if channel != raster.Grey && p.channels == 2 && !p.alpha {
+		return raster.Unsupportedf("TIFF with two channels, which are not red, green and blue; save one as greyscale")
+	}
+	if p.channels < 3 {
+		channel = raster.Grey
+	}
+	if p.channels == 1 && !p.packed() && !p.reversed && p.contiguous() {
 		return p.encoding.Read(dst, file, p.offsets[0])
 	}
 	r := pageReader{
 		page:     p,
+		channel:  channel,
 		unpacker: unpacker{scheme: p.compression, stored: bufio.NewReaderSize(nil, 32<<10)},
 		raw:      make([]byte, p.rowBytes()),
 		spare:    make([]byte, p.rowBytes()),
@@ -37,21 +45,24 @@ func (p *page) read(dst []float32, file raster.File) error {
 }
 
 func (r *pageReader) readBlock(dst []float32, index int, stored io.Reader) error {
-	stream, err := r.open(stored)
+	if r.reversed {
+		stored = bitReverser{stored}
+	}
+	b := r.block(index)
+	stream, err := r.open(stored, int(b.rows), int(r.blockCols))
 	if err != nil {
 		return err
 	}
-	b := r.block(index)
 	for row := b.top; row < b.top+b.rows; row++ {
 		if _, err := io.ReadFull(stream, r.raw); err != nil {
 			return err
 		}
 		line := dst[row*r.cols+b.left:][:min(r.blockCols, r.cols-b.left)]
 		if r.channels == 1 {
-			r.predictor.decodeRow(line, r.raw, r.spare, r.encoding, 1)
+			r.decodeRow(line)
 			continue
 		}
-		r.predictor.decodeRow(r.samples, r.raw, r.spare, r.encoding, int(r.interleaved))
+		r.decodeRow(r.samples)
 		if err := r.mergeChannels(line, b, int(row)); err != nil {
 			return err
 		}
@@ -62,12 +73,25 @@ func (r *pageReader) readBlock(dst []float32, index int, stored io.Reader) error
 	return nil
 }
 
-// mergeChannels keeps the first channel, and checks that the others add nothing.
+func (r *pageReader) decodeRow(dst []float32) {
+	if r.packed() {
+		r.unpackRow(dst, r.raw)
+		return
+	}
+	r.predictor.decodeRow(dst, r.raw, r.spare, r.encoding, int(r.interleaved))
+}
+
+// mergeChannels keeps the chosen channel. Without one it keeps the first, and
+// checks that the others add nothing.
 func (r *pageReader) mergeChannels(line []float32, b block, row int) error {
-	opaque := float32(max(r.encoding.Largest(), 1))
+	opaque := float32(max(r.largest(), 1))
 	for col := range line {
 		for i, value := range r.samples[col*int(r.interleaved):][:r.interleaved] {
 			switch channel := b.plane + uint64(i); {
+			case r.channel != raster.Grey:
+				if channel == uint64(r.channel-raster.Red) {
+					line[col] = value
+				}
 			case channel == 0:
 				line[col] = value
 			case r.alpha && channel == r.channels-1:

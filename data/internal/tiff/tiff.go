@@ -21,18 +21,21 @@ func Open(file raster.File) (raster.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	stack := &pageStack{container: c}
-	if err := stack.findPages(offset); err != nil {
+	pages := &pageStack{container: c}
+	if err := pages.findPages(offset); err != nil {
 		return nil, err
 	}
-	if len(stack.directories) > 1 {
-		return stack, nil
+	description, err := pages.description()
+	var images frames = pages
+	if len(pages.directories) == 1 {
+		if planes := pages.declaredPlanes(description); planes > 1 {
+			images, err = newPlaneStack(file, pages.first, planes)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	planes, err := stack.declaredPlanes()
-	if err != nil || planes <= 1 {
-		return stack, err
-	}
-	return newPlaneStack(file, stack.first, planes)
+	return newStack(images, pages.first.form, description), nil
 }
 
 // pageStack has a directory for each frame. It keeps only their offsets, so
@@ -76,43 +79,46 @@ func (s *pageStack) findPages(offset uint64) error {
 func (s *pageStack) matchingPage(d *directory) (page, error) {
 	p, err := parsePage(d)
 	if err == nil && len(s.directories) > 0 {
-		err = raster.CheckAlike("TIFF pages", s.first.shape(), p.shape(), s.Type(), p.encoding.Type)
+		err = raster.CheckAlike("TIFF pages", s.first.shape(), p.shape(), s.first.encoding.Type, p.encoding.Type)
 	}
 	return p, err
 }
 
 var imageJPlanes = regexp.MustCompile(`(?s)^ImageJ=.*\nimages=(\d+)`)
 
-// declaredPlanes returns how many frames the first page's description claims.
-// ImageJ and tifffile write large stacks with one directory for all of them.
-func (s *pageStack) declaredPlanes() (uint64, error) {
+// description returns that of the first page.
+func (s *pageStack) description() ([]byte, error) {
 	const maxDescriptionBytes = 1 << 20
 	d, err := s.directory(s.directories[0])
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	description, _, _ := bytes.Cut(d.bytes(tagDescription, maxDescriptionBytes), []byte{0})
+	text, _, _ := bytes.Cut(d.bytes(tagDescription, maxDescriptionBytes), []byte{0})
+	return text, d.err
+}
+
+// declaredPlanes returns how many frames a description claims. ImageJ and
+// tifffile write large stacks with one directory for all of them.
+func (s *pageStack) declaredPlanes(description []byte) uint64 {
 	if match := imageJPlanes.FindSubmatch(description); match != nil {
 		planes, _ := strconv.ParseUint(string(match[1]), 10, 64) // saturates on overflow
-		return planes, nil
+		return planes
 	}
 	var tifffile struct {
 		Shape     []uint64
 		Truncated bool
 	}
 	if json.Unmarshal(description, &tifffile) == nil && tifffile.Truncated {
-		return raster.Product(tifffile.Shape...) / (s.first.rows * s.first.cols * s.first.channels), nil
+		return raster.Product(tifffile.Shape...) / (s.first.rows * s.first.cols * s.first.channels)
 	}
-	return 1, d.err
+	return 1
 }
 
 func (s *pageStack) Shape() raster.Shape {
 	return raster.Shape{Frames: len(s.directories), Rows: int(s.first.rows), Cols: int(s.first.cols)}
 }
 
-func (s *pageStack) Type() raster.Type { return s.first.encoding.Type }
-
-func (s *pageStack) ReadFrame(dst []float32, index int) error {
+func (s *pageStack) ReadChannel(dst []float32, index int, channel raster.Channel) error {
 	d, err := s.directory(s.directories[index])
 	if err != nil {
 		return err
@@ -121,7 +127,7 @@ func (s *pageStack) ReadFrame(dst []float32, index int) error {
 	if err != nil {
 		return err
 	}
-	return p.read(dst, s.File)
+	return p.read(dst, s.File, channel)
 }
 
 // planeStack has one directory, and its frames lie one after another.
@@ -131,7 +137,7 @@ type planeStack struct {
 	planes int
 }
 
-func newPlaneStack(file raster.File, first page, planes uint64) (raster.Source, error) {
+func newPlaneStack(file raster.File, first page, planes uint64) (frames, error) {
 	what := fmt.Sprintf("a stack of %d images", planes)
 	if err := file.Holds(what, first.offsets[0], raster.Product(planes, first.size())); err != nil {
 		return nil, err
@@ -146,10 +152,8 @@ func (s *planeStack) Shape() raster.Shape {
 	return raster.Shape{Frames: s.planes, Rows: int(s.first.rows), Cols: int(s.first.cols)}
 }
 
-func (s *planeStack) Type() raster.Type { return s.first.encoding.Type }
-
-func (s *planeStack) ReadFrame(dst []float32, index int) error {
+func (s *planeStack) ReadChannel(dst []float32, index int, channel raster.Channel) error {
 	shift := uint64(index) * s.first.size()
 	rest := s.file.Size - shift
-	return s.first.read(dst, raster.File{ReaderAt: s.file.Section(shift, rest), Size: rest})
+	return s.first.read(dst, raster.File{ReaderAt: s.file.Section(shift, rest), Size: rest}, channel)
 }
