@@ -77,7 +77,7 @@ func (job *focusing) run(command *cobra.Command, paths []string) error {
 }
 
 func (job *focusing) refine(command *cobra.Command, plan options.Plan) (estimates []focus.Estimate, names []string, err error) {
-	shots, err := pipeline.OpenShots(job.options.Holograms, job.options.Frame, len(plan.Beam.Fresnel))
+	shots, err := pipeline.OpenShots(job.options, len(plan.Beam.Fresnel))
 	if err != nil {
 		return nil, nil, err
 	}

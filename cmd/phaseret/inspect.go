@@ -11,10 +11,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 func newInspectCommand() *cobra.Command {
 	var asJSON bool
+	var channel data.Channel
 	command := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Say what an image file or stack holds",
@@ -27,7 +29,7 @@ FILE:flats, FILE:darks and FILE:/path choose other frames.`,
   phaseret inspect hologram.tiff --json   # for scripts`,
 		Args: cobra.ExactArgs(1),
 		RunE: action(func(command *cobra.Command, args []string) error {
-			found, err := inspect(command.Context(), args[0])
+			found, err := inspect(command.Context(), args[0], channel)
 			if err != nil {
 				return err
 			}
@@ -41,6 +43,7 @@ FILE:flats, FILE:darks and FILE:/path choose other frames.`,
 		}),
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	options.AddChannelFlag(command.Flags(), &channel)
 	return command
 }
 
@@ -62,7 +65,7 @@ type inspection struct {
 	Warnings []string `json:"warnings"`
 }
 
-func inspect(ctx context.Context, path string) (*inspection, error) {
+func inspect(ctx context.Context, path string, channel data.Channel) (*inspection, error) {
 	stack, err := data.Open(path)
 	if err != nil {
 		return nil, err
@@ -83,7 +86,7 @@ func inspect(ctx context.Context, path string) (*inspection, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		frame, err := stack.Frame(i)
+		frame, err := stack.ChannelFrame(i, channel)
 		if err != nil {
 			return nil, err
 		}

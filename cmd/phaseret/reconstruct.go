@@ -130,7 +130,7 @@ func planFor(command *cobra.Command, o *options.Options, paths []string) (option
 
 // load prints its warnings at once, since they may explain a later error.
 func (job *reconstruction) load(command *cobra.Command, plan options.Plan, folder result.Folder) (*pipeline.Run, *pipeline.View, error) {
-	shots, err := pipeline.OpenShots(job.options.Holograms, job.options.Frame, len(plan.Beam.Fresnel))
+	shots, err := pipeline.OpenShots(job.options, len(plan.Beam.Fresnel))
 	if err != nil {
 		return nil, nil, err
 	}

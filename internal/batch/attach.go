@@ -58,6 +58,13 @@ func (s *Scan) furnish() error {
 			return err
 		}
 	}
+	// A scan begun by a release that did not look for missing files learns of them.
+	if !slices.Equal(f.Places, s.manifest.Places) {
+		f.Places = s.manifest.Places
+		if err := s.lease.writeJSON(f.state(manifestName), f.Manifest); err != nil {
+			return err
+		}
+	}
 	if f.Selected != s.selected {
 		f.Selected = s.selected
 		if err := s.lease.writeJSON(f.state(selectedName), s.selected); err != nil {

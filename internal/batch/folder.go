@@ -62,6 +62,8 @@ type Manifest struct {
 	Settings string `json:"settings"`
 	// Angles has one entry per view, in degrees, or is empty if they are unknown.
 	Angles []float64 `json:"angles_deg"`
+	// Places says where each view would be if no file were missing. It is empty if none is.
+	Places []int `json:"places,omitempty"`
 	// Names says where each view comes from, with " + " between distances.
 	Names []string `json:"names"`
 	// Shared lists the files of flats, darks, mask and support.
@@ -99,7 +101,7 @@ func Open(dir string) (*Folder, error) {
 		return nil, err
 	case f.FormatVersion != formatVersion:
 		return nil, fmt.Errorf("%s: format_version is %d, but this phaseret reads only %d", path, f.FormatVersion, formatVersion)
-	case f.Views < 1 || len(f.Names) != f.Views || len(f.Angles) != 0 && len(f.Angles) != f.Views || !filepath.IsLocal(f.ID):
+	case f.Views < 1 || len(f.Names) != f.Views || len(f.Places) != 0 && len(f.Places) != f.Views || len(f.Angles) != 0 && len(f.Angles) != f.Views || !filepath.IsLocal(f.ID):
 		return nil, fmt.Errorf("%s: is damaged", path)
 	}
 	if f.Options, err = options.ReadTOML(strings.NewReader(f.Settings)); err != nil {

@@ -43,10 +43,11 @@ func openInput(o options.Options) (in input, err error) {
 		}
 		groups = slices.Collect(slices.Chunk(o.Holograms, 1))
 	}
-	open := source.OpenSeries
+	views := pipeline.Views(o)
+	open := views.OpenSeries
 	if o.Frame != nil {
 		// pickFrames counts on the order given.
-		open = source.Open
+		open = views.Open
 	}
 	for i, group := range groups {
 		sequence, err := open(group...)
@@ -58,9 +59,13 @@ func openInput(o options.Options) (in input, err error) {
 			return in, fmt.Errorf("%s has %s, but %s has %d: every distance needs a frame of each view",
 				o.Holograms[i], pipeline.Plural(sequence.Len(), "frame"), o.Holograms[0], first.Len())
 		}
+		if !slices.Equal(sequence.Places(), in.sequences[0].Places()) && o.Frame == nil {
+			return in, fmt.Errorf("%s and %s lack different files, so their frames would be paired wrongly: restore those, or remove the same views from both",
+				o.Holograms[0], o.Holograms[i])
+		}
 	}
 	if o.Frame != nil {
-		if in.picked, err = pickFrames(o.Holograms, *o.Frame); err == nil && distances > 1 {
+		if in.picked, err = pickFrames(views, o.Holograms, *o.Frame); err == nil && distances > 1 {
 			in.picked = in.picked[:1]
 		}
 	}
@@ -83,7 +88,7 @@ func countDistances(o options.Options) (int, error) {
 	}
 	var first options.Beam
 	for _, path := range o.Holograms {
-		sequence, err := source.Open(path)
+		sequence, err := pipeline.Views(o).Open(path)
 		if err != nil {
 			continue // It is a stray or a bad view, or opening the scan reports it.
 		}
@@ -107,10 +112,10 @@ func countDistances(o options.Options) (int, error) {
 }
 
 // pickFrames returns where the given frame of each input lies once they are joined.
-func pickFrames(paths []string, frame int) (picked []int, err error) {
+func pickFrames(views source.Views, paths []string, frame int) (picked []int, err error) {
 	start := 0
 	for _, path := range paths {
-		sequence, err := source.Open(path)
+		sequence, err := views.Open(path)
 		if err != nil {
 			return nil, err
 		}
@@ -181,6 +186,14 @@ func (in input) angles() []float64 {
 		angles = append(angles, all[in.index(view)])
 	}
 	return angles
+}
+
+// places is nil unless files are missing between the views.
+func (in input) places() []int {
+	if in.picked != nil {
+		return nil
+	}
+	return in.sequences[0].Places()
 }
 
 func (in input) close() {

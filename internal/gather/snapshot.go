@@ -47,7 +47,7 @@ func load(ctx context.Context, dir string, given *AngleRange) (*snapshot, error)
 	}
 	s := &snapshot{Folder: folder}
 	if given != nil {
-		if s.angles, err = given.spread(folder.Views); err != nil {
+		if s.angles, err = given.spread(folder.Views, folder.Places); err != nil {
 			return nil, err
 		}
 	} else if len(folder.Angles) > 0 {

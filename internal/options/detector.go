@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/phaseret/phaseret/data"
 )
 
 // Detector describes the camera and the part of it to use. Pixels are the
@@ -25,6 +27,8 @@ type Detector struct {
 	Blur       float64  `toml:"blur,omitempty"`
 	// NoiseBlur is nil if the flats are to tell, and 0 for white noise.
 	NoiseBlur *float64 `toml:"noise_blur,omitempty"`
+	// Channel is read of colour images.
+	Channel data.Channel `toml:"channel,omitempty"`
 }
 
 // Binning returns the side of the squares that are summed, which is 1 or more.

@@ -32,6 +32,7 @@ func (d *Detector) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(Positive(&d.Gain), "gain", "camera `counts` per photon (default: from the flats)")
 	flags.StringVar(&d.Mask, "mask", d.Mask, "`image` that is non-zero at bad pixels")
 	flags.Var(Positive(&d.Saturation), "saturation", "camera `value` from which a pixel is saturated (default: from the file's type)")
+	AddChannelFlag(flags, &d.Channel)
 	flags.Var(scalar(&d.ROI, parseRegion), "roi", "`region` to use, as TOP:BOTTOM,LEFT:RIGHT in detector pixels, like a NumPy slice")
 	flags.Var(scalar(&d.Bin, atLeast(1)), "bin", "sum squares of this many `pixels` a side; give the geometry without it")
 	flags.Var(scalar(&d.Blur, parseNumber), "blur", "standard deviation of the detector's blur, in detector `pixels`")

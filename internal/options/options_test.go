@@ -132,7 +132,7 @@ func TestSettingsFileReadsBackExactly(t *testing.T) {
 		"--fresnel-number 1 --delta-beta -3 --sign negative",
 		"--energy 11.3keV --pixel-size 104.735nm --distance 7cm,14cm --source-distance 1m,2m --delta-beta 3 --sign any",
 		"--wavelength 1.1271290766654569A --pixel-size 1um --distance 1m --method ctf --sign negative --empty-beam none",
-		"--fresnel-number 1,2 --fresnel-number-y 3,4 --gain 3 --saturation 4095 --bin 2 --blur 0.7 --max-phase 2 --sign any " +
+		"--fresnel-number 1,2 --fresnel-number-y 3,4 --gain 3 --saturation 4095 --channel green --bin 2 --blur 0.7 --max-phase 2 --sign any " +
 			"--absorption --empty-beam left,top --light smooth --autofocus --no-align --format tiff",
 	} {
 		want, _, err := fromFlags(line)

@@ -117,6 +117,7 @@ func (r *Run) openFlats(refs references) (*source.Sequence, []int, error) {
 		refs.positions = make([]int, before.Len())
 	}
 	all, err := source.OpenPart(scan.Flats, slices.Concat(refs.before, refs.after)...)
+	all.Pick(r.options.Channel)
 	return all, slices.Concat(refs.positions, slices.Repeat([]int{refs.views}, after.Len())), err
 }
 
@@ -128,6 +129,7 @@ func (r *Run) open(flag string, part scan.Part, inputs ...string) (*source.Seque
 	sequence, err := source.OpenPart(part, inputs...)
 	switch {
 	case err == nil:
+		sequence.Pick(r.options.Channel)
 		r.record(sequence)
 		r.shared = append(r.shared, sharedInput{part, inputs})
 		return sequence, nil

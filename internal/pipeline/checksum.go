@@ -55,19 +55,20 @@ type sharedInput struct {
 // SharedChecksum reads the raw flats, darks, mask and support again.
 func (r *Run) SharedChecksum(ctx context.Context) (sum Checksum, err error) {
 	for _, shared := range r.shared {
-		if sum, err = shared.addTo(ctx, sum); err != nil {
+		if sum, err = shared.addTo(ctx, sum, r.options.Channel); err != nil {
 			return 0, err
 		}
 	}
 	return sum, nil
 }
 
-func (s sharedInput) addTo(ctx context.Context, sum Checksum) (Checksum, error) {
+func (s sharedInput) addTo(ctx context.Context, sum Checksum, channel data.Channel) (Checksum, error) {
 	sequence, err := source.OpenPart(s.part, s.inputs...)
 	if err != nil {
 		return 0, err
 	}
 	defer func() { _ = sequence.Close() }()
+	sequence.Pick(channel)
 	for i := range sequence.Len() {
 		raw, err := sequence.Frame(i)
 		if err := cmp.Or(ctx.Err(), err); err != nil {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/source"
 )
 
@@ -25,12 +26,13 @@ func (s Shot) Name() string { return s.Sequence.Name(s.Index) }
 // Shots are the frames of one view, in the order of the distances.
 type Shots []Shot
 
-// OpenShots finds one frame per distance in the inputs, from their headers. A
-// frame that is not nil picks that one of each input. The caller closes the result.
-func OpenShots(inputs []string, frame *int, distances int) (Shots, error) {
+// OpenShots finds one frame per distance in o.Holograms, from their headers.
+// An o.Frame that is not nil picks that one of each input. The caller closes the result.
+func OpenShots(o options.Options, distances int) (Shots, error) {
+	inputs, frame := o.Holograms, o.Frame
 	var shots Shots
 	for _, input := range inputs {
-		sequence, err := source.Open(input)
+		sequence, err := Views(o).Open(input)
 		if err != nil {
 			return nil, errors.Join(err, shots.Close())
 		}

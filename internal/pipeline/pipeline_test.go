@@ -40,7 +40,7 @@ func prepared(t testing.TB, side int, numbers []float64, change func(*options.Op
 	change(&o)
 	plan, err := o.Plan()
 	must(t, err)
-	shots, err := OpenShots(o.Holograms, nil, len(numbers))
+	shots, err := OpenShots(o, len(numbers))
 	must(t, err)
 	t.Cleanup(func() { must(t, shots.Close()) })
 	run, err := Prepare(t.Context(), o, plan, shots)

@@ -34,7 +34,7 @@ func CompleteFromFiles(o *options.Options) (warnings []string, err error) {
 	}
 	var inputs []*source.Sequence
 	for _, input := range o.Holograms {
-		sequence, err := source.Open(input)
+		sequence, err := Views(*o).Open(input)
 		if _, lacking := o.Beam(); err != nil && lacking == nil {
 			return nil, nil // OpenShots reports it, after any fault of the command line.
 		}

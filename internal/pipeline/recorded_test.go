@@ -78,7 +78,7 @@ func TestFlatsAndDarksMixFreely(t *testing.T) {
 		o.FresnelNumber, o.Detector = []float64{0.1}, c.given
 		plan, err := o.Plan()
 		must(t, err)
-		shots, err := OpenShots([]string{scans + "nxtomo.nx"}, new(2), 1)
+		shots, err := OpenShots(options.Options{Holograms: []string{scans + "nxtomo.nx"}, Frame: new(2)}, 1)
 		must(t, err)
 		run, err := Prepare(t.Context(), o, plan, shots)
 		must(t, err)

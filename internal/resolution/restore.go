@@ -55,7 +55,7 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 
 // reread calibrates the original files again, and scales them as counts was.
 func reread(ctx context.Context, o options.Options, plan options.Plan, counts []data.Frame) (holo.Problem, error) {
-	shots, err := pipeline.OpenShots(o.Holograms, o.Frame, len(counts))
+	shots, err := pipeline.OpenShots(o, len(counts))
 	if err != nil {
 		return holo.Problem{}, err
 	}

@@ -15,9 +15,20 @@ type series struct {
 	files    []file
 	shape    shape
 	warnings []string
+	strays   []string
 }
 
-func expand(input string, part scan.Part) (series, error) {
+func (s *series) warnf(format string, args ...any) {
+	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+}
+
+func (s *series) passOver(files []file) {
+	for _, f := range files {
+		s.strays = append(s.strays, filepath.Base(f.path))
+	}
+}
+
+func (v Views) expand(input string, part scan.Part) (series, error) {
 	info, err := os.Stat(input)
 	named, _ := scan.Split(input)
 	switch {
@@ -30,7 +41,7 @@ func expand(input string, part scan.Part) (series, error) {
 		for i, entry := range entries {
 			paths[i] = filepath.Join(input, entry.Name())
 		}
-		return gather(input, paths, "", part)
+		return v.gather(input, paths, "", part)
 	case err != nil && named == input && isPattern(input):
 		paths, member, err := globMember(input)
 		if err != nil {
@@ -39,7 +50,7 @@ func expand(input string, part scan.Part) (series, error) {
 		if len(paths) == 0 {
 			return series{}, fmt.Errorf("%s: no file has this name or matches this pattern: %w", input, os.ErrNotExist)
 		}
-		return gather(input, paths, member, part)
+		return v.gather(input, paths, member, part)
 	}
 	f := probe(input, part)
 	return series{files: []file{f}, shape: f.shape, warnings: f.warnings}, f.err
@@ -87,7 +98,7 @@ func glob(pattern string) ([]string, error) {
 // gather tells a series from the stray files around it. The series has the
 // commonest shape. A file that is unreadable or of another shape still belongs
 // if it is named like a sound one: leaving it out would renumber the rest.
-func gather(input string, paths []string, member string, part scan.Part) (series, error) {
+func (v Views) gather(input string, paths []string, member string, part scan.Part) (series, error) {
 	slices.SortFunc(paths, compareNatural)
 	var candidates []file
 	var strays []string
@@ -102,7 +113,15 @@ func gather(input string, paths []string, member string, part scan.Part) (series
 	if err := scanError(candidates); err != nil {
 		return series{}, err
 	}
-	common, ok := commonestShape(candidates)
+	candidates, given, err := v.without(input, candidates)
+	if err != nil {
+		return series{}, err
+	}
+	// Thumbnails may outnumber the frames.
+	common, ok := commonestShape(slices.DeleteFunc(slices.Clone(candidates), func(f file) bool { return roleOf(words(f.path)) == byproduct }))
+	if !ok {
+		common, ok = commonestShape(candidates)
+	}
 	if !ok {
 		return series{}, noImages(input, candidates)
 	}
@@ -112,44 +131,49 @@ func gather(input string, paths []string, member string, part scan.Part) (series
 			families[family(f.path)] = true
 		}
 	}
-	s, warned := series{shape: common}, false
+	s := series{shape: common, strays: strays}
 	for _, f := range candidates {
 		if !families[family(f.path)] {
-			strays = append(strays, filepath.Base(f.path))
+			s.passOver([]file{f})
 			continue
 		}
 		if f.err == nil && f.shape != common {
 			f.err = fmt.Errorf("%s: has %v pixels, but the rest of %s has %v; move it away", f.path, f.shape, input, common)
 		}
-		if !warned && len(f.warnings) > 0 { // one file speaks for the series
-			s.warnings, warned = append(s.warnings, f.warnings...), true
-		}
 		s.files = append(s.files, f)
+	}
+	if err := v.choose(&s, input, part, given); err != nil {
+		return series{}, err
+	}
+	if i := slices.IndexFunc(s.files, func(f file) bool { return len(f.warnings) > 0 }); i >= 0 {
+		s.warnings = append(s.warnings, s.files[i].warnings...) // One file speaks for the series.
 	}
 	if odd := slices.IndexFunc(s.files, func(f file) bool { return extension(f.path) != extension(s.files[0].path) }); odd >= 0 {
 		s.warnings = append(s.warnings, fmt.Sprintf("%s mixes kinds of file, such as %s and %s, and all were taken; a pattern can choose one.",
 			input, filepath.Base(s.files[0].path), filepath.Base(s.files[odd].path)))
 	}
-	if len(strays) > 0 {
-		s.warnings = append(s.warnings, fmt.Sprintf("Passed over in %s, as no frames of the series: %s.", input, Abridge(strays)))
+	if len(s.strays) > 0 {
+		s.warnings = append(s.warnings, fmt.Sprintf("Passed over in %s, as no frames of the series: %s.", input, Abridge(s.strays)))
 	}
 	return s, nil
 }
 
 func extension(path string) string { return filepath.Ext(family(path)) }
 
-// family is a file's name with each run of digits made one 0.
-func family(path string) string {
-	var name strings.Builder
-	path, _ = scan.Split(path)
-	for rest := strings.ToLower(filepath.Base(path)); rest != ""; {
-		var token string
-		if token, rest = nextToken(rest); isDigit(token[0]) {
-			token = "0"
-		}
-		name.WriteString(token)
+// choose keeps the files of that part, where names tell several series apart.
+// given holds the files that other inputs have claimed.
+func (v Views) choose(s *series, input string, part scan.Part, given []file) error {
+	if part == scan.Flats || part == scan.Darks {
+		return s.keepReferences(input, part)
 	}
-	return name.String()
+	if part != scan.Projections {
+		return nil
+	}
+	references, err := s.keepViews(input, v.Others)
+	if err == nil && len(byFamily(s.files)) == 1 {
+		s.order(input, append(references, given...))
+	}
+	return err
 }
 
 // commonestShape counts frames. Of shapes that tie, the one with more pixels

@@ -21,6 +21,8 @@ type file struct {
 	shape      shape
 	saturation float64
 	warnings   []string
+	// missingBefore counts the frames of files that its series lacks just before it.
+	missingBefore int
 	// info is nil but for HDF5.
 	info *scan.Info
 	err  error

@@ -21,6 +21,7 @@ type Sequence struct {
 	shape    shape
 	warnings []string
 	open     cache
+	channel  data.Channel
 }
 
 // Open reads the headers of its inputs and joins them in the order given. An
@@ -35,13 +36,24 @@ func Open(inputs ...string) (*Sequence, error) { return OpenPart(scan.Projection
 
 // OpenPart is Open for flats, darks or a mask. Of an HDF5 scan that tells such
 // frames from its projections it takes those.
-func OpenPart(part scan.Part, inputs ...string) (*Sequence, error) {
+func OpenPart(part scan.Part, inputs ...string) (*Sequence, error) { return Views{}.join(part, inputs) }
+
+// Pick chooses the channel of colour images. Call it before any frame is read.
+// It accepts a nil Sequence.
+func (s *Sequence) Pick(channel data.Channel) {
+	if s != nil {
+		s.channel = channel
+	}
+}
+
+func (v Views) join(part scan.Part, inputs []string) (*Sequence, error) {
 	if len(inputs) == 0 {
 		return nil, errors.New("no input is named: give a file, a folder or a pattern")
 	}
-	s := &Sequence{}
+	s := &Sequence{channel: v.Channel}
+	var files []file
 	for i, input := range inputs {
-		found, err := expand(input, part)
+		found, err := v.expand(input, part)
 		if err != nil {
 			return nil, err
 		}
@@ -50,9 +62,16 @@ func OpenPart(part scan.Part, inputs ...string) (*Sequence, error) {
 		}
 		s.shape = found.shape
 		s.warnings = append(s.warnings, found.warnings...)
-		for _, f := range found.files {
-			s.files, s.ends = append(s.files, f), append(s.ends, s.Len()+f.frames)
+		files = append(files, found.files...)
+	}
+	if len(inputs) > 1 {
+		var err error
+		if files, _, err = v.without(Abridge(inputs), files); err != nil {
+			return nil, err
 		}
+	}
+	for _, f := range files {
+		s.files, s.ends = append(s.files, f), append(s.ends, s.Len()+f.frames)
 	}
 	return s, nil
 }
@@ -95,14 +114,14 @@ func (s *Sequence) Frame(i int) (data.Frame, error) {
 			return data.Frame{}, err
 		}
 		defer func() { _ = stack.Close() }()
-		return stack.Frame(0)
+		return stack.ChannelFrame(0, s.channel)
 	}
 	held, err := s.open.acquire(f)
 	if err != nil {
 		return data.Frame{}, err
 	}
 	defer s.open.release(held)
-	return held.stack.Frame(index)
+	return held.stack.ChannelFrame(index, s.channel)
 }
 
 // Saturation returns the value at which the samples of frame i clip, or 0 if
