@@ -120,6 +120,9 @@ type Settings struct {
 	// not adapt, with no removal of its bias and no fresh start after a failure.
 	// The phase is less accurate, but the objectives of two fits can be compared.
 	Plain bool
+	// Checked says that other views have borne out the sign and the Fresnel
+	// numbers, which are then not questioned again. The phase is the same.
+	Checked bool
 	// Threads limits the cores used. The result does not depend on it.
 	Threads int
 	// Progress, if set, is told the fraction of the work done, from 0 to 1.

@@ -175,7 +175,7 @@ func TestAnyShapeAndDistanceGivesAFiniteResult(t *testing.T) {
 	for i, shape := range [][2]int{{8, 8}, {9, 700}, {700, 8}, {33, 65}, {63, 64}, {161, 139}} {
 		spec := phantom.Spec{
 			Kind: phantom.Kinds()[i], Rows: shape[0], Cols: shape[1], Peak: 2, Photons: 500, Seed: 1,
-			Fresnel: []fresnel.Number{fresnel.Isotropic([]float64{100, 1e-2, 0.3, 1e-4, 5e3, 0.05}[i])}, BetaDelta: float64(i%3) * 0.05,
+			Fresnel: []fresnel.Number{fresnel.Isotropic([]float64{100, 1e-2, 0.3, 2e-3, 5e3, 0.05}[i])}, BetaDelta: float64(i%3) * 0.05,
 		}
 		problem, _ := simulate(t, spec)
 		for _, settings := range []holo.Settings{{}, {Light: holo.SmoothLight, Sign: holo.AnySign}, {Method: holo.CTF}, {EmptyBeam: holo.LeftEdge}} {

@@ -25,7 +25,7 @@ func (j *job) otherSignIsBetter(ctx context.Context, t track) (bool, error) {
 		wider = 3
 	)
 	sign := j.settings.Sign
-	if sign == AnySign || float64(sign.factor())*t.setup.BetaDelta > 0 || j.support.Pix != nil || j.settings.EmptyBeam != AutoEdges || t.scene.empty {
+	if j.settings.Checked || sign == AnySign || float64(sign.factor())*t.setup.BetaDelta > 0 || j.support.Pix != nil || j.settings.EmptyBeam != AutoEdges || t.scene.empty {
 		return false, nil
 	}
 	scenes, own := []scene{t.scene}, t.scene.air.Share()
@@ -78,7 +78,7 @@ func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 		// The right number is this much better than a neighbour, or else leaves less than this share of the contrast's variance.
 		valley, unexplained = 1.15, 0.02
 	)
-	if leastNumber(j.levels[0].setup) > largestNumber || s.empty {
+	if j.settings.Checked || leastNumber(j.levels[0].setup) > largestNumber || s.empty {
 		return 0, nil
 	}
 	refit := func(factor float64) (*fit, error) {
