@@ -108,6 +108,6 @@ func (l level) onlyAbsorbs() bool { return math.IsInf(l.setup.BetaDelta, 1) }
 
 // hasWideFringes reports that the first fringe spans several pixels even when they are binned.
 func (l level) hasWideFringes() bool {
-	const pixels = 7
-	return leastNumber(l.setup) < 1.0/(pixels*pixels)
+	const pixels = 7.5
+	return leastNumber(l.setup) < 1/(pixels*pixels)
 }

@@ -16,6 +16,9 @@ const strongContrast = 0.2
 
 // mayHaveSlipped reports a specimen thick enough for a fit to lose a turn of 2π.
 func (j *job) mayHaveSlipped(s scene) bool {
+	if s.linear.Pix == nil {
+		return false // a plain fit has had no survey
+	}
 	low, high := extent(s.linear)
 	return high-low > math.Pi && j.coarsest().under(s.shading).measured.strength > strongContrast
 }

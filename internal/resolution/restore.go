@@ -62,13 +62,8 @@ var errChanged = errors.New("or its calibration has changed since: reconstruct i
 type preparer func(context.Context, options.Options, options.Plan, pipeline.Shots) (*pipeline.Run, error)
 
 // reread calibrates the original files again, and scales them as counts was.
-<<<<<<< HEAD
 func reread(ctx context.Context, o options.Options, plan options.Plan, counts []data.Frame, prepare preparer) (holo.Problem, error) {
-	shots, err := pipeline.OpenShots(o.Holograms, o.Frame, len(counts))
-=======
-func reread(ctx context.Context, o options.Options, plan options.Plan, counts []data.Frame) (holo.Problem, error) {
 	shots, err := pipeline.OpenShots(o, len(counts))
->>>>>>> help3
 	if err != nil {
 		return holo.Problem{}, err
 	}
