@@ -94,7 +94,7 @@ func TestFlatsAndDarksMixFreely(t *testing.T) {
 
 func TestAScansOwnFlatsAndDarksCanBeIgnored(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
-	shots, err := OpenShots([]string{scans + "nxtomo.nx"}, new(2), 1)
+	shots, err := OpenShots(options.Options{Holograms: []string{scans + "nxtomo.nx"}, Frame: new(2)}, 1)
 	must(t, err)
 	defer func() { must(t, shots.Close()) }()
 	prepare := func(d options.Detector) (*Run, error) {
