@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"unsafe"
 )
 
@@ -22,6 +21,9 @@ const (
 
 const maxRank = 32
 
+// The values of an H5D_layout_t.
+const chunkedLayout, virtualLayout = 2, 3
+
 // A Dataset is an open array.
 type Dataset struct {
 	Name  string
@@ -32,12 +34,16 @@ type Dataset struct {
 
 	id      id
 	sources []source
+	virtual bool
 }
 
 // Dataset opens an array. Call Verify before trusting its values.
 func (f *File) Dataset(name string) (d *Dataset, err error) {
 	err = call(func() error {
 		d, err = openDataset(f.id, name, 0)
+		if err == nil {
+			d.watch(f.id)
+		}
 		return err
 	})
 	return d, err
@@ -90,9 +96,9 @@ func (d *Dataset) tune(file id) error {
 // layerBytes is the cache that keeps chunks of several frames from being
 // unpacked again for each, or 0 if none helps.
 func (d *Dataset) layerBytes(list id) float64 {
-	const chunked, most = 2, 256 << 20
+	const most = 256 << 20
 	var chunk [maxRank]uint64
-	if len(d.Dims) < 3 || h5.Pget_layout(list) != chunked || h5.Pget_chunk(list, maxRank, &chunk[0]) < 0 || chunk[0] < 2 || h5.Pget_nfilters(list) < 1 {
+	if len(d.Dims) < 3 || h5.Pget_layout(list) != chunkedLayout || h5.Pget_chunk(list, maxRank, &chunk[0]) < 0 || chunk[0] < 2 || h5.Pget_nfilters(list) < 1 {
 		return 0
 	}
 	bytes := float64(d.Size) * float64(chunk[0])
@@ -130,6 +136,7 @@ func (d *Dataset) IsReal() bool { return d.Class == Unsigned || d.Class == Signe
 func (d *Dataset) Close() {
 	_ = call(func() error {
 		d.close()
+		d.unwatch()
 		return nil
 	})
 }
@@ -151,11 +158,17 @@ func Read[T Number](d *Dataset, dst []T, start, extent []uint64) error {
 	if count == 0 || count != uint64(len(dst)) || len(start) != len(d.Dims) || len(extent) != len(d.Dims) {
 		return fmt.Errorf("%s: a block of %v does not suit %d values", d.Name, extent, len(dst))
 	}
-	if err := d.checkPresent(start, extent); err != nil {
+	needed, err := d.sourcesOf(start, extent)
+	if err != nil {
 		return err
 	}
 	return call(func() error {
 		const replace = 0
+		if d.virtual && len(needed) > 0 {
+			if err := d.hold(needed); err != nil {
+				return err
+			}
+		}
 		kind := h5.T_NATIVE_UINT32
 		switch any(dst).(type) {
 		case []float32:
@@ -179,13 +192,19 @@ func newSpace(dims []uint64) id {
 	return h5.Screate_simple(int32(len(dims)), unsafe.SliceData(dims), nil)
 }
 
-// Numbers reads a whole dataset of up to 2²⁴ numbers.
-func (d *Dataset) Numbers() ([]float64, error) {
-	const most = 1 << 24
+// count is the number of values, which may be too large for an integer.
+func (d *Dataset) count() float64 {
 	count := 1.0
 	for _, n := range d.Dims {
 		count *= float64(n)
 	}
+	return count
+}
+
+// Numbers reads a whole dataset of up to 2²⁴ numbers.
+func (d *Dataset) Numbers() ([]float64, error) {
+	const most = 1 << 24
+	count := d.count()
 	if !d.IsReal() || count == 0 || count > most {
 		return nil, fmt.Errorf("%s is not a list of 1 to %d numbers", d.Name, most)
 	}
@@ -194,52 +213,4 @@ func (d *Dataset) Numbers() ([]float64, error) {
 	}
 	values := make([]float64, int(count))
 	return values, Read(d, values, make([]uint64, len(d.Dims)), slices.Clone(d.Dims))
-}
-
-// Text returns the dataset's one string, or "" if it holds something else.
-func (d *Dataset) Text() (text string) {
-	_ = call(func() error {
-		text = readText(h5.Dget_type(d.id), h5.Dget_space(d.id), func(kind id, buffer unsafe.Pointer) status {
-			return h5.Dread(d.id, kind, defaults, defaults, defaults, buffer)
-		})
-		return nil
-	})
-	return text
-}
-
-// Attribute returns the text of an attribute, or "" if there is none.
-func (d *Dataset) Attribute(name string) (text string) {
-	_ = call(func() error {
-		if attribute := h5.Aopen(d.id, name, defaults); attribute >= 0 {
-			defer release(attribute)
-			text = readText(h5.Aget_type(attribute), h5.Aget_space(attribute), func(kind id, buffer unsafe.Pointer) status {
-				return h5.Aread(attribute, kind, buffer)
-			})
-		}
-		return nil
-	})
-	return text
-}
-
-// readText releases kind and space.
-func readText(kind, space id, read func(kind id, buffer unsafe.Pointer) status) string {
-	const longest = 1 << 16
-	defer release(kind)
-	defer release(space)
-	if classOf(kind) != Text || h5.Sget_simple_extent_npoints(space) != 1 || h5.Tget_size(kind) > longest {
-		return ""
-	}
-	if h5.Tis_variable_str(kind) > 0 {
-		var text *byte
-		if read(kind, unsafe.Pointer(&text)) < 0 {
-			return ""
-		}
-		defer h5.Free(text)
-		return strings.TrimSpace(goString(text))
-	}
-	buffer := make([]byte, h5.Tget_size(kind)+1)
-	if read(kind, unsafe.Pointer(&buffer[0])) < 0 {
-		return ""
-	}
-	return strings.TrimSpace(untilZero(buffer))
 }

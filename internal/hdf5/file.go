@@ -6,6 +6,7 @@ import (
 	"io"
 	"path"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 )
@@ -15,10 +16,15 @@ const Signature = "\x89HDF\r\n\x1a\n"
 
 // Recognise reports whether the content is HDF5. It needs no library.
 func Recognise(content io.ReaderAt) bool {
+	_, found := superblock(content)
+	return found
+}
+
+func superblock(content io.ReaderAt) (offset int64, found bool) {
 	lead := make([]byte, len(Signature))
-	for offset := int64(0); ; offset = max(512, 2*offset) {
+	for ; ; offset = max(512, 2*offset) {
 		if _, err := content.ReadAt(lead, offset); err != nil || string(lead) == Signature {
-			return err == nil
+			return offset, err == nil
 		}
 	}
 }
@@ -39,23 +45,39 @@ func Open(path string) (*File, error) {
 }
 
 func openFile(path string) (id, error) {
-	const readOnly = 0
+	const readOnly, swmrRead = 0, 0x40
 	// The library finds linked files by this name, whatever the working folder is by then.
 	if absolute, err := filepath.Abs(path); err == nil && !strings.Contains(path, "..") {
 		path = absolute
 	}
 	// The library opens virtual sources with its default locking, and refuses a
 	// file that is already open with another.
-	file := h5.Fopen(path, readOnly, defaults)
+	// Every file is opened as an SWMR reader does, since those that it links to inherit that.
+	file := h5.Fopen(path, swmrRead, readAccess())
+	if file < 0 {
+		file = h5.Fopen(path, readOnly, defaults)
+	}
 	if file >= 0 {
 		return file, nil
 	}
 	cause := failure("it does not open")
+	if strings.Contains(innermost, "already open for write") {
+		return file, fmt.Errorf("%w: %w: wait for its writer to close it or, if that has ended, run h5clear -s on a copy", ErrDamaged, cause)
+	}
 	if strings.Contains(innermost, "lock") && !strings.Contains(innermost, "block") {
 		return file, fmt.Errorf("%w: close the program that writes it or, if the file system has no locks, set HDF5_USE_FILE_LOCKING=FALSE", cause)
 	}
 	return file, fmt.Errorf("%w: %w", ErrDamaged, cause)
 }
+
+// readAccess bounds how often an SWMR reader tries again after a wrong checksum.
+// Each wait is twice the last, so by default a damaged file would hang it.
+var readAccess = sync.OnceValue(func() id {
+	const attempts = 24
+	access := h5.Pcreate(h5.P_CLS_FILE_ACCESS_ID)
+	h5.Pset_metadata_read_attempts(access, attempts)
+	return access
+})
 
 // rawAccess finds the raw files of a dataset with external storage beside its
 // HDF5 file. No other dataset may have it: all who open one must agree on the
@@ -112,6 +134,30 @@ func (f *File) Kind(name string) (kind Kind) {
 		return nil
 	})
 	return kind
+}
+
+// Identity is equal for all names of one object, and for all links into one missing file.
+func (f *File) Identity(name string) string {
+	identity := name
+	_ = call(func() error {
+		object := openObject(f.id, name)
+		defer release(object)
+		var info objectInfo
+		if object < 0 {
+			if missing, ok := errors.AsType[missingError](brokenLink(f.id, name, 0)); ok {
+				identity = missing.place
+			}
+		} else if h5.Gget_objinfo != nil && h5.Gget_objinfo(object, ".", true, &info) >= 0 {
+			// The file's number changes each time that a link opens it.
+			pair := 16
+			if runtime.GOOS == "windows" {
+				pair = 8
+			}
+			identity = fmt.Sprintf("%s %x", fileOf(object), info[pair:2*pair])
+		}
+		return nil
+	})
+	return identity
 }
 
 // List returns the names in a group, in alphabetical order.

@@ -28,12 +28,24 @@ func (d *Dataset) verifyFilters(list id) error {
 		if h5.Zfilter_avail(filter) > 0 {
 			continue
 		}
-		known, advice := knownFilters[filter], ""
-		if known.debianPackage != "" {
-			advice = "apt install " + known.debianPackage + ", or "
-		}
-		return fmt.Errorf("%w: %s is compressed with %q (filter %d); %spip install hdf5plugin and set HDF5_PLUGIN_PATH to its plugins folder",
-			ErrNoFilter, d.Name, cmp.Or(known.name, untilZero(name)), filter, advice)
+		return fmt.Errorf("%w: %s is compressed with %q (filter %d); %s",
+			ErrNoFilter, d.Name, cmp.Or(knownFilters[filter].name, untilZero(name)), filter, filterAdvice(filter))
 	}
 	return nil
+}
+
+func filterAdvice(filter int32) string {
+	const lzf = 32000
+	known, listed := knownFilters[filter]
+	advice := "pip install hdf5plugin and set HDF5_PLUGIN_PATH to its plugins folder"
+	switch {
+	case filter == lzf: // h5py has it built in, so hdf5plugin leaves it out.
+		advice = "save the data again from h5py with compression=\"gzip\""
+	case !listed:
+		advice = "set HDF5_PLUGIN_PATH to a folder with its plug-in; hdf5plugin has many"
+	}
+	if known.debianPackage != "" {
+		return "apt install " + known.debianPackage + ", or " + advice
+	}
+	return advice
 }

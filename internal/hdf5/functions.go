@@ -15,6 +15,9 @@ type (
 	status int32
 )
 
+// objectInfo has room for an H5G_stat_t, whose first bytes number the file and the object.
+type objectInfo [256]byte
+
 // defaults stands for H5P_DEFAULT, H5E_DEFAULT and H5S_ALL.
 const defaults id = 0
 
@@ -34,8 +37,11 @@ type functions struct {
 	Fget_name func(object id, name *byte, size uintptr) int
 	Oopen     func(at id, name string, access id) id
 	Iget_type func(object id) int32
+	Iinc_ref  func(object id) status
 	Idec_ref  func(object id) status
 	Gcreate2  func(at id, name string, link, creation, access id) id
+	// Gget_objinfo is deprecated, but its successors differ from version to version.
+	Gget_objinfo func(at id, name string, follow bool, info *objectInfo) status `optional:"true"`
 
 	Lexists          func(at id, name string, access id) status
 	Lget_val         func(at id, name string, value *byte, size uintptr, access id) status
@@ -57,11 +63,15 @@ type functions struct {
 	Dget_offset       func(dataset id) uint64
 	Dread             func(dataset, kind, memory, file, transfer id, buffer unsafe.Pointer) status
 	Dwrite            func(dataset, kind, memory, file, transfer id, buffer unsafe.Pointer) status
+	// Dget_chunk_storage_size came with 1.10.2.
+	Dget_chunk_storage_size func(dataset id, offset, bytes *uint64) status `optional:"true"`
 
 	Screate_simple             func(rank int32, dims, limits *uint64) id
 	Sget_simple_extent_dims    func(space id, dims, limits *uint64) int32
 	Sget_simple_extent_npoints func(space id) int64
 	Sget_select_bounds         func(space id, first, last *uint64) status
+	Sget_select_npoints        func(space id) int64
+	Sget_regular_hyperslab     func(space id, start, stride, count, block *uint64) status
 	Sselect_hyperslab          func(space id, operation int32, start, stride, count, block *uint64) status
 
 	Tcopy            func(kind id) id
@@ -72,23 +82,24 @@ type functions struct {
 	Tset_size        func(kind id, size uintptr) status
 	Tset_cset        func(kind id, set int32) status
 
-	Pcreate               func(class id) id
-	Pget_layout           func(list id) int32
-	Pget_chunk            func(list id, rank int32, dims *uint64) int32
-	Pget_nfilters         func(list id) int32
-	Pget_filter2          func(list id, index uint32, flags *uint32, count *uintptr, values *uint32, size uintptr, name *byte, config *uint32) int32
-	Pget_external_count   func(list id) int32
-	Pget_external         func(list id, index uint32, size uintptr, name *byte, offset *int64, length *uint64) status
-	Pget_virtual_count    func(list id, count *uintptr) status
-	Pget_virtual_filename func(list id, index uintptr, name *byte, size uintptr) int
-	Pget_virtual_dsetname func(list id, index uintptr, name *byte, size uintptr) int
-	Pget_virtual_vspace   func(list id, index uintptr) id
-	Pget_virtual_srcspace func(list id, index uintptr) id
-	Pset_chunk_cache      func(list id, slots, bytes uintptr, preemption float64) status
-	Pset_efile_prefix     func(list id, prefix string) status
-	Pset_alloc_time       func(list id, when int32) status
-	Pset_fill_time        func(list id, when int32) status
-	Pset_obj_track_times  func(list id, track bool) status
+	Pcreate                     func(class id) id
+	Pget_layout                 func(list id) int32
+	Pget_chunk                  func(list id, rank int32, dims *uint64) int32
+	Pget_nfilters               func(list id) int32
+	Pget_filter2                func(list id, index uint32, flags *uint32, count *uintptr, values *uint32, size uintptr, name *byte, config *uint32) int32
+	Pget_external_count         func(list id) int32
+	Pget_external               func(list id, index uint32, size uintptr, name *byte, offset *int64, length *uint64) status
+	Pget_virtual_count          func(list id, count *uintptr) status
+	Pget_virtual_filename       func(list id, index uintptr, name *byte, size uintptr) int
+	Pget_virtual_dsetname       func(list id, index uintptr, name *byte, size uintptr) int
+	Pget_virtual_vspace         func(list id, index uintptr) id
+	Pget_virtual_srcspace       func(list id, index uintptr) id
+	Pset_chunk_cache            func(list id, slots, bytes uintptr, preemption float64) status
+	Pset_efile_prefix           func(list id, prefix string) status
+	Pset_metadata_read_attempts func(list id, attempts uint32) status
+	Pset_alloc_time             func(list id, when int32) status
+	Pset_fill_time              func(list id, when int32) status
+	Pset_obj_track_times        func(list id, track bool) status
 	// Pset_file_locking came with 1.10.7 and 1.12.1.
 	Pset_file_locking func(list id, use, ignoreIfDisabled bool) status `optional:"true"`
 

@@ -9,7 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"runtime"
+	"slices"
 	"sync"
 )
 
@@ -63,29 +66,47 @@ func installAdvice(system string) string {
 	return "apt install libhdf5-dev, dnf install hdf5, conda install hdf5, or module load hdf5"
 }
 
-// libraryNames lists the system's own libraries before those of a conda environment.
+// libraryNames lists the system's own libraries before those that the environment points at.
 func libraryNames(system string) (names []string) {
-	conda := os.Getenv("CONDA_PREFIX")
-	var inConda string
+	var files, folders []string
 	switch system {
 	case "windows":
-		names, inConda = []string{"hdf5.dll"}, `\Library\bin\hdf5.dll`
+		files, folders = []string{"hdf5.dll"}, []string{"bin", `Library\bin`}
 	case "darwin":
-		for _, folder := range []string{"/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/", ""} {
-			names = append(names, folder+"libhdf5.dylib")
+		files, folders = []string{"libhdf5.dylib"}, []string{"lib"}
+		for _, folder := range []string{"/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/"} {
+			names = append(names, folder+files[0])
 		}
-		inConda = "/lib/libhdf5.dylib"
 	default:
+		folders = []string{"lib", "lib64"}
 		// The endings are those of 1.14, 1.12, 1.10 and 2.0.
 		for _, ending := range []string{"", ".310", ".200", ".103", ".102", ".101", ".100", ".320"} {
-			names = append(names, "libhdf5.so"+ending, "libhdf5_serial.so"+ending)
+			files = append(files, "libhdf5.so"+ending, "libhdf5_serial.so"+ending)
 		}
-		inConda = "/lib/libhdf5.so"
 	}
-	if conda != "" {
-		names = append(names, conda+inConda)
+	names = append(names, files...)
+	for _, prefix := range installations() {
+		for _, folder := range folders {
+			for _, file := range files {
+				names = append(names, filepath.Join(prefix, folder, file))
+			}
+		}
 	}
 	return names
+}
+
+// installations lists the prefixes that a module or conda announces. Spack's
+// modules leave the loader's path alone.
+func installations() []string {
+	prefixes := []string{os.Getenv("HDF5_ROOT"), os.Getenv("HDF5_DIR")}
+	for _, compiler := range []string{"h5cc", "h5pcc"} {
+		if path, err := exec.LookPath(compiler); err == nil {
+			actual, _ := filepath.EvalSymlinks(path)
+			prefixes = append(prefixes, filepath.Dir(filepath.Dir(path)), filepath.Dir(filepath.Dir(actual)))
+		}
+	}
+	// A relative one would load code from the working folder, which holds other people's data.
+	return slices.DeleteFunc(slices.Compact(append(prefixes, os.Getenv("CONDA_PREFIX"))), func(prefix string) bool { return !filepath.IsAbs(prefix) })
 }
 
 // call runs work while no other goroutine is in the library. A thread-safe

@@ -28,11 +28,10 @@ func (d *Dataset) Verify() (files []string, err error) {
 }
 
 func (d *Dataset) verify(depth int) error {
-	const virtual = 3
 	list := h5.Dget_create_plist(d.id)
 	defer release(list)
 	d.sources = []source{{fileOf(d.id), 0, math.MaxUint64}}
-	if h5.Pget_layout(list) != virtual {
+	if h5.Pget_layout(list) != virtualLayout {
 		if err := d.verifyFilters(list); err != nil {
 			return err
 		}
@@ -57,8 +56,11 @@ func (d *Dataset) verify(depth int) error {
 func (d *Dataset) verifyMapping(list id, i uintptr, depth int) error {
 	file, _ := nameFrom(func(name *byte, size uintptr) int { return h5.Pget_virtual_filename(list, i, name, size) })
 	name, _ := nameFrom(func(name *byte, size uintptr) int { return h5.Pget_virtual_dsetname(list, i, name, size) })
-	first, last := bounds(h5.Pget_virtual_vspace(list, i))
-	_, reach := bounds(h5.Pget_virtual_srcspace(list, i))
+	target, origin := h5.Pget_virtual_vspace(list, i), h5.Pget_virtual_srcspace(list, i)
+	defer release(target)
+	defer release(origin)
+	from, reach := bounds(origin)
+	series := strings.Contains(strings.ReplaceAll(file+"/"+name, "%%", ""), "%b")
 	check := func(block int) error {
 		fill := strings.NewReplacer("%%", "%", "%b", strconv.Itoa(block)).Replace
 		part, path, err := openSource(fileOf(d.id), fill(file), fill(name), "HDF5_VDS_PREFIX", depth+1)
@@ -69,16 +71,31 @@ func (d *Dataset) verifyMapping(list id, i uintptr, depth int) error {
 		if len(part.Dims) > 0 && reach != math.MaxUint64 && reach >= part.Dims[0] {
 			return fmt.Errorf("%d frames from %s, which has only %d: copy it again once it is complete", reach+1, path, part.Dims[0])
 		}
+		// A mapping of a whole source does not record how long that was.
+		if mapped := h5.Sget_select_npoints(target); !series && float64(mapped) > part.count() {
+			return fmt.Errorf("%d values from %s, which has only %.0f in the shape %v: copy it again once it is complete", mapped, path, part.count(), part.Dims)
+		}
 		if err := part.verify(depth + 1); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
+		first, last := bounds(target)
+		if series {
+			first, last = blockBounds(target, uint64(block))
+		}
+		inStep := last != math.MaxUint64 && len(part.Dims) > 0 && len(part.Dims) == len(d.Dims) &&
+			(reach-from == last-first || from == 0 && part.Dims[0] == last-first+1)
 		for _, s := range part.sources {
-			d.sources = append(d.sources, source{s.path, first, last})
+			switch end := from + last - first; {
+			case !inStep:
+				d.sources = append(d.sources, source{s.path, first, last})
+			case s.first <= end && s.last >= from:
+				d.sources = append(d.sources, source{s.path, first + max(s.first, from) - from, first + min(s.last, end) - from})
+			}
 		}
 		return nil
 	}
 	err := check(0)
-	if err != nil || !strings.Contains(strings.ReplaceAll(file+"/"+name, "%%", ""), "%b") {
+	if err != nil || !series {
 		return err
 	}
 	// The library ends a series at its first gap.
@@ -96,15 +113,24 @@ func (d *Dataset) verifyMapping(list id, i uintptr, depth int) error {
 	return nil
 }
 
-// bounds releases a selection, and returns its ends along the first axis. They
+// bounds returns the ends of a selection along the first axis. They
 // are as wide as can be if it does not state them.
 func bounds(space id) (first, last uint64) {
-	defer release(space)
 	var low, high [maxRank]uint64
 	if h5.Sget_select_bounds(space, &low[0], &high[0]) < 0 || high[0] >= math.MaxInt64 {
 		return 0, math.MaxUint64
 	}
 	return low[0], high[0]
+}
+
+// blockBounds is bounds for one block of an endless selection.
+func blockBounds(space id, block uint64) (first, last uint64) {
+	var start, stride, count, size [maxRank]uint64
+	if h5.Sget_regular_hyperslab(space, &start[0], &stride[0], &count[0], &size[0]) < 0 || count[0] != math.MaxUint64 {
+		return 0, math.MaxUint64
+	}
+	first = start[0] + block*stride[0]
+	return first, first + size[0] - 1
 }
 
 // openSource opens a dataset of the file that owner refers to by name.
@@ -161,10 +187,7 @@ func (missingError) Unwrap() error { return fs.ErrNotExist }
 
 // verifyRaw checks the plain files of a dataset with external storage.
 func (d *Dataset) verifyRaw(list id) error {
-	left := float64(d.Size)
-	for _, n := range d.Dims {
-		left *= float64(n)
-	}
+	left := float64(d.Size) * d.count()
 	for i := range max(h5.Pget_external_count(list), 0) {
 		buffer, offset, length := make([]byte, 4096), int64(0), uint64(0)
 		h5.Pget_external(list, uint32(i), uintptr(len(buffer)-1), &buffer[0], &offset, &length)
@@ -186,15 +209,20 @@ func (d *Dataset) verifyRaw(list id) error {
 	return nil
 }
 
-// checkPresent notices a source that has gone since Verify, as the library opens them late.
-func (d *Dataset) checkPresent(start, extent []uint64) error {
+// sourcesOf lists the other files that hold a block. It notices one that has gone
+// since Verify, as the library opens them late.
+func (d *Dataset) sourcesOf(start, extent []uint64) (paths []string, err error) {
 	for _, s := range d.sources[min(1, len(d.sources)):] {
 		if len(start) > 0 && (start[0] > s.last || start[0]+extent[0] <= s.first) {
 			continue
 		}
 		if _, err := os.Stat(s.path); err != nil {
-			return fmt.Errorf("%s needs %w", d.Name, missingError{filepath.Base(s.path), s.path})
+			return nil, fmt.Errorf("%s needs %w", d.Name, missingError{filepath.Base(s.path), s.path})
 		}
+		paths = append(paths, s.path)
 	}
-	return nil
+	if d.virtual && len(d.sources) > 0 && len(start) > 0 && len(paths) == 0 {
+		return nil, fmt.Errorf("%w: the virtual dataset %s has no source for its entry %d", ErrDamaged, d.Name, start[0])
+	}
+	return slices.Compact(paths), nil
 }

@@ -71,6 +71,11 @@ func (b *Builder) Number(name string, value float64) {
 	b.store(name, h5.T_NATIVE_DOUBLE, nil, unsafe.Pointer(&value))
 }
 
+// Integer adds a scalar.
+func (b *Builder) Integer(name string, value int32) {
+	b.store(name, h5.T_NATIVE_INT32, nil, unsafe.Pointer(&value))
+}
+
 // Numbers adds a list, which must not be empty.
 func (b *Builder) Numbers(name string, values []float64) {
 	b.store(name, h5.T_NATIVE_DOUBLE, []uint64{uint64(len(values))}, unsafe.Pointer(&values[0]))
@@ -96,6 +101,16 @@ func (b *Builder) Attribute(object, name, text string) {
 		b.check(attribute >= 0 && h5.Awrite(attribute, kind, value) >= 0, object+"@"+name)
 		release(attribute)
 	})
+}
+
+// Vector gives an object an attribute of three numbers.
+func (b *Builder) Vector(object, name string, vector [3]float64) {
+	owner, space := h5.Oopen(b.file, object, defaults), newSpace([]uint64{3})
+	defer release(owner)
+	defer release(space)
+	attribute := h5.Acreate2(owner, name, h5.T_NATIVE_DOUBLE, space, defaults, defaults)
+	b.check(attribute >= 0 && h5.Awrite(attribute, h5.T_NATIVE_DOUBLE, unsafe.Pointer(&vector)) >= 0, object+"@"+name)
+	release(attribute)
 }
 
 // withText presents text as UTF-8 of variable length, which h5py reads as a string.
