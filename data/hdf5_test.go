@@ -43,7 +43,7 @@ func TestHDF5FramesAreThoseWritten(t *testing.T) {
 		"datasets.h5:types/int32": {frames: []int{0, 1}}, "datasets.h5:types/uint64": {frames: []int{0, 1}}, "datasets.h5:types/float16": {frames: []int{0, 1}},
 		"datasets.h5:types/float32": {frames: []int{0, 1}}, "datasets.h5:types/float64": {frames: []int{0, 1}},
 		"datasets.h5:a:b": {frames: []int{0}}, "datasets.h5:flats": {frames: []int{0, 1}}, "datasets.h5:raw": {frames: []int{0}},
-		"datasets.h5:grid": {frames: []int{0, 1, 2, 3, 4, 5}}, "datasets.h5:bitshuffle": {frames: []int{0, 1}},
+		"entries.nx:aborted": {frames: []int{0, 1}}, "datasets.h5:grid": {frames: []int{0, 1, 2, 3, 4, 5}}, "datasets.h5:bitshuffle": {frames: []int{0, 1}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			stack := openHDF5(t, hdf5Files+name)
@@ -89,7 +89,7 @@ func TestHDF5GapDiffersFromTheCountBelowIt(t *testing.T) {
 func TestHDF5ErrorsNameTheCause(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	for name, want := range map[string]string{
-		"entries.nx": "holds 3 scans", "entries.nx:aborted": "3 entries for 2 frames", "entries.nx:flats only": "no projections",
+		"entries.nx": "holds 3 scans", "entries.nx:flats only": "no projections",
 		"entries.nx:unitless:darks": "no darks", "datasets.h5": "choose from", "datasets.h5:absent": "nothing named /absent",
 		"datasets.h5:complex": "real numbers", "datasets.h5:line": "no image", "datasets.h5:empty": "no frames",
 		"datasets.h5:circle": "/circle", "datasets.h5:unknown filter": "HDF5_PLUGIN_PATH",

@@ -11,10 +11,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 func newInspectCommand() *cobra.Command {
 	var asJSON bool
+	var datasets scan.Datasets
 	command := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Say what an image file or stack holds",
@@ -27,7 +30,7 @@ FILE:flats, FILE:darks and FILE:/path choose other frames.`,
   phaseret inspect hologram.tiff --json   # for scripts`,
 		Args: cobra.ExactArgs(1),
 		RunE: action(func(command *cobra.Command, args []string) error {
-			found, err := inspect(command.Context(), args[0])
+			found, err := inspect(command.Context(), args[0]+datasets.Suffix())
 			if err != nil {
 				return err
 			}
@@ -41,6 +44,7 @@ FILE:flats, FILE:darks and FILE:/path choose other frames.`,
 		}),
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	options.AddDatasetFlags(command.Flags(), &datasets)
 	return command
 }
 

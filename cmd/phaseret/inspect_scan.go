@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan"
 	"github.com/phaseret/phaseret/internal/units"
 )
@@ -21,6 +22,12 @@ type Recording struct {
 	Distance       float64   `json:"distance_m,omitempty"`
 	SourceDistance float64   `json:"source_distance_m,omitempty"`
 	Angles         []float64 `json:"angles_deg,omitempty"`
+	DarkLevel      float64   `json:"dark_level,omitempty"`
+	PixelAtSample  bool      `json:"pixel_at_sample,omitempty"`
+	FresnelNumber  float64   `json:"fresnel_number,omitempty"`
+	// Fields name the dataset behind each value, by the key of its flag.
+	Fields map[string]string `json:"fields,omitempty"`
+	Flips  scan.Flips        `json:"flips,omitzero"`
 }
 
 func (found *inspection) describeScan(path string) error {
@@ -33,11 +40,28 @@ func (found *inspection) describeScan(path string) error {
 	found.Recording = &Recording{
 		Flats: len(info.FlatPositions), Darks: info.Darks, Angles: info.Angles, Energy: float64(g.Energy), Wavelength: float64(g.Wavelength),
 		PixelSize: float64(g.PixelSize), Distance: float64(g.Distance), SourceDistance: float64(g.SourceDistance),
+		DarkLevel: info.DarkLevel, PixelAtSample: g.PixelAtSample, Flips: info.Flips, Fields: map[string]string{},
+	}
+	for name, field := range g.Fields {
+		found.Fields[fieldKey(name)] = field
+	}
+	var setup options.Geometry
+	if _, err := setup.Complete([]scan.Geometry{g}); err == nil {
+		if beam, err := setup.Beam(); err == nil {
+			found.FresnelNumber = beam.Fresnel[0].X
+		}
+	}
+	for _, note := range g.Notes {
+		found.Warnings = append(found.Warnings, strings.TrimPrefix(note, file+": "))
 	}
 	for _, name := range slices.Sorted(maps.Keys(g.Doubts)) {
 		found.Warnings = append(found.Warnings, fmt.Sprintf("%s; give %s", strings.TrimPrefix(g.Doubts[name], file+": "), name))
 	}
 	return nil
+}
+
+func fieldKey(name scan.Quantity) string {
+	return strings.ReplaceAll(strings.TrimPrefix(string(name), "--"), "-", "_")
 }
 
 // table continues that of the inspection.
@@ -53,13 +77,22 @@ func (r *Recording) table() string {
 	}
 	row("flats", r.Flats > 0, fmt.Sprint(r.Flats))
 	row("darks", r.Darks > 0, fmt.Sprint(r.Darks))
+	row("dark level", r.DarkLevel > 0, fmt.Sprint(r.DarkLevel))
 	if n := len(r.Angles); n > 0 {
 		row("angles", true, fmt.Sprintf("%.6g° to %.6g°", r.Angles[0], r.Angles[n-1]))
 	}
-	row("energy", r.Energy != 0, units.Energy(r.Energy).String())
-	row("wavelength", r.Wavelength != 0, units.Length(r.Wavelength).String())
-	row("pixel size", r.PixelSize != 0, units.Length(r.PixelSize).String())
-	row("distance", r.Distance != 0, units.Length(r.Distance).String())
-	row("source at", r.SourceDistance != 0, units.Length(r.SourceDistance).String())
+	from := func(name scan.Quantity) string { return ", from " + r.Fields[fieldKey(name)] }
+	pixel := units.Length(r.PixelSize).String()
+	if r.PixelAtSample {
+		pixel += " at the sample"
+	}
+	row("energy", r.Energy != 0, units.Energy(r.Energy).String()+from(scan.Energy))
+	row("wavelength", r.Wavelength != 0, units.Length(r.Wavelength).String()+from(scan.Energy))
+	row("pixel size", r.PixelSize != 0, pixel+from(scan.PixelSize))
+	row("distance", r.Distance != 0, units.Length(r.Distance).String()+from(scan.Distance))
+	row("source at", r.SourceDistance != 0, units.Length(r.SourceDistance).String()+from(scan.SourceDistance))
+	row("Fresnel no.", r.FresnelNumber != 0, fmt.Sprintf("%.4g", r.FresnelNumber))
+	row("mirrored", r.Flips.LeftRight, "left to right")
+	row("mirrored", r.Flips.UpDown, "top to bottom")
 	return text.String()
 }

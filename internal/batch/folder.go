@@ -17,6 +17,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 const formatVersion = 1
@@ -62,6 +63,8 @@ type Manifest struct {
 	Settings string `json:"settings"`
 	// Angles has one entry per view, in degrees, or is empty if they are unknown.
 	Angles []float64 `json:"angles_deg"`
+	// Flips say how the detector mirrors the views, and so the results.
+	Flips scan.Flips `json:"flips,omitzero"`
 	// Names says where each view comes from, with " + " between distances.
 	Names []string `json:"names"`
 	// Shared lists the files of flats, darks, mask and support.

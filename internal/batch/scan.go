@@ -114,7 +114,7 @@ func (s *Scan) describe(version string) error {
 	s.manifest = Manifest{
 		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, ID: rand.Text(), Settings: settings.String(),
 		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
-		Angles: s.input.angles(), Names: s.input.names(), Shared: s.stamps.shared,
+		Angles: s.input.angles(), Flips: raw.Flips(), Names: s.input.names(), Shared: s.stamps.shared,
 	}
 	return s.estimateMemory()
 }

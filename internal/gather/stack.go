@@ -81,7 +81,7 @@ func writeNXtomo(ctx context.Context, s *snapshot, path string) error {
 	}
 	stack := nxtomo.Stack{
 		Frames: len(s.views), Rows: s.Rows, Cols: s.Cols, PixelSize: s.PixelSize, Energy: s.energy(),
-		Title: "Phase in radians", Version: s.Version,
+		Title: "Phase in radians", Version: s.Version, Flips: s.Flips,
 	}
 	if s.Options.OnlyAbsorbs() {
 		stack.Title = "Absorption as -ln of the amplitude"

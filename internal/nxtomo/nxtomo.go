@@ -15,6 +15,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 // A Stack describes the frames to write.
@@ -26,6 +27,8 @@ type Stack struct {
 	Invalid []bool
 	// PixelSize is in metres and Energy in electronvolts. Each is left out if 0.
 	PixelSize, Energy float64
+	// Flips are those of the detector, which the frames still have.
+	Flips scan.Flips
 	// Title names the scan, and Version the program's release.
 	Title, Version string
 }
@@ -121,6 +124,7 @@ func (s Stack) layOut(b *hdf5.Builder) (offset int64) {
 		quantity("/entry/instrument/beam/incident_energy", s.Energy/1e3, "keV")
 	}
 	s.listFrames(b)
+	s.noteFlips(b)
 	offset = b.Reserve(pixels, uint64(s.Frames), uint64(s.Rows), uint64(s.Cols))
 	b.Attribute(pixels, "units", "rad")
 	b.Attribute(pixels, "interpretation", "image")
@@ -142,6 +146,34 @@ func (s Stack) describe(b *hdf5.Builder) {
 	b.Text("/entry/sample/name", title)
 	b.Text("/entry/program_name", "phaseret")
 	b.Attribute("/entry/program_name", "version", s.Version)
+}
+
+// noteFlips writes both the flags of early NXtomo and the half turns that
+// replaced them, in the coordinates of McStas, which NeXus prescribes.
+func (s Stack) noteFlips(b *hdf5.Builder) {
+	if s.Flips == (scan.Flips{}) {
+		return
+	}
+	const turns = detector + "/transformations"
+	b.Attribute("/entry", "NeXus_Coordinate_System", "McStas")
+	b.Group(turns)
+	b.Attribute(turns, "NX_class", "NXtransformations")
+	for _, flip := range []struct {
+		set        bool
+		flag, turn string
+		axis       [3]float64
+	}{{s.Flips.LeftRight, "/x_flipped", turns + "/ry", [3]float64{0, 1, 0}}, {s.Flips.UpDown, "/y_flipped", turns + "/rx", [3]float64{1, 0, 0}}} {
+		if !flip.set {
+			b.Integer(detector+flip.flag, 0)
+			continue
+		}
+		b.Integer(detector+flip.flag, 1)
+		b.Number(flip.turn, 180)
+		b.Attribute(flip.turn, "units", "degree")
+		b.Attribute(flip.turn, "transformation_type", "rotation")
+		b.Vector(flip.turn, "vector", flip.axis)
+		b.Vector(flip.turn, "offset", [3]float64{})
+	}
 }
 
 func (s Stack) listFrames(b *hdf5.Builder) {

@@ -38,7 +38,8 @@ var (
 		"energy":          {"fresnel-number", "wavelength"},
 		"wavelength":      {"fresnel-number", "energy"},
 		"distance":        {"fresnel-number"},
-		"source_distance": {"fresnel-number"},
+		"source_distance": {"fresnel-number", "parallel-beam"},
+		"parallel_beam":   {"source-distance"},
 		"delta_beta":      {"beta-delta", "absorption"},
 		"beta_delta":      {"delta-beta", "absorption"},
 		"absorption":      {"delta-beta", "beta-delta"},
@@ -54,6 +55,7 @@ func AddConfigFlag(flags *pflag.FlagSet) {
 // ApplyConfig completes o from the file that --config names, if any. flags is
 // the parsed command line, and wins over the file, as do o.Holograms.
 func (o *Options) ApplyConfig(flags *pflag.FlagSet) error {
+	defer o.nameDatasets()
 	if !flags.Changed(configFlag) {
 		return nil
 	}

@@ -3,6 +3,7 @@ package options
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/phaseret/phaseret/internal/scan"
 	"github.com/phaseret/phaseret/internal/units"
 )
 
@@ -20,8 +21,17 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 // AddInputFlags defines the flags that say how the holograms were recorded.
 func (o *Options) AddInputFlags(flags *pflag.FlagSet) {
 	o.Geometry.AddFlags(flags)
+	flags.BoolVar(&o.ParallelBeam, "parallel-beam", o.ParallelBeam, "ignore the source distance that an HDF5 scan records")
+	AddDatasetFlags(flags, &o.datasets)
 	flags.Var(optional(&o.Frame, atLeast(0)), "frame", "use only the frame with this `index` in each input, counted from 0")
 	o.Detector.AddFlags(flags)
+}
+
+// AddDatasetFlags defines the flags for an HDF5 file of unknown layout.
+func AddDatasetFlags(flags *pflag.FlagSet, d *scan.Datasets) {
+	flags.StringVar(&d.Frames, "hdf5-frames", d.Frames, "`dataset` of the frames, in an HDF5 file of unknown layout")
+	flags.StringVar(&d.Keys, "hdf5-keys", d.Keys, "`dataset` that marks each frame as a view (0), flat (1), dark (2) or invalid (3)")
+	flags.StringVar(&d.Angles, "hdf5-angles", d.Angles, "`dataset` of the rotation angles")
 }
 
 // AddFlags defines the flags of the detector.

@@ -24,6 +24,8 @@ type Geometry struct {
 	PixelSize      []units.Length `toml:"pixel_size,omitempty"`
 	Distance       []units.Length `toml:"distance,omitempty"`
 	SourceDistance []units.Length `toml:"source_distance,omitempty"`
+	// ParallelBeam ignores the source distance that a file records.
+	ParallelBeam bool `toml:"parallel_beam,omitempty"`
 }
 
 // Beam holds, for each distance, the parallel beam that is equivalent to a Geometry.
@@ -52,6 +54,9 @@ func (g Geometry) setsPropagation() bool {
 
 // Beam checks that the geometry is complete and consistent, and converts it.
 func (g Geometry) Beam() (Beam, error) {
+	if g.ParallelBeam && len(g.SourceDistance) > 0 {
+		return Beam{}, errors.New("give --parallel-beam or --source-distance, not both")
+	}
 	convert := g.beamFromLengths
 	if len(g.FresnelNumber) > 0 {
 		convert = g.beamFromNumbers

@@ -12,6 +12,7 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 // Options are the choices that determine a result.
@@ -27,6 +28,8 @@ type Options struct {
 	Prior
 	Solver
 	Format Format `toml:"format"`
+	// datasets become part of the holograms' names in ApplyConfig, and are stored so.
+	datasets scan.Datasets
 }
 
 // Refinement says how far the data may correct the geometry.

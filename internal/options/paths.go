@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -39,6 +40,15 @@ func (o Options) Inputs() []string {
 		inputs = append(inputs, file)
 	}
 	return inputs
+}
+
+// nameDatasets adds what the --hdf5 flags say to the name of each hologram.
+func (o *Options) nameDatasets() {
+	suffix := o.datasets.Suffix()
+	o.Holograms, o.datasets = slices.Clone(o.Holograms), scan.Datasets{}
+	for i, name := range o.Holograms {
+		o.Holograms[i] = strings.TrimSuffix(name, suffix) + suffix
+	}
 }
 
 func absolutePath(path string) (string, error) {

@@ -2,6 +2,7 @@ package options
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/phaseret/phaseret/internal/scan"
@@ -12,6 +13,9 @@ import (
 // distance. Fresnel numbers leave only the pixel size to fill. It is an error if
 // a value is needed and the file's is unusable, as when it has no unit.
 func (g *Geometry) Complete(recorded []scan.Geometry) (warnings []string, err error) {
+	if g.ParallelBeam {
+		recorded = withoutSource(recorded)
+	}
 	switch {
 	case len(recorded) == 0:
 		return nil, nil
@@ -22,9 +26,13 @@ func (g *Geometry) Complete(recorded []scan.Geometry) (warnings []string, err er
 		// Were the source added, no flags could ask for a parallel beam.
 		if source := recorded[0].SourceDistance; source != 0 && len(g.SourceDistance) == 0 {
 			warnings = []string{fmt.Sprintf("The geometry is given in full, so the beam is taken as parallel, though the file records its source at %v; "+
-				"for a cone beam give %s.", source, scan.SourceDistance)}
+				"for a cone beam leave out the lengths, or give %s and the detector's pixel size.", source, scan.SourceDistance)}
 		}
 		return warnings, nil
+	}
+	given := *g
+	if warnings, err = g.checkMixture(recorded); err != nil {
+		return nil, err
 	}
 	if g.Energy == 0 && g.Wavelength == 0 {
 		if err := g.completeEnergy(recorded); err != nil {
@@ -62,7 +70,54 @@ func (g *Geometry) Complete(recorded []scan.Geometry) (warnings []string, err er
 			return nil, fmt.Errorf("%s: give %s", doubt, length.name)
 		}
 	}
+	if len(given.PixelSize) == 0 {
+		g.magnifyPixels(recorded)
+	}
 	return warnings, nil
+}
+
+func withoutSource(recorded []scan.Geometry) []scan.Geometry {
+	recorded = slices.Clone(recorded)
+	for i := range recorded {
+		r := &recorded[i]
+		r.SourceDistance, r.Doubts = 0, maps.Clone(r.Doubts)
+		delete(r.Doubts, scan.SourceDistance)
+	}
+	return recorded
+}
+
+// checkMixture passes on the files' notes, and guards against lengths at the
+// detector being mixed with those of the equivalent parallel beam.
+func (g *Geometry) checkMixture(recorded []scan.Geometry) (warnings []string, err error) {
+	for _, r := range recorded {
+		for _, note := range r.Notes {
+			warnings = append(warnings, note+".")
+		}
+		switch {
+		case !r.Effective:
+		case len(g.SourceDistance) > 0 && len(g.Distance) == 0:
+			return nil, fmt.Errorf("%s already allows for the cone beam: leave out %s, or give %s too", r.Fields[scan.Distance], scan.SourceDistance, scan.Distance)
+		case len(g.SourceDistance) == 0 && len(g.Distance)+len(g.PixelSize) > 0:
+			warnings = append(warnings, fmt.Sprintf("The file's lengths are those of the equivalent parallel beam, so %s and %s are taken as such.", scan.PixelSize, scan.Distance))
+		}
+	}
+	return slices.Compact(warnings), nil
+}
+
+// magnifyPixels turns pixel sizes that were recorded at the sample into the detector's.
+func (g *Geometry) magnifyPixels(recorded []scan.Geometry) {
+	if len(g.PixelSize) == 0 || len(g.Distance) == 0 || len(g.SourceDistance) == 0 ||
+		!slices.ContainsFunc(recorded, func(r scan.Geometry) bool { return r.PixelAtSample }) {
+		return
+	}
+	sizes := make([]units.Length, max(len(recorded), len(g.Distance), len(g.SourceDistance)))
+	for i := range sizes {
+		r := recorded[min(i, len(recorded)-1)]
+		if sizes[i] = r.PixelSize; r.PixelAtSample {
+			sizes[i] *= units.Length(1 + entry(g.Distance, i)/entry(g.SourceDistance, i))
+		}
+	}
+	g.PixelSize = sizes
 }
 
 // completeScale finds the pixel size at the sample, which only labels the result.
@@ -73,7 +128,7 @@ func (g *Geometry) completeScale(recorded []scan.Geometry) {
 		slices.ContainsFunc(recorded, func(other scan.Geometry) bool { return other.PixelSize != r.PixelSize }) {
 		return
 	}
-	if g.PixelSize = []units.Length{r.PixelSize}; r.SourceDistance != 0 {
+	if g.PixelSize = []units.Length{r.PixelSize}; r.SourceDistance != 0 && !r.PixelAtSample {
 		g.PixelSize[0] *= r.SourceDistance / (r.SourceDistance + r.Distance)
 	}
 }

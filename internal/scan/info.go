@@ -1,5 +1,5 @@
 // Package scan finds the frames in an HDF5 file, and what the file records
-// about them. It knows NXtomo, Data Exchange and Eiger master files.
+// about them. It knows NeXus, Data Exchange and several facilities' own layouts.
 package scan
 
 import (
@@ -28,6 +28,13 @@ type Geometry struct {
 	Wavelength units.Length
 	// PixelSize is the detector's, and Distance is from sample to detector.
 	PixelSize, Distance, SourceDistance units.Length
+	// PixelAtSample says that PixelSize is in the sample's plane instead.
+	// Effective says that Distance, too, is that of the equivalent parallel beam.
+	PixelAtSample, Effective bool
+	// Fields name the dataset that each value came from.
+	Fields map[Quantity]string
+	// Notes say where fields contradict each other, or were open to two readings.
+	Notes []string
 	// Doubts say why a recorded value is unusable, such as for lack of a unit.
 	Doubts map[Quantity]string
 }
@@ -60,6 +67,11 @@ type Info struct {
 	// FlatPositions holds, for each flat, the number of projections taken before it.
 	FlatPositions []int
 	Darks         int
+	// DarkLevel stands for darks that were not taken, or is 0.
+	DarkLevel float64
+	Flips     Flips
+	// Growing says that a writer may still add frames.
+	Growing bool
 	// Members holds the member that chooses the flats or darks, where the file has them.
 	Members map[Part]string
 	// Linked lists the other files that hold pixels.

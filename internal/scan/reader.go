@@ -6,7 +6,6 @@ import (
 	"math"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/phaseret/phaseret/internal/hdf5"
 )
@@ -16,54 +15,79 @@ type reader struct {
 	file *hdf5.File
 	path string
 	layout
-	scan *Scan
+	member member
+	scan   *Scan
+	found  Geometry
+	// The keys list these many frames and projections, which an aborted scan falls short of.
+	plannedFrames, plannedViews int
 }
 
-func (r *reader) read(part Part) (err error) {
-	s, part := r.scan, cmp.Or(part, Projections)
+// The values of an image_key.
+const alignmentKey, projectionKey, flatKey, darkKey, invalidKey = -1, 0, 1, 2, 3
+
+func (r *reader) read() (err error) {
+	s, part := r.scan, cmp.Or(r.member.part, Projections)
 	names := r.frames
-	if part == Mask || part != Projections && r.keys == "" {
-		names = []string{map[Part]string{Flats: r.flats, Darks: r.darks, Mask: r.mask}[part]}
+	if part == Darks && r.level() > 0 {
+		s.level, s.picks = float32(r.level()), []int{0}
+	} else if part == Mask || part != Projections && r.keys == "" {
+		names = map[Part][]string{Flats: r.flats, Darks: r.darks, Mask: listOf(r.mask)}[part]
 	}
-	if names[0] == "" {
+	if len(names) == 0 {
 		return r.lacks(part)
 	}
 	if s.frames, err = openStack(r.file, names...); err != nil {
 		return err
 	}
-	s.Info.Linked = s.frames.files
+	s.Info.Linked = slices.Compact(s.frames.files)
 	if s.isMask = part == Mask; s.isMask {
 		return nil
 	}
-	if dims := s.frames.parts[0].Dims; len(slices.DeleteFunc(slices.Clone(dims[:frameAxis(dims)]), func(n uint64) bool { return n == 1 })) > 1 {
-		s.warnf("%s has the shape %v, and is read as one series with the last axis before the rows running fastest", names[0], dims)
+	s.Warnings = append(s.Warnings, s.frames.warnings...)
+	if s.Info.Growing = slices.ContainsFunc(s.Info.Linked, hdf5.InWriting); s.Info.Growing && part == Projections {
+		s.warnf("its writer is still at work or was stopped, so only the frames stored so far are read")
 	}
 	if r.keys != "" {
 		err = r.sortByKeys(part)
 	} else if part == Projections {
-		err = r.countCalibration()
+		r.countCalibration()
+	}
+	if err == nil && part == Projections {
+		err = r.describe()
 	}
 	if err != nil {
 		return err
 	}
-	if part == Projections {
-		r.readAngles()
-		s.Info.Geometry = r.geometry()
-		s.Info.Members = map[Part]string{}
-		for part, count := range map[Part]int{Flats: len(s.Info.FlatPositions), Darks: s.Info.Darks} {
-			if count > 0 {
-				s.Info.Members[part] = withPart(r.file, r.entry, part)
-			}
+	return r.readInvalid()
+}
+
+func (r *reader) describe() error {
+	info := &r.scan.Info
+	info.Geometry, info.Flips, info.DarkLevel, info.Members = r.geometry(), r.flips(), r.level(), map[Part]string{}
+	for part, has := range map[Part]bool{Flats: len(info.FlatPositions) > 0, Darks: info.Darks > 0 || info.DarkLevel > 0} {
+		if has {
+			info.Members[part] = r.member.with(r.file, r.layout, part)
 		}
 	}
-	return r.readInvalid()
+	return r.readAngles()
+}
+
+// level returns the dark level of a scan without darks, or 0.
+func (r *reader) level() float64 {
+	if r.darkLevel == "" || r.keys != "" || len(r.darks) > 0 && r.count(r.darks[0]) > 0 {
+		return 0
+	}
+	if level := number(r.file, r.darkLevel); level > 0 && level <= math.MaxFloat32 {
+		return level
+	}
+	return 0
 }
 
 func (r *reader) lacks(part Part) error {
 	if part == Projections {
 		return fmt.Errorf("%s has no projections: add %q or %q to the file's name for its other frames", r.entry, ":"+Flats, ":"+Darks)
 	}
-	return fmt.Errorf("%s has no %s: name another file or a dataset, or add %q to the file's name to take those", r.entry, part, ":"+Projections)
+	return fmt.Errorf("%s has no %s: name another file or a dataset or, if its projections are such frames, add %q to the file's name", r.entry, part, ":"+Projections)
 }
 
 // numbers reads a list, and its unit if it has one.
@@ -78,21 +102,21 @@ func (r *reader) numbers(name string) (values []float64, unit string, err error)
 			values[i] = asTyped(x)
 		}
 	}
-	return values, cmp.Or(d.Attribute("units"), d.Attribute("unit")), err
+	return values, cmp.Or(d.Attribute("units"), d.Attribute("unit"), r.units[name]), err
 }
 
+// readKeys accepts the keys of an aborted scan, and of one whose writer has yet to store the last.
 func (r *reader) readKeys(name string) ([]float64, error) {
 	keys, _, err := r.numbers(name)
-	if count := r.scan.frames.count; err == nil && len(keys) != count {
-		return nil, fmt.Errorf("%s has %d entries for %d frames, so the scan may have been aborted; add %q to the file's name to read all frames as they are",
-			name, len(keys), count, ":"+r.frames[0])
+	if count := r.scan.frames.count; err == nil && len(keys) < count && !r.scan.Info.Growing {
+		return nil, fmt.Errorf("%s has %d entries for %d frames, so flats cannot be told from projections: complete it, or name other keys with --hdf5-keys",
+			name, len(keys), count)
 	}
 	return keys, err
 }
 
 // sortByKeys picks the frames of one part. Alignment and invalid frames belong to none.
 func (r *reader) sortByKeys(part Part) error {
-	const alignment, projection, flat, dark, invalid = -1, 0, 1, 2, 3
 	keys, err := r.readKeys(r.keys)
 	if err != nil {
 		return err
@@ -101,19 +125,27 @@ func (r *reader) sortByKeys(part Part) error {
 	if err != nil {
 		return err
 	}
-	picks, info := map[Part][]int{}, &r.scan.Info
-	for i, key := range keys {
+	picks, info, stored := map[Part][]int{}, &r.scan.Info, r.scan.frames.count
+	r.plannedFrames = len(keys)
+	for i, key := range keys[:min(len(keys), len(control))] {
 		switch {
-		case key == alignment || key == invalid || control[i] == alignment || control[i] == invalid:
-		case key == projection:
-			picks[Projections] = append(picks[Projections], i)
-		case key == flat:
+		case key == alignmentKey || key == invalidKey || control[i] == alignmentKey || control[i] == invalidKey:
+		case key == projectionKey:
+			if r.plannedViews++; i < stored {
+				picks[Projections] = append(picks[Projections], i)
+			}
+		case i >= stored:
+		case key == flatKey:
 			picks[Flats], info.FlatPositions = append(picks[Flats], i), append(info.FlatPositions, len(picks[Projections]))
-		case key == dark:
+		case key == darkKey:
 			picks[Darks], info.Darks = append(picks[Darks], i), info.Darks+1
 		default:
 			return fmt.Errorf("%s is %g for frame %d, but must be 0 (projection), 1 (flat), 2 (dark) or 3 (invalid)", r.keys, key, i)
 		}
+	}
+	if len(keys) > stored && part == Projections {
+		r.scan.warnf("%s has %d entries for %d frames: the scan is taken as stopped early, and %d of its %d projections are missing",
+			r.keys, len(keys), stored, r.plannedViews-len(picks[Projections]), r.plannedViews)
 	}
 	if r.scan.picks = picks[part]; r.scan.picks == nil {
 		return r.lacks(part)
@@ -122,44 +154,45 @@ func (r *reader) sortByKeys(part Part) error {
 }
 
 // countCalibration notes the flats and darks that have datasets of their own.
-func (r *reader) countCalibration() error {
-	info := &r.scan.Info
-	flats := r.count(r.flats)
-	info.FlatPositions, info.Darks = make([]int, flats), r.count(r.darks)
-	// Data Exchange has no order of frames, but tomoscan records when it took the flats.
-	mode := first(r.file, path.Dir(r.entry), "process/acquisition/flat_fields/flat_field_mode")
-	if mode == "" || flats%2 != 0 {
-		return nil
+func (r *reader) countCalibration() {
+	info, views := &r.scan.Info, r.scan.frames
+	for _, name := range r.darks {
+		info.Darks += r.count(name)
 	}
-	d, err := r.file.Dataset(mode)
-	if err != nil {
-		return err
+	for k, name := range r.flats {
+		position := 0
+		if r.flatsAfter != nil && r.flatsAfter[k] > 0 {
+			position = views.ends[r.flatsAfter[k]-1]
+		}
+		info.FlatPositions = append(info.FlatPositions, slices.Repeat([]int{position}, r.count(name))...)
 	}
-	defer d.Close()
-	if strings.EqualFold(d.Text(), "both") {
-		for i := flats / 2; i < flats; i++ {
-			info.FlatPositions[i] = r.scan.frames.count
+	flats := info.FlatPositions
+	if r.flatMode == "both" && len(flats)%2 == 0 {
+		for i := len(flats) / 2; i < len(flats); i++ {
+			flats[i] = views.count
 		}
 	}
-	return nil
+	if len(r.flats) == 1 && r.detector != "" {
+		// NXtomophase numbers all frames in the order of their taking.
+		ofViews, _, _ := r.numbers(path.Join(r.detector, "sequence_number"))
+		ofFlats, _, _ := r.numbers(path.Join(path.Dir(r.flats[0]), "sequence_number"))
+		if len(ofViews) == views.count && len(ofFlats) == len(flats) && slices.IsSorted(ofViews) && slices.IsSorted(ofFlats) {
+			for i, n := range ofFlats {
+				flats[i], _ = slices.BinarySearch(ofViews, n)
+			}
+		}
+	}
 }
 
 // count returns the number of frames in a dataset. One that cannot be opened
 // counts as 1, so that its error shows unless a flag replaces it.
 func (r *reader) count(name string) int {
-	if name == "" {
-		return 0
-	}
-	d, err := r.file.Dataset(name)
-	if err != nil {
+	s := &stack{}
+	defer s.close()
+	if err := s.add(r.file, name); err != nil && !slices.Contains(dimsOf(r.file, name), 0) {
 		return 1
 	}
-	defer d.Close()
-	frames, _, _, err := measure(d)
-	if err != nil && !slices.Contains(d.Dims, 0) {
-		return 1
-	}
-	return frames
+	return s.count
 }
 
 // readInvalid finds what marks the pixels that measured nothing.

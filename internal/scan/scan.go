@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path"
 	"slices"
 
 	"github.com/phaseret/phaseret/internal/hdf5"
@@ -24,6 +23,8 @@ type Scan struct {
 	marker float32
 	bad    []int32
 	isMask bool
+	// level, if not 0, is the value of every pixel.
+	level float32
 }
 
 // Open finds the frames that member chooses: a dataset, an entry, a Part, or an
@@ -35,28 +36,19 @@ func Open(file, member string) (*Scan, error) {
 		return nil, err
 	}
 	defer f.Close()
-	name, part := splitMember(f, member)
-	l, err := find(f, name)
+	m := parseMember(f, member)
+	l, err := find(f, m)
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{file: f, path: file, layout: l, scan: &Scan{Format: l.format}}
-	if err := r.read(part); err != nil {
+	r := &reader{file: f, path: file, member: m, layout: l, scan: &Scan{Format: l.format, Warnings: l.notes}}
+	if err := r.read(); err != nil {
 		r.scan.Close()
 		return nil, err
 	}
 	s := r.scan
 	s.Info.Linked = slices.DeleteFunc(s.Info.Linked, func(other string) bool { return sameFile(file, other) })
 	return s, nil
-}
-
-// splitMember lets a dataset at the root keep a name such as "flats".
-func splitMember(f *hdf5.File, member string) (name string, part Part) {
-	if member != "" && f.Kind(member) == hdf5.Array {
-		return path.Join("/", member), ""
-	}
-	name, part = splitPart(member)
-	return path.Join("/", name), part
 }
 
 func sameFile(a, b string) bool {
@@ -87,26 +79,12 @@ func Choose(input string, part Part) string {
 		return input
 	}
 	defer f.Close()
-	name, given := splitMember(f, member)
-	l, err := find(f, name)
-	switch {
-	case err != nil || given != "":
-		return input
-	case part == Mask && l.mask != "", part != Mask && l.sorted:
-		if name == "/" {
-			name = l.entry
-		}
-		return file + ":" + withPart(f, name, part)
+	m := parseMember(f, member)
+	l, err := find(f, m)
+	if err == nil && m.part == "" && (part == Mask && l.mask != "" || part != Mask && l.sorted) {
+		return file + ":" + m.with(f, l, part)
 	}
 	return input
-}
-
-// withPart names the entry only where that is needed.
-func withPart(f *hdf5.File, entry string, part Part) string {
-	if only, err := find(f, "/"); err == nil && only.entry == entry && f.Kind(string(part)) != hdf5.Array {
-		return string(part)
-	}
-	return entry + ":" + string(part)
 }
 
 // MayBe reports whether an input is anything but a plain file of another format.
@@ -144,6 +122,12 @@ func (s *Scan) Type() (hdf5.Class, int) { return s.frames.parts[0].Class, s.fram
 func (s *Scan) ReadFrame(dst []float32, index int) error {
 	if s.picks != nil {
 		index = s.picks[index]
+	}
+	if s.level != 0 {
+		for i := range dst {
+			dst[i] = s.level
+		}
+		return nil
 	}
 	if s.isMask {
 		return s.frames.readMask(dst, index)

@@ -54,7 +54,8 @@ func (f *file) reopen() (*data.Stack, error) {
 	if err != nil {
 		return nil, err
 	}
-	if stack.Len() != f.frames || (shape{stack.Rows(), stack.Cols()}) != f.shape {
+	grown := f.info != nil && f.info.Growing && stack.Len() > f.frames
+	if stack.Len() != f.frames && !grown || (shape{stack.Rows(), stack.Cols()}) != f.shape {
 		_ = stack.Close()
 		return nil, fmt.Errorf("%s: changed while it was in use; run again once it is complete", f.path)
 	}

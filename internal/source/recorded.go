@@ -11,10 +11,10 @@ import (
 func (s *Sequence) Angles() []float64 {
 	var angles []float64
 	for _, f := range s.files {
-		if f.info == nil || len(f.info.Angles) != f.frames {
+		if f.info == nil || len(f.info.Angles) < f.frames {
 			return nil
 		}
-		angles = append(angles, f.info.Angles...)
+		angles = append(angles, f.info.Angles[:f.frames]...)
 	}
 	return angles
 }
@@ -25,6 +25,14 @@ func (s *Sequence) Geometry(i int) scan.Geometry {
 		return f.info.Geometry
 	}
 	return scan.Geometry{}
+}
+
+// Flips returns how the first file says that its detector mirrors the image.
+func (s *Sequence) Flips() scan.Flips {
+	if info := s.files[0].info; info != nil {
+		return info.Flips
+	}
+	return scan.Flips{}
 }
 
 // Recorded returns the inputs that name the flats or darks which the
