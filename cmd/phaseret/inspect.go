@@ -12,11 +12,13 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 func newInspectCommand() *cobra.Command {
 	var asJSON bool
 	var channel data.Channel
+	var datasets scan.Datasets
 	command := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Say what an image file or stack holds",
@@ -29,7 +31,7 @@ FILE:flats, FILE:darks and FILE:/path choose other frames.`,
   phaseret inspect hologram.tiff --json   # for scripts`,
 		Args: cobra.ExactArgs(1),
 		RunE: action(func(command *cobra.Command, args []string) error {
-			found, err := inspect(command.Context(), args[0], channel)
+			found, err := inspect(command.Context(), args[0]+datasets.Suffix(), channel)
 			if err != nil {
 				return err
 			}
@@ -44,6 +46,7 @@ FILE:flats, FILE:darks and FILE:/path choose other frames.`,
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	options.AddChannelFlag(command.Flags(), &channel)
+	options.AddDatasetFlags(command.Flags(), &datasets)
 	return command
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 const formatVersion = 1
@@ -64,6 +65,8 @@ type Manifest struct {
 	Angles []float64 `json:"angles_deg"`
 	// Places says where each view would be if no file were missing. It is empty if none is.
 	Places []int `json:"places,omitempty"`
+	// Flips say how the detector mirrors the views, and so the results.
+	Flips scan.Flips `json:"flips,omitzero"`
 	// Names says where each view comes from, with " + " between distances.
 	Names []string `json:"names"`
 	// Shared lists the files of flats, darks, mask and support.
