@@ -69,7 +69,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newReconstructCommand(), newBatchCommand(), newStatusCommand(),
+	root.AddCommand(newReconstructCommand(), newBatchCommand(), newStatusCommand(), newSlicesCommand(),
 		newFigureCommand(), newResolutionCommand(), newMethodsCommand(),
 		newFocusCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
 	return root

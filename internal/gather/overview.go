@@ -57,6 +57,7 @@ func (s *snapshot) overview(ctx context.Context) (scan plate.Scan, err error) {
 	}
 	if len(scan.Samples) > 0 {
 		scan.Row = liveliestRow(scan.Samples)
+		scan.Slice = s.previewSlice(ctx, scan.Row)
 		scan.Sinogram, err = s.sinogram(ctx, scan.Row)
 	}
 	return scan, err

@@ -2,7 +2,6 @@ package gather
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
 	"io"
 	"math"
@@ -12,6 +11,7 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/npystack"
 	"github.com/phaseret/phaseret/internal/nxtomo"
 )
 
@@ -47,24 +47,8 @@ func writeStack(ctx context.Context, s *snapshot, path string) error {
 		return err
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
-		_, err := w.Write(npyHeader(len(s.views), s.Rows, s.Cols))
-		for i := 0; err == nil && i < len(s.views); i++ {
-			var frame data.Frame
-			if frame, err = s.slice(ctx, i); err == nil {
-				err = binary.Write(w, binary.LittleEndian, frame.Pix)
-			}
-		}
-		return err
+		return npystack.Write(w, len(s.views), s.Rows, s.Cols, func(i int) (data.Frame, error) { return s.slice(ctx, i) })
 	})
-}
-
-// npyHeader has three axes even for one view. data.WriteNPY would drop the
-// first, and needs all frames in memory.
-func npyHeader(views, rows, cols int) []byte {
-	const lead, length = "\x93NUMPY\x01\x00", 128 // a multiple of 64, with room for any shape
-	text := fmt.Sprintf("{'descr': '<f4', 'fortran_order': False, 'shape': (%d, %d, %d), }", views, rows, cols)
-	const room = length - len(lead) - 2
-	return fmt.Appendf(binary.LittleEndian.AppendUint16([]byte(lead), uint16(room)), "%-*s\n", room-1, text)
 }
 
 // energy is in electronvolts, or 0 if unknown.

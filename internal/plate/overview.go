@@ -21,6 +21,8 @@ type Scan struct {
 	Sinogram data.Frame
 	// The sinogram shows row Row of phase images that have Columns columns.
 	Row, Columns int
+	// Slice, if not nil, is the back-projection of that row.
+	Slice *figure.Image
 	// Positions are those of all views in the scan, evenly spaced and rising.
 	Positions []float64
 	// Fit is each view's deviance per pixel, or NaN.
@@ -74,7 +76,7 @@ func (s overview) rows(limits figure.Limits) [][]figure.Panel {
 		return [][]figure.Panel{{rows[0][0], s.fitPlot()}}
 	}
 	if len(s.Positions) > 1 && len(s.Sinogram.Pix) > 0 {
-		rows = append(rows, []figure.Panel{s.sinogram(limits)})
+		rows = append(rows, s.sinogramRows(limits)...)
 	}
 	return append(rows, []figure.Panel{s.fitPlot()})
 }
@@ -115,6 +117,17 @@ func (s overview) viewAxis() figure.Axis {
 		step = (last - first) / float64(len(s.Positions)-1)
 	}
 	return figure.Axis{Label: "View", Whole: true, Limits: figure.Limits{Min: first - step/2, Max: last + step/2}}
+}
+
+func (s overview) sinogramRows(limits figure.Limits) [][]figure.Panel {
+	switch {
+	case s.Slice == nil:
+		return [][]figure.Panel{{s.sinogram(limits)}}
+	case s.narrow:
+		return [][]figure.Panel{{s.sinogram(limits)}, {*s.Slice}}
+	default:
+		return [][]figure.Panel{{s.sinogram(limits), *s.Slice}}
+	}
 }
 
 func (s overview) sinogram(limits figure.Limits) figure.Map {

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/phaseret/phaseret/internal/gather"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/slices"
+)
+
+type slicesJob struct {
+	output
+	settings slices.Settings
+	angles   *gather.AngleRange
+	axis     float64
+	tiff     bool
+}
+
+func newSlicesCommand() *cobra.Command {
+	var job slicesJob
+	command := &cobra.Command{
+		Use:   "slices DIR -o OUT",
+		Short: "Back-project a few rows of a scan",
+		Long: `Turn rows of the finished or partial scan in DIR into slices, by filtered
+back-projection of a parallel beam. They hold δ if energy and pixel size are
+known, and otherwise radians per pixel. For whole cone-beam volumes and half
+acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
+		Example: `  phaseret slices scan -o slices
+  phaseret slices scan --rows 100,250 --axis 511.3 --rings --tiff -o slices`,
+		RunE: action(job.run),
+	}
+	flags := command.Flags()
+	job.addFlags(flags)
+	flags.IntSliceVar(&job.settings.Rows, "rows", nil, "`rows` of the scan's images, from 0, with commas (default: at 1/4, 1/2 and 3/4 of the height)")
+	flags.Float64Var(&job.axis, "axis", 0, "`column` of the rotation axis in the scan's images, from 0 (default: found from the views)")
+	flags.Var(anglesValue{&job.angles}, "angles", "rotation angles `FIRST:LAST` of the scan's first and last view, in degrees (default: those of batch)")
+	flags.Var(options.Choice(&job.settings.Filter, slices.Filters()), "filter", "`window`, from sharp to smooth: "+options.Join(slices.Filters(), ", ")+" (default: ramp)")
+	flags.BoolVar(&job.settings.Rings, "rings", false, "suppress rings")
+	flags.BoolVar(&job.tiff, "tiff", false, "also write slices.tif")
+	flags.Var(options.AtLeast(&job.settings.Threads, 1), "threads", "`number` of cores to use (default: all)")
+	return command
+}
+
+func (job *slicesJob) run(command *cobra.Command, dirs []string) error {
+	if len(dirs) != 1 {
+		return usagef("name one folder that phaseret batch wrote")
+	}
+	if err := job.validate(); err != nil {
+		return err
+	}
+	if command.Flags().Changed("axis") {
+		job.settings.Axis = &job.axis
+	}
+	if !job.force {
+		if err := slices.CheckFree(job.dir); err != nil {
+			return err
+		}
+	}
+	scan, warnings, err := gather.Sinograms(command.Context(), dirs[0], job.angles)
+	if err != nil {
+		return err
+	}
+	r, err := slices.Reconstruct(command.Context(), scan, job.settings)
+	if _, unsuited := errors.AsType[slices.SettingsError](err); unsuited {
+		return usageError{err}
+	} else if err != nil {
+		return err
+	}
+	r.Warnings = append(r.Warnings, warnings...)
+	warn(command, r.Warnings)
+	if err := r.Write(job.dir, job.tiff); err != nil {
+		return err
+	}
+	job.announce(command, fmt.Sprintf("%s of %s from %s, axis at column %.2f (%s)",
+		plural(len(r.Slices), "slice"), r.Quantity, plural(r.Views, "view"), r.Axis, r.AxisSource))
+	return nil
+}

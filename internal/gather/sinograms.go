@@ -1,0 +1,136 @@
+package gather
+
+import (
+	"context"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/figure"
+	tomo "github.com/phaseret/phaseret/internal/slices"
+)
+
+// Sinograms opens the views that are done in the batch folder dir, and writes nothing.
+// Their angles are those given, else those of summary.csv, else those of the input.
+func Sinograms(ctx context.Context, dir string, given *AngleRange) (scan tomo.Scan, warnings []string, err error) {
+	s, err := load(ctx, dir, given)
+	if err != nil {
+		return scan, nil, err
+	}
+	if given == nil {
+		if err := s.recallAngles(); err != nil {
+			return scan, nil, err
+		}
+	}
+	if s.angles == nil {
+		return scan, nil, fmt.Errorf("%s has no rotation angles: give --angles FIRST:LAST", dir)
+	}
+	views := s.withAngles()
+	if left := len(s.views) - len(views); left > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d views have no result or no angle, and are left out", left, len(s.views)))
+	}
+	return s.sinograms(views, 1), warnings, nil
+}
+
+// recallAngles takes up the --angles of batch, which only the summary records.
+func (s *snapshot) recallAngles() error {
+	path := s.path(batch.SummaryName)
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	table, err := csv.NewReader(file).ReadAll()
+	if err != nil || len(table) == 0 || table[0][0] != "view" || !slices.Contains(table[0], "angle_deg") {
+		return fmt.Errorf("%s is not as phaseret wrote it: delete it and run the scan again, or give --angles FIRST:LAST", path)
+	}
+	column := slices.Index(table[0], "angle_deg")
+	for _, row := range table[1:] {
+		view, viewErr := strconv.Atoi(row[0])
+		angle, angleErr := strconv.ParseFloat(row[column], 64)
+		if viewErr != nil || angleErr != nil || view < 0 || view >= s.Views || math.IsInf(angle, 0) {
+			continue
+		}
+		if s.angles == nil {
+			s.angles = slices.Repeat([]float64{math.NaN()}, s.Views)
+		}
+		s.angles[view] = angle
+	}
+	return nil
+}
+
+func (s *snapshot) withAngles() []view {
+	return slices.DeleteFunc(slices.Clone(s.views), func(v view) bool { return v.State != batch.Done || math.IsNaN(s.angle(v)) })
+}
+
+// sinograms averages each bin columns into one.
+func (s *snapshot) sinograms(views []view, bin int) tomo.Scan {
+	scan := tomo.Scan{
+		Rows: s.Rows, Cols: s.Cols / bin, PixelSize: s.PixelSize * float64(bin),
+		OnlyAbsorbs: s.Options.OnlyAbsorbs(), Negative: s.Options.Sign == holo.Negative,
+	}
+	if energy := s.energy(); energy > 0 {
+		scan.Wavelength = fresnel.Wavelength(energy)
+	}
+	for _, v := range views {
+		scan.Angles = append(scan.Angles, s.angle(v))
+	}
+	scan.Read = func(ctx context.Context, rows []int) ([]tomo.Sinogram, error) {
+		out, line := make([]tomo.Sinogram, len(rows)), make([]float32, s.Cols)
+		for k := range out {
+			out[k] = data.NewFrame(len(views), scan.Cols)
+		}
+		for i, v := range views {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			for k, row := range rows {
+				if err := s.readRow(line, v, row); err != nil {
+					return nil, err
+				}
+				for x, value := range line[:scan.Cols*bin] {
+					if math.IsNaN(float64(value)) || math.IsInf(float64(value), 0) {
+						return nil, fmt.Errorf("%s: holds values that are not finite: delete it and run the scan again", s.ImagePath(v.View))
+					}
+					out[k].Row(i)[x/bin] += value / float32(bin)
+				}
+			}
+		}
+		return out, nil
+	}
+	return scan
+}
+
+// The overview's slice has about a pixel of the figure for each column, and the views that so many columns need.
+const previewColumns, previewViews = 512, 800
+
+// previewSlice is nil if the views do not give a slice that can be trusted.
+// phaseret slices says why; the overview must appear all the same.
+func (s *snapshot) previewSlice(ctx context.Context, row int) *figure.Image {
+	all := s.withAngles()
+	views := make([]view, min(len(all), previewViews))
+	for i := range views {
+		views[i] = all[i*(len(all)-1)/max(len(views)-1, 1)]
+	}
+	bin := (s.Cols + previewColumns - 1) / previewColumns
+	r, err := tomo.Reconstruct(ctx, s.sinograms(views, bin), tomo.Settings{Rows: []int{row}, Filter: tomo.Hann, Threads: 1})
+	if err != nil || len(r.Warnings) > 0 {
+		return nil
+	}
+	panel := r.Panels()[0]
+	if bin > 1 {
+		panel.Title += fmt.Sprintf(", binned by %d", bin)
+	}
+	return &panel
+}
