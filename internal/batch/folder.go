@@ -17,6 +17,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 const formatVersion = 1
@@ -68,6 +69,8 @@ type Manifest struct {
 	Names []string `json:"names"`
 	// Shared lists the files of flats, darks, mask and support.
 	Shared []FileStamp `json:"shared_files"`
+	// Stage refers to the views and the pixels of a phase image.
+	Stage scan.Stage `json:"stage,omitzero"`
 }
 
 // A FileStamp is what shows, without reading a file, that it has not changed.

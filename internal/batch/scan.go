@@ -116,6 +116,7 @@ func (s *Scan) describe(version string) error {
 		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Places: s.input.places(), Names: s.input.names(), Shared: s.stamps.shared,
 	}
+	s.manifest.Stage = raw.Stage().Pick(s.Len(), s.input.index).Crop(raw.Cols(), roi.Left, s.Options.Binning(), cols)
 	return s.estimateMemory()
 }
 

@@ -110,4 +110,7 @@ func (o Options) warn(s *snapshot) {
 	if _, name := s.StackNames(); o.NXtomo && s.angles == nil && s.upToDate(name) {
 		o.Warn("the input has no rotation angles, so those in " + name + " are NaN; give --angles FIRST:LAST")
 	}
+	if _, name := s.StackNames(); o.NXtomo && s.PixelSize == 0 && s.upToDate(name) {
+		o.Warn(name + " has no pixel size, which nabu needs; solve the scan with --energy, --pixel-size and --distance")
+	}
 }

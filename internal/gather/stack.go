@@ -76,5 +76,6 @@ func writeNXtomo(ctx context.Context, s *snapshot, path string) error {
 			stack.Angles = append(stack.Angles, s.angle(v))
 		}
 	}
+	stack.Stage = s.Stage.Pick(len(s.views), func(i int) int { return s.views[i].View })
 	return nxtomo.Write(path, stack, func(i int) (data.Frame, error) { return s.slice(ctx, i) })
 }

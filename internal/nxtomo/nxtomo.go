@@ -2,6 +2,7 @@
 package nxtomo
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/binary"
 	"errors"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/scan"
 )
 
 // A Stack describes the frames to write.
@@ -28,6 +30,8 @@ type Stack struct {
 	PixelSize, Energy float64
 	// Title names the scan, and Version the program's release.
 	Title, Version string
+	// Stage refers to these frames and their pixels.
+	Stage scan.Stage
 }
 
 // Available returns an error that says what to install if Write cannot work.
@@ -112,6 +116,7 @@ func (s Stack) layOut(b *hdf5.Builder) (offset int64) {
 		group(g[0], g[1])
 	}
 	s.describe(b)
+	s.noteStage(b)
 	if s.PixelSize > 0 {
 		quantity(detector+"/x_pixel_size", s.PixelSize, "m")
 		quantity(detector+"/y_pixel_size", s.PixelSize, "m")
@@ -139,7 +144,7 @@ func (s Stack) describe(b *hdf5.Builder) {
 	b.Attribute("/entry/data", "signal", "data")
 	b.Text("/entry/definition", "NXtomo")
 	b.Text("/entry/title", title)
-	b.Text("/entry/sample/name", title)
+	b.Text("/entry/sample/name", cmp.Or(strings.ToValidUTF8(s.Stage.Sample, "\ufffd"), title))
 	b.Text("/entry/program_name", "phaseret")
 	b.Attribute("/entry/program_name", "version", s.Version)
 }

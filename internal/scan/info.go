@@ -64,6 +64,7 @@ type Info struct {
 	Members map[Part]string
 	// Linked lists the other files that hold pixels.
 	Linked []string
+	Stage  Stage
 }
 
 // Split parts "file:member", unless a file has that whole name. Both may

@@ -48,6 +48,7 @@ func (r *reader) read(part Part) (err error) {
 	}
 	if part == Projections {
 		r.readAngles()
+		s.Info.Stage = r.stage()
 		s.Info.Geometry = r.geometry()
 		s.Info.Members = map[Part]string{}
 		for part, count := range map[Part]int{Flats: len(s.Info.FlatPositions), Darks: s.Info.Darks} {
