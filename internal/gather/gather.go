@@ -100,7 +100,7 @@ func (o Options) warn(s *snapshot) {
 		o.Warn(fmt.Sprintf("outliers: %d of %d views; see %s", flagged, len(s.views), batch.SummaryName))
 	}
 	for _, out := range o.outputs(s) {
-		if s.exists(out.name) && !out.wanted && !s.upToDate(out.name) {
+		if s.exists(out.name) && !out.wanted && !s.showsScan(out.name) {
 			o.Warn(out.name + " is from an earlier state of the scan; ask for it again to renew it")
 		}
 	}

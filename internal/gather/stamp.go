@@ -10,6 +10,9 @@ import (
 	"github.com/phaseret/phaseret/internal/batch"
 )
 
+// nxtomoLayout renews, when it is asked for, a file from before nabu could load it.
+const nxtomoLayout = "field_of_view\n"
+
 // A stamp ties an output, by its size and time, to the snapshot that it shows.
 // It is only ever compared, so a lost or foreign one just renews the output.
 func (s *snapshot) stampText(name string) (string, error) {
@@ -21,6 +24,9 @@ func (s *snapshot) stampText(name string) (string, error) {
 	if name == batch.SummaryName {
 		// A table with other columns is renewed.
 		text += fmt.Sprintln(summaryHeader)
+	}
+	if _, nxtomo := s.StackNames(); name == nxtomo {
+		text += nxtomoLayout
 	}
 	return text, nil
 }
@@ -38,13 +44,19 @@ func (s *snapshot) stamp(name string) error {
 	})
 }
 
-func (s *snapshot) upToDate(name string) bool {
+func (s *snapshot) upToDate(name string) bool { return s.stampedBut(name, "") }
+
+// showsScan accepts an output of an earlier layout.
+func (s *snapshot) showsScan(name string) bool { return s.stampedBut(name, nxtomoLayout) }
+
+// stampedBut reports whether the stamp is right, though it may lack the given end.
+func (s *snapshot) stampedBut(name, end string) bool {
 	want, err := s.stampText(name)
 	if err != nil {
 		return false
 	}
 	have, err := os.ReadFile(s.stampPath(name))
-	return err == nil && string(have) == want
+	return err == nil && (string(have) == want || string(have)+end == want)
 }
 
 func (s *snapshot) exists(name string) bool {
