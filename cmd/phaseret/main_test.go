@@ -83,7 +83,7 @@ cp near.npy views/2.npy
 			script += "exec phaseret reconstruct near.npy --fresnel-number 0.003 -o out\n" +
 				"exec phaseret reconstruct near.npy --fresnel-number 0.003 --method ctf -o ctf\n"
 		case "slices":
-			script += "cp near.npy views/3.npy\nexec phaseret batch views --fresnel-number 0.003 --method ctf --angles 0:120 --no-figure -o scan\n"
+			script += "cp near.npy views/3.npy\nexec phaseret batch views --fresnel-number 0.003 --bin 2 --angles 0:120 --no-figure -o scan\n"
 		case "status":
 			script += "exec phaseret batch views --fresnel-number 0.003 --method ctf -o scan\n"
 			fallthrough

@@ -29,7 +29,7 @@ back-projection of a parallel beam. They hold δ if energy and pixel size are
 known, and otherwise radians per pixel. For whole cone-beam volumes and half
 acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
 		Example: `  phaseret slices scan -o slices
-  phaseret slices scan --rows 40,90 --axis 63.2 --rings --tiff -o slices`,
+  phaseret slices scan --rows 20,45 --axis 31.2 --rings --tiff -o slices`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
