@@ -71,7 +71,7 @@ func TestNabuLoadsTheStack(t *testing.T) {
 	}
 	s.put("nabu.conf", block[1])
 	python(rawScan)
-	s.expect(s.start("batch raw.nx --method ctf --roi 0:32,4:48 --bin 2 --views ::2 --no-figure --stack --nxtomo -o out"), 0)
+	s.expect(s.start("raw.nx --method ctf --roi 0:32,4:48 --bin 2 --views ::2 --no-figure --stack --nxtomo -o out"), 0)
 	// Column 26.5 is 22.5 in the region, and 11 of 22 bins, whose middle is 10.5.
 	const want = "loaded ['read_chunk', 'reconstruction', 'save'] True True 2.0 12.4 [0.0, 60.0, 120.0, 180.0, 240.0, 300.0] " +
 		"specimen 7 0.5 [0.002, 0.004, 0.006, 0.008, 0.01, 0.012]"

@@ -38,6 +38,9 @@ func Sinograms(ctx context.Context, dir string, given *AngleRange) (scan tomo.Sc
 	if left := len(s.views) - len(views); left > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d of %d views have no result or no angle, and are left out", left, len(s.views)))
 	}
+	if s.Stage.Half {
+		warnings = append(warnings, "the input calls itself a half acquisition, of which these slices are wrong: give the file of batch --nxtomo to a program such as nabu")
+	}
 	return s.sinograms(views, 1), warnings, nil
 }
 
@@ -118,6 +121,9 @@ const previewColumns, previewViews = 512, 800
 // previewSlice is nil if the views do not give a slice that can be trusted.
 // phaseret slices says why; the overview must appear all the same.
 func (s *snapshot) previewSlice(ctx context.Context, row int) *figure.Image {
+	if s.Stage.Half {
+		return nil
+	}
 	all := s.withAngles()
 	views := make([]view, min(len(all), previewViews))
 	for i := range views {

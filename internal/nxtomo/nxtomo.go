@@ -124,6 +124,7 @@ func (s Stack) layOut(b *hdf5.Builder) (offset int64) {
 	if s.Energy > 0 {
 		group("/entry/instrument/beam", "NXbeam")
 		quantity("/entry/instrument/beam/incident_energy", s.Energy/1e3, "keV")
+		b.Link("/entry/beam", "/entry/instrument/beam") // its place in version 1.0, which nabu assumes
 	}
 	s.listFrames(b)
 	offset = b.Reserve(pixels, uint64(s.Frames), uint64(s.Rows), uint64(s.Cols))

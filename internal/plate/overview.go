@@ -124,7 +124,7 @@ func (s overview) sinogramRows(limits figure.Limits) [][]figure.Panel {
 	case s.Slice == nil:
 		return [][]figure.Panel{{s.sinogram(limits)}}
 	case s.narrow:
-		return [][]figure.Panel{{s.sinogram(limits)}, {*s.Slice}}
+		return [][]figure.Panel{{s.sinogram(limits)}, {*s.Slice, nil}} // at full width it would not fit a page
 	default:
 		return [][]figure.Panel{{s.sinogram(limits), *s.Slice}}
 	}
