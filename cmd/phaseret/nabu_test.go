@@ -35,14 +35,16 @@ with h5py.File("raw.nx", "w") as f:
 `
 
 const loadInNabu = `
-import h5py, numpy as np
+import numpy as np
+from tomoscan.esrf.scan.nxtomoscan import NXtomoScan
 from nabu.pipeline.fullfield.processconfig import ProcessConfig
 config = ProcessConfig("nabu.conf")
 info = config.dataset_info
 scan = info.dataset_scanner
+name = NXtomoScan("out/phase.nx", "entry").sample_name  # nabu reads as version 1.0, which has no name
 same = np.array_equal(info.get_reader().load_data(), np.load("out/phase.npy"))
 print("loaded", config.processing_steps, same, info.is_halftomo, round(info.pixel_size, 6), round(info.energy, 6),
-      np.degrees(info.rotation_angles).round().tolist(), scan.sample_name,
+      np.degrees(info.rotation_angles).round().tolist(), name,
       scan.x_rotation_axis_pixel_position, np.round(scan.x_translation, 6).tolist())
 `
 
