@@ -100,7 +100,7 @@ func (o Options) warn(s *snapshot) {
 		o.Warn(fmt.Sprintf("outliers: %d of %d views; see %s", flagged, len(s.views), batch.SummaryName))
 	}
 	for _, out := range o.outputs(s) {
-		if s.exists(out.name) && !out.wanted && !s.upToDate(out.name) {
+		if s.exists(out.name) && !out.wanted && !s.showsScan(out.name) {
 			o.Warn(out.name + " is from an earlier state of the scan; ask for it again to renew it")
 		}
 	}
@@ -109,5 +109,8 @@ func (o Options) warn(s *snapshot) {
 	}
 	if _, name := s.StackNames(); o.NXtomo && s.angles == nil && s.upToDate(name) {
 		o.Warn("the input has no rotation angles, so those in " + name + " are NaN; give --angles FIRST:LAST")
+	}
+	if _, name := s.StackNames(); o.NXtomo && s.PixelSize == 0 && s.upToDate(name) {
+		o.Warn(name + " has no pixel size, which nabu needs; solve the scan with --energy, --pixel-size and --distance")
 	}
 }

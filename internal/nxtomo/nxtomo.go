@@ -2,6 +2,7 @@
 package nxtomo
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/binary"
 	"errors"
@@ -31,6 +32,8 @@ type Stack struct {
 	Flips scan.Flips
 	// Title names the scan, and Version the program's release.
 	Title, Version string
+	// Stage refers to these frames and their pixels.
+	Stage scan.Stage
 }
 
 // Available returns an error that says what to install if Write cannot work.
@@ -115,6 +118,7 @@ func (s Stack) layOut(b *hdf5.Builder) (offset int64) {
 		group(g[0], g[1])
 	}
 	s.describe(b)
+	s.noteStage(b)
 	if s.PixelSize > 0 {
 		quantity(detector+"/x_pixel_size", s.PixelSize, "m")
 		quantity(detector+"/y_pixel_size", s.PixelSize, "m")
@@ -122,6 +126,7 @@ func (s Stack) layOut(b *hdf5.Builder) (offset int64) {
 	if s.Energy > 0 {
 		group("/entry/instrument/beam", "NXbeam")
 		quantity("/entry/instrument/beam/incident_energy", s.Energy/1e3, "keV")
+		b.Link("/entry/beam", "/entry/instrument/beam") // its place in version 1.0, which nabu assumes
 	}
 	s.listFrames(b)
 	s.noteFlips(b)
@@ -143,7 +148,7 @@ func (s Stack) describe(b *hdf5.Builder) {
 	b.Attribute("/entry/data", "signal", "data")
 	b.Text("/entry/definition", "NXtomo")
 	b.Text("/entry/title", title)
-	b.Text("/entry/sample/name", title)
+	b.Text("/entry/sample/name", cmp.Or(strings.ToValidUTF8(s.Stage.Sample, "\ufffd"), title))
 	b.Text("/entry/program_name", "phaseret")
 	b.Attribute("/entry/program_name", "version", s.Version)
 }
