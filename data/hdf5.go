@@ -35,6 +35,10 @@ func (h hdf5Source) ReadFrame(dst []float32, index int) error {
 	return classify(h.scan.ReadFrame(dst, index))
 }
 
+func (h hdf5Source) ReadChannel(dst []float32, index int, channel raster.Channel) error {
+	return classify(h.scan.ReadChannel(dst, index, int(channel)))
+}
+
 func classify(err error) error {
 	switch {
 	case err == nil, errors.Is(err, fs.ErrNotExist):

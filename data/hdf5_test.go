@@ -130,3 +130,15 @@ func TestHDF5MissingSourceIsNeverZeros(t *testing.T) {
 		})
 	}
 }
+
+func TestAChannelOfAColourDataset(t *testing.T) {
+	const file = "testdata/hdf5/facilities/axes.h5"
+	colour, views := openHDF5(t, file+":colour"), openHDF5(t, file+":grey")
+	for i, channel := range []data.Channel{data.Red, data.Green, data.Blue} {
+		got, err := colour.ChannelFrame(0, channel)
+		want, wantErr := views.Frame(i)
+		if err != nil || wantErr != nil || !slices.Equal(got.Pix, want.Pix) {
+			t.Errorf("channel %v is not view %d: %v, %v", channel, i, err, wantErr)
+		}
+	}
+}

@@ -119,7 +119,10 @@ func (s *Scan) Type() (hdf5.Class, int) { return s.frames.parts[0].Class, s.fram
 
 // ReadFrame fills dst in row-major order, with NaN where the file says that a
 // pixel measured nothing. It is safe for concurrent use.
-func (s *Scan) ReadFrame(dst []float32, index int) error {
+func (s *Scan) ReadFrame(dst []float32, index int) error { return s.ReadChannel(dst, index, 0) }
+
+// ReadChannel is ReadFrame for one of three colours, counted from 1. With 0, all must be equal.
+func (s *Scan) ReadChannel(dst []float32, index, channel int) error {
 	if s.picks != nil {
 		index = s.picks[index]
 	}
@@ -132,7 +135,7 @@ func (s *Scan) ReadFrame(dst []float32, index int) error {
 	if s.isMask {
 		return s.frames.readMask(dst, index)
 	}
-	if err := s.frames.read(dst, index); err != nil {
+	if err := s.frames.read(dst, index, channel); err != nil {
 		return err
 	}
 	nan := float32(math.NaN())

@@ -143,8 +143,12 @@ func (s *stack) locate(index int) (d block, start, extent []uint64) {
 	return d, start, extent
 }
 
-func (s *stack) read(dst []float32, index int) error {
+func (s *stack) read(dst []float32, index, channel int) error {
 	b, start, extent := s.locate(index)
+	if channel > 0 && b.channels > 1 {
+		start[len(start)-1] = uint64(channel - 1)
+		return readCounts(b.Dataset, dst, start, extent)
+	}
 	if err := readCounts(b.Dataset, dst, start, extent); err != nil || b.channels < 2 {
 		return err
 	}
@@ -156,7 +160,7 @@ func (s *stack) read(dst []float32, index int) error {
 		}
 		for i, x := range other {
 			if cmp.Compare(x, dst[i]) != 0 {
-				return fmt.Errorf("%s is in colour: its channels differ at row %d, column %d; save one channel as a dataset of its own", b.Name, i/s.cols, i%s.cols)
+				return fmt.Errorf("%s is in colour: its channels differ at row %d, column %d; choose one with --channel red, green or blue", b.Name, i/s.cols, i%s.cols)
 			}
 		}
 	}
