@@ -72,6 +72,7 @@ The exit code is 3 if some views failed.`,
 	flags.SortFlags = false
 	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
+	job.options.AddShiftsFlag(flags)
 	job.output.addFlags(flags)
 	flags.Lookup("format").Usage = "`name` of the images' format: npy or tiff"
 	flags.Lookup("force").Usage = "delete the scan in that folder and start afresh"

@@ -21,6 +21,8 @@ type Options struct {
 	PixelSizes []float64
 	// Register finds the shifts. Without it the frames' centres are taken to coincide.
 	Register bool
+	// Guide is zero for a view on its own.
+	Guide Guide
 	// Sign is that of the object's phase, as in holo.Settings.
 	Sign holo.Sign
 	// Threads limits the cores used. The result does not depend on it.
@@ -67,7 +69,11 @@ func Align(ctx context.Context, p holo.Problem, options Options) (Result, error)
 		area := place.scale * place.scale
 		result.Problem.Fresnel[k] = fresnel.Number{X: p.Fresnel[k].X * area, Y: p.Fresnel[k].Y * area}
 	}
-	if options.Register {
+	if options.Guide.Known != nil || options.Guide.Course != nil {
+		if err := result.follow(ctx, p, places, options); err != nil {
+			return Result{}, err
+		}
+	} else if options.Register {
 		if err := result.register(ctx, places, options); err != nil {
 			return Result{}, err
 		}

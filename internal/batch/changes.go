@@ -23,6 +23,9 @@ func changes(was, now Manifest) []string {
 	if len(found) == 0 && (was.Rows != now.Rows || was.Cols != now.Cols) {
 		found = append(found, fmt.Sprintf("a view had %d × %d pixels, and now has %d × %d", was.Rows, was.Cols, now.Rows, now.Cols))
 	}
+	if len(found) == 0 && was.Shifts != now.Shifts {
+		found = append(found, "the numbers in the table of --shifts differ")
+	}
 	if was.Views != now.Views {
 		found = append(found, fmt.Sprintf("the number of views was %d, and is now %d", was.Views, now.Views))
 	} else if !slices.Equal(was.Angles, now.Angles) {

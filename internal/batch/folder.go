@@ -68,6 +68,8 @@ type Manifest struct {
 	Names []string `json:"names"`
 	// Shared lists the files of flats, darks, mask and support.
 	Shared []FileStamp `json:"shared_files"`
+	// Shifts sums the numbers in the table of --shifts, if any.
+	Shifts string `json:"shifts,omitempty"`
 }
 
 // A FileStamp is what shows, without reading a file, that it has not changed.

@@ -62,7 +62,7 @@ func (s *Scan) checkPixels(ctx context.Context, r Record) (*doubt, error) {
 			return nil, s.restamp(r, was)
 		}
 	}
-	v, err := s.run.View(ctx, shots)
+	v, err := s.view(ctx, r.View)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

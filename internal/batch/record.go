@@ -32,6 +32,8 @@ type Record struct {
 	// Fit and Findings are zero unless the view is Done.
 	Fit
 	Findings
+	// Mass is nil in older records.
+	Mass *Mass `json:"mass,omitempty"`
 	// Bad splits Unmeasured by kind. Older records lack it.
 	Bad *detector.Census `json:"unmeasured_by_kind,omitempty"`
 	// Solver and Version say what made a view that is Done.

@@ -121,7 +121,7 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 			err = fmt.Errorf("%s: a fault in phaseret: %v", s.manifest.Names[view], fault)
 		}
 	}()
-	v, err := s.run.View(ctx, s.input.shots(view))
+	v, err := s.view(ctx, view)
 	if err != nil {
 		return solved, err
 	}
@@ -129,7 +129,7 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	settings.Threads = threads
 	if s.settled != nil {
 		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.light(settings.Light)
-		settings.Flat = s.settled.flat()
+		settings.Flat, settings.Checked = s.settled.flat(), s.settled.Checked
 		// The weight of sobolev never varies, and naming it would change its stopping rule.
 		if settings.Penalty != holo.Sobolev {
 			settings.Weight = s.settled.Weight
@@ -139,6 +139,10 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	if solved.result, err = holo.Reconstruct(ctx, v.Problem, settings); err != nil {
 		return solved, v.Explain(err)
 	}
+	if err := s.lendEmptyBeam(ctx, &solved, settings); err != nil {
+		return solved, err
+	}
+	s.undoMove(view, solved)
 	if r := solved.result; !isFinite(r.Deviance + r.Photons + r.Gain + r.Weight + r.EmptyShare + mean(result.Image(r, s.Options.Material))) {
 		return solved, errors.New(s.manifest.Names[view] + ": the fit is not finite")
 	}
@@ -155,6 +159,7 @@ func (s *Scan) attempt(ctx context.Context, view, threads int) (Record, map[stri
 		return record, nil
 	}
 	r := solved.result
+	record.Mass = s.balance(r)
 	image := result.Image(r, s.Options.Material)
 	record.Input, record.Warnings = solved.input, slices.Concat(solved.view.Warnings, r.Warnings)
 	record.Solver, record.Version, record.Findings = PresentSolver, s.manifest.Version, findingsOf(r)

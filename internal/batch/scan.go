@@ -8,6 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/align"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
@@ -32,6 +33,9 @@ type Scan struct {
 	focus []float64
 	// keepsWhiteNoise says that run ignores a blur of the noise, as the settlement did.
 	keepsWhiteNoise bool
+	// moves holds the table of --shifts by view, or is nil.
+	moves  [][]align.Shift
+	course course
 
 	// Attach sets these, and settled if the folder has it.
 	folder  *Folder
@@ -82,7 +86,7 @@ func (s *Scan) open() (err error) {
 	if views := s.Len(); s.selected.Start >= views || s.selected.Stop > views {
 		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, pipeline.Plural(views, "view"))
 	}
-	return nil
+	return s.readMoves()
 }
 
 // calibrate leaves out autofocus, which is done once for the scan.
@@ -116,6 +120,7 @@ func (s *Scan) describe(version string) error {
 		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Places: s.input.places(), Names: s.input.names(), Shared: s.stamps.shared,
 	}
+	s.manifest.Shifts = s.sumMoves()
 	return s.estimateMemory()
 }
 

@@ -45,6 +45,7 @@ type settlement struct {
 	Calibrations []detector.Summary `json:"calibrations"`
 	Samples      []sample           `json:"samples"`
 	Warnings     []string           `json:"warnings,omitempty"`
+	consensus
 
 	// beams is the wave of the first sample that voted for it, until it is saved.
 	beams []holo.Wave
@@ -60,7 +61,9 @@ type sample struct {
 	Converged bool           `json:"converged"`
 	Input     fingerprint    `json:"input"`
 
-	beams []holo.Wave
+	beams  []holo.Wave
+	edges  holo.Edges
+	masses rowMasses
 }
 
 // loadSettlement adopts the folder's settlement, if it has one.
@@ -71,7 +74,10 @@ func (s *Scan) loadSettlement(ctx context.Context) (found bool, err error) {
 	} else if err != nil {
 		return false, err
 	}
-	s.settled = &settled
+	if settled.Course != nil && len(settled.Course) != len(s.input.sequences) {
+		return false, fmt.Errorf("%s: is damaged", s.folder.state(settledDir, settledName))
+	}
+	s.settled, s.course = &settled, settled.Course
 	// A gain that was pinned for white noise is far too small for blurred noise.
 	if detector.BlursNoise(s.run.Summaries()) && !detector.BlursNoise(settled.Calibrations) {
 		s.keepsWhiteNoise, s.focus = true, nil
@@ -168,8 +174,13 @@ func (s *Scan) measure(ctx context.Context) (settlement, error) {
 		settled.Fresnel = append(settled.Fresnel, number.X)
 	}
 	var err error
+	if s.course, err = s.measureCourse(ctx); err != nil {
+		return settled, err
+	}
+	settled.Course = s.course
 	if settled.Samples, err = s.solveSamples(ctx); err == nil {
 		settled.pin()
+		s.agree(&settled.consensus, settled.Samples)
 	}
 	return settled, err
 }
@@ -206,6 +217,7 @@ func (s *Scan) sampleFirst(ctx context.Context, views []int, threads int) (_ sam
 			r := solved.result
 			return sample{
 				View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Flat: r.Flat, Converged: r.Converged, Input: solved.input, beams: r.Beams,
+				edges: r.EmptyBeam, masses: rowMassesOf(result.Image(r, s.Options.Material)),
 			}, nil
 		}
 		if ctx.Err() != nil {

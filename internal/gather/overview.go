@@ -35,7 +35,11 @@ func writeOverview(ctx context.Context, s *snapshot, path string) error {
 
 func (s *snapshot) overview(ctx context.Context) (scan plate.Scan, err error) {
 	scan = plate.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance), OnlyAbsorbs: s.Options.OnlyAbsorbs()}
+	scan.Mass = s.masses()
 	for i, v := range s.views {
+		if v.oddMass {
+			scan.OddMass = append(scan.OddMass, i)
+		}
 		scan.Positions = append(scan.Positions, float64(v.View))
 		if v.State == batch.Failed {
 			scan.Failed = append(scan.Failed, i)

@@ -25,7 +25,7 @@ type snapshot struct {
 
 type view struct {
 	batch.Record
-	oddFit, oddPhotons bool
+	oddFit, oddPhotons, oddMass bool
 }
 
 // outlier names what stands out in the view, if anything does.
@@ -36,6 +36,9 @@ func (v view) outlier() string {
 	}
 	if v.oddPhotons {
 		reasons = append(reasons, "photons")
+	}
+	if v.oddMass {
+		reasons = append(reasons, "mass")
 	}
 	return strings.Join(reasons, " ")
 }
@@ -76,6 +79,7 @@ func load(ctx context.Context, dir string, given *AngleRange) (*snapshot, error)
 	for _, i := range outliers(s.series(photons)) {
 		s.views[i].oddPhotons = true
 	}
+	s.flagMasses()
 	return s, nil
 }
 

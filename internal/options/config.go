@@ -131,6 +131,7 @@ func (o *Options) keys() *pflag.FlagSet {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.Var(paths(&o.Holograms), hologramsKey, "")
 	o.AddFlags(flags)
+	o.AddShiftsFlag(flags)
 	return flags
 }
 

@@ -33,6 +33,8 @@ type Options struct {
 type Refinement struct {
 	Autofocus bool `toml:"autofocus,omitempty"`
 	NoAlign   bool `toml:"no_align,omitempty"`
+	// Shifts is the file of the sample's displacements, which only batch reads.
+	Shifts string `toml:"shifts,omitempty"`
 }
 
 // Solver chooses the method and overrides what it would take from the data.

@@ -13,7 +13,7 @@ import (
 )
 
 // pathKeys are the keys of a settings file whose values are paths.
-var pathKeys = []string{hologramsKey, "flat", "flat_after", "dark", "mask", "support", "output"}
+var pathKeys = []string{hologramsKey, "flat", "flat_after", "dark", "mask", "support", "shifts", "output"}
 
 // paths points at every path that is set.
 func (o *Options) paths() []*string {
@@ -23,7 +23,7 @@ func (o *Options) paths() []*string {
 			all = append(all, &list[i])
 		}
 	}
-	for _, path := range []*string{&o.Mask, &o.Support} {
+	for _, path := range []*string{&o.Mask, &o.Support, &o.Shifts} {
 		if *path != "" {
 			all = append(all, path)
 		}

@@ -37,6 +37,11 @@ type View struct {
 // View reads and calibrates the shots, refines their focus if the options ask
 // for it, and brings them onto the grid of the first.
 func (r *Run) View(ctx context.Context, shots Shots) (*View, error) {
+	return r.GuidedView(ctx, shots, align.Guide{})
+}
+
+// GuidedView is View with what a scan knows of the shifts.
+func (r *Run) GuidedView(ctx context.Context, shots Shots, guide align.Guide) (*View, error) {
 	v, err := r.Calibrated(ctx, shots)
 	if err != nil {
 		return nil, err
@@ -46,7 +51,7 @@ func (r *Run) View(ctx context.Context, shots Shots) (*View, error) {
 			return nil, v.Explain(err)
 		}
 	}
-	aligned, err := align.Align(ctx, v.Problem, r.alignment())
+	aligned, err := align.Align(ctx, v.Problem, r.alignment(guide))
 	if err != nil {
 		return nil, v.Explain(err)
 	}
@@ -132,8 +137,8 @@ func (r *Run) focus(ctx context.Context, v *View) error {
 	return nil
 }
 
-func (r *Run) alignment() align.Options {
-	o := align.Options{Register: !r.options.NoAlign, Sign: r.plan.Settings.Sign, Threads: r.options.Threads}
+func (r *Run) alignment(guide align.Guide) align.Options {
+	o := align.Options{Guide: guide, Register: !r.options.NoAlign, Sign: r.plan.Settings.Sign, Threads: r.options.Threads}
 	if !r.plan.Beam.OneScale() {
 		o.PixelSizes = r.plan.Beam.PixelSizes
 	}

@@ -27,6 +27,9 @@ type Scan struct {
 	Fit []float64
 	// Outliers and Failed are indices into Positions.
 	Outliers, Failed []int
+	// Mass is each view's sum, or NaN. It may be nil. OddMass are indices into it.
+	Mass    []float64
+	OddMass []int
 }
 
 // Sample is one view of a scan.
@@ -76,7 +79,7 @@ func (s overview) rows(limits figure.Limits) [][]figure.Panel {
 	if len(s.Positions) > 1 && len(s.Sinogram.Pix) > 0 {
 		rows = append(rows, []figure.Panel{s.sinogram(limits)})
 	}
-	return append(rows, []figure.Panel{s.fitPlot()})
+	return append(append(rows, []figure.Panel{s.fitPlot()}), s.massRows()...)
 }
 
 // wide reports whether the samples would be mere lines if they stood side by side.
@@ -128,8 +131,10 @@ func (s overview) sinogram(limits figure.Limits) figure.Map {
 	}
 }
 
+// mostDots can be told apart along a plot.
+const mostDots = 150
+
 func (s overview) fitPlot() figure.Plot {
-	const mostDots = 150
 	fit := figure.Curve{X: s.Positions, Y: s.Fit}
 	if len(s.Positions) <= mostDots {
 		fit.Style = figure.LineAndDots

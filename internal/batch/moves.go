@@ -1,0 +1,71 @@
+package batch
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"math"
+
+	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/pipeline"
+)
+
+// readMoves reads the table of --shifts, if there is one, into pixels of the phase.
+func (s *Scan) readMoves() error {
+	if s.Options.Shifts == "" {
+		return nil
+	}
+	distances, raw := len(s.input.sequences), s.input.sequences[0]
+	table, err := options.ReadShifts(s.Options.Shifts, s.Len(), distances)
+	if err != nil {
+		return err
+	}
+	s.moves = make([][]align.Shift, len(table))
+	for view, row := range table {
+		for k, d := range row {
+			if math.Abs(d.Down) >= float64(raw.Rows()) || math.Abs(d.Across) >= float64(raw.Cols()) {
+				return fmt.Errorf("--shifts %s: view %d moves by x = %g and y = %g, out of the frame: give detector pixels from the sample's usual place",
+					s.Options.Shifts, view, d.Across, d.Down)
+			}
+			scale := 1 / float64(s.Options.Binning())
+			if beam := s.plan.Beam; !beam.OneScale() {
+				scale *= beam.PixelSizes[k] / beam.PixelSizes[0]
+			}
+			s.moves[view] = append(s.moves[view], align.Shift{Down: scale * d.Down, Across: scale * d.Across})
+		}
+	}
+	return nil
+}
+
+// sumMoves covers the numbers only, so the table may be saved again in another form.
+func (s *Scan) sumMoves() string {
+	if s.moves == nil {
+		return ""
+	}
+	sum := sha256.Sum256(fmt.Append(nil, s.moves))
+	return fmt.Sprintf("%x", sum[:8])
+}
+
+// guide gives the shifts of a view's distances against its first.
+func (s *Scan) guide(view int) align.Guide {
+	guide := align.Guide{Course: s.course.at(view)}
+	if s.moves != nil && len(s.moves[view]) > 1 {
+		first := s.moves[view][0]
+		for _, move := range s.moves[view] {
+			guide.Known = append(guide.Known, align.Shift{Down: move.Down - first.Down, Across: move.Across - first.Across})
+		}
+	}
+	return guide
+}
+
+func (s *Scan) view(ctx context.Context, view int) (*pipeline.View, error) {
+	return s.run.GuidedView(ctx, s.input.shots(view), s.guide(view))
+}
+
+// undoMove acts on the result, so that counts and flats stay with the detector.
+func (s *Scan) undoMove(view int, solved solution) {
+	if r := solved.result; s.moves != nil {
+		r.Phase, r.Absorption = align.Undo(r.Phase, s.moves[view][0]), align.Undo(r.Absorption, s.moves[view][0])
+	}
+}
