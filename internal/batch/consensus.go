@@ -47,17 +47,28 @@ func (s *Scan) agree(c *consensus, samples []sample) {
 
 // lendEmptyBeam solves a view that found no empty beam again, with the scan's.
 // A specimen that has swung into those edges fits worse so, and keeps its first fit.
-func (s *Scan) lendEmptyBeam(ctx context.Context, solved *solution, settings holo.Settings) error {
+func (s *Scan) lendEmptyBeam(ctx context.Context, view int, solved *solution, settings holo.Settings) error {
 	own, problem := solved.result, solved.view.Problem
 	if s.settled == nil || s.settled.EmptyBeam == holo.AutoEdges || settings.EmptyBeam != holo.AutoEdges || own.EmptyShare > 0 || problem.Support.Pix != nil {
 		return nil
 	}
 	settings.EmptyBeam = s.settled.EmptyBeam
-	if lent, err := holo.Reconstruct(ctx, problem, settings); err == nil && lent.Converged && lent.Deviance <= mostExtraDeviance*own.Deviance {
+	lent, err := holo.Reconstruct(ctx, problem, settings)
+	if err != nil || !lent.Converged {
+		return ctx.Err()
+	}
+	s.undoMove(view, lent)
+	fits := lent.Deviance <= mostExtraDeviance*own.Deviance
+	// A fit with no empty beam follows the noise, so its deviance is too strict a
+	// measure. Where the mass can vouch for the edges, that of the noise will do.
+	if common := s.settled.RowMasses; common != nil {
+		fits = lent.Deviance <= mostExtraDeviance*max(own.Deviance, 1) && common.admits(rowMassesOf(result.Image(lent, s.Options.Material)))
+	}
+	if fits {
 		lent.Warnings = append(lent.Warnings, "It shows no empty beam of its own, and took that of the scan: "+settings.EmptyBeam.String()+".")
 		solved.result = lent
 	}
-	return ctx.Err()
+	return nil
 }
 
 // balance corrects a view towards the scan's masses, and returns what it had.

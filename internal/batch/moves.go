@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/align"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
@@ -64,8 +65,8 @@ func (s *Scan) view(ctx context.Context, view int) (*pipeline.View, error) {
 }
 
 // undoMove acts on the result, so that counts and flats stay with the detector.
-func (s *Scan) undoMove(view int, solved solution) {
-	if r := solved.result; s.moves != nil {
+func (s *Scan) undoMove(view int, r *holo.Result) {
+	if s.moves != nil {
 		r.Phase, r.Absorption = align.Undo(r.Phase, s.moves[view][0]), align.Undo(r.Absorption, s.moves[view][0])
 	}
 }

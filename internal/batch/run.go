@@ -139,10 +139,10 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	if solved.result, err = holo.Reconstruct(ctx, v.Problem, settings); err != nil {
 		return solved, v.Explain(err)
 	}
-	if err := s.lendEmptyBeam(ctx, &solved, settings); err != nil {
+	s.undoMove(view, solved.result)
+	if err := s.lendEmptyBeam(ctx, view, &solved, settings); err != nil {
 		return solved, err
 	}
-	s.undoMove(view, solved)
 	if r := solved.result; !isFinite(r.Deviance + r.Photons + r.Gain + r.Weight + r.EmptyShare + mean(result.Image(r, s.Options.Material))) {
 		return solved, errors.New(s.manifest.Names[view] + ": the fit is not finite")
 	}
