@@ -73,6 +73,8 @@ type Manifest struct {
 	Shared []FileStamp `json:"shared_files"`
 	// Stage refers to the views and the pixels of a phase image.
 	Stage scan.Stage `json:"stage,omitzero"`
+	// Shifts sums the numbers in the table of --shifts, if any.
+	Shifts string `json:"shifts,omitempty"`
 }
 
 // A FileStamp is what shows, without reading a file, that it has not changed.
