@@ -18,6 +18,7 @@ import (
 	"github.com/phaseret/phaseret/internal/gather"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/slurm"
 )
 
 type batchJob struct {
@@ -97,6 +98,12 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	}
 	if err := cmp.Or(job.output.validate(), job.validate(), job.slurm.validate(command.Flags(), job)); err != nil {
 		return err
+	}
+	// A folder that was copied to a machine without Slurm has no jobs to wait for.
+	if job.output.force && !job.slurm.enabled && slurm.Available() == nil {
+		if err := checkEarlierJobs(command, job.output); err != nil {
+			return err
+		}
 	}
 	defer limitRuntime(job.options.Threads)()
 	scan, err := batch.Prepare(ctx, job.options, job.views, version())

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -114,11 +117,30 @@ func (s *submission) run(command *cobra.Command, job *batchJob, scan *batch.Scan
 // checkEarlierJobs looks for jobs of this folder that are still queued. They do
 // no harm to the same scan, but would work on the old one after --force.
 func checkEarlierJobs(command *cobra.Command, o output) error {
-	jobs := readJobs(command, o.dir)
-	if jobs == nil || jobs.Queue == nil || *jobs.Queue == (slurm.Queue{}) {
+	logDir := filepath.Join(o.dir, slurmDir)
+	jobs, err := slurm.Latest(logDir)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return nil
 	}
-	queued := fmt.Sprintf("jobs for %s are still in the queue; scancel %s %s ends them", o.dir, jobs.Final, jobs.Array)
+	var queue slurm.Queue
+	if err == nil {
+		queue, err = jobs.Queue(command.Context())
+	}
+	switch {
+	case err != nil && o.force:
+		return fmt.Errorf("--force deleted nothing, since jobs for %s may still be in the queue: %w\nTry again, or delete %s if you know that they have ended",
+			o.dir, err, slurm.RecordPath(logDir))
+	case err != nil:
+		warn(command, []string{"Earlier jobs may still be in the queue: " + err.Error()})
+		return nil
+	case queue == slurm.Queue{}:
+		return nil
+	}
+	scancel := "scancel"
+	if jobs.Cluster != "" {
+		scancel += " --clusters=" + jobs.Cluster
+	}
+	queued := fmt.Sprintf("jobs for %s are still in the queue; %s %s %s ends them", o.dir, scancel, jobs.Final, jobs.Array)
 	if o.force {
 		return fmt.Errorf("--force must wait: %s", queued)
 	}

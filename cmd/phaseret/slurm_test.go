@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -148,5 +149,43 @@ func TestSlurmWithoutSbatch(t *testing.T) {
 	code := execute(t.Context(), []string{"batch", "views", "--slurm", "-o", t.TempDir()}, &messages, &messages)
 	if code != exitFailed || !strings.Contains(messages.String(), "sbatch is not on the PATH") {
 		t.Errorf("exit code %d, said %q", code, &messages)
+	}
+}
+
+func TestForceNeedsAnEmptyQueue(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs a POSIX shell")
+	}
+	s, programs := newTinyScan(t, 1), t.TempDir()
+	t.Chdir(s.dir)
+	t.Setenv("PATH", programs)
+	t.Setenv("SQUEUE_PARTITION", "other")
+	fake := func(name, body string) {
+		s.must(os.WriteFile(filepath.Join(programs, name), []byte("#!/bin/sh\n"+body+"\n"), 0o700))
+	}
+	run := func(flags string) (int, string) {
+		var said strings.Builder
+		return execute(t.Context(), strings.Fields("batch views --fresnel-number 0.1 --method ctf --no-figure -o out "+flags), &said, &said), said.String()
+	}
+	fake("sbatch", "echo 7")
+	for _, flags := range []string{"", "--slurm"} {
+		if code, said := run(flags); code != 0 {
+			t.Fatal(said)
+		}
+	}
+	for body, want := range map[string]string{
+		"echo Unable to contact >&2; exit 1": "Unable to contact", `[ "$SQUEUE_PARTITION" ] || echo 7 PENDING`: "must wait",
+	} {
+		fake("squeue", body)
+		for _, flags := range []string{"--force", "--force --slurm"} {
+			code, said := run(flags)
+			if _, err := os.Stat("out/phase/000000.npy"); code != exitFailed || !strings.Contains(said, want) || err != nil {
+				t.Errorf("%s: exit code %d, said %q (%v)", flags, code, said, err)
+			}
+		}
+	}
+	fake("squeue", "echo slurm_load_jobs error: Invalid job id specified >&2; exit 1")
+	if code, said := run("--force --slurm"); code != 0 {
+		t.Errorf("after the jobs were forgotten: %s", said)
 	}
 }

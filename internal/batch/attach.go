@@ -24,7 +24,7 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 		return nil, err
 	}
 	if force || isBarren(dir) {
-		if err := wipe(dir); err != nil {
+		if err := wipe(ctx, dir); err != nil {
 			return nil, err
 		}
 	}
@@ -166,12 +166,15 @@ func isBarren(dir string) bool {
 
 // wipe deletes a scan. Its state goes first and in one step, which also stops
 // any run that was overlooked from publishing: see lease.
-func wipe(dir string) error {
+func wipe(ctx context.Context, dir string) error {
 	if f, err := Open(dir); err == nil {
-		if running := f.Running(); running > 0 {
+		if running := f.countRunning(func() { listen(ctx) }); running > 0 {
 			return fmt.Errorf("%s is in use by %s: stop that first. A run that was killed on another host counts for %v more at most",
 				dir, pipeline.Plural(running, "other run"), staleAfter)
 		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	state := filepath.Join(dir, stateDir)
 	if exists(filepath.Join(state, manifestName)) {

@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 )
@@ -37,7 +36,8 @@ type lease struct {
 
 	mu sync.Mutex
 	// held is locked while the process lives.
-	held *os.File
+	held  *os.File
+	heard map[string]hearing
 }
 
 func hostPrefix() string {
@@ -46,7 +46,7 @@ func hostPrefix() string {
 }
 
 func newLease(f *Folder) (*lease, error) {
-	l := &lease{folder: f, dir: f.state(runsDir(f.ID), hostPrefix()+rand.Text()), stop: make(chan struct{})}
+	l := &lease{folder: f, dir: f.state(runsDir(f.ID), hostPrefix()+rand.Text()), stop: make(chan struct{}), heard: map[string]hearing{}}
 	// Copying a folder may drop the empty ones in it.
 	for _, name := range []string{runsDir(f.ID), recordsDir} {
 		_ = os.Mkdir(f.state(name), 0o777)
@@ -135,7 +135,8 @@ func (l *lease) others() (alive, dead []string) {
 	if info, err := os.Stat(filepath.Join(l.dir, beatName)); err == nil {
 		now = info.ModTime()
 	}
-	return l.folder.runs(now, l.dir)
+	alive, dead = l.folder.runs(now, l.dir)
+	return l.byEar(alive, dead, time.Now())
 }
 
 // sweep deletes what killed runs have left.
@@ -164,7 +165,7 @@ func temporariesIn(dir string) (paths []string) {
 // Running counts the runs at work in the folder. One that was killed on another
 // host counts for two minutes more.
 func (f *Folder) Running() int {
-	alive, _ := f.runs(time.Now(), "")
+	alive, _ := f.runs(f.clock(), "")
 	return len(alive)
 }
 
@@ -190,7 +191,7 @@ func isAlive(dir string, now time.Time) bool {
 	if err != nil || info.Size() == 0 {
 		return false
 	}
-	if strings.HasPrefix(filepath.Base(dir), hostPrefix()) {
+	if !isForeign(dir) {
 		if held, known := isHeld(path); known {
 			return held
 		}

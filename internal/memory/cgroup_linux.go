@@ -10,13 +10,14 @@ import (
 // cgroupVersion holds the names that differ between cgroup v1 and v2.
 type cgroupVersion struct {
 	fileSystem, controller string
-	limitFile, usageFile   string
-	statPrefix             string
+	limitFiles             []string
+	usageFile, statPrefix  string
 }
 
 var cgroupVersions = []cgroupVersion{
-	{"cgroup", "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"},
-	{"cgroup2", "", "memory.max", "memory.current", ""},
+	{"cgroup", "memory", []string{"memory.limit_in_bytes"}, "memory.usage_in_bytes", "total_"},
+	// Above memory.high a process is not killed, but slowed to a crawl.
+	{"cgroup2", "", []string{"memory.max", "memory.high"}, "memory.current", ""},
 }
 
 // noLimit is below the huge number by which cgroup v1 says "unlimited".
@@ -39,8 +40,13 @@ func cgroupRooms(root fs.FS) []uint64 {
 }
 
 func (v cgroupVersion) room(root fs.FS, dir string) (bytes uint64, limited bool) {
-	limit, ok := number(read(root, path.Join(dir, v.limitFile)), "")
-	if !ok || limit >= noLimit {
+	limit := uint64(noLimit)
+	for _, name := range v.limitFiles {
+		if value, ok := number(read(root, path.Join(dir, name)), ""); ok {
+			limit = min(limit, value)
+		}
+	}
+	if limit == noLimit {
 		return 0, false
 	}
 	used, _ := number(read(root, path.Join(dir, v.usageFile)), "")

@@ -29,6 +29,10 @@ func TestTightestLimitWins(t *testing.T) {
 			"sys/fs/cgroup/job/memory.current":       "600\n",
 			"sys/fs/cgroup/job/memory.stat":          "anon 350\ninactive_file 200\nactive_file 50\n",
 		}},
+		"v2, memory.high": {300, map[string]string{
+			"proc/self/cgroup": "0::/\n", "proc/self/mountinfo": mountV2,
+			"sys/fs/cgroup/memory.max": "max\n", "sys/fs/cgroup/memory.high": "400\n", "sys/fs/cgroup/memory.current": "100\n",
+		}},
 		"v2, over the limit": {0, map[string]string{
 			"proc/self/cgroup": "0::/\n", "proc/self/mountinfo": mountV2,
 			"sys/fs/cgroup/memory.max": "1000\n", "sys/fs/cgroup/memory.current": "1001\n",
@@ -58,6 +62,8 @@ func TestTightestLimitWins(t *testing.T) {
 }
 
 func TestUnknownWithoutProc(t *testing.T) {
+	t.Setenv("SLURM_MEM_PER_NODE", "")
+	t.Setenv("SLURM_MEM_PER_CPU", "")
 	if got, known := availableIn(fstest.MapFS{}, 0); known {
 		t.Errorf("got %d", got)
 	}
@@ -80,5 +86,20 @@ func TestIdleHeapIsRoomUnderAResourceLimit(t *testing.T) {
 	}
 	if got, _ := availableIn(root, 5*kibibyte); got != 7*kibibyte {
 		t.Errorf("got %d bytes, want 7 KiB", got)
+	}
+}
+
+func TestSlurmAllocation(t *testing.T) {
+	root := fstest.MapFS{"proc/meminfo": {Data: []byte("MemAvailable: 102400 kB\n")}, "proc/self/status": {Data: []byte("VmRSS: 1024 kB\n")}}
+	for _, c := range []struct {
+		node, cpu, cpus string
+		mebibytes       uint64
+	}{{"10", "", "4", 9}, {"", "10", "4", 39}, {"0", "", "4", 100}, {"", "10", "", 100}, {"lots", "", "", 100}, {"500", "", "", 100}} {
+		t.Setenv("SLURM_MEM_PER_NODE", c.node)
+		t.Setenv("SLURM_MEM_PER_CPU", c.cpu)
+		t.Setenv("SLURM_CPUS_ON_NODE", c.cpus)
+		if got, _ := availableIn(root, 0); got != c.mebibytes<<20 {
+			t.Errorf("%+v: got %d bytes", c, got)
+		}
 	}
 }

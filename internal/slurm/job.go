@@ -89,7 +89,7 @@ func (j Job) logPattern(name, symbols string) string {
 
 // script runs the command with further flags, which the shell expands.
 func (j Job) script(c Command, flags ...string) string {
-	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s\n", quote(j.WorkDir), c.line(flags...))
+	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\n%sexec %s\n", quote(j.WorkDir), j.exports(), c.line(flags...))
 }
 
 // Script returns a shell script that does what Submit does.
@@ -106,12 +106,13 @@ sbatch %s <<'END'
 }
 
 submit_final() {
-sbatch %s "%s$1" <<'END'
+sbatch %s ${2:+"--clusters=$2"} "%s$1" <<'END'
 %sEND
 }
 
 array=$(submit_array)
-final=$(submit_final "${array%%%%;*}")
+case $array in *';'*) cluster=${array##*;} ;; *) cluster= ;; esac
+final=$(submit_final "${array%%%%;*}" "$cluster")
 echo "Submitted job array $array and final job $final"
 `, quote(j.LogDir), strings.Join(quoteAll(array.args), " "), array.script,
 		strings.Join(quoteAll(final.args), " "), dependencyPrefix, final.script)

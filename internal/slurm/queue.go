@@ -3,6 +3,7 @@ package slurm
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -13,10 +14,13 @@ import (
 // squeue otherwise retries for long when the controller is down.
 const queueTimeout = 5 * time.Second
 
+// RecordPath names the file that Latest reads.
+func RecordPath(logDir string) string { return filepath.Join(logDir, submissionName) }
+
 // Latest returns the last submission recorded in logDir. If there is none, the
 // error wraps fs.ErrNotExist.
 func Latest(logDir string) (Submission, error) {
-	path := filepath.Join(logDir, submissionName)
+	path := RecordPath(logDir)
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return Submission{}, err
@@ -42,8 +46,15 @@ type Queue struct {
 func (s Submission) Queue(ctx context.Context) (Queue, error) {
 	ctx, cancel := context.WithTimeout(ctx, queueTimeout)
 	defer cancel()
-	listing, _, err := call(ctx, "", "squeue", s.onCluster("--noheader", "--array", "--format=%F %T", "--jobs="+s.Array+","+s.Final))
-	if err != nil {
+	listing, _, err := call(ctx, "", "squeue", s.onCluster("--noheader", "--all", "--array", "--format=%F %T", "--jobs="+s.Array+","+s.Final))
+	switch {
+	case err == nil:
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return Queue{}, fmt.Errorf("squeue gave no answer in %v", queueTimeout)
+	case strings.Contains(err.Error(), "Invalid job id specified"):
+		// So squeue may speak of jobs that ended long ago.
+		return Queue{}, nil
+	default:
 		return Queue{}, err
 	}
 	var q Queue

@@ -79,7 +79,7 @@ func TestPrintedScriptDoesWhatSubmitDoes(t *testing.T) {
 			t.Errorf("%s: the script gave %q, and Submit %q", name, got, want)
 		}
 	}
-	for name, last := range map[string]string{"args1": "--array=0-2", "args2": "--dependency=afterany:1"} {
+	for name, last := range map[string]string{"args1": "--array=0-2", "args2": "--clusters=far\x00--dependency=afterany:1"} {
 		if args := read(t, direct, name); !strings.HasSuffix(args, job.Options[0]+"\x00"+last+"\x00") {
 			t.Errorf("%s is %q", name, args)
 		}
@@ -121,5 +121,18 @@ func TestOptions(t *testing.T) {
 	}
 	if want := (Options{"-p", "gpu", "--time=1:00", "--comment=a $b", "--account", "beam", "--wait-all-nodes=1"}); !slices.Equal(o, want) {
 		t.Errorf("got %q, want %q", o, want)
+	}
+}
+
+func TestJobKeepsTheHDF5Variables(t *testing.T) {
+	mockSlurm(t, "")
+	t.Setenv("HDF5_PLUGIN_PATH", awkward)
+	t.Setenv("HDF5_USE_FILE_LOCKING", "TRUE")
+	show := Command{Words: []string{"/bin/sh", "-c", `printf %s "$HDF5_PLUGIN_PATH|$HDF5_USE_FILE_LOCKING"`}}
+	job := Job{Final: show, WorkDir: t.TempDir(), Options: Options{"--export=HDF5_USE_FILE_LOCKING=FALSE"}}
+	bare := exec.Command("sh", "-c", job.final().script)
+	bare.Env = []string{"HDF5_USE_FILE_LOCKING=FALSE"}
+	if got, err := bare.Output(); err != nil || string(got) != awkward+"|FALSE" {
+		t.Errorf("the job saw %q (%v)", got, err)
 	}
 }

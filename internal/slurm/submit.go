@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/phaseret/phaseret/internal/atomicfile"
 )
@@ -51,7 +52,8 @@ func (j Job) Submit(ctx context.Context, notices io.Writer) (Submission, error) 
 		return Submission{}, fmt.Errorf("the job array was not submitted: %w", err)
 	}
 	final := j.final()
-	final.args = append(final.args, dependencyPrefix+s.Array)
+	// Given several clusters, sbatch would choose anew, and the ID means nothing on another.
+	final.args = append(final.args, s.onCluster(dependencyPrefix+s.Array)...)
 	if s.Final, _, err = final.submit(ctx, notices); err != nil {
 		return Submission{}, s.withdraw(ctx, fmt.Errorf("the final job was not submitted: %w", err))
 	}
@@ -79,7 +81,7 @@ func (s Submission) onCluster(args ...string) []string {
 }
 
 // A site's wrapper of sbatch may print other lines too.
-var jobLine = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:;(\S+))?\s*$`)
+var jobLine = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?\s*$`)
 
 func (r request) submit(ctx context.Context, notices io.Writer) (id, cluster string, err error) {
 	stdout, stderr, err := call(ctx, r.script, "sbatch", r.args)
@@ -99,6 +101,11 @@ func call(ctx context.Context, stdin, program string, args []string) (stdout, st
 	var out, messages strings.Builder
 	command := exec.CommandContext(ctx, program, args...)
 	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(stdin), &out, &messages
+	command.Env = environmentOf(program)
+	if ctx.Done() != nil {
+		// The child of a site's wrapper would keep the pipes open past the deadline.
+		command.WaitDelay = time.Second
+	}
 	if err := command.Run(); err != nil {
 		return "", "", errors.New(strings.TrimSpace(fmt.Sprintf("%s: %v\n%s", program, err, &messages)))
 	}
