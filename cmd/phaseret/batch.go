@@ -30,6 +30,7 @@ type batchJob struct {
 	noFigure   bool
 	gather     gather.Options
 	slurm      submission
+	follow     following
 }
 
 // failedViewsError ends a batch that did all else.
@@ -83,6 +84,7 @@ The exit code is 3 if some views failed.`,
 	flags.BoolVar(&job.gather.Stack, "stack", false, "also write all views as one NPY array, "+batch.StackName)
 	flags.BoolVar(&job.gather.NXtomo, "nxtomo", false, "also write all views as one NXtomo file, "+batch.NXtomoName)
 	flags.Var(anglesValue{&job.gather.Angles}, "angles", "rotation angles `FIRST:LAST` of the scan's first and last view, in degrees (default: from the input)")
+	job.follow.addFlags(flags)
 	job.slurm.addFlags(flags)
 	return command
 }
@@ -96,7 +98,7 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	if err := job.options.ApplyConfig(command.Flags()); err != nil {
 		return usageError{err}
 	}
-	if err := cmp.Or(job.output.validate(), job.validate(), job.slurm.validate(command.Flags(), job)); err != nil {
+	if err := cmp.Or(job.output.validate(), job.validate(), job.follow.validate(command.Flags()), job.slurm.validate(command.Flags(), job)); err != nil {
 		return err
 	}
 	// A folder that was copied to a machine without Slurm has no jobs to wait for.
@@ -106,6 +108,9 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 		}
 	}
 	defer limitRuntime(job.options.Threads)()
+	if job.follow.enabled {
+		return job.runFollowing(command, start)
+	}
 	scan, err := batch.Prepare(ctx, job.options, job.views, version())
 	if err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 
@@ -32,8 +33,13 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 	if err != nil {
 		return nil, err
 	}
+	recorded := f.Manifest
+	f.Manifest = recorded.grownTo(s.manifest)
 	if found := changes(f.Manifest, s.manifest); len(found) > 0 {
 		return nil, f.refuse(found...)
+	}
+	if err := s.joinFollowed(ctx, f); err != nil {
+		return nil, err
 	}
 	if s.lease, err = newLease(f); err != nil {
 		return nil, err
@@ -42,8 +48,13 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 	s.lease.sweep()
 	if found, err := s.loadSettlement(ctx); err != nil {
 		return nil, err
-	} else if found {
+	} else if found && s.covered == 0 {
 		if err := s.checkInputs(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if !reflect.DeepEqual(recorded, f.Manifest) {
+		if err := s.lease.writeJSON(f.state(manifestName), f.Manifest); err != nil {
 			return nil, err
 		}
 	}

@@ -44,7 +44,7 @@ const (
 	recordsDir   = "views"
 )
 
-// A Manifest describes a scan. It is written once.
+// A Manifest describes a scan. It is written once, unless the scan is Followed.
 type Manifest struct {
 	FormatVersion int    `json:"format_version"`
 	Version       string `json:"phaseret_version"`
@@ -54,6 +54,8 @@ type Manifest struct {
 	ID string `json:"id"`
 	// Views counts the whole scan, whichever range was chosen.
 	Views int `json:"views"`
+	// Followed says that the scan was begun while it was written, so views may be added.
+	Followed bool `json:"followed,omitempty"`
 	// Rows and Cols are those of a phase image.
 	Rows int `json:"rows"`
 	Cols int `json:"columns"`

@@ -30,7 +30,8 @@ type input struct {
 }
 
 // openInput reads headers only. Also on an error, the caller closes the result.
-func openInput(o options.Options) (in input, err error) {
+// While a scan is growing, its distances may differ in length.
+func openInput(o options.Options, growing bool) (in input, err error) {
 	distances, err := countDistances(o)
 	if err != nil {
 		return in, err
@@ -55,11 +56,10 @@ func openInput(o options.Options) (in input, err error) {
 			return in, err
 		}
 		in.sequences = append(in.sequences, sequence)
-		if first := in.sequences[0]; sequence.Len() != first.Len() && o.Frame == nil {
-			return in, fmt.Errorf("%s has %s, but %s has %d: every distance needs a frame of each view",
-				o.Holograms[i], pipeline.Plural(sequence.Len(), "frame"), o.Holograms[0], first.Len())
+		if err := in.checkEven(o.Holograms); err != nil && o.Frame == nil && !growing {
+			return in, err
 		}
-		if !slices.Equal(sequence.Places(), in.sequences[0].Places()) && o.Frame == nil {
+		if n := in.views(); !slices.Equal(placesOf(sequence, n), placesOf(in.sequences[0], n)) && o.Frame == nil {
 			return in, fmt.Errorf("%s and %s lack different files, so their frames would be paired wrongly: restore those, or remove the same views from both",
 				o.Holograms[0], o.Holograms[i])
 		}
@@ -146,7 +146,11 @@ func (in input) views() int {
 	if in.picked != nil {
 		return len(in.picked)
 	}
-	return in.sequences[0].Len()
+	views := in.sequences[0].Len()
+	for _, sequence := range in.sequences {
+		views = min(views, sequence.Len())
+	}
+	return views
 }
 
 func (in input) index(view int) int {
@@ -193,7 +197,15 @@ func (in input) places() []int {
 	if in.picked != nil {
 		return nil
 	}
-	return in.sequences[0].Places()
+	return placesOf(in.sequences[0], in.views())
+}
+
+// placesOf is nil unless files are missing among the first views.
+func placesOf(sequence *source.Sequence, views int) []int {
+	if places := sequence.Places(); places != nil && places[views-1] != views-1 {
+		return places[:views]
+	}
+	return nil
 }
 
 func (in input) close() {

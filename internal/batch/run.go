@@ -38,7 +38,7 @@ type Outcome struct {
 // Run solves those views of a shard that are not done, after Attach. A bad view
 // is recorded and is no error; a failed write ends the run.
 func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome, error) {
-	views := shard.Of(s.Positions())
+	views := slices.DeleteFunc(shard.Of(s.Positions()), func(view int) bool { return view < s.covered })
 	todo := slices.DeleteFunc(slices.Clone(views), s.isDone)
 	if len(todo) == 0 {
 		return Outcome{Kept: len(views)}, nil

@@ -20,6 +20,10 @@ type Scan struct {
 	// Warnings are whole sentences on the files and the calibration.
 	Warnings []string
 
+	// following says that a Follower opened input, and has dealt with the first covered views.
+	following bool
+	covered   int
+
 	selected   Range
 	input      input
 	plan       options.Plan
@@ -43,7 +47,12 @@ type Scan struct {
 // support. It writes nothing. version is that of the program. The caller closes
 // the result.
 func Prepare(ctx context.Context, o options.Options, selected Range, version string) (*Scan, error) {
-	s := &Scan{Options: o, selected: selected}
+	return (&Scan{Options: o, selected: selected}).prepare(ctx, version)
+}
+
+var errNoInput = usagef("the input is missing: name a folder, a quoted pattern, a stack or an HDF5 scan")
+
+func (s *Scan) prepare(ctx context.Context, version string) (*Scan, error) {
 	err := s.open()
 	if err == nil {
 		err = s.calibrate(ctx, s.plan)
@@ -63,10 +72,12 @@ func Prepare(ctx context.Context, o options.Options, selected Range, version str
 
 func (s *Scan) open() (err error) {
 	if len(s.Options.Holograms) == 0 {
-		return usagef("the input is missing: name a folder, a quoted pattern, a stack or an HDF5 scan")
+		return errNoInput
 	}
-	if s.input, err = openInput(s.Options); err != nil {
-		return err
+	if !s.following {
+		if s.input, err = openInput(s.Options, false); err != nil {
+			return err
+		}
 	}
 	if len(s.Options.Distance)+len(s.Options.FresnelNumber) == 0 {
 		if err := s.input.checkOneDistance(); err != nil {
@@ -79,7 +90,7 @@ func (s *Scan) open() (err error) {
 	if s.plan, err = s.Options.Plan(); err != nil {
 		return UsageError{err}
 	}
-	if views := s.Len(); s.selected.Start >= views || s.selected.Stop > views {
+	if views := s.Len(); !s.following && (s.selected.Start >= views || s.selected.Stop > views) {
 		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, pipeline.Plural(views, "view"))
 	}
 	return nil
@@ -112,7 +123,7 @@ func (s *Scan) describe(version string) error {
 	s.Warnings = append(s.Warnings, s.run.Warnings...)
 	s.stamps = newStamps(s.input, s.run.Paths)
 	s.manifest = Manifest{
-		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, ID: rand.Text(), Settings: settings.String(),
+		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, ID: rand.Text(), Followed: s.following, Settings: settings.String(),
 		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Places: s.input.places(), Flips: raw.Flips(), Names: s.input.names(), Shared: s.stamps.shared,
 	}

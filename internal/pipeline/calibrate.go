@@ -21,6 +21,8 @@ type references struct {
 	positions  []int
 	views      int
 	saturation float64
+	// leading says that before may have grown beyond the flats in positions.
+	leading bool
 }
 
 // calibrate makes one calibration for each different set of references.
@@ -74,6 +76,7 @@ func (r *Run) referencesOf(distance int, shot Shot) references {
 	}
 	if len(refs.before) == 0 && !o.NoScanFlats {
 		refs.before, refs.positions = shot.Sequence.Recorded(scan.Flats), shot.Sequence.FlatPositions()
+		refs.leading = shot.Sequence.HasLeadingReferences()
 	}
 	if len(refs.darks) == 0 && !o.NoScanDarks {
 		refs.darks = shot.Sequence.Recorded(scan.Darks)
@@ -115,6 +118,10 @@ func (r *Run) calibrateWith(ctx context.Context, setup detector.Setup, refs refe
 // has not been read from needs no closing.
 func (r *Run) openFlats(refs references) (*source.Sequence, []int, error) {
 	before, err := r.open("--flat", scan.Flats, refs.before...)
+	if before != nil && refs.leading {
+		before.Keep(len(refs.positions))
+		r.shared[len(r.shared)-1].frames = before.Len()
+	}
 	if err != nil || len(refs.after) == 0 {
 		return before, refs.positions, err
 	}
@@ -140,7 +147,7 @@ func (r *Run) open(flag string, part scan.Part, inputs ...string) (*source.Seque
 	case err == nil:
 		sequence.Pick(r.options.Channel)
 		r.record(sequence)
-		r.shared = append(r.shared, sharedInput{part, inputs})
+		r.shared = append(r.shared, sharedInput{part: part, inputs: inputs})
 		return sequence, nil
 	case len(inputs) == 1 && strings.Contains(inputs[0], ",") && strings.Contains(err.Error(), inputs[0]+":"):
 		return nil, fmt.Errorf("%s: %w (a comma does not separate paths: repeat the flag)", flag, err)

@@ -50,6 +50,8 @@ func (s Shots) Checksum() (Checksum, error) {
 type sharedInput struct {
 	part   scan.Part
 	inputs []string
+	// frames, if not 0, counts the leading frames that are used.
+	frames int
 }
 
 // SharedChecksum reads the raw flats, darks, mask and support again.
@@ -69,6 +71,7 @@ func (s sharedInput) addTo(ctx context.Context, sum Checksum, channel data.Chann
 	}
 	defer func() { _ = sequence.Close() }()
 	sequence.Pick(channel)
+	sequence.Keep(s.frames)
 	for i := range sequence.Len() {
 		raw, err := sequence.Frame(i)
 		if err := cmp.Or(ctx.Err(), err); err != nil {

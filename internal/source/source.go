@@ -22,6 +22,9 @@ type Sequence struct {
 	warnings []string
 	open     cache
 	channel  data.Channel
+	// kept, if not 0, bounds Len.
+	kept    int
+	leading bool
 }
 
 // Open reads the headers of its inputs and joins them in the order given. An
@@ -80,6 +83,9 @@ func (v Views) join(part scan.Part, inputs []string) (*Sequence, error) {
 func (s *Sequence) Len() int {
 	if s == nil || len(s.ends) == 0 {
 		return 0
+	}
+	if s.kept > 0 {
+		return min(s.kept, s.ends[len(s.ends)-1])
 	}
 	return s.ends[len(s.ends)-1]
 }
