@@ -132,8 +132,8 @@ func checkEarlierJobs(command *cobra.Command, o output) error {
 			o.dir, err, slurm.RecordPath(logDir))
 	case err != nil:
 		warn(command, []string{"Earlier jobs may still be in the queue: " + err.Error()})
-		return nil
-	case queue == slurm.Queue{}:
+	}
+	if queue == (slurm.Queue{}) {
 		return nil
 	}
 	scancel := "scancel"
