@@ -18,6 +18,7 @@ import (
 	"github.com/phaseret/phaseret/internal/gather"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/slurm"
 )
 
 type batchJob struct {
@@ -29,6 +30,7 @@ type batchJob struct {
 	noFigure   bool
 	gather     gather.Options
 	slurm      submission
+	follow     following
 }
 
 // failedViewsError ends a batch that did all else.
@@ -83,6 +85,7 @@ The exit code is 3 if some views failed.`,
 	flags.BoolVar(&job.gather.Stack, "stack", false, "also write all views as one NPY array, "+batch.StackName)
 	flags.BoolVar(&job.gather.NXtomo, "nxtomo", false, "also write all views as one NXtomo file, "+batch.NXtomoName)
 	flags.Var(anglesValue{&job.gather.Angles}, "angles", "rotation angles `FIRST:LAST` of the scan's first and last view, in degrees (default: from the input)")
+	job.follow.addFlags(flags)
 	job.slurm.addFlags(flags)
 	return command
 }
@@ -96,10 +99,19 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	if err := job.options.ApplyConfig(command.Flags()); err != nil {
 		return usageError{err}
 	}
-	if err := cmp.Or(job.output.validate(), job.validate(), job.slurm.validate(command.Flags(), job)); err != nil {
+	if err := cmp.Or(job.output.validate(), job.validate(), job.follow.validate(command.Flags()), job.slurm.validate(command.Flags(), job)); err != nil {
 		return err
 	}
+	// A folder that was copied to a machine without Slurm has no jobs to wait for.
+	if job.output.force && !job.slurm.enabled && slurm.Available() == nil {
+		if err := checkEarlierJobs(command, job.output); err != nil {
+			return err
+		}
+	}
 	defer limitRuntime(job.options.Threads)()
+	if job.follow.enabled {
+		return job.runFollowing(command, start)
+	}
 	scan, err := batch.Prepare(ctx, job.options, job.views, version())
 	if err != nil {
 		return err

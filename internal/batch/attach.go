@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 
@@ -24,7 +25,7 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 		return nil, err
 	}
 	if force || isBarren(dir) {
-		if err := wipe(dir); err != nil {
+		if err := wipe(ctx, dir); err != nil {
 			return nil, err
 		}
 	}
@@ -32,8 +33,13 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 	if err != nil {
 		return nil, err
 	}
+	recorded := f.Manifest
+	f.Manifest = recorded.grownTo(s.manifest)
 	if found := changes(f.Manifest, s.manifest); len(found) > 0 {
 		return nil, f.refuse(found...)
+	}
+	if err := s.joinFollowed(ctx, f); err != nil {
+		return nil, err
 	}
 	if s.lease, err = newLease(f); err != nil {
 		return nil, err
@@ -42,8 +48,13 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 	s.lease.sweep()
 	if found, err := s.loadSettlement(ctx); err != nil {
 		return nil, err
-	} else if found {
+	} else if found && s.covered == 0 {
 		if err := s.checkInputs(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if !reflect.DeepEqual(recorded, f.Manifest) {
+		if err := s.lease.writeJSON(f.state(manifestName), f.Manifest); err != nil {
 			return nil, err
 		}
 	}
@@ -166,12 +177,15 @@ func isBarren(dir string) bool {
 
 // wipe deletes a scan. Its state goes first and in one step, which also stops
 // any run that was overlooked from publishing: see lease.
-func wipe(dir string) error {
+func wipe(ctx context.Context, dir string) error {
 	if f, err := Open(dir); err == nil {
-		if running := f.Running(); running > 0 {
+		if running := f.countRunning(func() { listen(ctx) }); running > 0 {
 			return fmt.Errorf("%s is in use by %s: stop that first. A run that was killed on another host counts for %v more at most",
 				dir, pipeline.Plural(running, "other run"), staleAfter)
 		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	state := filepath.Join(dir, stateDir)
 	if exists(filepath.Join(state, manifestName)) {
