@@ -98,7 +98,7 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 		return t, err
 	}
 	if t.specimen.hasAir {
-		err = j.anchor(ctx, t.fit)
+		err = j.anchor(ctx, t.fit, t.rounds())
 	}
 	if err == nil {
 		err = j.hold(ctx, t.fit, steps)
@@ -107,10 +107,23 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 	return t, err
 }
 
-// anchor does steps in which only the survey's empty beam is held at 0.
-func (j *job) anchor(ctx context.Context, f *fit) error {
-	// The padding follows the frame only slowly, so it is continued afresh after each round.
-	const rounds, steps = 3, 10
+// rounds returns how long the low frequencies need. The survey has flattened a
+// bulk that the data show only weakly, and the padding follows the frame only slowly.
+func (t track) rounds() int {
+	const weakBulk, most, leaving = 0.05, 3, 2
+	switch {
+	case t.specimen.bulk < weakBulk:
+		return most
+	case t.scene.air.LeavesFrame():
+		return leaving
+	}
+	return 1
+}
+
+// anchor does rounds of steps in which only the survey's empty beam is held at
+// 0. Between them the padding is continued afresh.
+func (j *job) anchor(ctx context.Context, f *fit, rounds int) error {
+	const steps = 10
 	f.prior.growing = false
 	for round := range rounds {
 		if round > 0 {

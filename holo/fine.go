@@ -88,7 +88,7 @@ func (j *job) stepsOn(index int, s specimen) int {
 		return lastWithoutAir
 	case !s.hasAir:
 		return withoutAir
-	case index == 0 && j.levels[0].hasWideFringes():
+	case index == j.last() && j.levels[index].hasWideFringes():
 		return lastWithFringes
 	}
 	return usual

@@ -2,7 +2,6 @@ package holo
 
 import (
 	"context"
-	"math"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/air"
@@ -21,8 +20,8 @@ type job struct {
 	camera *camera
 	// work counts the pixels that have gone through complex FFTs.
 	work int
-	// done counts Newton steps, each by the share of the detector's grid that it covers.
-	done float64
+	// done counts the pixels of the grids of all Newton steps so far.
+	done int
 }
 
 func (j *job) weight() float64 {
@@ -42,13 +41,31 @@ func (j *job) fit(v *view, operator irnm.Operator[float32], start estimate, r re
 
 // advance follows each Newton step.
 func (j *job) advance(f *fit) {
-	// A usual reconstruction is worth about twice this many steps on the detector's grid.
-	const halfway = 5
 	if j.camera != nil && f.measured.bin == 1 {
 		j.camera.complete(f.view, f.newton.Model())
 	}
-	j.done += float64(f.view.grid.Len()) / float64(j.levels[j.last()].grid().Len())
-	j.settings.Progress(1 - math.Exp2(-j.done/halfway))
+	j.done += f.view.grid.Len()
+	// Up to this share of the plan the progress is even. A fit that needs more approaches 1 ever more slowly.
+	const even = 0.8
+	fraction := float64(j.done) / float64(j.planned())
+	if fraction > even {
+		fraction = 1 - (1-even)*(1-even)/(1-2*even+fraction)
+	}
+	j.settings.Progress(fraction)
+}
+
+// planned returns what done will come to for a usual specimen.
+func (j *job) planned() int {
+	// A single fit takes about the first number of steps, and the coarsest level the second. The last stands for all else.
+	const single, coarse, overhead = 12, 60, 1
+	pixels := coarse * j.coarsest().grid().Len()
+	if j.settings.Plain || j.settings.Penalty == Sobolev {
+		return pixels + single*j.levels[0].grid().Len()
+	}
+	for index := j.last(); index <= max(0, len(j.levels)-2); index++ {
+		pixels += (overhead + j.stepsOn(index, specimen{hasAir: true})) * j.levels[index].grid().Len()
+	}
+	return pixels
 }
 
 func (j *job) run(ctx context.Context, f *fit, s irnm.Settings) error {

@@ -39,7 +39,7 @@ func Memory(rows, cols int, numbers []fresnel.Number, settings Settings) (uint64
 
 // memoryNeed bounds the peak memory of Reconstruct, in bytes.
 func memoryNeed(setup fresnel.Setup) uint64 {
-	const gridArrays, frameArrays, overhead = 23, 22, 32 << 20
+	const gridArrays, frameArrays, overhead = 27, 22, 32 << 20
 	rows, cols := setup.Grid()
 	if setup.Absorbing {
 		rows *= 2

@@ -11,9 +11,11 @@ import (
 
 // prior is the slope, the curvature and the sparsity term of each unknown
 // image, as dual blocks over a Hilbert space whose metric follows the operator.
-// Before each Newton step it adapts to the phase so far.
+// Between Newton steps it adapts to the phase so far.
 type prior struct {
 	recipe
+	// steps counts the Newton steps so far.
+	steps  int
 	view   *view
 	images []imagePrior
 	guard  *cpbs.Guard[float32]
@@ -124,13 +126,18 @@ func (p *prior) Value(x []float32) float64 {
 func (p *prior) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
 	// τ stays a tenth below its bound, and regains by relaxation what the guard took from it.
 	const tau, relaxation = 0.9, 1.3
-	if p.pins != nil {
+	// Adapting at every step gains nothing over every other.
+	adapting := p.steps%2 == 0
+	p.steps++
+	if p.pins != nil && adapting {
 		p.pin(p.images[0].of(sub.At))
 	}
 	var terms []cpbs.WatchedTerm[float32]
 	for _, image := range p.images {
 		p.giveBack(image)
-		p.adapt(image, p.images[0].of(sub.At))
+		if adapting {
+			p.adapt(image, p.images[0].of(sub.At))
+		}
 		alpha := sub.Alpha * image.weight
 		image.slope.Alpha, image.bounds.alpha = alpha*p.slope, alpha
 		terms = append(terms, partTerm{image.span, image.slope})

@@ -152,7 +152,7 @@ func (j *job) look(ctx context.Context, s shading) (scene, error) {
 
 // resurvey repeats the end of the survey on a variant of the coarsest level, under the same prior.
 func (j *job) resurvey(ctx context.Context, variant level, picture data.Frame) (*fit, error) {
-	const steps = 6
+	const steps = 4
 	v, err := variant.view()
 	if err != nil {
 		return nil, err

@@ -38,6 +38,10 @@ func difference(a, b data.Frame) data.Frame {
 // and on where the illumination is known, to see how far the low frequencies move.
 func (j *job) weigh(ctx context.Context, t track) (track, error) {
 	const steps = 10
+	if t.specimen.hasAir && t.scene.shading == nil && !t.scene.air.LeavesFrame() {
+		t.first = t.phase() // neither assumption matters
+		return t, nil
+	}
 	r, start, within := t.prior.recipe, t.on(t.view.grid, 1), t.scene.air
 	if r.continued = mayGoOn; !t.specimen.hasAir {
 		r.continued, start.x = goesOn, t.blank()
