@@ -6,7 +6,6 @@ import (
 
 	"github.com/phaseret/phaseret/internal/kernel"
 	"github.com/phaseret/phaseret/internal/parallel"
-	"github.com/phaseret/phaseret/internal/vec"
 	"github.com/phaseret/phaseret/sobolev"
 )
 
@@ -19,7 +18,6 @@ type bounds struct {
 	share, offset, z        []float32
 	sigma                   float32
 	ascend, adjoint         *parallel.Loop[[]float32]
-	ops                     *vec.Ops[float32]
 }
 
 const (
@@ -61,7 +59,7 @@ func (in interval) clamp(x []float32, threads int) {
 
 // newBounds keeps share, an image of the grid, which its owner may change between solves.
 func newBounds(share []float32, in interval, threads int) *bounds {
-	b := &bounds{share: share, offset: kernel.Alloc(len(share)), z: kernel.Alloc(len(share)), ops: vec.New[float32](threads)}
+	b := &bounds{share: share, offset: kernel.Alloc(len(share)), z: kernel.Alloc(len(share))}
 	b.ascend = parallel.NewLoop(threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
 		kernel.BoundsAscend(b.z[lo:hi], (*x)[lo:hi], b.share[lo:hi], b.sigma, float32(max(b.alpha*b.sparsity, leastSparsity)), in.low, in.high)
 		return 0
@@ -79,8 +77,6 @@ func (b *bounds) Ascend(xHat []float32, sigma float64) {
 }
 
 func (b *bounds) AddAdjoint(dst []float32) { b.adjoint.Run(len(dst), dst) }
-func (b *bounds) Gain(d []float32) float64 { return b.weight * b.ops.Dot(d, d) }
-func (b *bounds) Moved(_, _ float64)       {}
 
 // A pinning says for each pixel of a grid whether the sparsity term acts on it.
 type pinning []float32

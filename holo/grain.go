@@ -21,11 +21,11 @@ const grainInside = 0.06
 // continues a column, at whatever angle that leaves the frame.
 type grainTerm struct {
 	// weight is that of the term's space, and so multiplies its dual step.
-	weight, alpha          float64
-	down, across, sigma    float32
-	cols                   int
-	z                      []float32
-	ascend, adjoint, gains *parallel.Loop[[]float32]
+	weight, alpha       float64
+	down, across, sigma float32
+	cols                int
+	z                   []float32
+	ascend, adjoint     *parallel.Loop[[]float32]
 }
 
 func newGrainTerm(g grid.Grid, axis grain, weight float64, threads int) *grainTerm {
@@ -44,7 +44,6 @@ func newGrainTerm(g grid.Grid, axis grain, weight float64, threads int) *grainTe
 		kernel.BoundsAscend(t.row(t.z, row), t.derivative(line, x, row), shares[row], t.sigma, float32(t.alpha), -unbounded, unbounded)
 		return 0
 	})
-	t.gains = eachRow(func(x, line []float32, row int) float64 { return kernel.Dot(t.derivative(line, x, row), line) })
 	t.adjoint = eachRow(t.adjointRow)
 	return t
 }
@@ -104,5 +103,3 @@ func (t *grainTerm) Ascend(xHat []float32, sigma float64) {
 }
 
 func (t *grainTerm) AddAdjoint(dst []float32) { t.adjoint.Run(t.rows(), dst) }
-func (t *grainTerm) Gain(d []float32) float64 { return t.weight * t.gains.Run(t.rows(), d) }
-func (*grainTerm) Moved(_, _ float64)         {}

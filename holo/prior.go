@@ -30,6 +30,7 @@ type prior struct {
 type imagePrior struct {
 	span
 	weight    float64
+	gauge     gauge
 	slope     *sobolev.Variation
 	curvature *sobolev.Curvature // nil if it has no weight
 	bounds    *bounds
@@ -98,6 +99,7 @@ func (p *prior) newImage(torus *sobolev.Torus, role role) (imagePrior, cpbs.Spac
 		image.grain = newGrainTerm(v.grid, p.grain, share*slope, v.setup.Threads)
 		slope *= 1 + 2*share
 	}
+	image.gauge = newGauge(v.grid, firmness, slope, curvature, v.setup.Threads)
 	laplacian, rows, cols := v.laplacian(), float64(v.grid.Down.Padded), float64(v.grid.Across.Padded)
 	return image, torus.Metric(func(ky, kx int) float64 {
 		l := laplacian(ky, kx)
@@ -140,19 +142,19 @@ func (p *prior) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpb
 		}
 		alpha := sub.Alpha * image.weight
 		image.slope.Alpha, image.bounds.alpha = alpha*p.slope, alpha
-		terms = append(terms, partTerm{image.span, image.slope})
+		terms = append(terms, partTerm{image.span, ungauged{image.slope}})
 		if image.curvature != nil {
 			image.curvature.Alpha = alpha * p.curvature
-			terms = append(terms, partTerm{image.span, image.curvature})
+			terms = append(terms, partTerm{image.span, ungauged{image.curvature}})
 		}
 		if p.highPass != nil {
-			terms = append(terms, partTerm{image.span, filterTerm{p.highPass}})
+			terms = append(terms, partTerm{image.span, ungauged{filterTerm{p.highPass}}})
 		}
 		if image.grain != nil {
 			image.grain.alpha = alpha * p.slope * p.grain.weight * p.kept(0)
-			terms = append(terms, partTerm{image.span, image.grain})
+			terms = append(terms, partTerm{image.span, ungauged{image.grain}})
 		}
-		terms = append(terms, partTerm{image.span, image.bounds})
+		terms = append(terms, partTerm{image.span, ungauged{image.bounds}}, partTerm{image.span, image.gauge})
 	}
 	p.guard.Relax(relaxation)
 	return p.guard.Watch(append(terms, sub.Data)...), cpbs.Steps{Sigma: 1, Tau: tau, Theta: 1}
@@ -210,8 +212,6 @@ type filterTerm struct{ filter *sobolev.Multiplier }
 
 func (filterTerm) Ascend([]float32, float64)  {}
 func (t filterTerm) AddAdjoint(dst []float32) { t.filter.Apply(dst, dst) }
-func (filterTerm) Gain([]float32) float64     { return 0 }
-func (filterTerm) Moved(_, _ float64)         {}
 
 // information is the envelope of the symbol of T′*WT′ for a weak object.
 func (v *view) information(r role, down, across float64) float64 {

@@ -244,6 +244,14 @@ func hessianAdjointAVX2(dst *float32, xx *float32, xy *float32, xyAbove *float32
 	panic(noAssembly)
 }
 
+func roughnessAVX512(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
+func roughnessAVX2(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
 func hessianLengthsAVX512(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32) {
 	panic(noAssembly)
 }

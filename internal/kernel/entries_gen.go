@@ -710,6 +710,26 @@ func HessianAdjoint(dst []float32, xx []float32, xy []float32, xyAbove []float32
 	}
 }
 
+// Roughness returns Σ a·x² + b·x·Lx + c·(Lx)², where L is the negative Laplacian.
+func Roughness(x []float32, left []float32, right []float32, above []float32, below []float32, a float32, b float32, c float32) float64 {
+	n := len(x) / Lanes
+	if active == Portable || n <= 0 {
+		return roughnessGo(x, left, right, above, below, a, b, c)
+	}
+	_ = x[(n-1)*16+15]
+	_ = left[(n-1)*16+15]
+	_ = right[(n-1)*16+15]
+	_ = above[(n-1)*16+15]
+	_ = below[(n-1)*16+15]
+	var total [Lanes]float32
+	if active == AVX512 {
+		roughnessAVX512(&x[0], &left[0], &right[0], &above[0], &below[0], a, b, c, n, &total)
+	} else {
+		roughnessAVX2(&x[0], &left[0], &right[0], &above[0], &below[0], a, b, c, n, &total)
+	}
+	return sumLanes(&total) + roughnessGo(x[n*Lanes:], left[n*Lanes:], right[n*Lanes:], above[n*Lanes:], below[n*Lanes:], a, b, c)
+}
+
 // HessianLengths sets dst = |∇²x| and returns Σ |∇²x|².
 func HessianLengths(dst []float32, above []float32, here []float32, below []float32, down []float32, across float32, n int) float64 {
 	if active == Portable || n <= 0 {

@@ -23,7 +23,7 @@ var kernels = []any{
 	Combine, Multiply, Dot, WeightedSquares, MaxAbs, Cubes, SignedPower,
 	ModulusCorrection, ShrinkWave, Exp, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
 	PoissonWeights, PoissonAscend, KullbackLeibler,
-	Attenuate, HessianAscend, HessianAdjoint, HessianLengths, Yield,
+	Attenuate, HessianAscend, HessianAdjoint, HessianLengths, Roughness, Yield,
 	GradientAscend, GradientAdjoint, GradientLengths, BoundsAscend, BoundsAdjoint, SumAbs, Reweight,
 }
 

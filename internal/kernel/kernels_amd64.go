@@ -131,6 +131,9 @@ func hessianAscendAVX512(xx *float32, yy *float32, xy *float32, above *float32, 
 func hessianAdjointAVX512(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int)
 
 //go:noescape
+func roughnessAVX512(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32)
+
+//go:noescape
 func hessianLengthsAVX512(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 
 //go:noescape
@@ -282,6 +285,9 @@ func hessianAscendAVX2(xx *float32, yy *float32, xy *float32, above *float32, he
 
 //go:noescape
 func hessianAdjointAVX2(dst *float32, xx *float32, xy *float32, xyAbove *float32, yy *float32, yyAbove *float32, yyBelow *float32, down *float32, across float32, n int)
+
+//go:noescape
+func roughnessAVX2(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32)
 
 //go:noescape
 func hessianLengthsAVX2(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32)

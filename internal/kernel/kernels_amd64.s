@@ -68,7 +68,8 @@ DATA constants<>+240(SB)/4, $0xbd4ccccd
 DATA constants<>+244(SB)/4, $0x3daaaaab
 DATA constants<>+248(SB)/4, $0x3dcccccd
 DATA constants<>+252(SB)/4, $0x40000000
-GLOBL constants<>(SB), RODATA|NOPTR, $256
+DATA constants<>+256(SB)/4, $0x40800000
+GLOBL constants<>(SB), RODATA|NOPTR, $260
 
 // func forward2AVX512(strip *float32, twiddles *float32, stride int, n int)
 // Requires: AVX, AVX512F
@@ -3837,6 +3838,49 @@ pass:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func roughnessAVX512(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·roughnessAVX512(SB), $0-72
+	MOVQ   x+0(FP), AX
+	MOVQ   left+8(FP), CX
+	MOVQ   right+16(FP), DX
+	MOVQ   above+24(FP), BX
+	MOVQ   below+32(FP), SI
+	VXORPS Z31, Z31, Z31
+	MOVQ   n+56(FP), DI
+
+pass:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      (CX), Z1
+	VMOVUPS      (DX), Z2
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (BX), Z2
+	VMOVUPS      (SI), Z3
+	VADDPS       Z3, Z2, Z2
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS constants<>+256(SB), Z2
+	VFMSUB231PS  Z0, Z2, Z1
+	VBROADCASTSS b+44(FP), Z2
+	VMULPS       Z2, Z1, Z2
+	VBROADCASTSS a+40(FP), Z3
+	VFMADD231PS  Z0, Z3, Z2
+	VMULPS       Z1, Z1, Z1
+	VBROADCASTSS c+48(FP), Z3
+	VMULPS       Z3, Z1, Z1
+	VFMADD231PS  Z0, Z2, Z1
+	VADDPS       Z1, Z31, Z31
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	MOVQ         total+64(FP), AX
+	VMOVUPS      Z31, (AX)
 	VZEROUPPER
 	RET
 
@@ -11666,6 +11710,68 @@ pass:
 	ADDQ         $0x00000040, R9
 	DECQ         R10
 	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func roughnessAVX2(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32)
+// Requires: AVX, FMA3
+TEXT ·roughnessAVX2(SB), $0-72
+	MOVQ   x+0(FP), AX
+	MOVQ   left+8(FP), CX
+	MOVQ   right+16(FP), DX
+	MOVQ   above+24(FP), BX
+	MOVQ   below+32(FP), SI
+	VXORPS Y15, Y15, Y15
+	MOVQ   n+56(FP), DI
+
+pass:
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VMOVUPS      (DX), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (BX), Y2
+	VMOVUPS      (SI), Y3
+	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+256(SB), Y2
+	VFMSUB231PS  Y0, Y2, Y1
+	VBROADCASTSS b+44(FP), Y2
+	VMULPS       Y2, Y1, Y2
+	VBROADCASTSS a+40(FP), Y3
+	VFMADD231PS  Y0, Y3, Y2
+	VMULPS       Y1, Y1, Y1
+	VBROADCASTSS c+48(FP), Y3
+	VMULPS       Y3, Y1, Y1
+	VFMADD231PS  Y0, Y2, Y1
+	VADDPS       Y1, Y15, Y15
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      32(CX), Y1
+	VMOVUPS      32(DX), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      32(BX), Y2
+	VMOVUPS      32(SI), Y3
+	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+256(SB), Y2
+	VFMSUB231PS  Y0, Y2, Y1
+	VBROADCASTSS b+44(FP), Y2
+	VMULPS       Y2, Y1, Y2
+	VBROADCASTSS a+40(FP), Y3
+	VFMADD231PS  Y0, Y3, Y2
+	VMULPS       Y1, Y1, Y1
+	VBROADCASTSS c+48(FP), Y3
+	VMULPS       Y3, Y1, Y1
+	VFMADD231PS  Y0, Y2, Y1
+	VADDPS       Y1, Y15, Y15
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	MOVQ         total+64(FP), AX
+	VMOVUPS      Y15, (AX)
 	VZEROUPPER
 	RET
 

@@ -3261,6 +3261,32 @@ func hessianAdjointGo(dst []float32, xx []float32, xy []float32, xyAbove []float
 	}
 }
 
+func roughnessGo(x []float32, left []float32, right []float32, above []float32, below []float32, a float32, b float32, c float32) float64 {
+	total := 0.0
+	left = left[:len(x)]
+	right = right[:len(x)]
+	above = above[:len(x)]
+	below = below[:len(x)]
+	for i := range x {
+		v0 := x[i]
+		v1 := left[i]
+		v2 := right[i]
+		v3 := v1 + v2
+		v4 := above[i]
+		v5 := below[i]
+		v6 := v4 + v5
+		v7 := v3 + v6
+		v8 := v0*float32(4) - v7
+		v9 := v8 * b
+		v10 := v0*a + v9
+		v11 := v8 * v8
+		v12 := v11 * c
+		v13 := v0*v10 + v12
+		total += float64(v13)
+	}
+	return total
+}
+
 func hessianLengthsGo(dst []float32, above []float32, here []float32, below []float32, down []float32, across float32, n int) float64 {
 	total := 0.0
 	for i := range n {

@@ -73,6 +73,12 @@ func curvatureKernels() []*kernel {
 			sum = k.load(xx.plus(1)).neg().mulAdd(two, k.load(xx).add(k.load(xx.plus(2)))).mulAdd(k.scalar("across"), sum)
 			k.store(dst, k.input("yy").neg().mulAdd(two, k.input("yyAbove").add(k.input("yyBelow"))).mulAdd(k.input("down"), sum))
 		}),
+		defineFlat("Roughness", "returns Σ a·x² + b·x·Lx + c·(Lx)², where L is the negative Laplacian.", func(k *kernel) {
+			x := k.input("x")
+			laplacian := x.mulAdd(k.constant(4), k.input("left").add(k.input("right")).add(k.input("above").add(k.input("below"))).neg())
+			linear := x.mulAdd(k.scalar("a"), laplacian.mul(k.scalar("b")))
+			k.sum(x.mulAdd(linear, laplacian.mul(laplacian).mul(k.scalar("c"))))
+		}),
 		define("HessianLengths", "sets dst = |∇²x| and returns Σ |∇²x|².", func(k *kernel) {
 			dst, square := k.reals("dst"), k.hessian().squaredNorm()
 			k.store(dst, square.sqrt())
