@@ -11,7 +11,7 @@ import (
 
 const progressTicks = 100
 
-// startProgress draws a bar on w if that is a terminal. update takes the
+// startProgress draws a bar with the time left on w, if that is a terminal. update takes the
 // fraction done, and erase clears the line. A bar that cannot be drawn is no
 // reason to stop the work.
 func startProgress(w io.Writer, label string, quiet bool) (update func(float64), erase func()) {
@@ -22,6 +22,7 @@ func startProgress(w io.Writer, label string, quiet bool) (update func(float64),
 		progressbar.OptionSetWriter(w),
 		progressbar.OptionSetDescription(label),
 		progressbar.OptionSetWidth(30),
+		progressbar.OptionSetPredictTime(true),
 		progressbar.OptionThrottle(50*time.Millisecond),
 		progressbar.OptionSetRenderBlankState(true),
 		progressbar.OptionClearOnFinish(),

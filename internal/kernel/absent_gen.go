@@ -297,3 +297,19 @@ func yieldAVX2(share *float32, size *float32, column *float32, row float32, knee
 func cubesAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func cubesAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+
+func transposeAVX512(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}
+
+func transposeAVX2(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}
+
+func transposeAddAVX512(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}
+
+func transposeAddAVX2(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}

@@ -10,10 +10,13 @@ func Forward2(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+1*stride]
 	_ = twiddles[(n-1)*2+1]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		forward2AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		forward2AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		forward2NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -25,10 +28,13 @@ func Inverse2(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+1*stride]
 	_ = twiddles[(n-1)*2+1]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		inverse2AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		inverse2AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		inverse2NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -40,10 +46,13 @@ func Forward3(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+2*stride]
 	_ = twiddles[(n-1)*4+3]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		forward3AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		forward3AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		forward3NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -55,10 +64,13 @@ func Inverse3(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+2*stride]
 	_ = twiddles[(n-1)*4+3]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		inverse3AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		inverse3AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		inverse3NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -70,10 +82,13 @@ func Forward4(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+3*stride]
 	_ = twiddles[(n-1)*6+5]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		forward4AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		forward4AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		forward4NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -85,10 +100,13 @@ func Inverse4(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+3*stride]
 	_ = twiddles[(n-1)*6+5]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		inverse4AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		inverse4AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		inverse4NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -100,10 +118,13 @@ func Forward5(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+4*stride]
 	_ = twiddles[(n-1)*8+7]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		forward5AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		forward5AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		forward5NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -115,10 +136,13 @@ func Inverse5(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+4*stride]
 	_ = twiddles[(n-1)*8+7]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		inverse5AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		inverse5AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		inverse5NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -130,10 +154,13 @@ func Forward6(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+5*stride]
 	_ = twiddles[(n-1)*10+9]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		forward6AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		forward6AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		forward6NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -145,10 +172,13 @@ func Inverse6(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+5*stride]
 	_ = twiddles[(n-1)*10+9]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		inverse6AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		inverse6AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		inverse6NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -160,10 +190,13 @@ func Forward8(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+7*stride]
 	_ = twiddles[(n-1)*14+13]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		forward8AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		forward8AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		forward8NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -175,10 +208,13 @@ func Inverse8(strip []float32, twiddles []float32, stride int, n int) {
 	}
 	_ = strip[(n-1)*32+31+7*stride]
 	_ = twiddles[(n-1)*14+13]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		inverse8AVX512(&strip[0], &twiddles[0], stride, n)
-	} else {
+	case AVX2:
 		inverse8AVX2(&strip[0], &twiddles[0], stride, n)
+	default:
+		inverse8NEON(&strip[0], &twiddles[0], stride, n)
 	}
 }
 
@@ -189,10 +225,13 @@ func ForwardLeaves(strip []float32, n int) {
 		return
 	}
 	_ = strip[(n-1)*512+511]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		forwardLeavesAVX512(&strip[0], n)
-	} else {
+	case AVX2:
 		forwardLeavesAVX2(&strip[0], n)
+	default:
+		forwardLeavesNEON(&strip[0], n)
 	}
 }
 
@@ -203,10 +242,13 @@ func InverseLeaves(strip []float32, n int) {
 		return
 	}
 	_ = strip[(n-1)*512+511]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		inverseLeavesAVX512(&strip[0], n)
-	} else {
+	case AVX2:
 		inverseLeavesAVX2(&strip[0], n)
+	default:
+		inverseLeavesNEON(&strip[0], n)
 	}
 }
 
@@ -218,10 +260,13 @@ func ConvolveLeaves(strip []float32, factors []float32, n int) {
 	}
 	_ = strip[(n-1)*512+511]
 	_ = factors[(n-1)*32+31]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		convolveLeavesAVX512(&strip[0], &factors[0], n)
-	} else {
+	case AVX2:
 		convolveLeavesAVX2(&strip[0], &factors[0], n)
+	default:
+		convolveLeavesNEON(&strip[0], &factors[0], n)
 	}
 }
 
@@ -233,10 +278,13 @@ func FilterLeaves(strip []float32, factors []float32, n int) {
 	}
 	_ = strip[(n-1)*512+511]
 	_ = factors[(n-1)*256+255]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		filterLeavesAVX512(&strip[0], &factors[0], n)
-	} else {
+	case AVX2:
 		filterLeavesAVX2(&strip[0], &factors[0], n)
+	default:
+		filterLeavesNEON(&strip[0], &factors[0], n)
 	}
 }
 
@@ -252,10 +300,13 @@ func Untangle(a []float32, b []float32, strip []float32, plus []int32, minus []i
 	_ = strip[(n-1)*0+31]
 	_ = plus[(n-1)*1+0]
 	_ = minus[(n-1)*1+0]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		untangleAVX512(&a[0], &b[0], &strip[0], &plus[0], &minus[0], n)
-	} else {
+	case AVX2:
 		untangleAVX2(&a[0], &b[0], &strip[0], &plus[0], &minus[0], n)
+	default:
+		untangleNEON(&a[0], &b[0], &strip[0], &plus[0], &minus[0], n)
 	}
 }
 
@@ -270,10 +321,13 @@ func Tangle(a []float32, b []float32, strip []float32, plus []int32, minus []int
 	_ = strip[(n-1)*0+31]
 	_ = plus[(n-1)*1+0]
 	_ = minus[(n-1)*1+0]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		tangleAVX512(&a[0], &b[0], &strip[0], &plus[0], &minus[0], n)
-	} else {
+	case AVX2:
 		tangleAVX2(&a[0], &b[0], &strip[0], &plus[0], &minus[0], n)
+	default:
+		tangleNEON(&a[0], &b[0], &strip[0], &plus[0], &minus[0], n)
 	}
 }
 
@@ -287,10 +341,13 @@ func Combine(dst []float32, x []float32, y []float32, a float32, b float32) {
 	_ = dst[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
 	_ = y[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		combineAVX512(&dst[0], &x[0], &y[0], a, b, n)
-	} else {
+	case AVX2:
 		combineAVX2(&dst[0], &x[0], &y[0], a, b, n)
+	default:
+		combineNEON(&dst[0], &x[0], &y[0], a, b, n)
 	}
 	combineGo(dst[n*Lanes:], x[n*Lanes:], y[n*Lanes:], a, b)
 }
@@ -305,10 +362,13 @@ func Multiply(dst []float32, x []float32, y []float32) {
 	_ = dst[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
 	_ = y[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		multiplyAVX512(&dst[0], &x[0], &y[0], n)
-	} else {
+	case AVX2:
 		multiplyAVX2(&dst[0], &x[0], &y[0], n)
+	default:
+		multiplyNEON(&dst[0], &x[0], &y[0], n)
 	}
 	multiplyGo(dst[n*Lanes:], x[n*Lanes:], y[n*Lanes:])
 }
@@ -322,10 +382,13 @@ func Exp(dst []float32, x []float32) {
 	}
 	_ = dst[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		expAVX512(&dst[0], &x[0], n)
-	} else {
+	case AVX2:
 		expAVX2(&dst[0], &x[0], n)
+	default:
+		expNEON(&dst[0], &x[0], n)
 	}
 	expGo(dst[n*Lanes:], x[n*Lanes:])
 }
@@ -339,10 +402,13 @@ func Dot(x []float32, y []float32) float64 {
 	_ = x[(n-1)*16+15]
 	_ = y[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		dotAVX512(&x[0], &y[0], n, &total)
-	} else {
+	case AVX2:
 		dotAVX2(&x[0], &y[0], n, &total)
+	default:
+		dotNEON(&x[0], &y[0], n, &total)
 	}
 	return sumLanes(&total) + dotGo(x[n*Lanes:], y[n*Lanes:])
 }
@@ -356,10 +422,13 @@ func WeightedSquares(x []float32, weight []float32) float64 {
 	_ = x[(n-1)*16+15]
 	_ = weight[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		weightedSquaresAVX512(&x[0], &weight[0], n, &total)
-	} else {
+	case AVX2:
 		weightedSquaresAVX2(&x[0], &weight[0], n, &total)
+	default:
+		weightedSquaresNEON(&x[0], &weight[0], n, &total)
 	}
 	return sumLanes(&total) + weightedSquaresGo(x[n*Lanes:], weight[n*Lanes:])
 }
@@ -372,10 +441,13 @@ func MaxAbs(x []float32) float64 {
 	}
 	_ = x[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		maxAbsAVX512(&x[0], n, &total)
-	} else {
+	case AVX2:
 		maxAbsAVX2(&x[0], n, &total)
+	default:
+		maxAbsNEON(&x[0], n, &total)
 	}
 	return max(largestLane(&total), maxAbsGo(x[n*Lanes:]))
 }
@@ -390,10 +462,13 @@ func SignedPower(dst []float32, x []float32, scale float32, exponent float32) fl
 	_ = dst[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		signedPowerAVX512(&dst[0], &x[0], scale, exponent, n, &total)
-	} else {
+	case AVX2:
 		signedPowerAVX2(&dst[0], &x[0], scale, exponent, n, &total)
+	default:
+		signedPowerNEON(&dst[0], &x[0], scale, exponent, n, &total)
 	}
 	return sumLanes(&total) + signedPowerGo(dst[n*Lanes:], x[n*Lanes:], scale, exponent)
 }
@@ -407,10 +482,13 @@ func Transmit(wave []float32, phase []float32, absorption []float32, betaDelta f
 	_ = wave[(n-1)*32+31]
 	_ = phase[(n-1)*16+15]
 	_ = absorption[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		transmitAVX512(&wave[0], &phase[0], &absorption[0], betaDelta, n)
-	} else {
+	case AVX2:
 		transmitAVX2(&wave[0], &phase[0], &absorption[0], betaDelta, n)
+	default:
+		transmitNEON(&wave[0], &phase[0], &absorption[0], betaDelta, n)
 	}
 }
 
@@ -424,10 +502,13 @@ func Attenuate(transmission []float32, loss []float32, phase []float32, rate flo
 	_ = transmission[(n-1)*16+15]
 	_ = loss[(n-1)*16+15]
 	_ = phase[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		attenuateAVX512(&transmission[0], &loss[0], &phase[0], rate, n)
-	} else {
+	case AVX2:
 		attenuateAVX2(&transmission[0], &loss[0], &phase[0], rate, n)
+	default:
+		attenuateNEON(&transmission[0], &loss[0], &phase[0], rate, n)
 	}
 	attenuateGo(transmission[n*Lanes:], loss[n*Lanes:], phase[n*Lanes:], rate)
 }
@@ -441,10 +522,13 @@ func Perturb(dst []float32, wave []float32, h []float32, re float32, im float32,
 	_ = dst[(n-1)*32+31]
 	_ = wave[(n-1)*32+31]
 	_ = h[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		perturbAVX512(&dst[0], &wave[0], &h[0], re, im, n)
-	} else {
+	case AVX2:
 		perturbAVX2(&dst[0], &wave[0], &h[0], re, im, n)
+	default:
+		perturbNEON(&dst[0], &wave[0], &h[0], re, im, n)
 	}
 }
 
@@ -457,10 +541,13 @@ func PerturbAdjoint(dst []float32, wave []float32, b []float32, re float32, im f
 	_ = dst[(n-1)*16+15]
 	_ = wave[(n-1)*32+31]
 	_ = b[(n-1)*32+31]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		perturbAdjointAVX512(&dst[0], &wave[0], &b[0], re, im, n)
-	} else {
+	case AVX2:
 		perturbAdjointAVX2(&dst[0], &wave[0], &b[0], re, im, n)
+	default:
+		perturbAdjointNEON(&dst[0], &wave[0], &b[0], re, im, n)
 	}
 }
 
@@ -473,10 +560,13 @@ func Modulate(dst []float32, wave []float32, h []float32, n int) {
 	_ = dst[(n-1)*32+31]
 	_ = wave[(n-1)*32+31]
 	_ = h[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		modulateAVX512(&dst[0], &wave[0], &h[0], n)
-	} else {
+	case AVX2:
 		modulateAVX2(&dst[0], &wave[0], &h[0], n)
+	default:
+		modulateNEON(&dst[0], &wave[0], &h[0], n)
 	}
 }
 
@@ -489,10 +579,13 @@ func Interfere(dst []float32, a []float32, b []float32, n int) {
 	_ = dst[(n-1)*16+15]
 	_ = a[(n-1)*32+31]
 	_ = b[(n-1)*32+31]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		interfereAVX512(&dst[0], &a[0], &b[0], n)
-	} else {
+	case AVX2:
 		interfereAVX2(&dst[0], &a[0], &b[0], n)
+	default:
+		interfereNEON(&dst[0], &a[0], &b[0], n)
 	}
 }
 
@@ -505,10 +598,13 @@ func Detect(intensity []float32, reference []float32, wave []float32, re float32
 	_ = intensity[(n-1)*16+15]
 	_ = reference[(n-1)*32+31]
 	_ = wave[(n-1)*32+31]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		detectAVX512(&intensity[0], &reference[0], &wave[0], re, im, n)
-	} else {
+	case AVX2:
 		detectAVX2(&intensity[0], &reference[0], &wave[0], re, im, n)
+	default:
+		detectNEON(&intensity[0], &reference[0], &wave[0], re, im, n)
 	}
 }
 
@@ -521,10 +617,13 @@ func ModulusCorrection(dst []float32, wave []float32, modulus []float32, n int) 
 	_ = dst[(n-1)*32+31]
 	_ = wave[(n-1)*32+31]
 	_ = modulus[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		modulusCorrectionAVX512(&dst[0], &wave[0], &modulus[0], n)
-	} else {
+	case AVX2:
 		modulusCorrectionAVX2(&dst[0], &wave[0], &modulus[0], n)
+	default:
+		modulusCorrectionNEON(&dst[0], &wave[0], &modulus[0], n)
 	}
 }
 
@@ -541,10 +640,13 @@ func ShrinkWave(re []float32, im []float32, near []float32, pull []float32, ampl
 	_ = near[(n-1)*16+15]
 	_ = pull[(n-1)*16+15]
 	_ = amplitude[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		shrinkWaveAVX512(&re[0], &im[0], &near[0], &pull[0], &amplitude[0], knee, rounding, n)
-	} else {
+	case AVX2:
 		shrinkWaveAVX2(&re[0], &im[0], &near[0], &pull[0], &amplitude[0], knee, rounding, n)
+	default:
+		shrinkWaveNEON(&re[0], &im[0], &near[0], &pull[0], &amplitude[0], knee, rounding, n)
 	}
 	shrinkWaveGo(re[n*Lanes:], im[n*Lanes:], near[n*Lanes:], pull[n*Lanes:], amplitude[n*Lanes:], knee, rounding)
 }
@@ -559,10 +661,13 @@ func PoissonWeights(weight []float32, model []float32, counts []float32, scale f
 	_ = weight[(n-1)*16+15]
 	_ = model[(n-1)*16+15]
 	_ = counts[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		poissonWeightsAVX512(&weight[0], &model[0], &counts[0], scale, floor, n)
-	} else {
+	case AVX2:
 		poissonWeightsAVX2(&weight[0], &model[0], &counts[0], scale, floor, n)
+	default:
+		poissonWeightsNEON(&weight[0], &model[0], &counts[0], scale, floor, n)
 	}
 	poissonWeightsGo(weight[n*Lanes:], model[n*Lanes:], counts[n*Lanes:], scale, floor)
 }
@@ -580,10 +685,13 @@ func PoissonAscend(p []float32, model []float32, change []float32, counts []floa
 	_ = change[(n-1)*16+15]
 	_ = counts[(n-1)*16+15]
 	_ = weight[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		poissonAscendAVX512(&p[0], &model[0], &change[0], &counts[0], &weight[0], length, lead, sigma, n)
-	} else {
+	case AVX2:
 		poissonAscendAVX2(&p[0], &model[0], &change[0], &counts[0], &weight[0], length, lead, sigma, n)
+	default:
+		poissonAscendNEON(&p[0], &model[0], &change[0], &counts[0], &weight[0], length, lead, sigma, n)
 	}
 	poissonAscendGo(p[n*Lanes:], model[n*Lanes:], change[n*Lanes:], counts[n*Lanes:], weight[n*Lanes:], length, lead, sigma)
 }
@@ -597,10 +705,13 @@ func KullbackLeibler(model []float32, counts []float32) float64 {
 	_ = model[(n-1)*16+15]
 	_ = counts[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		kullbackLeiblerAVX512(&model[0], &counts[0], n, &total)
-	} else {
+	case AVX2:
 		kullbackLeiblerAVX2(&model[0], &counts[0], n, &total)
+	default:
+		kullbackLeiblerNEON(&model[0], &counts[0], n, &total)
 	}
 	return sumLanes(&total) + kullbackLeiblerGo(model[n*Lanes:], counts[n*Lanes:])
 }
@@ -619,10 +730,13 @@ func GradientAscend(gx []float32, gy []float32, x []float32, right []float32, be
 	_ = below[(n-1)*16+15]
 	_ = down[(n-1)*16+15]
 	_ = share[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		gradientAscendAVX512(&gx[0], &gy[0], &x[0], &right[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
-	} else {
+	case AVX2:
 		gradientAscendAVX2(&gx[0], &gy[0], &x[0], &right[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
+	default:
+		gradientAscendNEON(&gx[0], &gy[0], &x[0], &right[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
 	}
 	gradientAscendGo(gx[n*Lanes:], gy[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], down[n*Lanes:], share[n*Lanes:], across, sigma, scale)
 }
@@ -640,10 +754,13 @@ func GradientAdjoint(dst []float32, left []float32, gx []float32, above []float3
 	_ = above[(n-1)*16+15]
 	_ = gy[(n-1)*16+15]
 	_ = down[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		gradientAdjointAVX512(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &down[0], across, n)
-	} else {
+	case AVX2:
 		gradientAdjointAVX2(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &down[0], across, n)
+	default:
+		gradientAdjointNEON(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &down[0], across, n)
 	}
 	gradientAdjointGo(dst[n*Lanes:], left[n*Lanes:], gx[n*Lanes:], above[n*Lanes:], gy[n*Lanes:], down[n*Lanes:], across)
 }
@@ -660,10 +777,13 @@ func GradientLengths(dst []float32, x []float32, right []float32, below []float3
 	_ = below[(n-1)*16+15]
 	_ = down[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		gradientLengthsAVX512(&dst[0], &x[0], &right[0], &below[0], &down[0], across, n, &total)
-	} else {
+	case AVX2:
 		gradientLengthsAVX2(&dst[0], &x[0], &right[0], &below[0], &down[0], across, n, &total)
+	default:
+		gradientLengthsNEON(&dst[0], &x[0], &right[0], &below[0], &down[0], across, n, &total)
 	}
 	return sumLanes(&total) + gradientLengthsGo(dst[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], down[n*Lanes:], across)
 }
@@ -682,10 +802,13 @@ func HessianAscend(xx []float32, yy []float32, xy []float32, above []float32, he
 	_ = below[(n-1)*16+17]
 	_ = down[(n-1)*16+15]
 	_ = share[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		hessianAscendAVX512(&xx[0], &yy[0], &xy[0], &above[0], &here[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
-	} else {
+	case AVX2:
 		hessianAscendAVX2(&xx[0], &yy[0], &xy[0], &above[0], &here[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
+	default:
+		hessianAscendNEON(&xx[0], &yy[0], &xy[0], &above[0], &here[0], &below[0], &down[0], &share[0], across, sigma, scale, n)
 	}
 }
 
@@ -703,10 +826,13 @@ func HessianAdjoint(dst []float32, xx []float32, xy []float32, xyAbove []float32
 	_ = yyAbove[(n-1)*16+15]
 	_ = yyBelow[(n-1)*16+15]
 	_ = down[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		hessianAdjointAVX512(&dst[0], &xx[0], &xy[0], &xyAbove[0], &yy[0], &yyAbove[0], &yyBelow[0], &down[0], across, n)
-	} else {
+	case AVX2:
 		hessianAdjointAVX2(&dst[0], &xx[0], &xy[0], &xyAbove[0], &yy[0], &yyAbove[0], &yyBelow[0], &down[0], across, n)
+	default:
+		hessianAdjointNEON(&dst[0], &xx[0], &xy[0], &xyAbove[0], &yy[0], &yyAbove[0], &yyBelow[0], &down[0], across, n)
 	}
 }
 
@@ -722,10 +848,13 @@ func Roughness(x []float32, left []float32, right []float32, above []float32, be
 	_ = above[(n-1)*16+15]
 	_ = below[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		roughnessAVX512(&x[0], &left[0], &right[0], &above[0], &below[0], a, b, c, n, &total)
-	} else {
+	case AVX2:
 		roughnessAVX2(&x[0], &left[0], &right[0], &above[0], &below[0], a, b, c, n, &total)
+	default:
+		roughnessNEON(&x[0], &left[0], &right[0], &above[0], &below[0], a, b, c, n, &total)
 	}
 	return sumLanes(&total) + roughnessGo(x[n*Lanes:], left[n*Lanes:], right[n*Lanes:], above[n*Lanes:], below[n*Lanes:], a, b, c)
 }
@@ -741,10 +870,13 @@ func HessianLengths(dst []float32, above []float32, here []float32, below []floa
 	_ = below[(n-1)*16+17]
 	_ = down[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		hessianLengthsAVX512(&dst[0], &above[0], &here[0], &below[0], &down[0], across, n, &total)
-	} else {
+	case AVX2:
 		hessianLengthsAVX2(&dst[0], &above[0], &here[0], &below[0], &down[0], across, n, &total)
+	default:
+		hessianLengthsNEON(&dst[0], &above[0], &here[0], &below[0], &down[0], across, n, &total)
 	}
 	return sumLanes(&total)
 }
@@ -759,10 +891,13 @@ func BoundsAscend(z []float32, x []float32, pull []float32, sigma float32, scale
 	_ = z[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
 	_ = pull[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		boundsAscendAVX512(&z[0], &x[0], &pull[0], sigma, scale, low, high, n)
-	} else {
+	case AVX2:
 		boundsAscendAVX2(&z[0], &x[0], &pull[0], sigma, scale, low, high, n)
+	default:
+		boundsAscendNEON(&z[0], &x[0], &pull[0], sigma, scale, low, high, n)
 	}
 	boundsAscendGo(z[n*Lanes:], x[n*Lanes:], pull[n*Lanes:], sigma, scale, low, high)
 }
@@ -777,10 +912,13 @@ func BoundsAdjoint(dst []float32, z []float32, offset []float32, scale float32) 
 	_ = dst[(n-1)*16+15]
 	_ = z[(n-1)*16+15]
 	_ = offset[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		boundsAdjointAVX512(&dst[0], &z[0], &offset[0], scale, n)
-	} else {
+	case AVX2:
 		boundsAdjointAVX2(&dst[0], &z[0], &offset[0], scale, n)
+	default:
+		boundsAdjointNEON(&dst[0], &z[0], &offset[0], scale, n)
 	}
 	boundsAdjointGo(dst[n*Lanes:], z[n*Lanes:], offset[n*Lanes:], scale)
 }
@@ -793,10 +931,13 @@ func SumAbs(x []float32) float64 {
 	}
 	_ = x[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		sumAbsAVX512(&x[0], n, &total)
-	} else {
+	case AVX2:
 		sumAbsAVX2(&x[0], n, &total)
+	default:
+		sumAbsNEON(&x[0], n, &total)
 	}
 	return sumLanes(&total) + sumAbsGo(x[n*Lanes:])
 }
@@ -811,10 +952,13 @@ func Reweight(share []float32, x []float32, role []float32, knee float32) {
 	_ = share[(n-1)*16+15]
 	_ = x[(n-1)*16+15]
 	_ = role[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		reweightAVX512(&share[0], &x[0], &role[0], knee, n)
-	} else {
+	case AVX2:
 		reweightAVX2(&share[0], &x[0], &role[0], knee, n)
+	default:
+		reweightNEON(&share[0], &x[0], &role[0], knee, n)
 	}
 	reweightGo(share[n*Lanes:], x[n*Lanes:], role[n*Lanes:], knee)
 }
@@ -829,10 +973,13 @@ func Yield(share []float32, size []float32, column []float32, row float32, knee 
 	_ = share[(n-1)*16+15]
 	_ = size[(n-1)*16+15]
 	_ = column[(n-1)*16+15]
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		yieldAVX512(&share[0], &size[0], &column[0], row, knee, n)
-	} else {
+	case AVX2:
 		yieldAVX2(&share[0], &size[0], &column[0], row, knee, n)
+	default:
+		yieldNEON(&share[0], &size[0], &column[0], row, knee, n)
 	}
 	yieldGo(share[n*Lanes:], size[n*Lanes:], column[n*Lanes:], row, knee)
 }
@@ -845,10 +992,13 @@ func Cubes(x []float32) float64 {
 	}
 	_ = x[(n-1)*16+15]
 	var total [Lanes]float32
-	if active == AVX512 {
+	switch active {
+	case AVX512:
 		cubesAVX512(&x[0], n, &total)
-	} else {
+	case AVX2:
 		cubesAVX2(&x[0], n, &total)
+	default:
+		cubesNEON(&x[0], n, &total)
 	}
 	return sumLanes(&total) + cubesGo(x[n*Lanes:])
 }

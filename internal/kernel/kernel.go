@@ -1,5 +1,5 @@
-// Package kernel holds the float32 inner loops, in AVX-512, in AVX2 with FMA
-// and in portable Go. They are generated from one description in gen.
+// Package kernel holds the float32 inner loops, in AVX-512, in AVX2 with FMA,
+// in NEON and in portable Go. They are generated from one description in gen.
 //
 // A complex array alternates 16 real parts with their 16 imaginary parts.
 // Kernels with a parameter n do that many passes of 16 lanes; the others take
@@ -22,16 +22,19 @@ const Lanes = 16
 // InstructionSet names one implementation of the kernels.
 type InstructionSet uint8
 
-// The instruction sets, slowest first.
+// The instruction sets.
 const (
 	Portable InstructionSet = iota
 	AVX2
 	AVX512
+	NEON
 )
 
 func (s InstructionSet) String() string {
-	return [...]string{"portable", "avx2", "avx512"}[s]
+	return [...]string{"portable", "avx2", "avx512", "neon"}[s]
 }
+
+const noAssembly = "kernel: this build has no assembly for the instruction set"
 
 var active = preferred()
 

@@ -24,6 +24,8 @@ func Transpose(dst, src Tiles, n int) {
 		transposeAVX512(dst.first(n), dst.Stride, dst.Step, src.first(n), src.Stride, src.Step, n)
 	case AVX2:
 		transposeAVX2(dst.first(n), dst.Stride, dst.Step, src.first(n), src.Stride, src.Step, n)
+	case NEON:
+		transposeNEON(dst.first(n), dst.Stride, dst.Step, src.first(n), src.Stride, src.Step, n)
 	default:
 		transposeGo(dst, src, n, false)
 	}
@@ -36,6 +38,8 @@ func TransposeAdd(dst, src Tiles, n int) {
 		transposeAddAVX512(dst.first(n), dst.Stride, dst.Step, src.first(n), src.Stride, src.Step, n)
 	case AVX2:
 		transposeAddAVX2(dst.first(n), dst.Stride, dst.Step, src.first(n), src.Stride, src.Step, n)
+	case NEON:
+		transposeAddNEON(dst.first(n), dst.Stride, dst.Step, src.first(n), src.Stride, src.Step, n)
 	default:
 		transposeGo(dst, src, n, true)
 	}

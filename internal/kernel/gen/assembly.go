@@ -110,17 +110,24 @@ func (a *assembler) body(k *kernel) {
 	if k.reduction != nil {
 		registers--
 	}
-	alloc, used := newAllocator(a.set, registers, k.body), 0
-	alloc.broadcast = a.broadcastSource
-	alloc.newSlot = func() operand.Mem {
-		if used += 4 * a.set.width; a.spills == nil || used > spillBytes-64 {
-			panic(fmt.Sprintf("%s needs more room to spill", k.name))
-		}
-		return operand.Mem{Base: a.spills, Disp: used - 4*a.set.width}
-	}
+	alloc := newAllocator(a, registers, k.body)
 	for _, n := range k.body {
 		a.instruction(n, alloc)
 	}
+	if alloc.slots > 0 && (a.spills == nil || 4*a.set.width*alloc.slots > spillBytes-64) {
+		panic(fmt.Sprintf("%s needs more room to spill", k.name))
+	}
+}
+
+func (a *assembler) slot(slot int) operand.Mem {
+	return operand.Mem{Base: a.spills, Disp: 4 * a.set.width * slot}
+}
+
+func (a *assembler) spill(register, slot int)  { build.VMOVUPS(a.set.register(register), a.slot(slot)) }
+func (a *assembler) reload(register, slot int) { build.VMOVUPS(a.slot(slot), a.set.register(register)) }
+
+func (a *assembler) broadcast(register int, n *node) {
+	build.VBROADCASTSS(a.broadcastSource(n), a.set.register(register))
 }
 
 func (a *assembler) memory(at address, lane int) operand.Mem {
@@ -167,10 +174,14 @@ var (
 )
 
 func (a *assembler) instruction(n *node, alloc *allocator) {
-	in := alloc.operands(n)
+	var in []reg.VecPhysical
+	for _, index := range alloc.operands(n) {
+		in = append(in, a.set.register(index))
+	}
+	claim := func(keep []*node) reg.VecPhysical { return a.set.register(alloc.claim(n, keep)) }
 	switch n.op {
 	case opLoad:
-		build.VMOVUPS(a.memory(n.at, a.lane), alloc.claim(n, nil))
+		build.VMOVUPS(a.memory(n.at, a.lane), claim(nil))
 	case opStore:
 		build.VMOVUPS(in[0], a.memory(n.at, a.lane))
 	case opSum:
@@ -178,9 +189,9 @@ func (a *assembler) instruction(n *node, alloc *allocator) {
 	case opLargest:
 		build.VMAXPS(in[0], a.total, a.total)
 	case opSqrt:
-		build.VSQRTPS(in[0], alloc.claim(n, nil))
+		build.VSQRTPS(in[0], claim(nil))
 	case opShiftLeft, opShiftRight, opShiftSigned:
-		shiftInstructions[n.op](operand.U8(n.bits), in[0], alloc.claim(n, nil))
+		shiftInstructions[n.op](operand.U8(n.bits), in[0], claim(nil))
 	case opMulAdd, opMulSub, opNegMulAdd:
 		forms := fusedInstructions[n.op]
 		switch overwritten := alloc.inherit(n); overwritten {
@@ -189,11 +200,11 @@ func (a *assembler) instruction(n *node, alloc *allocator) {
 		case 2:
 			forms[1](in[0], in[1], in[2])
 		default:
-			out := alloc.claim(n, n.args)
+			out := claim(n.args)
 			build.VMOVAPS(in[2], out)
 			forms[1](in[0], in[1], out)
 		}
 	default:
-		binaryInstructions[n.op](in[1], in[0], alloc.claim(n, nil))
+		binaryInstructions[n.op](in[1], in[0], claim(nil))
 	}
 }

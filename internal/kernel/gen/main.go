@@ -1,9 +1,10 @@
 // Command gen writes the kernels of package kernel. Each kernel is described
-// once, as straight-line arithmetic on vectors, and is emitted three times:
-// as AVX-512 and AVX2 assembly through avo, and as portable Go.
+// once, as straight-line arithmetic on vectors, and is emitted four times:
+// as AVX-512 and AVX2 assembly through avo, as NEON assembly, and as portable Go.
 package main
 
 import (
+	"errors"
 	"log"
 	"slices"
 
@@ -12,7 +13,7 @@ import (
 
 func main() {
 	kernels := slices.Concat(fourierKernels(), vectorKernels(), waveKernels(), poissonKernels(), slopeKernels(), curvatureKernels(), boundsKernels())
-	if err := writeGo(kernels); err != nil {
+	if err := errors.Join(writeGo(kernels), writeNEON(kernels)); err != nil {
 		log.Fatal(err)
 	}
 	build.ConstraintExpr("!purego")

@@ -3,27 +3,29 @@ package main
 import (
 	"math"
 	"slices"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
+
+// A mover emits the moves that an allocator asks for. Registers and slots on the stack are numbered from 0.
+type mover interface {
+	spill(register, slot int)
+	reload(register, slot int)
+	broadcast(register int, n *node)
+}
 
 // An allocator assigns vector registers to the nodes of one kernel body. avo
 // cannot spill, and the longer transforms do not fit in the registers. When
 // none is free, the value needed latest makes room.
 type allocator struct {
-	set       instructionSet
-	holds     []*node
-	uses      map[*node][]int // positions in the body that are still to come
-	spilled   map[*node]operand.Mem
-	slots     []operand.Mem // free places on the stack
-	newSlot   func() operand.Mem
-	broadcast func(n *node) operand.Op
+	mover
+	holds   []*node
+	uses    map[*node][]int // positions in the body that are still to come
+	spilled map[*node]int
+	free    []int
+	slots   int // how many have been used
 }
 
-func newAllocator(set instructionSet, registers int, body []*node) *allocator {
-	a := &allocator{set: set, holds: make([]*node, registers), uses: map[*node][]int{}, spilled: map[*node]operand.Mem{}}
+func newAllocator(m mover, registers int, body []*node) *allocator {
+	a := &allocator{mover: m, holds: make([]*node, registers), uses: map[*node][]int{}, spilled: map[*node]int{}}
 	for position, n := range body {
 		for _, arg := range n.args {
 			a.uses[arg] = append(a.uses[arg], position)
@@ -40,7 +42,7 @@ func (a *allocator) nextUse(n *node) int {
 }
 
 // claim gives n a register other than those that hold keep.
-func (a *allocator) claim(n *node, keep []*node) reg.VecPhysical {
+func (a *allocator) claim(n *node, keep []*node) int {
 	best := -1
 	for i, held := range a.holds {
 		if !slices.Contains(keep, held) && (best < 0 || a.nextUse(held) > a.nextUse(a.holds[best])) {
@@ -49,7 +51,7 @@ func (a *allocator) claim(n *node, keep []*node) reg.VecPhysical {
 	}
 	a.evict(best)
 	a.holds[best] = n
-	return a.set.register(best)
+	return best
 }
 
 func (a *allocator) evict(index int) {
@@ -57,30 +59,30 @@ func (a *allocator) evict(index int) {
 	if _, saved := a.spilled[n]; saved || len(a.uses[n]) == 0 || n.broadcast() {
 		return
 	}
-	if len(a.slots) == 0 {
-		a.slots = append(a.slots, a.newSlot())
+	if len(a.free) == 0 {
+		a.free, a.slots = append(a.free, a.slots), a.slots+1
 	}
-	a.spilled[n], a.slots = a.slots[0], a.slots[1:]
-	build.VMOVUPS(a.set.register(index), a.spilled[n])
+	a.spilled[n], a.free = a.free[0], a.free[1:]
+	a.spill(index, a.spilled[n])
 }
 
 // operands brings n's arguments into registers and counts them as used.
-func (a *allocator) operands(n *node) []reg.VecPhysical {
-	var registers []reg.VecPhysical
+func (a *allocator) operands(n *node) []int {
+	var registers []int
 	for _, arg := range n.args {
 		switch {
 		case slices.Contains(a.holds, arg):
 		case arg.broadcast():
-			build.VBROADCASTSS(a.broadcast(arg), a.claim(arg, n.args))
+			a.broadcast(a.claim(arg, n.args), arg)
 		default:
-			build.VMOVUPS(a.spilled[arg], a.claim(arg, n.args))
+			a.reload(a.claim(arg, n.args), a.spilled[arg])
 		}
-		registers = append(registers, a.set.register(slices.Index(a.holds, arg)))
+		registers = append(registers, slices.Index(a.holds, arg))
 	}
 	for _, arg := range n.args {
 		a.uses[arg] = a.uses[arg][1:]
 		if slot, saved := a.spilled[arg]; saved && len(a.uses[arg]) == 0 {
-			a.slots = append(a.slots, slot)
+			a.free = append(a.free, slot)
 			delete(a.spilled, arg)
 		}
 	}

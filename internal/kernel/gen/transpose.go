@@ -7,6 +7,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+const transposeParameters = "dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int"
+
 // tileRows addresses the 16 rows of a run of tiles.
 type tileRows struct {
 	start, stride, stride3, step reg.Register
@@ -45,7 +47,7 @@ func emitTranspose(set instructionSet, add bool) {
 	if add {
 		name += "Add"
 	}
-	build.TEXT(name+set.name, attr.NOSPLIT, "func(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int)")
+	build.TEXT(name+set.name, attr.NOSPLIT, "func("+transposeParameters+")")
 	build.Pragma("noescape")
 	dst, src := loadTileRows("dst"), loadTileRows("src")
 	tiles := build.Load(build.Param("n"), build.GP64())
