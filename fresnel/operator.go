@@ -17,10 +17,10 @@ import (
 // With κ = −(i + β/δ), the derivative is T′h = I₀·Re(conj(reference)·P(Oh)),
 // where reference = 2·conj(κ)·PO. A change g of the absorption acts as h = −g/κ.
 type Operator struct {
-	setup       Setup
-	rows, cols  int
-	propagator  *fft.Separable
-	transfers   []*fft.Transfer
+	setup      Setup
+	rows, cols int
+	propagator *fft.Separable
+	transfers  []*fft.Transfer
 	// transmitted holds O in row strips: once, or times the beam's wave for each distance.
 	transmitted [][]float32
 	beams       []beam

@@ -40,8 +40,8 @@ func (j *job) tryAbsorption(ctx context.Context, t track, index int) (track, err
 	for i := range j.levels {
 		j.levels[i].setup.Absorbing, j.levels[i].setup.Transport = true, false
 	}
-	if checkSetup(j.levels[0].setup) != nil {
-		j.levels = before // there is no room for a second image
+	if hasRoom := checkSetup(j.levels[0].setup) == nil; !hasRoom {
+		j.levels = before
 		return t, nil
 	}
 	other, err := j.begin(ctx, t.scene, j.settings.Sign)
@@ -53,7 +53,8 @@ func (j *job) tryAbsorption(ctx context.Context, t track, index int) (track, err
 		return t, err
 	}
 	// An absorption can also make up for a fit that has slipped.
-	if other.cost() < t.cost()-clearly && !(j.mayHaveSlipped(t.scene) && t.inDoubt()) {
+	slipped := j.mayHaveSlipped(t.scene) && t.inDoubt()
+	if other.cost() < t.cost()-clearly && !slipped {
 		return other, nil
 	}
 	j.levels = before

@@ -50,9 +50,9 @@ func balls(t *testing.T) (data.Frame, func(row, col int) complex128) {
 	}
 }
 
-func counted(photons float64, factors ...data.Frame) holo.Problem {
+func counted(factors ...data.Frame) holo.Problem {
 	hologram := record(factors[0], func(row, col int) float64 {
-		mean := photons
+		mean := 5000.0
 		for _, factor := range factors {
 			mean *= float64(factor.Row(row)[col])
 		}
@@ -70,7 +70,7 @@ func TestStripesBelongToTheBeamAndDustToTheCamera(t *testing.T) {
 	dust := remap(waveSide, waveSide, func(row, col int) float32 {
 		return float32(1 - 0.4*math.Exp(-float64((row%41-20)*(row%41-20)+(col%53-15)*(col%53-15))/18))
 	})
-	problem := counted(5000, dust, intensity(func(row, col int) complex128 { return mirrors(row, col) - 1i*object(row, col) }))
+	problem := counted(dust, intensity(func(row, col int) complex128 { return mirrors(row, col) - 1i*object(row, col) }))
 	flat := intensity(mirrors)
 	problem.Flats = []data.Frame{remap(waveSide, waveSide, func(row, col int) float32 { return flat.Row(row)[col] * dust.Row(row)[col] })}
 	r, divided := solve(t, problem, holo.Settings{}), solve(t, problem, holo.Settings{Flat: holo.FlatIntensity})
@@ -80,7 +80,7 @@ func TestStripesBelongToTheBeamAndDustToTheCamera(t *testing.T) {
 	wantError(t, "with the wave", r.Phase, truth, min(0.12, phantom.Error(divided.Phase, truth)/2))
 	wantError(t, "the beam's phase", r.Beams[0].Phase, remap(waveSide, waveSide, func(row, col int) float32 { return float32(-imag(mirrors(row, col))) }), 0.4)
 
-	problem = counted(5000, dust, intensity(func(row, col int) complex128 { return -1i * object(row, col) }))
+	problem = counted(dust, intensity(func(row, col int) complex128 { return -1i * object(row, col) }))
 	problem.Flats = []data.Frame{dust}
 	if r := solve(t, problem, holo.Settings{}); r.Flat != holo.FlatIntensity {
 		t.Errorf("dust is taken as %q", r.Flat)
@@ -94,14 +94,14 @@ func TestVisibleLight(t *testing.T) {
 	truth, object := balls(t)
 	for _, betaDelta := range []float64{-0.05, -0.5, -3} {
 		depth := 1 / max(1, -betaDelta)
-		problem := counted(5000, intensity(func(row, col int) complex128 { return complex(betaDelta*depth, depth) * object(row, col) }))
+		problem := counted(intensity(func(row, col int) complex128 { return complex(betaDelta*depth, depth) * object(row, col) }))
 		problem.BetaDelta = betaDelta
 		r := solve(t, problem, holo.Settings{})
 		if wantError(t, "stained", r.Phase, scaled(truth, float32(-depth)), 0.05); !r.Converged {
 			t.Errorf("β/δ = %g: %q", betaDelta, r.Warnings)
 		}
 	}
-	problem := counted(5000, intensity(func(row, col int) complex128 { return -object(row, col) }))
+	problem := counted(intensity(func(row, col int) complex128 { return -object(row, col) }))
 	problem.BetaDelta = math.Inf(1)
 	for method, limit := range map[holo.Method]float64{holo.IRNM: 0.05, holo.CTF: 0.5} {
 		r := solve(t, problem, holo.Settings{Method: method})

@@ -62,6 +62,7 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 		}
 		if level == 0 {
 			n := estimateNoise(corrected, mean)
+			n.gain /= finestNoise(problem)
 			var estimated bool
 			level, estimated = photonsFromNoise(n, census)
 			m.estimated, m.evenNoise = m.estimated || estimated, m.evenNoise || n.even

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/psf"
 )
 
 // noise describes the finest fluctuations of a frame.
@@ -41,6 +42,21 @@ func estimateNoise(frame data.Frame, mean float64) noise {
 	slices.Sort(gains)
 	low, high := gains[len(gains)/4], gains[3*len(gains)/4]
 	return noise{gain: low / quartileBias, even: high < evenSpread*low}
+}
+
+// finestNoise returns the share of the photon noise that estimateNoise still sees behind a blur.
+func finestNoise(p Problem) float64 {
+	if p.NoiseBlur == 0 {
+		return 1
+	}
+	// Along one axis, the second difference passes white noise with this power.
+	const white = 6
+	taps, power := slices.Concat([]float32{0, 0}, psf.Taps(p.NoiseBlur), []float32{0, 0}), 0.0
+	for i := range len(taps) - 2 {
+		curve := float64(taps[i] - 2*taps[i+1] + taps[i+2])
+		power += curve * curve / white
+	}
+	return power*power + p.WhiteNoise
 }
 
 // tileGain returns NaN for a tile that is mostly unmeasured, or dark.

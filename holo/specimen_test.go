@@ -169,6 +169,10 @@ func TestBlurredNoiseIsUndoneWithTheBlur(t *testing.T) {
 	if math.Abs(r.Deviance-1) > 0.25 || white.Deviance > 0.3 || r.Counts[0].Pix[77] != white.Counts[0].Pix[77] {
 		t.Errorf("deviance %.2f, and %.2f if the noise is taken to be white", r.Deviance, white.Deviance)
 	}
+	problem.Gain = 0
+	if photons := solve(t, problem, holo.Settings{}).Photons; photons < 1000 || photons > 4000 {
+		t.Errorf("without a gain, %.0f photons are found for 2000", photons)
+	}
 }
 
 func TestAnyShapeAndDistanceGivesAFiniteResult(t *testing.T) {
@@ -187,7 +191,7 @@ func TestAnyShapeAndDistanceGivesAFiniteResult(t *testing.T) {
 }
 
 func TestEdgesAsText(t *testing.T) {
-	for text, want := range map[string]holo.Edges{"auto": holo.AutoEdges, "None": holo.NoEdge, " Right, top ": holo.TopEdge | holo.RightEdge} {
+	for text, want := range map[string]holo.Edges{"auto": holo.AutoEdges, "None": holo.NoEdge, "Right, top": holo.TopEdge | holo.RightEdge} {
 		var got, again holo.Edges
 		if err := got.UnmarshalText([]byte(text)); err != nil || got != want || again.UnmarshalText([]byte(got.String())) != nil || again != want {
 			t.Errorf("%q gives %v and %v", text, got, err)

@@ -39,7 +39,7 @@ func TestResamplingIsExactForLowOrders(t *testing.T) {
 
 func TestAnObliqueColumnGoesOnAlongItsAxis(t *testing.T) {
 	g := Grid{Axis{64, 128, 1}, Axis{64, 128, 1}}
-	want := sampled(g, func(y, x float64) float64 { return math.Exp(-math.Pow(x-22-0.3*y, 2) / 60) })
+	want := sampled(g, func(y, x float64) float64 { return math.Exp(-(x - 22 - 0.3*y) * (x - 22 - 0.3*y) / 60) })
 	frame, got := g.Crop(want), make([]float32, g.Len())
 	g.Continue(got, frame)
 	wantClose(t, "below the frame", got[64*128:][:10*128], want[64*128:][:10*128], 0.03)
