@@ -244,6 +244,14 @@ func hessianAdjointAVX2(dst *float32, xx *float32, xy *float32, xyAbove *float32
 	panic(noAssembly)
 }
 
+func roughnessAVX512(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
+func roughnessAVX2(x *float32, left *float32, right *float32, above *float32, below *float32, a float32, b float32, c float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
 func hessianLengthsAVX512(dst *float32, above *float32, here *float32, below *float32, down *float32, across float32, n int, total *[16]float32) {
 	panic(noAssembly)
 }
@@ -289,3 +297,19 @@ func yieldAVX2(share *float32, size *float32, column *float32, row float32, knee
 func cubesAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func cubesAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
+
+func transposeAVX512(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}
+
+func transposeAVX2(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}
+
+func transposeAddAVX512(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}
+
+func transposeAddAVX2(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
+	panic(noAssembly)
+}
