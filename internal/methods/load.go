@@ -135,6 +135,7 @@ func (a *Account) readViews(folder *batch.Folder) error {
 		}
 		f := fit{photons: r.Photons, deviance: r.Deviance, steps: r.Steps, unmeasured: r.Unmeasured, converged: r.Converged, light: r.Light, emptyBeam: r.EmptyBeam}
 		f.wave, f.transport = r.Flat == holo.FlatWave, r.Model == result.TransportModel
+		f.scaled = r.Mass != nil && r.Mass.Corrected
 		if r.Uncertainty != nil {
 			f.uncertainty = *r.Uncertainty
 		}

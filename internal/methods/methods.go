@@ -54,6 +54,8 @@ type fit struct {
 	wave, transport bool
 	// absorbing reports that the absorption was a second unknown.
 	absorbing bool
+	// scaled reports that the rows were scaled to the scan's masses.
+	scaled bool
 	// emptyBeam is nil for a view of the earlier solver, which sought none.
 	emptyBeam *result.EmptyBeam
 	// uncertainty is in radians, or 0 if unknown.
@@ -64,7 +66,7 @@ type fit struct {
 func (a Account) Text() string {
 	sentences := []string{
 		a.recording(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
-		a.method(), a.model(), a.beam(), a.propagation(), a.penalty(), a.constraints(), a.zero(), a.uncertainty(), a.earlierViews(), a.outcome(),
+		a.method(), a.model(), a.beam(), a.propagation(), a.penalty(), a.constraints(), a.zero(), a.afterwards(), a.uncertainty(), a.earlierViews(), a.outcome(),
 	}
 	text := strings.Join(strings.Fields(strings.Join(sentences, " ")), " ") + "\n"
 	if a.newton() {

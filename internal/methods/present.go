@@ -117,3 +117,15 @@ func (a Account) uncertainty() string {
 	}
 	return "The uncertainty of the low spatial frequencies was estimated as " + size + a.among(known) + "."
 }
+
+// afterwards says what a scan did to its views once they were solved.
+func (a Account) afterwards() string {
+	var text string
+	if a.options.Shifts != "" {
+		text = "Each image was moved back by the recorded displacement of the sample, with Lanczos interpolation. "
+	}
+	if scaled := a.where(func(f fit) bool { return f.scaled }); len(scaled.fits) > 0 {
+		text += "The rows were scaled" + a.among(scaled) + " so that their smoothed sums did not change with the angle."
+	}
+	return text
+}
