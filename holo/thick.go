@@ -30,7 +30,11 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	// Costs within this many nats a pixel do not tell two fits apart.
 	const clearly = 0.15
 	l := j.levels[index]
-	if l.setup.Transport || l.setup.Absorbing || l.onlyAbsorbs() || index > j.last() && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) || !t.inDoubt() {
+	if l.setup.Transport || l.setup.Absorbing || l.onlyAbsorbs() || index > j.last() && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) {
+		return t, nil
+	}
+	// With hardly any empty beam to ripple, a fit that has slipped can explain the counts, so the wave is tried once regardless.
+	if unchecked := !t.outlined && t.scene.air.Share() < scant; !unchecked && !t.inDoubt() {
 		return t, nil
 	}
 	coarse, threads, sign := j.coarsest().grid(), l.setup.Threads, j.settings.Sign
