@@ -40,13 +40,22 @@ func (j *job) faults(r *Result, s solution) (faults []string) {
 	if cliffs := countSteps(r.Phase, math.Pi); cliffs > 0 && !s.view.setup.Transport && j.settings.Method == IRNM {
 		warnf("The phase jumps by more than π between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. A higher energy or smaller pixels help.", cliffs)
 	}
-	if len(faults) == 0 && r.EmptyShare > 0 && s.scene.shading == nil && r.Uncertainty > uncertain*spread(r.Phase) && !s.view.setup.Transport && j.mayHaveSlipped(s.scene) {
+	if len(faults) == 0 && j.isAdrift(r, s) {
 		warnf("The specimen is thick and its fit has not found one shape, so parts of it may be off by 2π. A shorter distance or a higher energy helps.")
 	}
 	if !s.finished {
 		warnf("The iteration ended before the phase had settled (%s). A larger weight usually helps.", r.Status)
 	}
 	return faults
+}
+
+// isAdrift reports a thick specimen whose low frequencies are uncertain, or which has
+// spread into the survey's empty beam. After a sound fit that beam has grown instead.
+func (j *job) isAdrift(r *Result, s solution) bool {
+	if s.first.Pix == nil || s.scene.shading != nil || s.view.setup.Transport || !j.mayHaveSlipped(s.scene) {
+		return false
+	}
+	return r.EmptyShare > 0 && (r.Uncertainty > uncertain*spread(r.Phase) || r.EmptyShare < s.scene.air.Share())
 }
 
 func (j *job) remedy(s solution) string {
@@ -81,6 +90,8 @@ func (j *job) cautions(r *Result, s solution) (cautions []string) {
 		warnf("The specimen is faint for this dose: noise leaves about %.2g rad open, beside its standard deviation of %.2g rad. More photons or a longer distance help.", limits.noise, size)
 	case r.Uncertainty > uncertain*size:
 		warnf("The data leave the low spatial frequencies open by about %.2g rad, beside the specimen's standard deviation of %.2g rad. Its detail is more certain than its overall shape. %s", r.Uncertainty, size, j.anchorAdvice(s))
+	case s.scene.air.Share() == 0 && len(s.view.setup.Numbers) == 1 && !s.view.setup.Transport && j.mayHaveSlipped(s.scene):
+		warnf("The specimen is thick, and many shapes of it explain one hologram. %s", j.anchorAdvice(s))
 	}
 	if limits.unseen > unseen*size {
 		warnf("The detector is too small for this distance: much of the light that the specimen scatters passes it by, so detail is missing. A shorter distance or a wider frame helps.")

@@ -96,6 +96,22 @@ func TestAThickTipIsFoundFromItsWave(t *testing.T) {
 	}
 }
 
+func TestAThickFitIsRightOrWarnedOf(t *testing.T) {
+	specs := []phantom.Spec{suiteSpec(t, "thick", phantom.Tube)}
+	for kind, seed := range map[phantom.Kind]uint64{phantom.Tip: 6, phantom.Column: 3} {
+		specs = append(specs, phantom.Spec{
+			Kind: kind, Rows: 256, Cols: 256, Peak: 12, Fresnel: []fresnel.Number{fresnel.Isotropic(0.002)}, BetaDelta: 1.0 / 200, Photons: 5000, Seed: seed,
+		})
+	}
+	for _, spec := range specs {
+		problem, truth := simulate(t, spec)
+		r := solve(t, problem, holo.Settings{})
+		if e := phantom.Error(r.Phase, truth); e > 0.25 && len(r.Warnings) == 0 {
+			t.Errorf("%s: an error of %.2f with no warning", spec.Kind, e)
+		}
+	}
+}
+
 func TestLinearMethodsPutTheEmptyBeamAtZero(t *testing.T) {
 	problem, truth := simulate(t, suiteSpec(t, "plastic", phantom.Plate))
 	for _, method := range []holo.Method{holo.CTF, holo.Paganin} {
