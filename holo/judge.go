@@ -90,7 +90,7 @@ func (j *job) cautions(r *Result, s solution) (cautions []string) {
 		warnf("The specimen is faint for this dose: noise leaves about %.2g rad open, beside its standard deviation of %.2g rad. More photons or a longer distance help.", limits.noise, size)
 	case r.Uncertainty > uncertain*size:
 		warnf("The data leave the low spatial frequencies open by about %.2g rad, beside the specimen's standard deviation of %.2g rad. Its detail is more certain than its overall shape. %s", r.Uncertainty, size, j.anchorAdvice(s))
-	case s.scene.air.Share() == 0 && len(s.view.setup.Numbers) == 1 && !s.view.setup.Transport && j.mayHaveSlipped(s.scene):
+	case s.scene.air.Share() == 0 && len(s.view.setup.Numbers) == 1 && !s.view.setup.Transport && !j.coarsest().absorptionShowsBulk() && j.mayHaveSlipped(s.scene):
 		warnf("The specimen is thick, and many shapes of it explain one hologram. %s", j.anchorAdvice(s))
 	}
 	if limits.unseen > unseen*size {
