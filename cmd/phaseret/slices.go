@@ -54,10 +54,9 @@ func (job *slicesJob) run(command *cobra.Command, dirs []string) error {
 	if command.Flags().Changed("axis") {
 		job.settings.Axis = &job.axis
 	}
-	if !job.force {
-		if err := slices.CheckFree(job.dir); err != nil {
-			return err
-		}
+	folder := slices.In(job.dir, job.force)
+	if err := folder.Check(); err != nil {
+		return err
 	}
 	scan, warnings, err := gather.Sinograms(command.Context(), dirs[0], job.angles)
 	if err != nil {
@@ -71,7 +70,7 @@ func (job *slicesJob) run(command *cobra.Command, dirs []string) error {
 	}
 	r.Warnings = append(r.Warnings, warnings...)
 	warn(command, r.Warnings)
-	if err := r.Write(job.dir, job.tiff); err != nil {
+	if err := r.Save(command.Context(), folder, job.tiff); err != nil {
 		return err
 	}
 	job.announce(command, fmt.Sprintf("%s of %s from %s, axis at column %.2f (%s)",

@@ -1,17 +1,13 @@
 package slices
 
 import (
+	"context"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/npystack"
+	"github.com/phaseret/phaseret/internal/result"
 )
 
 // No other command writes these names, so slices may share any folder.
@@ -22,47 +18,18 @@ const (
 	reportName = "slices.json"
 )
 
-// CheckFree refuses a folder that holds slices already.
-func CheckFree(dir string) error {
-	for _, name := range []string{stackName, tiffName, figureName, reportName} {
-		path := filepath.Join(dir, name)
-		if _, err := os.Lstat(path); err == nil {
-			return fmt.Errorf("%s exists: add --force to replace it, or choose another folder", path)
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("%w: choose another folder", err)
-		}
-	}
-	return nil
+// In returns the folder of a set of slices.
+func In(dir string, force bool) result.Folder {
+	return result.Folder{Dir: dir, Force: force, Names: []string{stackName, tiffName, figureName, reportName}}
 }
 
-// Write replaces the slices in dir. The report is written last, so it marks a whole set.
-func (r *Result) Write(dir string, tiff bool) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
+// Save writes the slices to a folder made by In.
+func (r *Result) Save(ctx context.Context, folder result.Folder, tiff bool) error {
+	files := []result.File{{Name: stackName, Write: r.writeStack}, {Name: figureName, Write: r.figure().WritePNG}}
+	if tiff {
+		files = append(files, result.File{Name: tiffName, Write: func(w io.Writer) error { return data.WriteTIFFPages(w, r.Slices, r.PixelSize) }})
 	}
-	for _, stale := range []string{reportName, tiffName} {
-		if err := os.Remove(filepath.Join(dir, stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	for _, file := range []struct {
-		name   string
-		wanted bool
-		write  func(io.Writer) error
-	}{
-		{stackName, true, r.writeStack},
-		{tiffName, tiff, func(w io.Writer) error { return data.WriteTIFFPages(w, r.Slices, r.PixelSize) }},
-		{figureName, true, r.figure().WritePNG},
-		{reportName, true, r.writeReport},
-	} {
-		if !file.wanted {
-			continue
-		}
-		if err := atomicfile.Write(filepath.Join(dir, file.name), file.write); err != nil {
-			return err
-		}
-	}
-	return nil
+	return folder.Write(ctx, append(files, result.File{Name: reportName, Write: r.writeReport}))
 }
 
 func (r *Result) writeStack(w io.Writer) error {
