@@ -33,8 +33,6 @@ func (t track) beamExcess() float64 {
 // unknown. It keeps that only if it explains the counts with a clearly smoother phase:
 // elsewhere the added freedom costs accuracy.
 func (j *job) tryAbsorption(ctx context.Context, t track, index int) (track, error) {
-	// The least saving, in nats a pixel.
-	const clearly = 0.15
 	before := j.levels
 	j.levels = slices.Clone(before)
 	for i := range j.levels {
@@ -54,7 +52,7 @@ func (j *job) tryAbsorption(ctx context.Context, t track, index int) (track, err
 	}
 	// An absorption can also make up for a fit that has slipped.
 	slipped := j.mayHaveSlipped(t.scene) && t.inDoubt()
-	if other.cost() < t.cost()-clearly && !slipped {
+	if other.cost() < t.cost()-clearSaving && !slipped {
 		return other, nil
 	}
 	j.levels = before

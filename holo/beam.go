@@ -71,7 +71,7 @@ type beamSearch struct {
 
 func (j *job) newBeamSearch(ctx context.Context) (*beamSearch, error) {
 	// The wave is smooth, so the level next to the coarsest holds it, unless its fringes are too narrow.
-	index := max(0, len(j.levels)-2)
+	index := j.first()
 	for j.levels[index].setup.Transport {
 		index--
 	}

@@ -22,7 +22,7 @@ func (j *job) coarseToFine(ctx context.Context, t track) (solution, error) {
 	if t.suspicions.focus, err = j.betterFocus(ctx, t.scene); err != nil {
 		return solution{}, err
 	}
-	first, absorbs := max(0, len(j.levels)-2), j.mayAbsorb(t)
+	first, absorbs := j.first(), j.mayAbsorb(t)
 	for index := first; index >= j.last(); index-- {
 		if t, err = j.refine(ctx, t, index, t.estimate); err != nil {
 			return solution{}, err

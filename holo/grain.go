@@ -32,19 +32,19 @@ func newGrainTerm(g grid.Grid, axis grain, weight float64, threads int) *grainTe
 	const rowsPerItem = 16
 	t := &grainTerm{weight: weight, down: float32(axis.along.Down), across: float32(axis.along.Across), cols: g.Across.Padded, z: kernel.Alloc(g.Len())}
 	shares, scratch := grainShares(g, float32(grainInside*axis.uniformity*axis.uniformity)), kernel.Alloc(g.Len()/rowsPerItem)
-	eachRow := func(body func(x, line []float32, row int) float64) *parallel.Loop[[]float32] {
-		return parallel.NewLoop(threads, rowsPerItem, func(x *[]float32, lo, hi int) (sum float64) {
-			for row := lo; row < hi; row++ {
-				sum += body(*x, t.row(scratch, lo/rowsPerItem), row)
-			}
-			return sum
-		})
-	}
-	t.ascend = eachRow(func(x, line []float32, row int) float64 {
-		kernel.BoundsAscend(t.row(t.z, row), t.derivative(line, x, row), shares[row], t.sigma, float32(t.alpha), -unbounded, unbounded)
+	t.ascend = parallel.NewLoop(threads, rowsPerItem, func(x *[]float32, lo, hi int) float64 {
+		line := t.row(scratch, lo/rowsPerItem)
+		for row := lo; row < hi; row++ {
+			kernel.BoundsAscend(t.row(t.z, row), t.derivative(line, *x, row), shares[row], t.sigma, float32(t.alpha), -unbounded, unbounded)
+		}
 		return 0
 	})
-	t.adjoint = eachRow(t.adjointRow)
+	t.adjoint = parallel.NewLoop(threads, rowsPerItem, func(dst *[]float32, lo, hi int) float64 {
+		for row := lo; row < hi; row++ {
+			t.adjointRow(*dst, row)
+		}
+		return 0
+	})
 	return t
 }
 
@@ -86,13 +86,12 @@ func (t *grainTerm) derivative(line, x []float32, row int) []float32 {
 	return line
 }
 
-func (t *grainTerm) adjointRow(dst, _ []float32, row int) float64 {
+func (t *grainTerm) adjointRow(dst []float32, row int) {
 	sum, here := t.row(dst, row), t.row(t.z, row)
 	kernel.Combine(sum, sum, here, 1, -t.down-t.across)
 	kernel.Combine(sum, sum, t.row(t.z, row-1), 1, t.down)
 	kernel.Combine(sum[1:], sum[1:], here, 1, t.across)
 	sum[0] += t.across * here[t.cols-1]
-	return 0
 }
 
 func (t *grainTerm) rows() int { return len(t.z) / t.cols }

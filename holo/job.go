@@ -62,7 +62,7 @@ func (j *job) planned() int {
 	if j.settings.Plain || j.settings.Penalty == Sobolev {
 		return pixels + single*j.levels[0].grid().Len()
 	}
-	for index := j.last(); index <= max(0, len(j.levels)-2); index++ {
+	for index := j.last(); index <= j.first(); index++ {
 		pixels += (overhead + j.stepsOn(index, specimen{hasAir: true})) * j.levels[index].grid().Len()
 	}
 	return pixels

@@ -37,8 +37,10 @@ func (j *job) faults(r *Result, s solution) (faults []string) {
 	if r.Deviance > acceptableDeviance(r.Photons, s.view.measured.strength) {
 		warnf("The fit does not explain the data: its deviance is %.3g per pixel, and photon noise alone gives 1. %s", r.Deviance, j.remedy(s))
 	}
-	if cliffs := countSteps(r.Phase, math.Pi); cliffs > 0 && !s.view.setup.Transport && j.settings.Method == IRNM {
-		warnf("The phase jumps by more than π between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. A higher energy or smaller pixels help.", cliffs)
+	if !s.view.setup.Transport && j.settings.Method == IRNM {
+		if cliffs := countSteps(r.Phase, math.Pi); cliffs > 0 {
+			warnf("The phase jumps by more than π between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. A higher energy or smaller pixels help.", cliffs)
+		}
 	}
 	if len(faults) == 0 && j.isAdrift(r, s) {
 		warnf("The specimen is thick and its fit has not found one shape, so parts of it may be off by 2π. A shorter distance or a higher energy helps.")

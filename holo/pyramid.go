@@ -39,6 +39,9 @@ func pyramid(measured measurement, setup fresnel.Setup) []level {
 	}
 }
 
+// first returns the index of the level next to the coarsest, or of the only one.
+func (j *job) first() int { return max(0, len(j.levels)-2) }
+
 // last returns the index of the finest level worth fitting. The frequency ν
 // travels ν/F pixels, so a detector of N pixels catches none above N·F.
 func (j *job) last() int {

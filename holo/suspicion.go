@@ -3,6 +3,7 @@ package holo
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/phaseret/phaseret/fresnel"
 )
@@ -89,7 +90,7 @@ func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 		}
 		return j.resurvey(ctx, l, s.picture)
 	}
-	worst := 0.0
+	worst, asGiven := 0.0, sync.OnceValues(func() (*fit, error) { return refit(1) })
 	for _, factor := range [...]float64{1 / step, step} {
 		near, err := refit(factor)
 		if err != nil {
@@ -99,7 +100,7 @@ func (j *job) betterFocus(ctx context.Context, s scene) (float64, error) {
 		if near.deviance() > hopeless*s.deviance {
 			continue
 		}
-		given, err := refit(1)
+		given, err := asGiven()
 		if err != nil {
 			return 0, err
 		}

@@ -27,8 +27,6 @@ func (j *job) mayHaveSlipped(s scene) bool {
 func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	// On a binned level beyond this Fresnel number, the slope of a thick specimen aliases.
 	const largestNumber = 0.02
-	// Costs within this many nats a pixel do not tell two fits apart.
-	const clearly = 0.15
 	l := j.levels[index]
 	if l.setup.Transport || l.setup.Absorbing || l.onlyAbsorbs() || index > j.last() && leastNumber(l.setup) > largestNumber || !j.mayHaveSlipped(t.scene) {
 		return t, nil
@@ -61,7 +59,7 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	// What was suspected of the first fit does not hold for this one.
 	t.specimen, t.hindsight = j.describe(binned, t.scene.air, sign), hindsight{first: binned}
 	l.release()
-	if t, err = j.refine(ctx, t, index, start); err != nil || t.cost() < cost-clearly {
+	if t, err = j.refine(ctx, t, index, start); err != nil || t.cost() < cost-clearSaving {
 		return t, err
 	}
 	t.fit = nil
@@ -88,6 +86,9 @@ func (f *fit) emptyShare() float64 {
 	limit := float32(near*height(phase.Pix) + airKneeNoise/math.Sqrt(f.measured.dose()))
 	return air.Where(phase.Rows, phase.Cols, func(i int) bool { return max(phase.Pix[i], -phase.Pix[i]) <= limit }).Share()
 }
+
+// clearSaving is the least difference of cost that tells two fits apart.
+const clearSaving = 0.15
 
 // cost is the length, in nats per pixel, of a description of the counts: the
 // curvature of the phase to the precision of the noise, and then the residual.
