@@ -19,11 +19,13 @@ func (a Account) presentPenalty() (name, remark string) {
 		name = "a total-variation penalty"
 	}
 	remark = "The penalty was scaled with the square root of the fluence and reweighted by the local roughness, and its bias at low spatial frequencies was reduced."
-	if anchored := a.where(func(f fit) bool { return !f.earlier() && f.emptyBeam.Share > 0 }); len(anchored.fits) > 0 {
+	if anchored := a.where(fit.anchored); len(anchored.fits) > 0 {
 		remark += " A sparsity term acted on the empty beam" + a.among(anchored) + "."
 	}
 	return name, remark + " The fit went from coarse to fine grids."
 }
+
+func (f fit) anchored() bool { return !f.earlier() && f.emptyBeam.Share > 0 }
 
 func (f fit) transports() bool { return f.transport }
 
@@ -66,7 +68,7 @@ func (a Account) zero() string {
 	if a.options.Support != "" {
 		return ""
 	}
-	found := a.where(func(f fit) bool { return !f.earlier() && f.emptyBeam.Share > 0 })
+	found := a.where(fit.anchored)
 	lacking := a.where(func(f fit) bool { return !f.earlier() && f.emptyBeam.Share == 0 })
 	var text string
 	if len(found.fits) > 0 {

@@ -100,13 +100,18 @@ type configFile struct {
 	lists []string
 }
 
-func readConfig(path string) (configFile, error) {
+// readBounded stops one byte beyond maxConfigSize, so the caller can tell a file that is too long.
+func readBounded(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return configFile{}, err
+		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	raw, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
+	return io.ReadAll(io.LimitReader(file, maxConfigSize+1))
+}
+
+func readConfig(path string) (configFile, error) {
+	raw, err := readBounded(path)
 	if err != nil {
 		return configFile{}, err
 	}

@@ -4,9 +4,6 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
-	"math"
-	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -31,12 +28,7 @@ func ReadShifts(path string, views, distances int) ([][]Displacement, error) {
 }
 
 func readShifts(path string, views, distances int) ([][]Displacement, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	raw, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
+	raw, err := readBounded(path)
 	if err != nil {
 		return nil, err
 	}
@@ -153,7 +145,7 @@ func splitCells(line string) []string {
 
 func cellNumber(cell string) (float64, bool) {
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-	return value, err == nil && !math.IsNaN(value) && !math.IsInf(value, 0)
+	return value, err == nil && isFinite(value)
 }
 
 func isNumber(cell string) bool {

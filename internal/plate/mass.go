@@ -14,17 +14,13 @@ func (s overview) massRows() [][]figure.Panel {
 	if len(known) < 2 || known[len(known)/2] == 0 {
 		return nil
 	}
-	// marked draws on Fit, and s is a copy.
-	s.Fit = make([]float64, len(s.Mass))
+	percent := make([]float64, len(s.Mass))
 	for i, mass := range s.Mass {
-		s.Fit[i] = 100 * (mass/known[len(known)/2] - 1)
+		percent[i] = 100 * (mass/known[len(known)/2] - 1)
 	}
-	curves := []figure.Curve{{X: s.Positions, Y: s.Fit}}
-	if len(s.Positions) <= mostDots {
-		curves[0].Style = figure.LineAndDots
-	}
+	curves := []figure.Curve{s.perView(percent)}
 	if len(s.OddMass) > 0 {
-		curves = append(curves, s.marked("Outlier", s.OddMass, figure.Rings))
+		curves = append(curves, s.marked("Outlier", percent, s.OddMass, figure.Rings))
 	}
 	return [][]figure.Panel{{figure.Plot{Title: "Mass as fitted", X: s.viewAxis(), Y: figure.Axis{Label: "From the median (%)"}, Curves: curves}}}
 }

@@ -147,26 +147,31 @@ func (s overview) sinogram(limits figure.Limits) figure.Map {
 // mostDots can be told apart along a plot.
 const mostDots = 150
 
-func (s overview) fitPlot() figure.Plot {
-	fit := figure.Curve{X: s.Positions, Y: s.Fit}
+// perView draws one value for each view.
+func (s overview) perView(values []float64) figure.Curve {
+	c := figure.Curve{X: s.Positions, Y: values}
 	if len(s.Positions) <= mostDots {
-		fit.Style = figure.LineAndDots
+		c.Style = figure.LineAndDots
 	}
+	return c
+}
+
+func (s overview) fitPlot() figure.Plot {
 	x := s.viewAxis()
-	curves := []figure.Curve{{Label: noiseLabel, X: []float64{x.Limits.Min, x.Limits.Max}, Y: []float64{1, 1}, Style: figure.Guide}, fit}
+	curves := []figure.Curve{{Label: noiseLabel, X: []float64{x.Limits.Min, x.Limits.Max}, Y: []float64{1, 1}, Style: figure.Guide}, s.perView(s.Fit)}
 	if len(s.Outliers) > 0 {
-		curves = append(curves, s.marked("Outlier", s.Outliers, figure.Rings))
+		curves = append(curves, s.marked("Outlier", s.Fit, s.Outliers, figure.Rings))
 	}
 	if len(s.Failed) > 0 {
-		curves = append(curves, s.marked("Failed", s.Failed, figure.Rug))
+		curves = append(curves, s.marked("Failed", s.Fit, s.Failed, figure.Rug))
 	}
 	return figure.Plot{Title: "Fit along the scan", X: x, Y: fitAxis(s.Fit), Curves: curves}
 }
 
-func (s overview) marked(name string, views []int, style figure.CurveStyle) figure.Curve {
+func (s overview) marked(name string, values []float64, views []int, style figure.CurveStyle) figure.Curve {
 	c := figure.Curve{Label: fmt.Sprintf("%s (%d)", name, len(views)), Style: style}
 	for _, i := range views {
-		c.X, c.Y = append(c.X, s.Positions[i]), append(c.Y, s.Fit[i])
+		c.X, c.Y = append(c.X, s.Positions[i]), append(c.Y, values[i])
 	}
 	return c
 }

@@ -46,7 +46,7 @@ func (r *reader) degrees() ([]float64, error) {
 	case len(angles) != frames && len(angles) != r.plannedViews:
 		return nil, fmt.Errorf("there are %d for %d projections", len(angles), frames)
 	}
-	if slices.ContainsFunc(angles[:frames], func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+	if !allFinite(angles[:frames]) {
 		return nil, errors.New("they are not all finite")
 	}
 	if unit == "" {

@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -72,20 +71,10 @@ func (r *reader) finiteNumbers(names ...string) (values []float64, unit string) 
 		return nil, ""
 	}
 	values, unit, err := r.numbers(name)
-	if err != nil || slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+	if err != nil || !allFinite(values) {
 		return nil, ""
 	}
 	return values, unit
 }
 
-func (r *reader) entryText(name string) string {
-	if name = first(r.file, r.entry, name); name == "" {
-		return ""
-	}
-	d, err := r.file.Dataset(name)
-	if err != nil {
-		return ""
-	}
-	defer d.Close()
-	return d.Text()
-}
+func (r *reader) entryText(name string) string { return text(r.file, first(r.file, r.entry, name)) }

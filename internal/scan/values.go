@@ -72,3 +72,7 @@ func number(f *hdf5.File, name string) float64 {
 func isImage(f *hdf5.File, name string) bool {
 	return peek(f, name, false, func(d *hdf5.Dataset) bool { return d.IsReal() && len(d.Dims) >= 2 && slices.Max(d.Dims) > 1 })
 }
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
+}
