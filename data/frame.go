@@ -1,5 +1,7 @@
 package data
 
+import "github.com/phaseret/phaseret/internal/kernel"
+
 // Frame is a grey image in row-major order: pixel (row, col) is
 // Pix[row*Cols+col], with rows running down.
 type Frame struct {
@@ -9,7 +11,7 @@ type Frame struct {
 
 // NewFrame returns a frame of zeros.
 func NewFrame(rows, cols int) Frame {
-	return Frame{Rows: rows, Cols: cols, Pix: make([]float32, rows*cols)}
+	return Frame{Rows: rows, Cols: cols, Pix: kernel.Alloc(rows * cols)}
 }
 
 // Row returns one row. It shares the frame's memory.

@@ -38,6 +38,9 @@ type Setup struct {
 	Periodic bool
 	// Padding, if not 0, replaces the least padding of 64 pixels along each axis.
 	Padding int
+	// Reach, if between 0 and 1, keeps only that share of the usual padding. The
+	// finest fringes, which would travel beyond it, are then dropped.
+	Reach float64
 	// Threads limits the cores used; 0 means all.
 	Threads int
 }
@@ -63,6 +66,8 @@ func (s Setup) Check() error {
 		return fmt.Errorf("a frame of %d × %d pixels is out of range: each side must be 1 to %d", s.Rows, s.Cols, MaxSide)
 	case s.Periodic && (s.Rows != fft.Size(s.Rows) || s.Cols != fft.Size(s.Cols)):
 		return fmt.Errorf("a periodic frame cannot be %d × %d: the next possible size is %d × %d", s.Rows, s.Cols, fft.Size(s.Rows), fft.Size(s.Cols))
+	case !(s.Reach >= 0 && s.Reach <= 1):
+		return fmt.Errorf("a reach of %g is out of range: it must be 0 to 1", s.Reach)
 	case s.Transport && s.Absorbing:
 		return errors.New("the transport model has no separate absorption: choose one of the two")
 	case len(s.Numbers) == 0:
@@ -106,7 +111,7 @@ func (s Setup) Grid() (rows, cols int) {
 // that travel farther miss the detector anyway, and chirp drops them.
 func (s Setup) padding(side int, f float64) int {
 	const least, fringes = 64, 8
-	return int(max(float64(cmp.Or(s.Padding, least)), min(0.5/f, max(float64(side), fringes/math.Sqrt(f)))))
+	return int(max(float64(cmp.Or(s.Padding, least)), max(min(0.5/f, fringes/math.Sqrt(f)), cmp.Or(s.Reach, 1)*min(0.5/f, float64(side)))))
 }
 
 // chirp returns one factor of the propagator, along an axis with the given padding.

@@ -16,8 +16,12 @@ type bounds struct {
 	// weight is that of the term's space, and so multiplies its dual step.
 	weight, alpha, sparsity float64
 	share, offset, z        []float32
-	sigma                   float32
-	ascend, adjoint         *parallel.Loop[[]float32]
+	loop                    *parallel.Loop[boundsArgs]
+}
+
+type boundsArgs struct {
+	dst, xHat []float32
+	sigma     float32
 }
 
 const (
@@ -60,23 +64,18 @@ func (in interval) clamp(x []float32, threads int) {
 // newBounds keeps share, an image of the grid, which its owner may change between solves.
 func newBounds(share []float32, in interval, threads int) *bounds {
 	b := &bounds{share: share, offset: kernel.Alloc(len(share)), z: kernel.Alloc(len(share))}
-	b.ascend = parallel.NewLoop(threads, parallel.Chunk, func(x *[]float32, lo, hi int) float64 {
-		kernel.BoundsAscend(b.z[lo:hi], (*x)[lo:hi], b.share[lo:hi], b.sigma, float32(max(b.alpha*b.sparsity, leastSparsity)), in.low, in.high)
-		return 0
-	})
-	b.adjoint = parallel.NewLoop(threads, parallel.Chunk, func(dst *[]float32, lo, hi int) float64 {
-		kernel.BoundsAdjoint((*dst)[lo:hi], b.z[lo:hi], b.offset[lo:hi], float32(b.alpha))
+	b.loop = parallel.NewLoop(threads, parallel.Chunk, func(a *boundsArgs, lo, hi int) float64 {
+		kernel.BoundsAscend(b.z[lo:hi], a.xHat[lo:hi], b.share[lo:hi], a.sigma, float32(max(b.alpha*b.sparsity, leastSparsity)), in.low, in.high)
+		kernel.BoundsAdjoint(a.dst[lo:hi], b.z[lo:hi], b.offset[lo:hi], float32(b.alpha))
 		return 0
 	})
 	return b
 }
 
-func (b *bounds) Ascend(xHat []float32, sigma float64) {
-	b.sigma = float32(sigma * b.weight)
-	b.ascend.Run(len(xHat), xHat)
+// run ascends at xHat, and adds the adjoint to dst.
+func (b *bounds) run(dst, xHat []float32, sigma float64) {
+	b.loop.Run(len(dst), boundsArgs{dst, xHat, float32(sigma * b.weight)})
 }
-
-func (b *bounds) AddAdjoint(dst []float32) { b.adjoint.Run(len(dst), dst) }
 
 // A pinning says for each pixel of a grid whether the sparsity term acts on it.
 type pinning []float32

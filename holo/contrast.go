@@ -3,12 +3,13 @@ package holo
 import (
 	"math"
 
+	"github.com/phaseret/phaseret/internal/kernel"
 	"github.com/phaseret/phaseret/internal/vec"
 )
 
 // contrast returns the counts over the empty beam, less 1, and 0 where unmeasured.
 func (m measurement) contrast(distance int) []float32 {
-	c := make([]float32, len(m.counts[distance].Pix))
+	c := kernel.Alloc(len(m.counts[distance].Pix))
 	for i, count := range m.counts[distance].Pix {
 		if light := float32(m.levels[distance]); count >= 0 {
 			if m.flats != nil {

@@ -33,6 +33,7 @@ type imagePrior struct {
 	gauge     gauge
 	slope     *sobolev.Variation
 	curvature *sobolev.Curvature // nil if it has no weight
+	sweep     *sobolev.Sweep
 	bounds    *bounds
 	grain     *grainTerm // nil unless the specimen goes along an axis
 }
@@ -93,6 +94,7 @@ func (p *prior) newImage(torus *sobolev.Torus, role role) (imagePrior, cpbs.Spac
 		image.curvature = torus.Curvature(curvature)
 		image.curvature.Slacken(p.padding.slack)
 	}
+	image.sweep = image.slope.Sweep(image.curvature)
 	if p.continued == goesAlong {
 		// A derivative in one direction has at most twice the slope's symbol.
 		const share = 0.25
@@ -142,11 +144,10 @@ func (p *prior) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpb
 		}
 		alpha := sub.Alpha * image.weight
 		image.slope.Alpha, image.bounds.alpha = alpha*p.slope, alpha
-		terms = append(terms, partTerm{image.span, ungauged{image.slope}})
 		if image.curvature != nil {
 			image.curvature.Alpha = alpha * p.curvature
-			terms = append(terms, partTerm{image.span, ungauged{image.curvature}})
 		}
+		terms = append(terms, partTerm{image.span, ungauged{&fusedTerm{run: image.sweep.Run}}})
 		if p.highPass != nil {
 			terms = append(terms, partTerm{image.span, ungauged{filterTerm{p.highPass}}})
 		}
@@ -154,7 +155,7 @@ func (p *prior) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpb
 			image.grain.alpha = alpha * p.slope * p.grain.weight * p.kept(0)
 			terms = append(terms, partTerm{image.span, ungauged{image.grain}})
 		}
-		terms = append(terms, partTerm{image.span, ungauged{image.bounds}}, partTerm{image.span, image.gauge})
+		terms = append(terms, partTerm{image.span, ungauged{&fusedTerm{run: image.bounds.run}}}, partTerm{image.span, image.gauge})
 	}
 	p.guard.Relax(relaxation)
 	return p.guard.Watch(append(terms, sub.Data)...), cpbs.Steps{Sigma: 1, Tau: tau, Theta: 1}
@@ -205,6 +206,17 @@ func (p *prior) giveBack(image imagePrior) {
 		kernel.Combine(line, line, line, -factor/float32(image.bounds.alpha), 0)
 	}
 }
+
+// A fusedTerm puts off its ascent until CP-BS asks for the adjoint, which it
+// does next, and so does both in one pass over memory.
+type fusedTerm struct {
+	run   func(dst, xHat []float32, sigma float64)
+	xHat  []float32
+	sigma float64
+}
+
+func (t *fusedTerm) Ascend(xHat []float32, sigma float64) { t.xHat, t.sigma = xHat, sigma }
+func (t *fusedTerm) AddAdjoint(dst []float32)             { t.run(dst, t.xHat, t.sigma) }
 
 // A filterTerm filters the sum of the adjoints of the terms before it. After
 // slope and curvature, a high pass is the Bregman step taken at every iteration.

@@ -51,7 +51,7 @@ func (p *sobolevPenalty) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[floa
 		// The sign's block adds this share to the squared norm, at most.
 		const share = 0.1
 		p.bounds.weight = share * norm * norm / (p.embedding * p.embedding)
-		problem.Terms, norm = append(problem.Terms, p.bounds), norm*math.Sqrt(1+share)
+		problem.Terms, norm = append(problem.Terms, &fusedTerm{run: p.bounds.run}), norm*math.Sqrt(1+share)
 	}
 	tau := 0.5 / (math.Sqrt(sub.Alpha) * norm)
 	return problem, cpbs.Steps{Sigma: paperStepProduct / (tau * norm * norm), Tau: tau, Theta: 1}

@@ -8,6 +8,7 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo/internal/grid"
 	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // linearPhase inverts the transport model on a small frame that is mirrored at
@@ -65,8 +66,8 @@ func undoAbsorption(losses []float32, setup fresnel.Setup) {
 
 // extent returns the lowest and the highest values of a frame, less a few strays.
 func extent(frame data.Frame) (low, high float32) {
-	sorted := slices.Sorted(slices.Values(frame.Pix))
-	return sorted[len(sorted)/50], sorted[len(sorted)-1-len(sorted)/500]
+	values, n := slices.Clone(frame.Pix), len(frame.Pix)
+	return stats.Rank(values, n/50), stats.Rank(values, n-1-n/500)
 }
 
 func scaled(frame data.Frame, factor float32) data.Frame {

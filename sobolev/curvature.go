@@ -34,7 +34,7 @@ func (t *Torus) Curvature(weight float64) *Curvature {
 // part returns one row of the dual variable, from one value before its start.
 func (c *Curvature) part(which, row int) []float32 {
 	t := c.torus
-	return c.dual[((row+t.rows)%t.rows*parts+which)*(t.cols+2*margin)+margin-1:][:t.cols+2]
+	return c.dual[(t.wrapped(row)*parts+which)*(t.cols+2*margin)+margin-1:][:t.cols+2]
 }
 
 // wrap completes a row that has a spare value at each end.

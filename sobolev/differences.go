@@ -44,32 +44,56 @@ func (d *differences) init(t *Torus, weight float64, ascend, adjoint rowBody, le
 // margin is room beside a row for the value that wraps round, and keeps rows aligned.
 const margin = kernel.Lanes
 
-// rowLoop gives its body three rows of scratch, each with two margins.
+// rowsPerBand divides the side of every torus.
+const rowsPerBand = 16
+
+// scratchAt returns three rows, each with two margins, for the band that starts at a row.
+func (t *Torus) scratchAt(row int) []float32 {
+	size := len(t.scratch) / (t.rows / rowsPerBand)
+	return t.scratch[row/rowsPerBand*size:][:size]
+}
+
 func (t *Torus) rowLoop(body rowBody) *parallel.Loop[[]float32] {
-	const rowsPerItem = 16
-	size := 3 * (t.cols + 2*margin)
 	if t.scratch == nil {
-		t.scratch = kernel.Alloc(t.rows / rowsPerItem * size)
+		t.scratch = kernel.Alloc(t.rows / rowsPerBand * 3 * (t.cols + 2*margin))
 	}
-	return parallel.NewLoop(t.threads, rowsPerItem, func(x *[]float32, lo, hi int) float64 {
-		sum := 0.0
+	return parallel.NewLoop(t.threads, rowsPerBand, func(x *[]float32, lo, hi int) float64 {
+		sum, scratch := 0.0, t.scratchAt(lo)
 		for row := lo; row < hi; row++ {
-			sum += body(*x, t.scratch[lo/rowsPerItem*size:][:size], row)
+			sum += body(*x, scratch, row)
 		}
 		return sum
 	})
 }
 
 func (t *Torus) row(x []float32, row int) []float32 {
-	return x[(row+t.rows)%t.rows*t.cols:][:t.cols]
+	return x[t.wrapped(row)*t.cols:][:t.cols]
+}
+
+// wrapped takes a row from −1 to the number of rows. It spares a division, which a short row would notice.
+func (t *Torus) wrapped(row int) int {
+	switch row {
+	case -1:
+		return t.rows - 1
+	case t.rows:
+		return 0
+	}
+	return row
 }
 
 func (d *differences) shares(row int) []float32 {
-	return d.share[row*d.torus.cols%len(d.share):][:d.torus.cols]
+	if len(d.share) == d.torus.cols {
+		return d.share
+	}
+	return d.torus.row(d.share, row)
+}
+
+func (d *differences) setStep(sigma, alpha float64) {
+	d.sigma, d.scale = float32(sigma*d.weight), float32(alpha)
 }
 
 func (d *differences) step(xHat []float32, sigma, alpha float64) {
-	d.sigma, d.scale = float32(sigma*d.weight), float32(alpha)
+	d.setStep(sigma, alpha)
 	d.ascend.Run(d.torus.rows, xHat)
 }
 

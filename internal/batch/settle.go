@@ -15,6 +15,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/focus"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/internal/result"
 )
 
@@ -241,7 +242,7 @@ func (settled *settlement) pin() {
 			smooth++
 		}
 	}
-	settled.Gain, settled.Weight, settled.Light = median(gains), median(weights), holo.EvenLight
+	settled.Gain, settled.Weight, settled.Light = stats.Median(gains), stats.Median(weights), holo.EvenLight
 	if 2*smooth > len(samples) {
 		settled.Light = holo.SmoothLight
 	}
@@ -269,11 +270,6 @@ func (settled *settlement) light(asked holo.Light) holo.Light {
 		return asked
 	}
 	return settled.Light
-}
-
-func median(values []float64) float64 {
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
 // autofocus goes from stretch to stretch until a view has a clear optimum at every distance.

@@ -6,9 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // These bound the memory and the time, however many flats there are.
@@ -52,7 +54,7 @@ func newBeam(mean data.Frame, flats int) *beam {
 		}
 	}
 	return &beam{
-		mean: mean, inverseLevel: median(inverses),
+		mean: mean, inverseLevel: stats.Median(inverses),
 		sampled: spread(flats, maxSampled), grid: newCells(mean.Rows, mean.Cols, maxCells),
 	}
 }

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // readDarks finds the dark level, the read noise and the hot pixels.
@@ -126,7 +128,7 @@ func readNoise(ctx context.Context, darks *series, mean data.Frame) (float64, er
 		}
 		variances = append(variances, noisePower(dark.Frame, mean, 1, func(float64) float64 { return 1 }))
 	}
-	return math.Sqrt(median(variances) * n / (n - 1)), nil
+	return math.Sqrt(stats.Median(variances) * n / (n - 1)), nil
 }
 
 func (c *Calibration) warnf(format string, names string) {

@@ -1,8 +1,6 @@
 package detector
 
 import (
-	"slices"
-
 	"github.com/phaseret/phaseret/data"
 )
 
@@ -44,25 +42,36 @@ func denoise(flat data.Frame, variance func(level float32) float32) (left float6
 // smooth applies the cubic B-spline, with its taps step pixels apart, over the
 // measured pixels. The others stay unmeasured.
 func smooth(frame data.Frame, step int) data.Frame {
-	taps := [...]float32{1, 4, 6, 4, 1}
-	pass := func(pix []float32, down, across int) []float32 {
-		out := slices.Clone(pix)
-		for row := range frame.Rows {
-			for col := range frame.Cols {
-				if !measured(pix[row*frame.Cols+col]) {
-					continue
+	pass := func(in data.Frame, down, across int) data.Frame {
+		out, stride := data.NewFrame(in.Rows, in.Cols), down*in.Cols+across
+		for row := range in.Rows {
+			inside := row >= 2*down && row < in.Rows-2*down
+			for col := range in.Cols {
+				i, x := row*in.Cols+col, nan
+				if inside && col >= 2*across && col < in.Cols-2*across {
+					x = (in.Pix[i-2*stride] + 4*in.Pix[i-stride] + 6*in.Pix[i] + 4*in.Pix[i+stride] + in.Pix[i+2*stride]) / 16
 				}
-				var sum, total float32
-				for k, tap := range taps {
-					r, c := row+(k-2)*down, col+(k-2)*across
-					if r >= 0 && r < frame.Rows && c >= 0 && c < frame.Cols && measured(pix[r*frame.Cols+c]) {
-						sum, total = sum+tap*pix[r*frame.Cols+c], total+tap
-					}
+				if !measured(x) {
+					x = smoothAmongGaps(in, row, col, down, across)
 				}
-				out[row*frame.Cols+col] = sum / total
+				out.Pix[i] = x
 			}
 		}
 		return out
 	}
-	return data.Frame{Rows: frame.Rows, Cols: frame.Cols, Pix: pass(pass(frame.Pix, 0, step), step, 0)}
+	return pass(pass(frame, 0, step), step, 0)
+}
+
+func smoothAmongGaps(frame data.Frame, row, col, down, across int) float32 {
+	if x := frame.Row(row)[col]; !measured(x) {
+		return x
+	}
+	var sum, total float32
+	for k, tap := range [...]float32{1, 4, 6, 4, 1} {
+		r, c := row+(k-2)*down, col+(k-2)*across
+		if r >= 0 && r < frame.Rows && c >= 0 && c < frame.Cols && measured(frame.Row(r)[c]) {
+			sum, total = sum+tap*frame.Row(r)[c], total+tap
+		}
+	}
+	return sum / total
 }

@@ -3,8 +3,10 @@ package detector
 import (
 	"math"
 
-	"github.com/phaseret/phaseret/data"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // fit returns the amount of each mode in a hologram. It is a least-squares fit
@@ -76,7 +78,7 @@ func (b *beam) trust(ratios, light, solution []float64) []float64 {
 			sample = append(sample, misfit[cell]/present[cell])
 		}
 	}
-	typical := max(median(sample), math.SmallestNonzeroFloat32)
+	typical := max(stats.Median(sample), math.SmallestNonzeroFloat32)
 	weights := make([]float64, len(ratios))
 	for cell, mean := range light {
 		if mean > 0 {

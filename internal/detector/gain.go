@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // noisePower returns the variance of white noise that would give a residual's
@@ -34,7 +35,7 @@ func noisePower(residual, level data.Frame, box int, scale func(level float64) f
 		return 0
 	}
 	// The median of χ²/n lies below its mean.
-	return median(powers) / math.Pow(1-2*float64(len(powers))/(9*samples), 3)
+	return stats.Median(powers) / math.Pow(1-2*float64(len(powers))/(9*samples), 3)
 }
 
 // quad returns the mixed difference of 2 × 2 boxes of residual, and their mean level.

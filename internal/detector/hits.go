@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // A direct hit adds charge to a few pixels and leaves those around them alone.
@@ -81,9 +82,9 @@ func (f *hitFinder) hitAt(seed int) []int {
 	if len(far) < len(compass)/2 {
 		return nil
 	}
-	base := median(far)
+	base := stats.Median(far)
 	height := f.value(seed, seed) - base
-	if !(height > f.leastHeight(base, base-far[0])) {
+	if !(height > f.leastHeight(base, base-slices.Min(far))) {
 		return nil
 	}
 	if f.seen == nil {

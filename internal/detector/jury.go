@@ -5,8 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // A verdict says what is wrong with a flat or dark, and reads on from "These flats".
@@ -155,7 +157,7 @@ func (j *jury) floor() float64 {
 func (j *jury) rank() []int {
 	const enough = 15
 	n := len(j.sketches)
-	j.refer(spread(n, enough), median)
+	j.refer(spread(n, enough), stats.Median)
 	order, distances := spread(n, n), make([]float64, n)
 	for k := range n {
 		residual, _ := j.residual(k)
@@ -189,8 +191,8 @@ func (j *jury) judge(read func(k int) (data.Frame, error)) ([]verdict, error) {
 		left, moved = append(left, j.worst(residual)), append(moved, floats.Dot(part, part))
 		varied = varied.with(residual)
 	}
-	limit := func(powers []float64) float64 { return oddPower * max(outside*median(powers), j.floor()) }
-	verdicts := j.judgeLevels(math.Sqrt(median(left)))
+	limit := func(powers []float64) float64 { return oddPower * max(outside*stats.Median(powers), j.floor()) }
+	verdicts := j.judgeLevels(math.Sqrt(stats.Median(left)))
 	var jumps []int
 	for _, k := range rest {
 		residual, _ := j.residual(k)
@@ -224,11 +226,11 @@ func (j *jury) judgeLevels(noise float64) []verdict {
 			levels[k], allowed = math.Log(levels[k]), math.Log(flickerRatio)
 		}
 	}
-	usual := median(slices.Clone(levels))
+	usual := stats.Median(slices.Clone(levels))
 	for k, level := range levels {
 		levels[k] = math.Abs(level - usual)
 	}
-	allowed = max(allowed, levelSpreads*median(slices.Clone(levels)))
+	allowed = max(allowed, levelSpreads*stats.Median(slices.Clone(levels)))
 	for k, deviation := range levels {
 		if deviation > allowed {
 			verdicts[k] = oddLevel

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // findNoise takes from the flats what the user has not given: the gain, and the blur of the noise.
@@ -35,7 +36,7 @@ func (c *Calibration) findNoise(ctx context.Context, flats *series) error {
 	spectrum := meter.spectrum(read)
 	camera, blurred := spectrum.findScintillator(c.whiteGain())
 	if !blurred || !plausible(camera.gain) {
-		camera = scintillator{gain: max(median(gains), 0)}
+		camera = scintillator{gain: max(stats.Median(gains), 0)}
 	}
 	c.settleNoiseBlur(camera, spectrum)
 	switch {

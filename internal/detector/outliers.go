@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // grain is a frame's typical level, and the variance of its finest detail.
@@ -29,16 +30,7 @@ func measureGrain(frame data.Frame) grain {
 			}
 		}
 	}
-	return grain{median(levels), median(variances)}
-}
-
-// median sorts its argument. It is 0 for no values.
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	slices.Sort(values)
-	return (values[len(values)/2] + values[(len(values)-1)/2]) / 2
+	return grain{stats.Median(levels), stats.Median(variances)}
 }
 
 // quantum is about what one photon adds.

@@ -3,6 +3,8 @@ package detector
 import (
 	"math"
 	"slices"
+
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // A noiseSpectrum is the flats' noise power per unit of level. It has no rings if it could not be measured.
@@ -82,7 +84,7 @@ func (n noiseSpectrum) gainWithTails(s scintillator) float64 {
 		}
 		gains = append(gains, (r.power-s.floor)/response)
 	}
-	return median(gains)
+	return stats.Median(gains)
 }
 
 // atLeast is a ring's power, less what its scatter and a small error of the width could explain.
@@ -106,7 +108,7 @@ func (n noiseSpectrum) falls() bool {
 	for _, r := range n.rings[len(n.rings)/2:] {
 		high = append(high, r.power)
 	}
-	return median(low) > leastDrop*median(high)
+	return stats.Median(low) > leastDrop*stats.Median(high)
 }
 
 // fit finds the floor for one width, and the gain if that is 0, by reweighted least

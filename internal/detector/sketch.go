@@ -4,8 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // A lattice samples a frame in small boxes, which average the noise but not yet the fringes.
@@ -66,8 +68,7 @@ func (l lattice) powers(residual []float64) []float64 {
 				sizes = append(sizes, math.Abs(x))
 			}
 		}
-		slices.Sort(sizes)
-		x := sizes[3*len(sizes)/4] / gaussianQuartile
+		x := stats.Rank(sizes, 3*len(sizes)/4) / gaussianQuartile
 		powers = append(powers, x*x)
 	}
 	slices.Sort(powers)
@@ -88,8 +89,7 @@ func quantile(n int, share float64, f func(k int) float64) float64 {
 	if len(values) == 0 {
 		return 0
 	}
-	slices.Sort(values)
-	return values[int(share*float64(len(values)))]
+	return stats.Rank(values, int(share*float64(len(values))))
 }
 
 // A span is a set of orthonormal patterns.

@@ -5,9 +5,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/internal/psf"
 )
 
@@ -28,9 +28,11 @@ const (
 type spectrometer struct {
 	side int
 	hann []float64
-	fft  *fourier.CmplxFFT
+	fft  *fft.Complex
 	// tiles are those of the mean flat.
 	tiles []tile
+	// spare holds the waves of a residual for each of them.
+	spare [][]complex128
 	// power is per unit of level, and drift the part of it that follows the mean flat.
 	power, drift []float64
 	// samples counts the tiles in power, and flats the fits in drift.
@@ -51,7 +53,7 @@ type tile struct {
 // newSpectrometer returns nil if the flat has too few sound tiles.
 func newSpectrometer(mean data.Frame) *spectrometer {
 	for _, side := range []int{wideTile, narrowTile} {
-		s := &spectrometer{side: side, fft: fourier.NewCmplxFFT(side), power: make([]float64, side*side), drift: make([]float64, side*side)}
+		s := &spectrometer{side: side, fft: fft.NewComplex(side, side, 1), power: make([]float64, side*side), drift: make([]float64, side*side)}
 		for i := range side {
 			// This Hann window has a norm of 1.
 			s.hann = append(s.hann, (1-math.Cos(2*math.Pi*float64(i)/float64(side)))/math.Sqrt(1.5*float64(side)))
@@ -68,13 +70,17 @@ func (s *spectrometer) placeTiles(mean data.Frame) {
 	// Enough places are tried that a mask over most of the frame leaves mostTiles.
 	const places = 24
 	var sound []tile
-	step := s.side / 2
+	step, pix := s.side/2, make([]complex128, s.side*s.side)
 	for _, row := range spread(max(mean.Rows/step-1, 0), places) {
 		for _, col := range spread(max(mean.Cols/step-1, 0), places) {
 			t := tile{top: row * step, left: col * step}
-			for i, x := range s.cut(mean, t) {
-				weight := s.hann[i/s.side] * s.hann[i%s.side]
-				t.level += weight * weight * real(x)
+			if !s.cut(pix, mean, t) {
+				continue
+			}
+			for i, down := range s.hann {
+				for j, across := range s.hann {
+					t.level += down * down * across * across * real(pix[i*s.side+j])
+				}
 			}
 			if t.level > 0 {
 				sound = append(sound, t)
@@ -82,52 +88,50 @@ func (s *spectrometer) placeTiles(mean data.Frame) {
 		}
 	}
 	for _, k := range spread(len(sound), mostTiles) {
-		s.tiles = append(s.tiles, s.transform(s.cut(mean, sound[k]), sound[k]))
+		s.cut(pix, mean, sound[k])
+		s.tiles, s.spare = append(s.tiles, s.transform(slices.Clone(pix), sound[k])), append(s.spare, make([]complex128, len(pix)))
 	}
 }
 
-// cut copies a tile, with its holes filled from their neighbours. It returns nil if it cannot.
-func (s *spectrometer) cut(frame data.Frame, t tile) []complex128 {
-	pix, holes := make([]complex128, s.side*s.side), 0
+// cut copies a tile to pix, with its holes filled from their neighbours, and reports whether it could.
+func (s *spectrometer) cut(pix []complex128, frame data.Frame, t tile) bool {
+	holes := 0
 	var buffer [8]float32
-	for i := range pix {
-		at := (t.top+i/s.side)*frame.Cols + t.left + i%s.side
-		x := float64(frame.Pix[at])
-		if !measured(frame.Pix[at]) {
-			holes++
-			around := neighbours(frame, at, &buffer)
-			if len(around) == 0 || float64(holes) > mostHoles*float64(len(pix)) {
-				return nil
+	for row := range s.side {
+		start := (t.top+row)*frame.Cols + t.left
+		for col, x := range frame.Pix[start:][:s.side] {
+			value := float64(x)
+			if !measured(x) {
+				holes++
+				around := neighbours(frame, start+col, &buffer)
+				if len(around) == 0 || float64(holes) > mostHoles*float64(len(pix)) {
+					return false
+				}
+				value = meanOf(around)
 			}
-			x = meanOf(around)
+			pix[row*s.side+col] = complex(value, 0)
 		}
-		pix[i] = complex(x, 0)
 	}
-	return pix
+	return true
 }
 
 // transform gives t the waves of pix, which it overwrites, scaled to a level of 1.
 func (s *spectrometer) transform(pix []complex128, t tile) tile {
-	scale, line := 1/math.Sqrt(t.level), make([]complex128, s.side)
-	for i := range pix {
-		pix[i] *= complex(scale*s.hann[i/s.side]*s.hann[i%s.side], 0)
-	}
-	for row := range slices.Chunk(pix, s.side) {
-		s.fft.Coefficients(row, row)
-	}
-	t.waves, t.coarse, t.fine = pix, 0, 0
-	// The other columns mirror these.
-	for col := firstWave; col <= s.side/2; col++ {
-		for row := range line {
-			line[row] = pix[row*s.side+col]
+	for row, down := range s.hann {
+		scale, line := down/math.Sqrt(t.level), pix[row*s.side:]
+		for col, across := range s.hann {
+			line[col] = complex(scale*across*real(line[col]), 0)
 		}
-		for row, z := range s.fft.Coefficients(line, line) {
-			pix[row*s.side+col] = z
-			if down := s.cycles(row); down >= firstWave {
-				t.coarse += squared(z)
-				if max(down, col) > s.side/4 {
-					t.fine += squared(z)
-				}
+	}
+	s.fft.Forward(pix)
+	t.waves, t.coarse, t.fine = pix, 0, 0
+	for row := firstWave; row <= s.side-firstWave; row++ {
+		// The other columns mirror these.
+		for col := firstWave; col <= s.side/2; col++ {
+			power := squared(pix[row*s.side+col])
+			t.coarse += power
+			if max(s.cycles(row), col) > s.side/4 {
+				t.fine += power
 			}
 		}
 	}
@@ -146,13 +150,13 @@ func (s *spectrometer) add(residual data.Frame, level, share float64) {
 	const disturbed = 2
 	var own, means []tile
 	var coarse, fine []float64
-	for _, mean := range s.tiles {
-		if pix := s.cut(residual, mean); pix != nil {
-			t := s.transform(pix, tile{level: mean.level * level * share})
+	for k, mean := range s.tiles {
+		if s.cut(s.spare[k], residual, mean) {
+			t := s.transform(s.spare[k], tile{level: mean.level * level * share})
 			own, means, coarse, fine = append(own, t), append(means, mean), append(coarse, t.coarse), append(fine, t.fine)
 		}
 	}
-	usualCoarse, usualFine := median(coarse), median(fine)
+	usualCoarse, usualFine := stats.Median(coarse), stats.Median(fine)
 	var calm []int
 	for k, t := range own {
 		if t.coarse <= disturbed*usualCoarse && t.fine <= disturbed*usualFine {

@@ -3,6 +3,8 @@ package gather
 import (
 	"math"
 	"slices"
+
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 const (
@@ -37,9 +39,9 @@ func outliers(values []float64) (found []int) {
 		around := slices.Concat(before, after)
 		var a, b float64
 		if min(len(before), len(after)) < leastSide {
-			a, b = median(around), trendAt(around, len(before))
+			a, b = stats.Median(slices.Clone(around)), trendAt(around, len(before))
 		} else {
-			a, b = median(before), median(after)
+			a, b = stats.Median(slices.Clone(before)), stats.Median(slices.Clone(after))
 		}
 		excess := max(v-max(a, b), min(a, b)-v)
 		if excess > max(sigmas*max(overall, scatter(around)), math.Log(leastRatio)) {
@@ -64,11 +66,11 @@ func trendAt(values []float64, gap int) float64 {
 			slopes = append(slopes, (v-earlier)/(offset(i)-offset(j)))
 		}
 	}
-	slope, levels := median(slopes), make([]float64, len(values))
+	slope, levels := stats.Median(slopes), make([]float64, len(values))
 	for i, v := range values {
 		levels[i] = v - slope*offset(i)
 	}
-	return median(levels)
+	return stats.Median(levels)
 }
 
 // scatter estimates the standard deviation from the steps between values. A
@@ -79,10 +81,5 @@ func scatter(values []float64) float64 {
 	for i := range steps {
 		steps[i] = math.Abs(values[i+1] - values[i])
 	}
-	return median(steps) / medianStep
-}
-
-// median returns the lower of two middle values, so that it is never half an outlier.
-func median(values []float64) float64 {
-	return slices.Sorted(slices.Values(values))[(len(values)-1)/2]
+	return stats.Median(steps) / medianStep
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/internal/spectrum"
 )
 
@@ -85,16 +86,11 @@ func checkValues(which string, frame data.Frame) error {
 	return nil
 }
 
-// window is a Tukey window. Without it, the jump between opposite edges would
-// be a sharp feature that both images share.
+// window fades the images out. Without it, the jump between opposite edges would
+// be a sharp feature that both share.
 func window(n int) []float64 {
 	const fade = 0.2
-	w := make([]float64, n)
-	for i := range w {
-		inside := (float64(min(i, n-1-i)) + 0.5) / (fade * float64(n))
-		w[i] = (1 - math.Cos(math.Pi*min(inside, 1))) / 2
-	}
-	return w
+	return stats.Tukey(n, fade)
 }
 
 // effectiveLength is the number of unweighted pixels whose correlation scatters as much.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 const (
@@ -80,8 +81,7 @@ func suppressRings(s Sinogram) {
 		for k := range near {
 			near[k] = mean[min(max(x+k-ringWindow/2, 0), s.Cols-1)]
 		}
-		slices.Sort(near)
-		stripe := float32(mean[x] - near[ringWindow/2])
+		stripe := float32(mean[x] - stats.Median(near))
 		for view := range s.Rows {
 			s.Row(view)[x] -= stripe
 		}

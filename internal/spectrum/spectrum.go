@@ -1,16 +1,14 @@
 // Package spectrum takes the Fourier transforms of holograms in order to
-// measure them. Unlike package fft it delivers frequencies in natural order.
+// measure them.
 package spectrum
 
 import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // Spectrum is the row-major discrete Fourier transform of a contrast.
@@ -28,7 +26,8 @@ func Of(frame data.Frame, threads int) Spectrum {
 	if !(mean > 0) {
 		return s
 	}
-	down, across := taper(frame.Rows), taper(frame.Cols)
+	const fade = 0.12
+	down, across := stats.Tukey(frame.Rows, fade), stats.Tukey(frame.Cols, fade)
 	for row := range frame.Rows {
 		for col, value := range frame.Row(row) {
 			if x := float64(value); !math.IsNaN(x) {
@@ -40,35 +39,9 @@ func Of(frame data.Frame, threads int) Spectrum {
 	return s
 }
 
-// taper is a Tukey window.
-func taper(n int) []float64 {
-	const fade = 0.12
-	window := make([]float64, n)
-	for i := range window {
-		inside := (float64(min(i, n-1-i)) + 0.5) / (fade * float64(n))
-		window[i] = (1 - math.Cos(math.Pi*min(inside, 1))) / 2
-	}
-	return window
-}
-
 // Transform replaces the values by their forward transform, unnormalised.
 func (s Spectrum) Transform(threads int) {
-	threads = parallel.Threads(threads)
-	pass := func(lines, lineStep, length, step int) {
-		parallel.For(threads, threads, func(_, part int) {
-			plan, line := fourier.NewCmplxFFT(length), make([]complex128, length)
-			for at := part * lines / threads; at < (part+1)*lines/threads; at++ {
-				for i := range line {
-					line[i] = s.Values[at*lineStep+i*step]
-				}
-				for i, value := range plan.Coefficients(line, line) {
-					s.Values[at*lineStep+i*step] = value
-				}
-			}
-		})
-	}
-	pass(s.Rows, s.Cols, s.Cols, 1)
-	pass(s.Cols, 1, s.Rows, s.Cols)
+	fft.NewComplex(s.Rows, s.Cols, threads).Forward(s.Values)
 }
 
 // Index returns the signed position of value i.
@@ -98,11 +71,7 @@ func (s Spectrum) Floor(from, to float64) float64 {
 			powers = append(powers, s.Power(i))
 		}
 	}
-	if len(powers) == 0 {
-		return 0
-	}
-	slices.Sort(powers)
-	return powers[len(powers)/2] / math.Ln2
+	return stats.Median(powers) / math.Ln2
 }
 
 // SignalToNoise returns the power above a floor in units of it, averaged over

@@ -11,6 +11,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/grid"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // Lengths are in sides of the frame, and phases in heights of the specimen.
@@ -35,9 +36,9 @@ type plateau struct {
 func Find(phase data.Frame) Mask {
 	side := math.Sqrt(float64(len(phase.Pix)))
 	phase = grid.Blur(phase, phaseWidth*side)
-	sorted := slices.Sorted(slices.Values(phase.Pix))
+	values, n := slices.Clone(phase.Pix), len(phase.Pix)
 	// A specimen may cover far less of the frame than the beam does.
-	low, high := float64(sorted[len(sorted)/100]), float64(sorted[len(sorted)-1-len(sorted)/500])
+	low, high := float64(stats.Rank(values, n/100)), float64(stats.Rank(values, n-1-n/500))
 	height, slopes := high-low, grid.Blur(slope(phase), slopeWidth*side)
 	flat := Where(phase.Rows, phase.Cols, func(i int) bool {
 		return float64(slopes.Pix[i])*side <= steepest*height && float64(phase.Pix[i])-low <= highest*height

@@ -107,12 +107,12 @@ func Resample(dst []float32, to Grid, src []float32, from Grid, threads int) {
 func apply(dst, src []float32, srcCols int, down, across stencil, threads int) {
 	rows, cols, srcRows := len(down.taps)/down.width, len(across.taps)/across.width, len(src)/srcCols
 	if srcRows < rows {
-		wide := make([]float32, srcRows*cols)
+		wide := kernel.Alloc(srcRows * cols)
 		alongRows(wide, src, srcCols, across, threads)
 		alongColumns(dst, wide, cols, down, threads)
 		return
 	}
-	short := make([]float32, rows*srcCols)
+	short := kernel.Alloc(rows * srcCols)
 	alongColumns(short, src, srcCols, down, threads)
 	alongRows(dst, short, srcCols, across, threads)
 }

@@ -9,13 +9,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo/internal/grid"
 	"github.com/phaseret/phaseret/internal/fft"
 	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
 // A Guess is a Gaussian prior on the logarithm of the wave.
@@ -109,19 +108,19 @@ func split(frame data.Frame, stripes bool) parts {
 	rest := func(row, col int) float32 { return frame.Pix[row*frame.Cols+col] - p.rows[row] - p.cols[col] }
 	polishRows := func() {
 		for row := range p.rows {
-			p.rows[row] += median(frame.Cols, func(col int) float32 { return rest(row, col) })
+			p.rows[row] += typical(frame.Cols, func(col int) float32 { return rest(row, col) })
 		}
 	}
 	polishRows()
 	for col := range p.cols {
-		p.cols[col] = median(frame.Rows, func(row int) float32 { return rest(row, col) })
+		p.cols[col] = typical(frame.Rows, func(row int) float32 { return rest(row, col) })
 	}
 	polishRows()
 	if stripes {
 		return p
 	}
 	size := func(i int) float32 { return float32(math.Abs(float64(rest(i/frame.Cols, i%frame.Cols)))) }
-	limit := outlying * sigmaPerMedian * median(len(frame.Pix), size)
+	limit := outlying * sigmaPerMedian * typical(len(frame.Pix), size)
 	for i := range p.rest.Pix {
 		if x := rest(i/frame.Cols, i%frame.Cols); !math.IsNaN(float64(x)) {
 			p.rest.Pix[i] = min(max(x, -limit), limit)
@@ -130,20 +129,16 @@ func split(frame data.Frame, stripes bool) parts {
 	return p
 }
 
-// median samples n values evenly and skips NaN. It is 0 if nothing is left.
-func median(n int, value func(i int) float32) float32 {
+// typical is the median of an even sample of n values, less NaN. It is 0 if nothing is left.
+func typical(n int, value func(i int) float32) float32 {
 	const samples = 128
-	values := make([]float64, 0, 2*samples)
+	values := make([]float32, 0, 2*samples)
 	for i := 0; i < n; i += n/(2*samples) | 1 {
-		if x := float64(value(i)); !math.IsNaN(x) {
+		if x := value(i); !math.IsNaN(float64(x)) {
 			values = append(values, x)
 		}
 	}
-	if len(values) == 0 {
-		return 0
-	}
-	slices.Sort(values)
-	return float32(stat.Quantile(0.5, stat.Empirical, values, nil))
+	return stats.Median(values)
 }
 
 // pad lets stripes run on along their length, and all else fade within a fringe of the frame.

@@ -1,0 +1,63 @@
+package holo
+
+import (
+	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/vec"
+)
+
+// trimmed returns the level on a smaller grid, if the holograms can spare it.
+// The outer half of the padding serves only the finest fringes, which travel
+// farthest, and costs up to half of the work.
+func (l level) trimmed() level {
+	// Fringes with less than this share of the noise's power do not survive the prior.
+	const faint = 0.3
+	// The second share is just enough for the grids' next size up.
+	for _, reach := range [...]float64{0.5, 0.68} {
+		short := l
+		short.setup.Reach = reach
+		spared := short.grid() != l.grid()
+		for k := range l.setup.Numbers {
+			spared = spared && l.powerBeyond(short, k) < faint
+		}
+		if spared {
+			return short
+		}
+	}
+	return l
+}
+
+// A passband is the highest frequency along each axis, in cycles per pixel.
+type passband struct{ down, across float64 }
+
+// passband returns what the padding has room for. The frequency ν travels ν/F pixels.
+func (l level) passband(distance int) passband {
+	g, n := l.grid(), l.setup.Numbers[distance]
+	return passband{min(0.5, n.Y*float64(g.Down.Padded-g.Down.Frame)), min(0.5, n.X*float64(g.Across.Padded-g.Across.Frame))}
+}
+
+func (p passband) holds(down, across float64) bool { return down <= p.down && across <= p.across }
+
+// powerBeyond returns the power of the fringes that a level with less padding
+// would drop, over that of the noise at their frequencies.
+func (l level) powerBeyond(short level, distance int) float64 {
+	whole, kept := l.passband(distance), short.passband(distance)
+	if kept == whole {
+		return 0
+	}
+	rows, cols := fft.Size(l.setup.Rows), fft.Size(l.setup.Cols)
+	contrast, image := l.measured.contrast(distance), kernel.Alloc(rows*cols)
+	for row := range l.setup.Rows {
+		copy(image[row*cols:], contrast[row*l.setup.Cols:][:l.setup.Cols])
+	}
+	plan := fft.NewReal(rows, cols, l.setup.Threads)
+	plan.Filter(image, image, plan.NewSymbol(func(ky, kx int) float64 {
+		if down, across := float64(ky)/float64(rows), float64(kx)/float64(cols); whole.holds(down, across) && !kept.holds(down, across) {
+			return 1
+		}
+		return 0
+	}))
+	share, light := 4*(whole.down*whole.across-kept.down*kept.across), l.measured.levels[distance]
+	noise := share * float64(len(contrast)) * (light + l.measured.backgrounds[distance]) / (light * light)
+	return vec.New[float32](l.setup.Threads).Dot(image, image)/noise - 1
+}
