@@ -87,7 +87,7 @@ func (j *job) begin(ctx context.Context, s scene, sign Sign) (track, error) {
 
 // settle fits the low frequencies on the coarsest level, from a phase that is anchored.
 func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, error) {
-	const steps = 10
+	rounds, steps := t.schedule()
 	l := j.coarsest().under(t.scene.shading)
 	v, err := l.view()
 	if err != nil {
@@ -98,7 +98,7 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 		return t, err
 	}
 	if t.specimen.hasAir {
-		err = j.anchor(ctx, t.fit, t.rounds())
+		err = j.anchor(ctx, t.fit, rounds, steps)
 	}
 	if err == nil {
 		err = j.hold(ctx, t.fit, steps)
@@ -107,23 +107,24 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 	return t, err
 }
 
-// rounds returns how long the low frequencies need. The survey has flattened a
+// schedule returns how long the low frequencies need. The survey has flattened a
 // bulk that the data show only weakly, and the padding follows the frame only slowly.
-func (t track) rounds() int {
-	const weakBulk, most, leaving = 0.05, 3, 2
+func (t track) schedule() (rounds, steps int) {
+	const weakBulk, most, leaving, usual, compact = 0.05, 3, 2, 10, 6
 	switch {
 	case t.specimen.bulk < weakBulk:
-		return most
+		return most, usual
 	case t.scene.air.LeavesFrame():
-		return leaving
+		return leaving, usual
+	case t.specimen.hasAir && t.scene.shading == nil:
+		return 1, compact
 	}
-	return 1
+	return 1, usual
 }
 
 // anchor does rounds of steps in which only the survey's empty beam is held at
 // 0. Between them the padding is continued afresh.
-func (j *job) anchor(ctx context.Context, f *fit, rounds int) error {
-	const steps = 10
+func (j *job) anchor(ctx context.Context, f *fit, rounds, steps int) error {
 	f.prior.growing = false
 	for round := range rounds {
 		if round > 0 {

@@ -81,13 +81,14 @@ func (j *job) refine(ctx context.Context, t track, index int, start estimate) (t
 // stepsOn returns the least number of Newton steps on a level.
 func (j *job) stepsOn(index int, s specimen) int {
 	// Wide fringes leave the last level only the finest detail. Without an empty
-	// beam to hold them, the low frequencies take several times as long.
+	// beam to hold them, the low frequencies take several times as long. They go
+	// on improving on the last level only if a second distance shows them.
 	const usual, lastWithFringes, withoutAir, lastWithoutAir = 6, 3, 30, 12
 	switch {
-	case !s.hasAir && index == j.last():
-		return lastWithoutAir
-	case !s.hasAir:
+	case !s.hasAir && index > j.last():
 		return withoutAir
+	case !s.hasAir && (len(j.levels[0].setup.Numbers) > 1 || !j.levels[index].hasWideFringes()):
+		return lastWithoutAir
 	case index == j.last() && j.levels[index].hasWideFringes():
 		return lastWithFringes
 	}
