@@ -111,15 +111,17 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 // bulk that the data show only weakly, and the padding follows the frame only slowly.
 func (t track) schedule() (rounds, steps int) {
 	const weakBulk, most, leaving, usual, compact = 0.05, 3, 2, 10, 6
+	steps = usual
+	if t.specimen.hasAir && t.scene.shading == nil && !t.scene.air.LeavesFrame() {
+		steps = compact
+	}
 	switch {
 	case t.specimen.bulk < weakBulk:
-		return most, usual
+		return most, steps
 	case t.scene.air.LeavesFrame():
-		return leaving, usual
-	case t.specimen.hasAir && t.scene.shading == nil:
-		return 1, compact
+		return leaving, steps
 	}
-	return 1, usual
+	return 1, steps
 }
 
 // anchor does rounds of steps in which only the survey's empty beam is held at

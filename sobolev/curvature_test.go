@@ -2,6 +2,7 @@ package sobolev
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -47,6 +48,41 @@ func TestSlackAndAdaptedTermsHaveTheirAdjoints(t *testing.T) {
 		expect(t, name+": ⟨K*p, x⟩", pairing, 2*term.Value(x), 1e-4)
 		if term.Value(x) > whole/4 {
 			t.Errorf("%s: %g of %g is left", name, term.Value(x), whole)
+		}
+	}
+}
+
+func TestSweepIsAscendAndThenAddAdjoint(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for _, curved := range []bool{true, false} {
+		terms := func() (*Variation, *Curvature) {
+			torus, err := NewTorus(rows, cols, 0)
+			if err != nil {
+				t.Fatal(err)
+			}
+			slope, curvature := torus.Variation(2), torus.Curvature(3)
+			if slope.Alpha, curvature.Alpha = 0.7, 1.1; !curved {
+				return slope, nil
+			}
+			return slope, curvature
+		}
+		slope, curvature := terms()
+		fusedSlope, fusedCurvature := terms()
+		sweep := fusedSlope.Sweep(fusedCurvature)
+		x, want, got := make([]float32, rows*cols), make([]float32, rows*cols), make([]float32, rows*cols)
+		for range 3 {
+			for i := range x {
+				x[i] = float32(random.NormFloat64())
+			}
+			slope.Ascend(x, 0.1)
+			slope.AddAdjoint(want)
+			if curved {
+				curvature.Ascend(x, 0.1)
+				curvature.AddAdjoint(want)
+			}
+			if sweep.Run(got, x, 0.1); !slices.Equal(got, want) {
+				t.Fatalf("with curvature %t, the sweep differs from the terms' own passes", curved)
+			}
 		}
 	}
 }

@@ -169,11 +169,16 @@ func (job *batchJob) validate() error {
 func limitRuntime(threads int) (restore func()) {
 	const gcPercent = 20
 	percent := debug.SetGCPercent(gcPercent)
-	cores := runtime.GOMAXPROCS(parallel.Threads(threads))
+	restoreCores := limitCores(threads)
 	return func() {
 		debug.SetGCPercent(percent)
-		runtime.GOMAXPROCS(cores)
+		restoreCores()
 	}
+}
+
+func limitCores(threads int) (restore func()) {
+	cores := runtime.GOMAXPROCS(parallel.Threads(threads))
+	return func() { runtime.GOMAXPROCS(cores) }
 }
 
 // finish gathers if no view is left, and sets the exit code.

@@ -77,6 +77,7 @@ func (job *reconstruction) run(command *cobra.Command, paths []string) error {
 	if err := cmp.Or(err, job.output.validate()); err != nil {
 		return err
 	}
+	defer limitCores(plan.Settings.Threads)()
 	folder := result.In(job.output.dir, job.output.force)
 	if err := folder.Check(job.options.Inputs()...); err != nil {
 		return err

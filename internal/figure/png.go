@@ -7,10 +7,11 @@ import (
 	"fmt"
 	"hash/crc32"
 	"image"
-	"image/png"
 	"io"
 	"math"
 	"slices"
+
+	"github.com/klauspost/compress/zlib"
 )
 
 // mostPixels bounds the memory that a PNG takes to draw, at four bytes a pixel.
@@ -28,12 +29,30 @@ func (f Figure) WritePNG(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	var encoded bytes.Buffer
-	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&encoded, img); err != nil {
-		return fmt.Errorf("figure: %w", err)
-	}
-	_, err = w.Write(withResolution(encoded.Bytes(), dpi))
+	_, err = w.Write(encodePage(img, dpi))
 	return err
+}
+
+// encodePage takes an opaque picture. The standard encoder would try five filters
+// on each row, which takes longer than the drawing; that from the row above does as well.
+func encodePage(img *image.RGBA, dpi int) []byte {
+	const trueColour, filterUp = 2, 2
+	cols, rows := img.Rect.Dx(), img.Rect.Dy()
+	var packed bytes.Buffer
+	z, _ := zlib.NewWriterLevel(&packed, zlib.BestSpeed) // the level is zlib's own constant
+	line, above := make([]byte, 1+3*cols), make([]byte, 4*cols)
+	line[0] = filterUp
+	for row := range rows {
+		here := img.Pix[row*img.Stride:][:4*cols]
+		for col := range cols {
+			out, a, b := line[1+3*col:][:3], here[4*col:][:3], above[4*col:][:3]
+			out[0], out[1], out[2] = a[0]-b[0], a[1]-b[1], a[2]-b[2]
+		}
+		_, _ = z.Write(line) // a buffer takes every write
+		above = here
+	}
+	_ = z.Close()
+	return pngFile(cols, rows, trueColour, resolutionChunk(dpi), packed.Bytes())
 }
 
 func (p *Page) render(dpi int) (*image.RGBA, error) {
@@ -47,12 +66,15 @@ func (p *Page) render(dpi int) (*image.RGBA, error) {
 	return b.img, nil
 }
 
-// withResolution inserts a pHYs chunk, from which editors take the printed size.
-func withResolution(encoded []byte, dpi int) []byte {
-	const afterHeader, metres = 33, 1
-	perMetre := uint32(math.Round(float64(dpi) / 0.0254))
-	body := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, perMetre), perMetre)
-	return slices.Insert(encoded, afterHeader, pngChunk("pHYs", append(body, metres))...)
+// resolutionChunk is that from which editors take the printed size.
+func resolutionChunk(dpi int) []byte {
+	const metres = 1
+	perMetre := int(math.Round(float64(dpi) / 0.0254))
+	return pngChunk("pHYs", append(pair(perMetre, perMetre), metres))
+}
+
+func pair(x, y int) []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(x)), uint32(y))
 }
 
 func pngChunk(kind string, body []byte) []byte {
@@ -60,10 +82,15 @@ func pngChunk(kind string, body []byte) []byte {
 	return binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
 }
 
+// pngFile puts one more chunk between the header and the packed rows.
+func pngFile(cols, rows int, colourType byte, chunk, packed []byte) []byte {
+	const depth = 8
+	return slices.Concat([]byte("\x89PNG\r\n\x1a\n"), pngChunk("IHDR", append(pair(cols, rows), depth, colourType, 0, 0, 0)),
+		chunk, pngChunk("IDAT", packed), pngChunk("IEND", nil))
+}
+
 // png wraps the packed rows as they are. The standard encoder would not filter them.
 func (img indexed) png() []byte {
-	const depth, paletted = 8, 3
-	size := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(img.cols)), uint32(img.rows))
-	return slices.Concat([]byte("\x89PNG\r\n\x1a\n"), pngChunk("IHDR", append(size, depth, paletted, 0, 0, 0)),
-		pngChunk("PLTE", img.palette), pngChunk("IDAT", img.packed), pngChunk("IEND", nil))
+	const paletted = 3
+	return pngFile(img.cols, img.rows, paletted, pngChunk("PLTE", img.palette), img.packed)
 }

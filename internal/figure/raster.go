@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/parallel"
 )
 
 // raster is a frame in colours, filling a box.
@@ -28,8 +29,10 @@ func (r raster) render(dst *image.RGBA) {
 	table, unmeasured := r.colours.table(), r.colours.unmeasured()
 	across := footprints(r.frame.Cols, dst.Rect.Dx())
 	gain := levels / (r.limits.Max - r.limits.Min)
-	columns := make([]coverage, r.frame.Cols)
-	for y, down := range footprints(r.frame.Rows, dst.Rect.Dy()) {
+	lines, threads := footprints(r.frame.Rows, dst.Rect.Dy()), parallel.Threads(0)
+	scratch := make([]coverage, threads*r.frame.Cols)
+	parallel.For(threads, len(lines), func(worker, y int) {
+		columns, down := scratch[worker*r.frame.Cols:][:r.frame.Cols], lines[y]
 		r.sumRows(columns, down)
 		for x, along := range across {
 			c := along.sum(columns)
@@ -49,7 +52,7 @@ func (r raster) render(dst *image.RGBA) {
 			}
 			dst.SetRGBA(dst.Rect.Min.X+x, dst.Rect.Min.Y+y, colour)
 		}
-	}
+	})
 }
 
 // coverage is a weighted sum of measured values, and the weight of the others.

@@ -39,9 +39,9 @@ func outliers(values []float64) (found []int) {
 		around := slices.Concat(before, after)
 		var a, b float64
 		if min(len(before), len(after)) < leastSide {
-			a, b = stats.Median(slices.Clone(around)), trendAt(around, len(before))
+			a, b = middle(around), trendAt(around, len(before))
 		} else {
-			a, b = stats.Median(slices.Clone(before)), stats.Median(slices.Clone(after))
+			a, b = middle(before), middle(after)
 		}
 		excess := max(v-max(a, b), min(a, b)-v)
 		if excess > max(sigmas*max(overall, scatter(around)), math.Log(leastRatio)) {
@@ -66,11 +66,11 @@ func trendAt(values []float64, gap int) float64 {
 			slopes = append(slopes, (v-earlier)/(offset(i)-offset(j)))
 		}
 	}
-	slope, levels := stats.Median(slopes), make([]float64, len(values))
+	slope, levels := middle(slopes), make([]float64, len(values))
 	for i, v := range values {
 		levels[i] = v - slope*offset(i)
 	}
-	return stats.Median(levels)
+	return middle(levels)
 }
 
 // scatter estimates the standard deviation from the steps between values. A
@@ -81,5 +81,8 @@ func scatter(values []float64) float64 {
 	for i := range steps {
 		steps[i] = math.Abs(values[i+1] - values[i])
 	}
-	return stats.Median(steps) / medianStep
+	return middle(steps) / medianStep
 }
+
+// middle returns the lower of two middle values, so that it is never half an outlier.
+func middle(values []float64) float64 { return stats.Rank(slices.Clone(values), (len(values)-1)/2) }

@@ -12,6 +12,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/parallel"
 	"github.com/phaseret/phaseret/internal/phantom"
 	"github.com/phaseret/phaseret/internal/spectrum"
 )
@@ -229,9 +230,12 @@ func difference(found, truth data.Frame) data.Frame {
 func misfit(counts, model data.Frame) data.Frame {
 	const leastVariance = 0.1 // keeps it finite where the model is dark
 	out := data.NewFrame(counts.Rows, counts.Cols)
-	for i, m := range model.Pix {
-		out.Pix[i] = (counts.Pix[i] - m) / float32(math.Sqrt(float64(max(m, leastVariance))))
-	}
+	parallel.For(parallel.Threads(0), out.Rows, func(_, row int) {
+		measured, line := counts.Row(row), out.Row(row)
+		for col, m := range model.Row(row) {
+			line[col] = (measured[col] - m) / float32(math.Sqrt(float64(max(m, leastVariance))))
+		}
+	})
 	return out
 }
 
