@@ -31,17 +31,16 @@ type grainTerm struct {
 func newGrainTerm(g grid.Grid, axis grain, weight float64, threads int) *grainTerm {
 	const rowsPerItem = 16
 	t := &grainTerm{weight: weight, down: float32(axis.along.Down), across: float32(axis.along.Across), cols: g.Across.Padded, z: kernel.Alloc(g.Len())}
-	shares, scratch := grainShares(g, float32(grainInside*axis.uniformity*axis.uniformity)), kernel.Alloc(g.Len()/rowsPerItem)
+	shares, scratch := grainShares(g, float32(grainInside*axis.uniformity*axis.uniformity)), kernel.Alloc(g.Down.Padded/rowsPerItem*kernel.Lanes)
 	t.ascend = parallel.NewLoop(threads, rowsPerItem, func(x *[]float32, lo, hi int) float64 {
-		line := t.row(scratch, lo/rowsPerItem)
 		for row := lo; row < hi; row++ {
-			kernel.BoundsAscend(t.row(t.z, row), t.derivative(line, *x, row), shares[row], t.sigma, float32(t.alpha), -unbounded, unbounded)
+			t.ascendRow(*x, shares[row], scratch[lo/rowsPerItem*kernel.Lanes:], row)
 		}
 		return 0
 	})
 	t.adjoint = parallel.NewLoop(threads, rowsPerItem, func(dst *[]float32, lo, hi int) float64 {
 		for row := lo; row < hi; row++ {
-			t.adjointRow(*dst, row)
+			t.adjointRow(*dst, scratch[lo/rowsPerItem*kernel.Lanes:], row)
 		}
 		return 0
 	})
@@ -77,21 +76,18 @@ func (t *grainTerm) row(x []float32, row int) []float32 {
 	return x[(row*t.cols+len(x))%len(x):][:t.cols]
 }
 
-// derivative sets line to one row of it, and returns that.
-func (t *grainTerm) derivative(line, x []float32, row int) []float32 {
-	here, last := t.row(x, row), t.cols-1
-	kernel.Combine(line, t.row(x, row+1), here, t.down, -t.down-t.across)
-	kernel.Combine(line[:last], line, here[1:], 1, t.across)
-	line[last] += t.across * here[0]
-	return line
+func (t *grainTerm) ascendRow(x, share, scratch []float32, row int) {
+	z, here, below, last := t.row(t.z, row), t.row(x, row), t.row(x, row+1), t.cols-kernel.Lanes
+	across, down := t.sigma*t.across, t.sigma*t.down
+	kernel.AxisAscend(z[:last], here, here[1:], below, share, across, down, float32(t.alpha))
+	kernel.AxisAscend(z[last:], here[last:], kernel.Straddle(scratch, here, 1), below[last:], share[last:], across, down, float32(t.alpha))
 }
 
-func (t *grainTerm) adjointRow(dst []float32, row int) {
-	sum, here := t.row(dst, row), t.row(t.z, row)
-	kernel.Combine(sum, sum, here, 1, -t.down-t.across)
-	kernel.Combine(sum, sum, t.row(t.z, row-1), 1, t.down)
-	kernel.Combine(sum[1:], sum[1:], here, 1, t.across)
-	sum[0] += t.across * here[t.cols-1]
+func (t *grainTerm) adjointRow(dst, scratch []float32, row int) {
+	const n = kernel.Lanes
+	sum, here, above := t.row(dst, row), t.row(t.z, row), t.row(t.z, row-1)
+	kernel.AxisAdjoint(sum[:n], here, kernel.Straddle(scratch, here, n-1), above, t.across, t.down)
+	kernel.AxisAdjoint(sum[n:], here[n:], here[n-1:], above[n:], t.across, t.down)
 }
 
 func (t *grainTerm) rows() int { return len(t.z) / t.cols }

@@ -67,10 +67,9 @@ func (v *view) newPrior(torus *sobolev.Torus, r recipe, pins pinning) *prior {
 		p.highPass = torus.Filter(kept)
 	}
 	if r.unbiased > 0 {
-		p.lag = torus.Filter(func(ky, kx int) float64 {
-			const faintest = -30 // keeps the products from being denormal
-			return kept(ky, kx) * math.Exp(max(faintest, -r.unbiased*r.unbiased*laplacian(ky, kx)/2))
-		})
+		const faintest = 1e-13 // keeps the products from being denormal
+		down, across := bell(v.grid.Down.Padded, r.unbiased), bell(v.grid.Across.Padded, r.unbiased)
+		p.lag = torus.Filter(func(ky, kx int) float64 { return kept(ky, kx) * max(faintest, down[ky]*across[kx]) })
 	}
 	var space productSpace
 	for i, role := range v.roles(r.interval) {
@@ -237,13 +236,24 @@ func (v *view) information(r role, down, across float64) float64 {
 
 // laplacian returns the symbol of the negative Laplacian on the view's grid.
 func (v *view) laplacian() func(ky, kx int) float64 {
-	axis := func(n int) []float64 {
-		symbol := make([]float64, n/2+1)
-		for k := range symbol {
-			symbol[k] = 2 - 2*math.Cos(2*math.Pi*float64(k)/float64(n))
-		}
-		return symbol
-	}
-	down, across := axis(v.grid.Down.Padded), axis(v.grid.Across.Padded)
+	down, across := secondDifference(v.grid.Down.Padded), secondDifference(v.grid.Across.Padded)
 	return func(ky, kx int) float64 { return down[ky] + across[kx] }
+}
+
+// secondDifference returns its negative symbol along an axis, from frequency 0 up.
+func secondDifference(n int) []float64 {
+	symbol := make([]float64, n/2+1)
+	for k := range symbol {
+		symbol[k] = 2 - 2*math.Cos(2*math.Pi*float64(k)/float64(n))
+	}
+	return symbol
+}
+
+// bell returns the symbol of a Gaussian on the pixels of an axis.
+func bell(n int, width float64) []float64 {
+	symbol := secondDifference(n)
+	for k, square := range symbol {
+		symbol[k] = math.Exp(-width * width * square / 2)
+	}
+	return symbol
 }

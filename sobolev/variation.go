@@ -21,19 +21,11 @@ func (t *Torus) Variation(weight float64) *Variation {
 	return v
 }
 
-// straddle returns one vector of scratch with the end of a row and then its first
-// count values. Only that vector of a row wraps round; the rest is used where it lies.
-func straddle(scratch, row []float32, count int) []float32 {
-	edge := scratch[:kernel.Lanes]
-	copy(edge[copy(edge, row[len(row)-(len(edge)-count):]):], row)
-	return edge
-}
-
 func (v *Variation) ascendRow(x, scratch []float32, row int) float64 {
 	t, share, last := v.torus, v.shares(row), v.torus.cols-kernel.Lanes
 	gx, gy, here, below := t.row(v.gx, row), t.row(v.gy, row), t.row(x, row), t.row(x, row+1)
 	kernel.GradientAscend(gx[:last], gy, here, here[1:], below, v.down, share, v.across[row], v.sigma, v.scale)
-	kernel.GradientAscend(gx[last:], gy[last:], here[last:], straddle(scratch, here, 1), below[last:], v.down[last:], share[last:], v.across[row], v.sigma, v.scale)
+	kernel.GradientAscend(gx[last:], gy[last:], here[last:], kernel.Straddle(scratch, here, 1), below[last:], v.down[last:], share[last:], v.across[row], v.sigma, v.scale)
 	return 0
 }
 
@@ -41,7 +33,7 @@ func (v *Variation) adjointRow(x, scratch []float32, row int) float64 {
 	const n = kernel.Lanes
 	t := v.torus
 	dst, gx, above, gy := t.row(x, row), t.row(v.gx, row), t.row(v.gy, row-1), t.row(v.gy, row)
-	kernel.GradientAdjoint(dst[:n], straddle(scratch, gx, n-1), gx, above, gy, v.down, v.across[row])
+	kernel.GradientAdjoint(dst[:n], kernel.Straddle(scratch, gx, n-1), gx, above, gy, v.down, v.across[row])
 	kernel.GradientAdjoint(dst[n:], gx[n-1:], gx[n:], above[n:], gy[n:], v.down[n:], v.across[row])
 	return 0
 }
@@ -49,7 +41,7 @@ func (v *Variation) adjointRow(x, scratch []float32, row int) float64 {
 func (v *Variation) lengthsRow(dst, x, scratch []float32, row int) float64 {
 	here, below, last := v.torus.row(x, row), v.torus.row(x, row+1), v.torus.cols-kernel.Lanes
 	return kernel.GradientLengths(dst[:last], here, here[1:], below, v.down, v.across[row]) +
-		kernel.GradientLengths(dst[last:], here[last:], straddle(scratch, here, 1), below[last:], v.down[last:], v.across[row])
+		kernel.GradientLengths(dst[last:], here[last:], kernel.Straddle(scratch, here, 1), below[last:], v.down[last:], v.across[row])
 }
 
 // Value returns Σ|∇x|.

@@ -220,6 +220,22 @@ func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float3
 	panic(noAssembly)
 }
 
+func axisAscendAVX512(z *float32, x *float32, right *float32, below *float32, share *float32, across float32, down float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func axisAscendAVX2(z *float32, x *float32, right *float32, below *float32, share *float32, across float32, down float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func axisAdjointAVX512(dst *float32, z *float32, left *float32, above *float32, across float32, down float32, n int) {
+	panic(noAssembly)
+}
+
+func axisAdjointAVX2(dst *float32, z *float32, left *float32, above *float32, across float32, down float32, n int) {
+	panic(noAssembly)
+}
+
 func gradientLengthsAVX512(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32) {
 	panic(noAssembly)
 }

@@ -765,6 +765,51 @@ func GradientAdjoint(dst []float32, left []float32, gx []float32, above []float3
 	gradientAdjointGo(dst[n*Lanes:], left[n*Lanes:], gx[n*Lanes:], above[n*Lanes:], gy[n*Lanes:], down[n*Lanes:], across)
 }
 
+// AxisAscend adds across·(right − x) + down·(below − x) to z and clips that to ±scale·share.
+func AxisAscend(z []float32, x []float32, right []float32, below []float32, share []float32, across float32, down float32, scale float32) {
+	n := len(z) / Lanes
+	if active == Portable || n <= 0 {
+		axisAscendGo(z, x, right, below, share, across, down, scale)
+		return
+	}
+	_ = z[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	_ = right[(n-1)*16+15]
+	_ = below[(n-1)*16+15]
+	_ = share[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		axisAscendAVX512(&z[0], &x[0], &right[0], &below[0], &share[0], across, down, scale, n)
+	case AVX2:
+		axisAscendAVX2(&z[0], &x[0], &right[0], &below[0], &share[0], across, down, scale, n)
+	default:
+		axisAscendNEON(&z[0], &x[0], &right[0], &below[0], &share[0], across, down, scale, n)
+	}
+	axisAscendGo(z[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], share[n*Lanes:], across, down, scale)
+}
+
+// AxisAdjoint adds across·(left − z) + down·(above − z) to dst.
+func AxisAdjoint(dst []float32, z []float32, left []float32, above []float32, across float32, down float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		axisAdjointGo(dst, z, left, above, across, down)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = z[(n-1)*16+15]
+	_ = left[(n-1)*16+15]
+	_ = above[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		axisAdjointAVX512(&dst[0], &z[0], &left[0], &above[0], across, down, n)
+	case AVX2:
+		axisAdjointAVX2(&dst[0], &z[0], &left[0], &above[0], across, down, n)
+	default:
+		axisAdjointNEON(&dst[0], &z[0], &left[0], &above[0], across, down, n)
+	}
+	axisAdjointGo(dst[n*Lanes:], z[n*Lanes:], left[n*Lanes:], above[n*Lanes:], across, down)
+}
+
 // GradientLengths sets dst = |∇x| and returns Σ |∇x|².
 func GradientLengths(dst []float32, x []float32, right []float32, below []float32, down []float32, across float32) float64 {
 	n := len(dst) / Lanes

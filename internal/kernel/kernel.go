@@ -85,3 +85,11 @@ func greater(a, b float32) float32 {
 
 func bits(x float32) uint32     { return math.Float32bits(x) }
 func fromBits(b uint32) float32 { return math.Float32frombits(b) }
+
+// Straddle returns one vector of scratch with the end of a row and then its first
+// count values. Only that vector of a row wraps round; the rest is used where it lies.
+func Straddle(scratch, row []float32, count int) []float32 {
+	edge := scratch[:Lanes]
+	copy(edge[copy(edge, row[len(row)-(len(edge)-count):]):], row)
+	return edge
+}

@@ -24,7 +24,7 @@ var kernels = []any{
 	ModulusCorrection, ShrinkWave, Exp, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
 	PoissonWeights, PoissonAscend, KullbackLeibler,
 	Attenuate, HessianAscend, HessianAdjoint, HessianLengths, Roughness, Yield,
-	GradientAscend, GradientAdjoint, GradientLengths, BoundsAscend, BoundsAdjoint, SumAbs, Reweight,
+	GradientAscend, GradientAdjoint, GradientLengths, AxisAscend, AxisAdjoint, BoundsAscend, BoundsAdjoint, SumAbs, Reweight,
 }
 
 // positive names the arrays that must not be negative, as Kernel.parameter.

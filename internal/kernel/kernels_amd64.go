@@ -122,6 +122,12 @@ func gradientAscendAVX512(gx *float32, gy *float32, x *float32, right *float32, 
 func gradientAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int)
 
 //go:noescape
+func axisAscendAVX512(z *float32, x *float32, right *float32, below *float32, share *float32, across float32, down float32, scale float32, n int)
+
+//go:noescape
+func axisAdjointAVX512(dst *float32, z *float32, left *float32, above *float32, across float32, down float32, n int)
+
+//go:noescape
 func gradientLengthsAVX512(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 
 //go:noescape
@@ -276,6 +282,12 @@ func gradientAscendAVX2(gx *float32, gy *float32, x *float32, right *float32, be
 
 //go:noescape
 func gradientAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int)
+
+//go:noescape
+func axisAscendAVX2(z *float32, x *float32, right *float32, below *float32, share *float32, across float32, down float32, scale float32, n int)
+
+//go:noescape
+func axisAdjointAVX2(dst *float32, z *float32, left *float32, above *float32, across float32, down float32, n int)
 
 //go:noescape
 func gradientLengthsAVX2(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)

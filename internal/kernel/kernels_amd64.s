@@ -3683,6 +3683,75 @@ pass:
 	VZEROUPPER
 	RET
 
+// func axisAscendAVX512(z *float32, x *float32, right *float32, below *float32, share *float32, across float32, down float32, scale float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·axisAscendAVX512(SB), $0-64
+	MOVQ z+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ right+16(FP), DX
+	MOVQ below+24(FP), BX
+	MOVQ share+32(FP), SI
+	MOVQ n+56(FP), DI
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VSUBPS       Z0, Z1, Z1
+	VMOVUPS      (AX), Z2
+	VBROADCASTSS across+40(FP), Z3
+	VFMADD231PS  Z1, Z3, Z2
+	VMOVUPS      (BX), Z1
+	VSUBPS       Z0, Z1, Z0
+	VBROADCASTSS down+44(FP), Z1
+	VFMADD231PS  Z0, Z1, Z2
+	VMOVUPS      (SI), Z0
+	VBROADCASTSS scale+48(FP), Z1
+	VMULPS       Z1, Z0, Z0
+	VMINPS       Z0, Z2, Z1
+	VBROADCASTSS constants<>+148(SB), Z2
+	VXORPS       Z2, Z0, Z0
+	VMAXPS       Z0, Z1, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func axisAdjointAVX512(dst *float32, z *float32, left *float32, above *float32, across float32, down float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·axisAdjointAVX512(SB), $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ left+16(FP), DX
+	MOVQ above+24(FP), BX
+	MOVQ n+40(FP), SI
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VSUBPS       Z0, Z1, Z1
+	VMOVUPS      (AX), Z2
+	VBROADCASTSS across+32(FP), Z3
+	VFMADD231PS  Z1, Z3, Z2
+	VMOVUPS      (BX), Z1
+	VSUBPS       Z0, Z1, Z0
+	VBROADCASTSS down+36(FP), Z1
+	VFMADD231PS  Z0, Z1, Z2
+	VMOVUPS      Z2, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	DECQ         SI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func gradientLengthsAVX512(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gradientLengthsAVX512(SB), $0-64
@@ -11471,6 +11540,104 @@ pass:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func axisAscendAVX2(z *float32, x *float32, right *float32, below *float32, share *float32, across float32, down float32, scale float32, n int)
+// Requires: AVX, FMA3
+TEXT ·axisAscendAVX2(SB), $0-64
+	MOVQ z+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ right+16(FP), DX
+	MOVQ below+24(FP), BX
+	MOVQ share+32(FP), SI
+	MOVQ n+56(FP), DI
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMOVUPS      (AX), Y2
+	VBROADCASTSS across+40(FP), Y3
+	VFMADD231PS  Y1, Y3, Y2
+	VMOVUPS      (BX), Y1
+	VSUBPS       Y0, Y1, Y0
+	VBROADCASTSS down+44(FP), Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VMOVUPS      (SI), Y0
+	VBROADCASTSS scale+48(FP), Y1
+	VMULPS       Y1, Y0, Y0
+	VMINPS       Y0, Y2, Y1
+	VBROADCASTSS constants<>+148(SB), Y2
+	VXORPS       Y2, Y0, Y0
+	VMAXPS       Y0, Y1, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMOVUPS      32(AX), Y2
+	VBROADCASTSS across+40(FP), Y3
+	VFMADD231PS  Y1, Y3, Y2
+	VMOVUPS      32(BX), Y1
+	VSUBPS       Y0, Y1, Y0
+	VBROADCASTSS down+44(FP), Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VMOVUPS      32(SI), Y0
+	VBROADCASTSS scale+48(FP), Y1
+	VMULPS       Y1, Y0, Y0
+	VMINPS       Y0, Y2, Y1
+	VBROADCASTSS constants<>+148(SB), Y2
+	VXORPS       Y2, Y0, Y0
+	VMAXPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func axisAdjointAVX2(dst *float32, z *float32, left *float32, above *float32, across float32, down float32, n int)
+// Requires: AVX, FMA3
+TEXT ·axisAdjointAVX2(SB), $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ left+16(FP), DX
+	MOVQ above+24(FP), BX
+	MOVQ n+40(FP), SI
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMOVUPS      (AX), Y2
+	VBROADCASTSS across+32(FP), Y3
+	VFMADD231PS  Y1, Y3, Y2
+	VMOVUPS      (BX), Y1
+	VSUBPS       Y0, Y1, Y0
+	VBROADCASTSS down+36(FP), Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VMOVUPS      Y2, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMOVUPS      32(AX), Y2
+	VBROADCASTSS across+32(FP), Y3
+	VFMADD231PS  Y1, Y3, Y2
+	VMOVUPS      32(BX), Y1
+	VSUBPS       Y0, Y1, Y0
+	VBROADCASTSS down+36(FP), Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VMOVUPS      Y2, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	DECQ         SI
 	JNZ          pass
 	VZEROUPPER
 	RET

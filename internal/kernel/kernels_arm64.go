@@ -122,6 +122,12 @@ func gradientAscendNEON(gx *float32, gy *float32, x *float32, right *float32, be
 func gradientAdjointNEON(dst *float32, left *float32, gx *float32, above *float32, gy *float32, down *float32, across float32, n int)
 
 //go:noescape
+func axisAscendNEON(z *float32, x *float32, right *float32, below *float32, share *float32, across float32, down float32, scale float32, n int)
+
+//go:noescape
+func axisAdjointNEON(dst *float32, z *float32, left *float32, above *float32, across float32, down float32, n int)
+
+//go:noescape
 func gradientLengthsNEON(dst *float32, x *float32, right *float32, below *float32, down *float32, across float32, n int, total *[16]float32)
 
 //go:noescape

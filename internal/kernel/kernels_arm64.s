@@ -4488,6 +4488,89 @@ quarter:
 	CBNZ R19, pass
 	RET
 
+TEXT ·axisAscendNEON(SB), 0, $0-64
+	MOVD z+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD right+16(FP), R2
+	MOVD below+24(FP), R3
+	MOVD share+32(FP), R4
+	MOVD n+56(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4ea0d421 // fsub v1, v1, v0
+	FMOVQ 0(R0), F2
+	FMOVS across+40(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23cc22 // fmla v2, v1, v3
+	FMOVQ 0(R3), F1
+	WORD $0x4ea0d420 // fsub v0, v1, v0
+	FMOVS down+44(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x4e21cc02 // fmla v2, v0, v1
+	FMOVQ 0(R4), F0
+	FMOVS scale+48(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x6e21dc00 // fmul v0, v0, v1
+	WORD $0x6ea2e41e // fcmgt v30, v0, v2
+	WORD $0x6e601c5e // bsl v30, v2, v0
+	VMOV V30.B16, V1.B16
+	MOVD $0x80000000, R21
+	VDUP R21, V2.S4
+	WORD $0x6e221c00 // eor v0, v0, v2
+	WORD $0x6ea0e43e // fcmgt v30, v1, v0
+	WORD $0x6e601c3e // bsl v30, v1, v0
+	VMOV V30.B16, V0.B16
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·axisAdjointNEON(SB), 0, $0-48
+	MOVD dst+0(FP), R0
+	MOVD z+8(FP), R1
+	MOVD left+16(FP), R2
+	MOVD above+24(FP), R3
+	MOVD n+40(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4ea0d421 // fsub v1, v1, v0
+	FMOVQ 0(R0), F2
+	FMOVS across+32(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23cc22 // fmla v2, v1, v3
+	FMOVQ 0(R3), F1
+	WORD $0x4ea0d420 // fsub v0, v1, v0
+	FMOVS down+36(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x4e21cc02 // fmla v2, v0, v1
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
 TEXT ·gradientLengthsNEON(SB), 0, $0-64
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1

@@ -3139,6 +3139,46 @@ func gradientAdjointGo(dst []float32, left []float32, gx []float32, above []floa
 	}
 }
 
+func axisAscendGo(z []float32, x []float32, right []float32, below []float32, share []float32, across float32, down float32, scale float32) {
+	x = x[:len(z)]
+	right = right[:len(z)]
+	below = below[:len(z)]
+	share = share[:len(z)]
+	for i := range z {
+		v0 := x[i]
+		v1 := right[i]
+		v2 := v1 - v0
+		v3 := z[i]
+		v4 := v2*across + v3
+		v5 := below[i]
+		v6 := v5 - v0
+		v7 := v6*down + v4
+		v8 := share[i]
+		v9 := v8 * scale
+		v10 := lesser(v7, v9)
+		v11 := fromBits(bits(v9) ^ bits(fromBits(0x80000000)))
+		v12 := greater(v10, v11)
+		z[i] = v12
+	}
+}
+
+func axisAdjointGo(dst []float32, z []float32, left []float32, above []float32, across float32, down float32) {
+	z = z[:len(dst)]
+	left = left[:len(dst)]
+	above = above[:len(dst)]
+	for i := range dst {
+		v0 := z[i]
+		v1 := left[i]
+		v2 := v1 - v0
+		v3 := dst[i]
+		v4 := v2*across + v3
+		v5 := above[i]
+		v6 := v5 - v0
+		v7 := v6*down + v4
+		dst[i] = v7
+	}
+}
+
 func gradientLengthsGo(dst []float32, x []float32, right []float32, below []float32, down []float32, across float32) float64 {
 	total := 0.0
 	x = x[:len(dst)]

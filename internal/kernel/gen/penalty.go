@@ -47,6 +47,18 @@ func slopeKernels() []*kernel {
 			sum := k.input("left").sub(k.input("gx")).mulAdd(k.scalar("across"), k.load(dst))
 			k.store(dst, k.input("above").sub(k.input("gy")).mulAdd(k.input("down"), sum))
 		}),
+		defineFlat("AxisAscend", "adds across·(right − x) + down·(below − x) to z and clips that to ±scale·share.", func(k *kernel) {
+			z, x := k.reals("z"), k.input("x")
+			sum := k.input("right").sub(x).mulAdd(k.scalar("across"), k.load(z))
+			sum = k.input("below").sub(x).mulAdd(k.scalar("down"), sum)
+			radius := k.input("share").mul(k.scalar("scale"))
+			k.store(z, sum.min(radius).max(radius.neg()))
+		}),
+		defineFlat("AxisAdjoint", "adds across·(left − z) + down·(above − z) to dst.", func(k *kernel) {
+			dst, z := k.reals("dst"), k.input("z")
+			sum := k.input("left").sub(z).mulAdd(k.scalar("across"), k.load(dst))
+			k.store(dst, k.input("above").sub(z).mulAdd(k.scalar("down"), sum))
+		}),
 		defineFlat("GradientLengths", "sets dst = |∇x| and returns Σ |∇x|².", func(k *kernel) {
 			dst, slope := k.reals("dst"), k.gradient()
 			square := slope.dot(slope)
