@@ -13,7 +13,7 @@ func (l level) trimmed() level {
 	// Fringes with less than this share of the noise's power do not survive the prior.
 	const faint = 0.3
 	// With these shares, a frame whose side is a power of two just fills a size that the FFT takes.
-	for _, reach := range [...]float64{0.5, 0.68} {
+	for _, reach := range [...]float64{0.5, 0.68, 0.875} {
 		short := l
 		short.setup.Reach = reach
 		spared := short.grid() != l.grid()

@@ -53,17 +53,21 @@ func (m match) significant() bool {
 
 // trust weights each frequency of a cross-spectrum as maximum likelihood has
 // it, so that those that hold only noise add none to the shift.
-func trust(a, b spectrum.Spectrum) []float64 {
+func trust(first, second []float64) []float64 {
 	// mismatch is the share of the signal's power that the model misses.
 	const mismatch = 0.1
-	// An enlarged frame has no noise near the Nyquist frequency.
-	const from, to = 0.2, 0.3
-	first, second := a.SignalToNoise(a.Floor(from, to)), b.SignalToNoise(b.Floor(from, to))
+	weights := make([]float64, len(first))
 	for i, x := range first {
 		y := second[i]
-		first[i] = math.Sqrt(x*y) / (1 + x + y + mismatch*x*y)
+		weights[i] = math.Sqrt(x*y) / (1 + x + y + mismatch*x*y)
 	}
-	return first
+	return weights
+}
+
+func signalToNoise(s spectrum.Spectrum) []float64 {
+	// An enlarged frame has no noise near the Nyquist frequency.
+	const from, to = 0.2, 0.3
+	return s.SignalToNoise(s.Floor(from, to))
 }
 
 // A term is one frequency of a weighted cross-spectrum, in radians per pixel.

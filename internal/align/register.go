@@ -22,6 +22,8 @@ type registrar struct {
 	options Options
 	window  image.Rectangle
 	first   spectrum.Spectrum
+	// signal is the ratio of its power to that of the noise.
+	signal []float64
 	// phase is retrieved from the first hologram alone, once it is needed.
 	phase data.Frame
 }
@@ -29,7 +31,8 @@ type registrar struct {
 func newRegistrar(p holo.Problem, options Options) *registrar {
 	frame := spectrum.Corrected(p, 0)
 	window := spectrum.Busiest(frame, windowSide)
-	return &registrar{problem: p, options: options, window: window, first: spectrum.Of(spectrum.Crop(frame, window), options.Threads)}
+	first := spectrum.Of(spectrum.Crop(frame, window), options.Threads)
+	return &registrar{problem: p, options: options, window: window, first: first, signal: signalToNoise(first)}
 }
 
 // locate finds the shift of hologram k, first as if the object were weak. Only
@@ -37,7 +40,7 @@ func newRegistrar(p holo.Problem, options Options) *registrar {
 func (r *registrar) locate(ctx context.Context, k int, scale float64) (match, error) {
 	frame, threads := spectrum.Corrected(r.problem, k), r.options.Threads
 	observed := spectrum.Of(placement{scale: scale}.resample(frame, r.window, threads), threads)
-	weights := trust(r.first, observed)
+	weights := trust(r.signal, signalToNoise(observed))
 	rough := correlate(r.first, observed, r.withTransfers(weights, k), threads)
 	if rough.found() && !rough.significant() {
 		return rough, nil

@@ -54,9 +54,17 @@ func (g Grid) Continue(dst []float32, frame data.Frame) {
 	along, _ := Grain(frame)
 	sharp := data.Frame{Rows: g.Down.Padded, Cols: g.Across.Padded, Pix: dst}
 	for row := range sharp.Rows {
-		for col := range sharp.Cols {
-			y, x := along.entry(float64(g.Down.Position(row)), float64(g.Across.Position(col)), float64(frame.Rows-1), float64(frame.Cols-1))
-			sharp.Row(row)[col] = sample(frame, y, x)
+		line, down, col := sharp.Row(row), float64(g.Down.Position(row)), 0
+		if row < frame.Rows {
+			col = copy(line, frame.Row(row))
+		}
+		for nearest := frame.Row(g.Down.Nearest(row)); col < len(line); col++ {
+			if along == (Direction{}) {
+				line[col] = nearest[g.Across.Nearest(col)]
+				continue
+			}
+			y, x := along.entry(down, float64(g.Across.Position(col)), float64(frame.Rows-1), float64(frame.Cols-1))
+			line[col] = sample(frame, y, x)
 		}
 	}
 	apply(dst, dst, sharp.Cols, g.Down.seam(), g.Across.seam(), 1)
@@ -65,7 +73,7 @@ func (g Grid) Continue(dst []float32, frame data.Frame) {
 // entry returns the point of the frame that a point continues.
 func (d Direction) entry(y, x, bottom, right float64) (float64, float64) {
 	nearY, nearX := min(max(y, 0), bottom), min(max(x, 0), right)
-	if d == (Direction{}) || nearY == y && nearX == x {
+	if nearY == y && nearX == x {
 		return nearY, nearX
 	}
 	// The line through the point is inside the frame from first to last.
