@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // Norm estimates the norm of t from space x to space y by Boyd's power method.

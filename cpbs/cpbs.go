@@ -16,7 +16,7 @@ package cpbs
 import (
 	"context"
 
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // Float is either precision.

@@ -1,6 +1,6 @@
 package cpbs
 
-import "github.com/phaseret/phaseret/internal/vec"
+import "github.com/phaseret/phaseret/internal/numeric/vec"
 
 // A WatchedTerm lets a Guard check the step condition along one direction.
 type WatchedTerm[F Float] interface {

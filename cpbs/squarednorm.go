@@ -1,6 +1,6 @@
 package cpbs
 
-import "github.com/phaseret/phaseret/internal/vec"
+import "github.com/phaseret/phaseret/internal/numeric/vec"
 
 // SquaredNorm is the Primal for f = ½·Alpha·‖x‖² in the norm of its own space.
 // It carries J(x) from step to step and so evaluates only the inverse map,

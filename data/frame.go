@@ -1,6 +1,6 @@
 package data
 
-import "github.com/phaseret/phaseret/internal/kernel"
+import "github.com/phaseret/phaseret/internal/numeric/kernel"
 
 // Frame is a grey image in row-major order: pixel (row, col) is
 // Pix[row*Cols+col], with rows running down.

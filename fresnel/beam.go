@@ -1,8 +1,8 @@
 package fresnel
 
 import (
-	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // A beam is the logarithm of an incident wave, in row strips.

@@ -3,9 +3,9 @@ package fresnel
 import (
 	"math"
 
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
-	"github.com/phaseret/phaseret/internal/psf"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
 )
 
 // Sharpness returns the share of the contrast that the blur leaves at a

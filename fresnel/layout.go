@@ -1,6 +1,6 @@
 package fresnel
 
-import "github.com/phaseret/phaseret/internal/fft"
+import "github.com/phaseret/phaseret/internal/numeric/fft"
 
 // A data vector holds each frame as strips of 16 columns. The last strip may
 // reach beyond the detector.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // CTF inverts the contrast transfer function of a weak object,

@@ -1,10 +1,10 @@
 package fresnel
 
 import (
-	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // Operator is T with its derivative and adjoint. It implements irnm.Operator,

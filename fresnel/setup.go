@@ -13,7 +13,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
 )
 
 // Setup describes a detector and the distances at which it records.

@@ -3,8 +3,8 @@ package fresnel
 import (
 	"math"
 
-	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // transport is the operator of a Setup with Transport: one real filter for

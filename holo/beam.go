@@ -8,7 +8,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/grid"
 	"github.com/phaseret/phaseret/holo/internal/probe"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // A beamWave is the phase and the absorption of the wave that falls on the specimen.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/phantom"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/air"
 	"github.com/phaseret/phaseret/holo/internal/grid"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // A track is one line of fits, from the coarsest level on.

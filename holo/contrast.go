@@ -3,8 +3,8 @@ package holo
 import (
 	"math"
 
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // contrast returns the counts over the empty beam, less 1, and 0 where unmeasured.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/grid"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/irnm"
 	"github.com/phaseret/phaseret/poisson"
 	"github.com/phaseret/phaseret/sobolev"

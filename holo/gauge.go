@@ -3,8 +3,8 @@ package holo
 import (
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/holo/internal/grid"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // A gauge tells the guard the gain of all the prior's terms of one image, in one

@@ -2,8 +2,8 @@ package holo
 
 import (
 	"github.com/phaseret/phaseret/holo/internal/grid"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // A grain is the axis along which a specimen leaves the frame, as grid.Grain finds it.

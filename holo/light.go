@@ -10,7 +10,7 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo/internal/air"
 	"github.com/phaseret/phaseret/holo/internal/spline"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/irnm"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/psf"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
 )
 
 // noise describes the finest fluctuations of a frame.

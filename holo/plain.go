@@ -5,7 +5,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/irnm"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/irnm"
 	"github.com/phaseret/phaseret/sobolev"
 )

@@ -8,7 +8,7 @@ import (
 	"github.com/phaseret/phaseret/holo/internal/air"
 	"github.com/phaseret/phaseret/holo/internal/exitwave"
 	"github.com/phaseret/phaseret/holo/internal/grid"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // strongContrast is made by flanks that throw their light across their neighbours.

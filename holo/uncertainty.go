@@ -7,8 +7,8 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/air"
 	"github.com/phaseret/phaseret/holo/internal/grid"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // lowWidth is the width, in sides of the frame, of the Gaussian that leaves the low frequencies.

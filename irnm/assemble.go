@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // NewProblem builds a Problem from the functions of package cpbs, with the

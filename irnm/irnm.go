@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 const (

@@ -4,8 +4,8 @@ package poisson
 
 import (
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/irnm"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // weighted is l²_W over the pixels whose weight is not zero.

@@ -1,6 +1,6 @@
 package sobolev
 
-import "github.com/phaseret/phaseret/internal/kernel"
+import "github.com/phaseret/phaseret/internal/numeric/kernel"
 
 // Curvature is the term Alpha·Σ|∇²x|, with the Frobenius norm of the periodic
 // second differences. Unlike Variation it costs a ramp nothing, and so does not

@@ -3,8 +3,8 @@ package sobolev
 import (
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // differences is what Variation and Curvature share: a weighted sum over the

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // Metric returns the Hilbert space with ‖x‖² = ⟨x, Mx⟩, where M has the given

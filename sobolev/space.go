@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // Space returns H^{s,r}, with the norm ‖B_s x‖_r and the duality map

@@ -1,6 +1,6 @@
 package sobolev
 
-import "github.com/phaseret/phaseret/internal/parallel"
+import "github.com/phaseret/phaseret/internal/numeric/parallel"
 
 // A Sweep does the Ascend and then the AddAdjoint of a Variation and a Curvature
 // in one pass, while each row is in cache. The result is the same to the bit.

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
 )
 
 // A Torus is a periodic grid with its transform plan.

@@ -1,6 +1,6 @@
 package sobolev
 
-import "github.com/phaseret/phaseret/internal/kernel"
+import "github.com/phaseret/phaseret/internal/numeric/kernel"
 
 // Variation is the term Alpha·Σ|∇x|, with periodic forward differences: the
 // limit r → 1 of the gradient form of the H^{1,r} norm. It implements

@@ -10,7 +10,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/detector"
-	"github.com/phaseret/phaseret/internal/psf"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
 )
 
 const scintillatorGain, scintillatorBlur = 5, 1.0

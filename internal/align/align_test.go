@@ -15,8 +15,8 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/phantom"
-	"github.com/phaseret/phaseret/internal/spectrum"
 )
 
 const side = 256

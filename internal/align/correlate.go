@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/phaseret/phaseret/internal/spectrum"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
 // A match is the peak of a cross-correlation.

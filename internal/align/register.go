@@ -9,7 +9,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/spectrum"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
 // windowSide bounds the part of the frames that is compared, and so the cost.

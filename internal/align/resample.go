@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/parallel"
-	"github.com/phaseret/phaseret/internal/spectrum"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
 // A placement says where the pixels of the first hologram lie in another.

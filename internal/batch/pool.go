@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/phaseret/phaseret/internal/memory"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // A crew says how the cores are shared among the views in flight.

@@ -8,8 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/phaseret/phaseret/data"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/phaseret/phaseret/data"
 )
 
 // frames is a series in memory.

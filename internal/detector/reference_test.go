@@ -5,9 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 func TestLeavesReferenceHologramsAlone(t *testing.T) {

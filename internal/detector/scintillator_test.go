@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/psf"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
 )
 
 func near(got, want, tolerance float64) bool { return math.Abs(got/want-1) < tolerance }

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
-	"github.com/phaseret/phaseret/internal/psf"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/spectrum"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
 // A trial is a reconstruction at e^x times the given Fresnel number.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/spectrum"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
 // searchRange bounds the log of the factor. A number 20% too low needs 0.223.

@@ -12,8 +12,8 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/phantom"
-	"github.com/phaseret/phaseret/internal/spectrum"
 )
 
 // A slide is an object under a lamp. Unlike a phantom it may absorb where its phase is negative.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/spectrum"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
 // A refocuser propagates a hologram back to the sample, where the fringes of

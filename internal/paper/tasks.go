@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"sync"
 
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // mapTasks does n independent tasks on all threads, and reports progress. The

@@ -11,10 +11,10 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/parallel"
 	"github.com/phaseret/phaseret/internal/phantom"
-	"github.com/phaseret/phaseret/internal/spectrum"
 )
 
 const (

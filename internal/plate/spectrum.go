@@ -7,7 +7,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/spectrum"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
 const (

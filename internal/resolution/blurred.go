@@ -8,7 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/psf"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
 )
 
 // splitBlurred divides a frame in photons whose noise is blurred as p says. A

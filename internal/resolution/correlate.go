@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
-	"github.com/phaseret/phaseret/internal/spectrum"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // blockViews are filtered at a time, so that they stay in cache while every row of the slice reads them.

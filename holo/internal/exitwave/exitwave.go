@@ -14,10 +14,10 @@ import (
 	"math/cmplx"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 	"github.com/phaseret/phaseret/sobolev"
 )
 

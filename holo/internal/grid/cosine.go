@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // Cosine is the orthonormal cosine transform of small frames. A filter in its

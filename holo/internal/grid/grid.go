@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // An Axis is one direction of a periodic grid. The frame comes first; the

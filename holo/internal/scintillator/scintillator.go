@@ -8,10 +8,10 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/fft"
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/psf"
-	"github.com/phaseret/phaseret/internal/vec"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
+	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // A Screen filters frames of one shape. With the blur's transfer function B and

@@ -5,7 +5,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // A Fitter does weighted least squares in a Basis. Where the weights are 0 its

@@ -3,7 +3,7 @@ package spline
 
 import (
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 const order = 4

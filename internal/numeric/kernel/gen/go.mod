@@ -1,4 +1,4 @@
-module github.com/phaseret/phaseret/internal/kernel/gen
+module github.com/phaseret/phaseret/internal/numeric/kernel/gen
 
 go 1.26.8
 

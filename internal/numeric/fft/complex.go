@@ -1,6 +1,6 @@
 package fft
 
-import "github.com/phaseret/phaseret/internal/parallel"
+import "github.com/phaseret/phaseret/internal/numeric/parallel"
 
 // Complex takes the spectrum of a row-major image in natural order, for measuring it.
 type Complex struct {

@@ -1,8 +1,8 @@
 package fft
 
 import (
-	"github.com/phaseret/phaseret/internal/kernel"
-	"github.com/phaseret/phaseret/internal/parallel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // Real filters real row-major images with real, even symbols, at half the cost

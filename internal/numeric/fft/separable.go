@@ -1,6 +1,6 @@
 package fft
 
-import "github.com/phaseret/phaseret/internal/parallel"
+import "github.com/phaseret/phaseret/internal/numeric/parallel"
 
 // A Visitor fills or reads the complex strip with the given index. Calls with
 // different workers run at the same time.

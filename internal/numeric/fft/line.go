@@ -11,7 +11,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 const (

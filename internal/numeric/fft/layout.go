@@ -1,6 +1,6 @@
 package fft
 
-import "github.com/phaseret/phaseret/internal/kernel"
+import "github.com/phaseret/phaseret/internal/numeric/kernel"
 
 // Gather copies rows 16·band to 16·band+15 of a row-major image into a real
 // strip, which holds the 16 values of each column in turn.

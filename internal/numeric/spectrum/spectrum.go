@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/fft"
+	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 

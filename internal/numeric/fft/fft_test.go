@@ -9,7 +9,7 @@ import (
 
 	dsp "github.com/mjibson/go-dsp/fft"
 
-	"github.com/phaseret/phaseret/internal/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 func eachInstructionSet(t *testing.T, test func(t *testing.T)) {
