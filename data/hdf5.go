@@ -7,14 +7,14 @@ import (
 
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/internal/hdf5"
-	"github.com/phaseret/phaseret/internal/scan"
+	"github.com/phaseret/phaseret/internal/input/facility"
 )
 
 // hdf5Source presents a scan as the other formats present their frames.
-type hdf5Source struct{ scan *scan.Scan }
+type hdf5Source struct{ scan *facility.Scan }
 
 func openHDF5(path, member string) (content, error) {
-	s, err := scan.Open(path, member)
+	s, err := facility.Open(path, member)
 	if err != nil {
 		return content{}, classify(err)
 	}

@@ -16,8 +16,8 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
+	"github.com/phaseret/phaseret/internal/input/facility"
 	"github.com/phaseret/phaseret/internal/memory"
-	"github.com/phaseret/phaseret/internal/scan"
 )
 
 var (
@@ -44,7 +44,7 @@ type Stack struct {
 // Use [errors.Is] to tell [fs.ErrNotExist], [ErrMalformed] and [ErrUnsupported]
 // apart.
 func Open(path string) (*Stack, error) {
-	path, member := scan.Split(path)
+	path, member := facility.Split(path)
 	// Opening a named pipe would wait for a writer, so look first.
 	info, err := os.Stat(path)
 	switch {

@@ -16,8 +16,8 @@ import (
 
 	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/gather"
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
-	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/slurm"
 )
 

@@ -10,11 +10,11 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/input/facility"
 	"github.com/phaseret/phaseret/internal/need"
-	"github.com/phaseret/phaseret/internal/scan"
 )
 
-func facility(name string) string {
+func facilityFile(name string) string {
 	return filepath.Join(repository, "data/testdata/hdf5/facilities") + "/" + name
 }
 
@@ -28,7 +28,7 @@ func TestFacilitiesGiveTheirFresnelNumber(t *testing.T) {
 	} {
 		var out, said bytes.Buffer
 		var got Recording
-		execute(t.Context(), []string{"inspect", "--json", facility(name)}, &out, &said)
+		execute(t.Context(), []string{"inspect", "--json", facilityFile(name)}, &out, &said)
 		if err := json.Unmarshal(out.Bytes(), &got); err != nil || math.Abs(got.FresnelNumber-0.04) > 1e-6 ||
 			!strings.HasSuffix(got.Fields["pixel_size"], want.pixelField) || !strings.Contains(said.String(), want.warning) || want.warning == "" && said.Len() > 0 {
 			t.Errorf("%s: got %+v, and %q", name, got, &said)
@@ -40,18 +40,18 @@ func TestFacilitiesFlagsReachTheResult(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	for _, c := range []struct {
 		file, flags, want string
-		flips             scan.Flips
+		flips             facility.Flips
 	}{
-		{"solvable.nx:entry", "--parallel-beam", "pixel_size = ['1um']\ndistance = ['3m']\nparallel_beam = true", scan.Flips{LeftRight: true}},
-		{"solvable.nx:upended", "--fresnel-number 0.5", "", scan.Flips{UpDown: true}},
+		{"solvable.nx:entry", "--parallel-beam", "pixel_size = ['1um']\ndistance = ['3m']\nparallel_beam = true", facility.Flips{LeftRight: true}},
+		{"solvable.nx:upended", "--fresnel-number 0.5", "", facility.Flips{UpDown: true}},
 		{file: "solvable.nx", flags: "--fresnel-number 0.5 --hdf5-frames stack --hdf5-keys kind --hdf5-angles motor", want: ":stack:keys=kind:angles=motor'"},
 	} {
 		var said bytes.Buffer
 		dir := t.TempDir()
-		args := append([]string{"batch", facility(c.file), "--method", "ctf", "--nxtomo", "-o", dir}, strings.Fields(c.flags)...)
+		args := append([]string{"batch", facilityFile(c.file), "--method", "ctf", "--nxtomo", "-o", dir}, strings.Fields(c.flags)...)
 		execute(t.Context(), args, &said, &said)
 		settings, _ := os.ReadFile(filepath.Join(dir, "settings.toml"))
-		info, err := scan.Describe(filepath.Join(dir, "phase.nx"), "")
+		info, err := facility.Describe(filepath.Join(dir, "phase.nx"), "")
 		if err != nil || len(info.Angles) != 3 || info.Flips != c.flips || !strings.Contains(string(settings), c.want) {
 			t.Errorf("%s: got %+v, %v\n%s%s", c.file, info, err, settings, &said)
 		}

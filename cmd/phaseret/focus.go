@@ -14,7 +14,7 @@ import (
 	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/focus"
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
 )
 

@@ -11,14 +11,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/scan"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 func newInspectCommand() *cobra.Command {
 	var asJSON bool
 	var channel data.Channel
-	var datasets scan.Datasets
+	var datasets facility.Datasets
 	command := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Say what an image file or stack holds",

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/scan"
-	"github.com/phaseret/phaseret/internal/units"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/input/units"
 )
 
 // A Recording is what an HDF5 file holds beside its frames. It is exported so
@@ -27,12 +27,12 @@ type Recording struct {
 	FresnelNumber  float64   `json:"fresnel_number,omitempty"`
 	// Fields name the dataset behind each value, by the key of its flag.
 	Fields map[string]string `json:"fields,omitempty"`
-	Flips  scan.Flips        `json:"flips,omitzero"`
+	Flips  facility.Flips    `json:"flips,omitzero"`
 }
 
 func (found *inspection) describeScan(path string) error {
-	file, member := scan.Split(path)
-	info, err := scan.Describe(file, member)
+	file, member := facility.Split(path)
+	info, err := facility.Describe(file, member)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -46,7 +46,7 @@ func (found *inspection) describeScan(path string) error {
 		found.Fields[fieldKey(name)] = field
 	}
 	var setup options.Geometry
-	if _, err := setup.Complete([]scan.Geometry{g}); err == nil {
+	if _, err := setup.Complete([]facility.Geometry{g}); err == nil {
 		if beam, err := setup.Beam(); err == nil {
 			found.FresnelNumber = beam.Fresnel[0].X
 		}
@@ -60,7 +60,7 @@ func (found *inspection) describeScan(path string) error {
 	return nil
 }
 
-func fieldKey(name scan.Quantity) string {
+func fieldKey(name facility.Quantity) string {
 	return strings.ReplaceAll(strings.TrimPrefix(string(name), "--"), "-", "_")
 }
 
@@ -81,16 +81,16 @@ func (r *Recording) table() string {
 	if n := len(r.Angles); n > 0 {
 		row("angles", true, fmt.Sprintf("%.6g° to %.6g°", r.Angles[0], r.Angles[n-1]))
 	}
-	from := func(name scan.Quantity) string { return ", from " + r.Fields[fieldKey(name)] }
+	from := func(name facility.Quantity) string { return ", from " + r.Fields[fieldKey(name)] }
 	pixel := units.Length(r.PixelSize).String()
 	if r.PixelAtSample {
 		pixel += " at the sample"
 	}
-	row("energy", r.Energy != 0, units.Energy(r.Energy).String()+from(scan.Energy))
-	row("wavelength", r.Wavelength != 0, units.Length(r.Wavelength).String()+from(scan.Energy))
-	row("pixel size", r.PixelSize != 0, pixel+from(scan.PixelSize))
-	row("distance", r.Distance != 0, units.Length(r.Distance).String()+from(scan.Distance))
-	row("source at", r.SourceDistance != 0, units.Length(r.SourceDistance).String()+from(scan.SourceDistance))
+	row("energy", r.Energy != 0, units.Energy(r.Energy).String()+from(facility.Energy))
+	row("wavelength", r.Wavelength != 0, units.Length(r.Wavelength).String()+from(facility.Energy))
+	row("pixel size", r.PixelSize != 0, pixel+from(facility.PixelSize))
+	row("distance", r.Distance != 0, units.Length(r.Distance).String()+from(facility.Distance))
+	row("source at", r.SourceDistance != 0, units.Length(r.SourceDistance).String()+from(facility.SourceDistance))
 	row("Fresnel no.", r.FresnelNumber != 0, fmt.Sprintf("%.4g", r.FresnelNumber))
 	row("mirrored", r.Flips.LeftRight, "left to right")
 	row("mirrored", r.Flips.UpDown, "top to bottom")

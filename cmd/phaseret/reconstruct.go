@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
 	"github.com/phaseret/phaseret/internal/plate"
 	"github.com/phaseret/phaseret/internal/result"

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 const (

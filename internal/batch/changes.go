@@ -8,7 +8,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 func (f *Folder) refuse(changes ...string) error {

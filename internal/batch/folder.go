@@ -16,8 +16,8 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/scan"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 const formatVersion = 1
@@ -68,13 +68,13 @@ type Manifest struct {
 	// Places says where each view would be if no file were missing. It is empty if none is.
 	Places []int `json:"places,omitempty"`
 	// Flips say how the detector mirrors the views, and so the results.
-	Flips scan.Flips `json:"flips,omitzero"`
+	Flips facility.Flips `json:"flips,omitzero"`
 	// Names says where each view comes from, with " + " between distances.
 	Names []string `json:"names"`
 	// Shared lists the files of flats, darks, mask and support.
 	Shared []FileStamp `json:"shared_files"`
 	// Stage refers to the views and the pixels of a phase image.
-	Stage scan.Stage `json:"stage,omitzero"`
+	Stage facility.Stage `json:"stage,omitzero"`
 	// Shifts sums the numbers in the table of --shifts, if any.
 	Shifts string `json:"shifts,omitempty"`
 }

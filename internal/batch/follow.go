@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
 )
 

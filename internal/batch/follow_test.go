@@ -11,7 +11,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 func TestFollowedScanDoesNotDependOnTiming(t *testing.T) {

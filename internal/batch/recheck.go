@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // checkInputs refuses a change in what any result was made from. Files that

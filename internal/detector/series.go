@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // A series reads flats or darks through the window.

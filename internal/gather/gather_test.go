@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/phaseret/phaseret/internal/batch"
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 var withoutHDF5 = Options{Figure: true, Stack: true}

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/need"
 	"github.com/phaseret/phaseret/internal/nxtomo"
-	"github.com/phaseret/phaseret/internal/options"
 )
 
 func TestTheOverviewShowsASliceOfDelta(t *testing.T) {

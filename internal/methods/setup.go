@@ -6,8 +6,8 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/detector"
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/units"
+	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/input/units"
 )
 
 // recording gives the geometry as the user stated it.

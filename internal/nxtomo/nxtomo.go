@@ -16,7 +16,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/hdf5"
-	"github.com/phaseret/phaseret/internal/scan"
+	"github.com/phaseret/phaseret/internal/input/facility"
 )
 
 // A Stack describes the frames to write.
@@ -29,11 +29,11 @@ type Stack struct {
 	// PixelSize is in metres and Energy in electronvolts. Each is left out if 0.
 	PixelSize, Energy float64
 	// Flips are those of the detector, which the frames still have.
-	Flips scan.Flips
+	Flips facility.Flips
 	// Title names the scan, and Version the program's release.
 	Title, Version string
 	// Stage refers to these frames and their pixels.
-	Stage scan.Stage
+	Stage facility.Stage
 }
 
 // Available returns an error that says what to install if Write cannot work.
@@ -156,7 +156,7 @@ func (s Stack) describe(b *hdf5.Builder) {
 // noteFlips writes both the flags of early NXtomo and the half turns that
 // replaced them, in the coordinates of McStas, which NeXus prescribes.
 func (s Stack) noteFlips(b *hdf5.Builder) {
-	if s.Flips == (scan.Flips{}) {
+	if s.Flips == (facility.Flips{}) {
 		return
 	}
 	const turns = detector + "/transformations"

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/internal/detector"
-	"github.com/phaseret/phaseret/internal/scan"
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // references names the flats and darks of one distance.
@@ -75,11 +75,11 @@ func (r *Run) referencesOf(distance int, shot Shot) references {
 		saturation: cmp.Or(o.Saturation, shot.Sequence.Saturation(shot.Index)),
 	}
 	if len(refs.before) == 0 && !o.NoScanFlats {
-		refs.before, refs.positions = shot.Sequence.Recorded(scan.Flats), shot.Sequence.FlatPositions()
+		refs.before, refs.positions = shot.Sequence.Recorded(facility.Flats), shot.Sequence.FlatPositions()
 		refs.leading = shot.Sequence.HasLeadingReferences()
 	}
 	if len(refs.darks) == 0 && !o.NoScanDarks {
-		refs.darks = shot.Sequence.Recorded(scan.Darks)
+		refs.darks = shot.Sequence.Recorded(facility.Darks)
 	}
 	if len(refs.after) > 0 {
 		refs.views = shot.Sequence.Len()
@@ -105,7 +105,7 @@ func (r *Run) calibrateWith(ctx context.Context, setup detector.Setup, refs refe
 		return nil, err
 	}
 	defer func() { _ = flats.Close() }()
-	darks, err := r.open("--dark", scan.Darks, refs.darks...)
+	darks, err := r.open("--dark", facility.Darks, refs.darks...)
 	if err != nil {
 		return nil, err
 	}
@@ -117,7 +117,7 @@ func (r *Run) calibrateWith(ctx context.Context, setup detector.Setup, refs refe
 // openFlats also returns the number of views before each flat. A sequence that
 // has not been read from needs no closing.
 func (r *Run) openFlats(refs references) (*source.Sequence, []int, error) {
-	before, err := r.open("--flat", scan.Flats, refs.before...)
+	before, err := r.open("--flat", facility.Flats, refs.before...)
 	if before != nil && refs.leading {
 		before.Keep(len(refs.positions))
 		r.shared[len(r.shared)-1].frames = before.Len()
@@ -125,20 +125,20 @@ func (r *Run) openFlats(refs references) (*source.Sequence, []int, error) {
 	if err != nil || len(refs.after) == 0 {
 		return before, refs.positions, err
 	}
-	after, err := r.open("--flat-after", scan.Flats, refs.after...)
+	after, err := r.open("--flat-after", facility.Flats, refs.after...)
 	if err != nil || before == nil {
 		return after, nil, err
 	}
 	if refs.positions == nil {
 		refs.positions = make([]int, before.Len())
 	}
-	all, err := source.OpenPart(scan.Flats, slices.Concat(refs.before, refs.after)...)
+	all, err := source.OpenPart(facility.Flats, slices.Concat(refs.before, refs.after)...)
 	all.Pick(r.options.Channel)
 	return all, slices.Concat(refs.positions, slices.Repeat([]int{refs.views}, after.Len())), err
 }
 
 // open returns nil for no inputs.
-func (r *Run) open(flag string, part scan.Part, inputs ...string) (*source.Sequence, error) {
+func (r *Run) open(flag string, part facility.Part, inputs ...string) (*source.Sequence, error) {
 	if len(inputs) == 0 {
 		return nil, nil
 	}

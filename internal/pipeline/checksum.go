@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/scan"
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // A Checksum identifies a series of frames by their pixels. Scans store it, so
@@ -48,7 +48,7 @@ func (s Shots) Checksum() (Checksum, error) {
 
 // A sharedInput names frames that all views share: flats, darks, mask or support.
 type sharedInput struct {
-	part   scan.Part
+	part   facility.Part
 	inputs []string
 	// frames, if not 0, counts the leading frames that are used.
 	frames int

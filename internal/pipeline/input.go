@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // A MismatchError says that the options do not suit the files. The remedy is on

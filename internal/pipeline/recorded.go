@@ -3,9 +3,9 @@ package pipeline
 import (
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/scan"
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // Complete fills the geometry that o lacks from what the inputs record. Call it
@@ -15,7 +15,7 @@ import (
 // Flats and darks need no call. Where o names none, Prepare takes those
 // of the shots' own files, and Run.View interpolates the flats for Shot.Index.
 func Complete(o *options.Options, inputs ...*source.Sequence) (warnings []string, err error) {
-	recorded := make([]scan.Geometry, len(inputs))
+	recorded := make([]facility.Geometry, len(inputs))
 	for i, input := range inputs {
 		recorded[i] = input.Geometry(0)
 	}
@@ -29,7 +29,7 @@ func Complete(o *options.Options, inputs ...*source.Sequence) (warnings []string
 // one for all.
 func CompleteFromFiles(o *options.Options) (warnings []string, err error) {
 	// Opening a gzipped stack takes long, and tells nothing here.
-	if !slices.ContainsFunc(o.Holograms, scan.MayBe) {
+	if !slices.ContainsFunc(o.Holograms, facility.MayBe) {
 		return nil, nil
 	}
 	var inputs []*source.Sequence

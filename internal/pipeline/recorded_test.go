@@ -8,11 +8,11 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/input/units"
 	"github.com/phaseret/phaseret/internal/need"
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/scan"
-	"github.com/phaseret/phaseret/internal/source"
-	"github.com/phaseret/phaseret/internal/units"
 )
 
 const scans = "../../data/testdata/hdf5/"
@@ -49,7 +49,7 @@ func TestJoinedScansKeepTheirAnglesAndFlats(t *testing.T) {
 	if !slices.EqualFunc(joined.Angles(), []float64{0, 60, 120, 0, 60, 120}, near) || !slices.Equal(joined.FlatPositions(), []int{0, 0, 3, 3, 6}) {
 		t.Errorf("angles %v, flats at %v", joined.Angles(), joined.FlatPositions())
 	}
-	flats, err := source.OpenPart(scan.Flats, append(joined.Recorded(scan.Flats), scans+"entries.nx:flats only")...)
+	flats, err := source.OpenPart(facility.Flats, append(joined.Recorded(facility.Flats), scans+"entries.nx:flats only")...)
 	if err != nil || flats.Len() != 8 {
 		t.Errorf("%d flats, %v", flats.Len(), err)
 	}

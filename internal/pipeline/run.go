@@ -12,9 +12,9 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
-	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/scan"
-	"github.com/phaseret/phaseret/internal/source"
+	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // A Run is what the views of one set-up share. It does not change once made.
@@ -63,10 +63,10 @@ func prepare(ctx context.Context, o options.Options, plan options.Plan, first Sh
 		return nil, err
 	}
 	setup.Lenient = lenient
-	if setup.Mask, err = r.readImage("--mask", scan.Mask, o.Mask, setup); err != nil {
+	if setup.Mask, err = r.readImage("--mask", facility.Mask, o.Mask, setup); err != nil {
 		return nil, err
 	}
-	support, err := r.readImage("--support", scan.Projections, o.Support, setup)
+	support, err := r.readImage("--support", facility.Projections, o.Support, setup)
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +116,7 @@ func region(roi options.Region) detector.Region {
 }
 
 // readImage reads a mask or a support. Without a path it has no pixels.
-func (r *Run) readImage(flag string, part scan.Part, path string, setup detector.Setup) (data.Frame, error) {
+func (r *Run) readImage(flag string, part facility.Part, path string, setup detector.Setup) (data.Frame, error) {
 	if path == "" {
 		return data.Frame{}, nil
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 // kind names a panel.

@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 const formatVersion = 1

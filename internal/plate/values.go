@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 // compact drops what typing adds to a value: spaces, capitals and a typographic minus.

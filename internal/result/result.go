@@ -17,7 +17,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/align"
 	"github.com/phaseret/phaseret/internal/detector"
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 const (

@@ -1,0 +1,42 @@
+package source
+
+import (
+	"slices"
+
+	"github.com/phaseret/phaseret/internal/input/facility"
+)
+
+// Keep leaves out all frames after the first n. With 0 it keeps all.
+func (s *Sequence) Keep(n int) { s.kept = n }
+
+// KeepLeadingReferences leaves out of Recorded and FlatPositions what a scan
+// that is still being written may not have yet: the flats after its first view,
+// and the flats and darks of its further files.
+func (s *Sequence) KeepLeadingReferences() {
+	for k := range s.files {
+		if s.files[k].info == nil {
+			continue
+		}
+		info := *s.files[k].info
+		info.FlatPositions = slices.DeleteFunc(slices.Clone(info.FlatPositions), func(at int) bool { return k > 0 || at > 0 })
+		members := map[facility.Part]string{}
+		if k == 0 {
+			members[facility.Darks] = info.Members[facility.Darks]
+		}
+		if len(info.FlatPositions) > 0 {
+			members[facility.Flats] = info.Members[facility.Flats]
+		}
+		info.Members, s.files[k].info = members, &info
+	}
+	s.leading = true
+}
+
+// HasLeadingReferences reports that KeepLeadingReferences was called.
+func (s *Sequence) HasLeadingReferences() bool { return s.leading }
+
+// Origin returns the file of frame i, and whether an SWMR writer has it open.
+func (s *Sequence) Origin(i int) (path string, growing bool) {
+	f, _ := s.locate(i)
+	path, _ = facility.Split(f.path)
+	return path, f.info != nil && f.info.Growing
+}

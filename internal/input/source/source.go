@@ -1,0 +1,161 @@
+// Package source turns the inputs that a user names (files, stacks, folders
+// and patterns) into one sequence of frames, which are read on demand.
+package source
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sort"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/input/facility"
+)
+
+// A Sequence is a list of named frames of one shape. It keeps at most a few
+// files open, and may be read from several goroutines at once.
+type Sequence struct {
+	files []file
+	// ends[k] is the number of frames in files[:k+1].
+	ends     []int
+	shape    shape
+	warnings []string
+	open     cache
+	channel  data.Channel
+	// kept, if not 0, bounds Len.
+	kept    int
+	leading bool
+}
+
+// Open reads the headers of its inputs and joins them in the order given. An
+// input is a file, a folder or, if no such path exists, a pattern. A colon and a
+// name after a file choose an array in it: "scan.npz:flat", "scan.h5:/a/b". An
+// HDF5 scan gives only its projections; see [Sequence.Angles].
+//
+// Folders and patterns are taken in natural order, view2 before view10. Their
+// stray files are passed over and named in Warnings. A damaged or misshapen
+// member of the series keeps its place, and reading it gives the error.
+func Open(inputs ...string) (*Sequence, error) { return OpenPart(facility.Projections, inputs...) }
+
+// OpenPart is Open for flats, darks or a mask. Of an HDF5 scan that tells such
+// frames from its projections it takes those.
+func OpenPart(part facility.Part, inputs ...string) (*Sequence, error) {
+	return Views{}.join(part, inputs)
+}
+
+// Pick chooses the channel of colour images. Call it before any frame is read.
+// It accepts a nil Sequence.
+func (s *Sequence) Pick(channel data.Channel) {
+	if s != nil {
+		s.channel = channel
+	}
+}
+
+func (v Views) join(part facility.Part, inputs []string) (*Sequence, error) {
+	if len(inputs) == 0 {
+		return nil, errors.New("no input is named: give a file, a folder or a pattern")
+	}
+	s := &Sequence{channel: v.Channel}
+	var files []file
+	for i, input := range inputs {
+		found, err := v.expand(input, part)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 && found.shape != s.shape {
+			return nil, fmt.Errorf("%s has %v pixels, but %s has %v: give frames of one shape", input, found.shape, inputs[0], s.shape)
+		}
+		s.shape = found.shape
+		s.warnings = append(s.warnings, found.warnings...)
+		files = append(files, found.files...)
+	}
+	if len(inputs) > 1 {
+		var err error
+		if files, _, err = v.without(Abridge(inputs), files); err != nil {
+			return nil, err
+		}
+	}
+	for _, f := range files {
+		s.files, s.ends = append(s.files, f), append(s.ends, s.Len()+f.frames)
+	}
+	return s, nil
+}
+
+// Len returns the number of frames. A nil Sequence has none.
+func (s *Sequence) Len() int {
+	if s == nil || len(s.ends) == 0 {
+		return 0
+	}
+	if s.kept > 0 {
+		return min(s.kept, s.ends[len(s.ends)-1])
+	}
+	return s.ends[len(s.ends)-1]
+}
+
+// Rows returns the height of a frame.
+func (s *Sequence) Rows() int { return s.shape.rows }
+
+// Cols returns the width of a frame.
+func (s *Sequence) Cols() int { return s.shape.cols }
+
+// Name says where frame i comes from: its path, and its place if that is a stack.
+func (s *Sequence) Name(i int) string {
+	f, index := s.locate(i)
+	if f.frames == 1 {
+		return f.path
+	}
+	return fmt.Sprintf("%s, frame %d of %d", f.path, index+1, f.frames)
+}
+
+// Frame reads frame i, counted from 0, into new memory.
+func (s *Sequence) Frame(i int) (data.Frame, error) {
+	if i < 0 || i >= s.Len() {
+		return data.Frame{}, fmt.Errorf("there is no frame %d, only 0 to %d", i, s.Len()-1)
+	}
+	f, index := s.locate(i)
+	if f.err != nil {
+		return data.Frame{}, f.err
+	}
+	if f.frames == 1 {
+		stack, err := f.reopen()
+		if err != nil {
+			return data.Frame{}, err
+		}
+		defer func() { _ = stack.Close() }()
+		return stack.ChannelFrame(0, s.channel)
+	}
+	held, err := s.open.acquire(f)
+	if err != nil {
+		return data.Frame{}, err
+	}
+	defer s.open.release(held)
+	return held.stack.ChannelFrame(index, s.channel)
+}
+
+// Saturation returns the value at which the samples of frame i clip, or 0 if
+// their type has no such value.
+func (s *Sequence) Saturation(i int) float64 {
+	f, _ := s.locate(i)
+	return f.saturation
+}
+
+// Warnings are whole sentences on stray files and on doubtful formats.
+func (s *Sequence) Warnings() []string {
+	if s == nil {
+		return nil
+	}
+	return slices.Clone(s.warnings)
+}
+
+// Close releases the stacks that are still open. It accepts a nil Sequence.
+func (s *Sequence) Close() error {
+	if s != nil {
+		s.open.empty()
+	}
+	return nil
+}
+
+func (s *Sequence) locate(i int) (f *file, index int) {
+	k := sort.SearchInts(s.ends, i+1)
+	return &s.files[k], i - s.ends[k] + s.files[k].frames
+}

@@ -1,0 +1,57 @@
+package source
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/input/facility"
+)
+
+// Views says how to open the holograms of a run.
+type Views struct {
+	// Channel is read of colour images.
+	Channel data.Channel
+	// Others are the run's other inputs. Their files are no views, even if a
+	// folder or pattern of views has them.
+	Others map[facility.Part][]string
+}
+
+// Open is the package's Open without the other inputs' files.
+func (v Views) Open(inputs ...string) (*Sequence, error) {
+	return v.join(facility.Projections, inputs)
+}
+
+// without splits off the files of the other inputs. Their faults are reported
+// when they are opened for use.
+func (v Views) without(input string, files []file) (views, others []file, err error) {
+	given := map[string]bool{}
+	for part, inputs := range v.Others {
+		for _, other := range inputs {
+			found, _ := Views{}.expand(other, part)
+			for _, f := range found.files {
+				given[identity(f)] = true
+			}
+		}
+	}
+	if len(given) == 0 || len(files) == 0 {
+		return files, nil, nil
+	}
+	views = slices.DeleteFunc(slices.Clone(files), func(f file) bool {
+		taken := given[identity(f)]
+		if taken {
+			others = append(others, f)
+		}
+		return taken
+	})
+	if len(others) > 0 && !slices.ContainsFunc(views, func(f file) bool { return f.err == nil }) {
+		err = fmt.Errorf("%s: all its images are also given as flats, darks, mask or support, so no view is left; give those a pattern that matches only them", input)
+	}
+	return views, others, err
+}
+
+// identity tells apart the arrays of one file, but not the paths that lead to it.
+func identity(f file) string {
+	_, member := facility.Split(f.path)
+	return canonical(f.path) + ":" + member
+}
