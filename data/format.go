@@ -12,7 +12,7 @@ import (
 	"github.com/phaseret/phaseret/data/internal/picture"
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/data/internal/tiff"
-	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // leadBytes is enough to tell the formats apart.

@@ -6,8 +6,8 @@ import (
 	"io/fs"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
-	"github.com/phaseret/phaseret/internal/hdf5"
 	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // hdf5Source presents a scan as the other formats present their frames.

@@ -13,8 +13,8 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/hdf5"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 const hdf5Files = "testdata/hdf5/"

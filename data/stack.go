@@ -17,7 +17,7 @@ import (
 
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/memory"
+	"github.com/phaseret/phaseret/internal/system/memory"
 )
 
 var (

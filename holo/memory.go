@@ -5,7 +5,7 @@ import (
 	"runtime"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/memory"
+	"github.com/phaseret/phaseret/internal/system/memory"
 )
 
 // CheckMemory returns an error if a view of this shape would not fit in the

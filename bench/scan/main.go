@@ -21,7 +21,7 @@ import (
 	"time"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/atomicfile"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 const (

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
 	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 func facilityFile(name string) string {

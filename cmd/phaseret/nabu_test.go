@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/need"
 	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 // rawScan has 2 flats and 12 views. Its axis is at column 23.5 + 3.

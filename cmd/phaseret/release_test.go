@@ -18,7 +18,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/batch"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 const (

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/resolution"
 	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 type resolving struct {

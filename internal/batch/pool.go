@@ -10,8 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/phaseret/phaseret/internal/memory"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/system/memory"
 )
 
 // A crew says how the cores are shared among the views in flight.

@@ -11,7 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/phaseret/phaseret/internal/atomicfile"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 // write publishes a file whole or not at all, and returns its size. It is made

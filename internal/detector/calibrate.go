@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/memory"
+	"github.com/phaseret/phaseret/internal/system/memory"
 )
 
 // A Calibration is what the flats, darks and mask say about a detector. It

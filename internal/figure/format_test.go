@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 func TestFormatFollowsTheName(t *testing.T) {

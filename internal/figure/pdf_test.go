@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 // pdfSample has images of equal size that differ, and are not symmetric.

@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/plate"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/need"
 	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 func TestTheOverviewShowsASliceOfDelta(t *testing.T) {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/npystack"
 	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 // checkComplete refuses a stack that would look like the end of a scan which has not ended.

@@ -13,8 +13,8 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/need"
 	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 func TestStackHoldsTheChosenViewsAndNaNForFailures(t *testing.T) {

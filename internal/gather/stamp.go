@@ -6,8 +6,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 // nxtomoLayout renews, when it is asked for, a file from before nabu could load it.

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/atomicfile"
 	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/sheet"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 var summaryHeader = []string{

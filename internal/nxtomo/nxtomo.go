@@ -15,8 +15,8 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/hdf5"
 	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // A Stack describes the frames to write.

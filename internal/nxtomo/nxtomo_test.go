@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 var example = Stack{Frames: 3, Rows: 1, Cols: 2, Angles: []float64{0, 45, 90}, Invalid: []bool{false, true, false}, PixelSize: 1e-7, Energy: 11e3, Title: "Zahn µ"}

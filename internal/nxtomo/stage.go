@@ -1,6 +1,6 @@
 package nxtomo
 
-import "github.com/phaseret/phaseret/internal/hdf5"
+import "github.com/phaseret/phaseret/internal/system/hdf5"
 
 func (s Stack) noteStage(b *hdf5.Builder) {
 	// nabu refuses a file that does not say.

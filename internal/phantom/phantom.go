@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/memory"
+	"github.com/phaseret/phaseret/internal/system/memory"
 )
 
 // Sample is an object and what a detector records of it.

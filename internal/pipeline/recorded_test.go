@@ -7,12 +7,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
 	"github.com/phaseret/phaseret/internal/input/facility"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/source"
 	"github.com/phaseret/phaseret/internal/input/units"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 const scans = "../../data/testdata/hdf5/"

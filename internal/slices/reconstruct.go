@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/memory"
+	"github.com/phaseret/phaseret/internal/system/memory"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phaseret/phaseret/internal/atomicfile"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // The marks that name the datasets of keys and angles after a file's name.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // groupsOf lists the groups in a group that have the NX_class, or else one of the usual names.

@@ -3,7 +3,7 @@ package facility
 import (
 	"path"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // places lists where a layout may record each quantity, the likeliest first.

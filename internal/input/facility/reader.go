@@ -7,7 +7,7 @@ import (
 	"path"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // A reader fills a Scan from the places that a layout names.

@@ -6,7 +6,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // A Scan is one series of frames in an open file.

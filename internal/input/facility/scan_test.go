@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 const fixtures = "../../../data/testdata/hdf5/facilities/"

@@ -5,7 +5,7 @@ import (
 	"path"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // first returns the first of the names below group that is, or should be, a dataset.

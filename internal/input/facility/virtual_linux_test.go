@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 func TestVirtualFramesOutnumberTheOpenFiles(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/hdf5"
 	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // globMember also takes a pattern that an array's name follows, as in

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phaseret/phaseret/internal/need"
+	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 const (
