@@ -14,11 +14,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/batch"
-	"github.com/phaseret/phaseret/internal/gather"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
-	"github.com/phaseret/phaseret/internal/slurm"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/gather"
+	"github.com/phaseret/phaseret/internal/scan/slurm"
 )
 
 type batchJob struct {

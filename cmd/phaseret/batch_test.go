@@ -16,8 +16,8 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/phantom"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
 // A tinyScan is a folder with views/view0.npy and so on, in which phaseret runs.

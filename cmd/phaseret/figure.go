@@ -14,11 +14,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/gather"
 	"github.com/phaseret/phaseret/internal/plate"
 	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/gather"
 )
 
 type drawing struct {

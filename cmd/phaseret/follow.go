@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/phaseret/phaseret/internal/batch"
-	"github.com/phaseret/phaseret/internal/gather"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/gather"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/scan/nxtomo"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 

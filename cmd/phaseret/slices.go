@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/gather"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/slices"
+	"github.com/phaseret/phaseret/internal/scan/gather"
+	"github.com/phaseret/phaseret/internal/scan/slices"
 )
 
 type slicesJob struct {

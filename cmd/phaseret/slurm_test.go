@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/slurm/slurmtest"
+	"github.com/phaseret/phaseret/internal/scan/slurm/slurmtest"
 )
 
 const clusterViews = 16

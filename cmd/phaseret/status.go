@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/batch"
-	"github.com/phaseret/phaseret/internal/slurm"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/slurm"
 )
 
 // slurmDir is the part of a scan's folder that holds the jobs' logs.

@@ -13,9 +13,9 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/align"
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/irnm"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/scan/nxtomo"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 

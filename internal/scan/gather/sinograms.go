@@ -14,9 +14,9 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/figure"
-	tomo "github.com/phaseret/phaseret/internal/slices"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	tomo "github.com/phaseret/phaseret/internal/scan/slices"
 )
 
 // Sinograms opens the views that are done in the batch folder dir, and writes nothing.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/batch"
-	"github.com/phaseret/phaseret/internal/npystack"
-	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/npystack"
+	"github.com/phaseret/phaseret/internal/scan/nxtomo"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 

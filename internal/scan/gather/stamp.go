@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 

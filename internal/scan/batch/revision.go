@@ -7,7 +7,7 @@ import (
 
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/slurm"
+	"github.com/phaseret/phaseret/internal/scan/slurm"
 )
 
 // A Revision counts the changes of the solver after which its views no longer

@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
 var withoutHDF5 = Options{Figure: true, Stack: true}
@@ -53,7 +53,7 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 }
 
 func TestStampOfTheReleaseStillFitsItsViews(t *testing.T) {
-	s, err := load(t.Context(), "../../testdata/release/finished", nil)
+	s, err := load(t.Context(), "../../../testdata/release/finished", nil)
 	must(t, err)
 	stamp, err := os.ReadFile(s.stampPath(batch.StackName))
 	must(t, err)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
 // masses are as fitted, and NaN where none is on record.

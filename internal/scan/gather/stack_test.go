@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/nxtomo"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/nxtomo"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 

@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/plate"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/sheet"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )

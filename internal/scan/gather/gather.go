@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/phaseret/phaseret/internal/batch"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
 // Options choose what is written besides summary.csv.

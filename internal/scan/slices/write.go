@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/npystack"
 	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/scan/npystack"
 )
 
 // No other command writes these names, so slices may share any folder.

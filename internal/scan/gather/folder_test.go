@@ -13,9 +13,9 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/batch"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
 // A fixture writes a batch folder as docs/results.md describes it.
