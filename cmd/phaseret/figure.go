@@ -14,15 +14,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/plate"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/compose"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/scan/gather"
 )
 
 type drawing struct {
-	layout                        plate.Layout
+	layout                        compose.Layout
 	truth, layoutFile, saveLayout string
 	csv                           bool
 	// output.dir is the figure's file.
@@ -81,7 +81,7 @@ func (job *drawing) run(command *cobra.Command, dirs []string) error {
 		return err
 	}
 	f, err := job.compose(command.Context(), dirs)
-	if _, unsuited := errors.AsType[plate.LayoutError](err); unsuited {
+	if _, unsuited := errors.AsType[compose.LayoutError](err); unsuited {
 		return usageError{err}
 	}
 	if err != nil {
@@ -105,8 +105,8 @@ func (job *drawing) prepare(command *cobra.Command, dirs []string) (figure.Forma
 	switch {
 	case len(dirs) == 0:
 		return "", errors.New("the result is missing: name a folder that reconstruct or batch wrote")
-	case len(dirs) > plate.MostResults:
-		return "", fmt.Errorf("a figure takes at most %d results, not %d", plate.MostResults, len(dirs))
+	case len(dirs) > compose.MostResults:
+		return "", fmt.Errorf("a figure takes at most %d results, not %d", compose.MostResults, len(dirs))
 	case job.output.dir == "":
 		return "", errors.New("the output file is missing: add -o FILE, ending in .png, .pdf or .svg")
 	case job.saveLayout != "" && !strings.EqualFold(filepath.Ext(job.saveLayout), ".toml"):
@@ -140,7 +140,7 @@ func (job *drawing) compose(ctx context.Context, dirs []string) (figure.Figure, 
 			return job.layout.Overview(scan)
 		}
 	}
-	input, err := plate.Load(dirs, job.truth)
+	input, err := compose.Load(dirs, job.truth)
 	if err != nil {
 		return figure.Figure{}, err
 	}

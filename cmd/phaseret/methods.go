@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/methods"
+	"github.com/phaseret/phaseret/internal/report/methods"
 )
 
 func newMethodsCommand() *cobra.Command {

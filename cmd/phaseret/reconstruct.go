@@ -13,8 +13,8 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
-	"github.com/phaseret/phaseret/internal/plate"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/compose"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 type reconstruction struct {
@@ -99,7 +99,7 @@ func (job *reconstruction) run(command *cobra.Command, paths []string) error {
 	}
 	var draw func(io.Writer) error
 	if !job.noFigure {
-		draw = func(w io.Writer) error { return plate.Summary(w, r, meta) }
+		draw = func(w io.Writer) error { return compose.Summary(w, r, meta) }
 	}
 	if err := result.Save(command.Context(), folder, r, meta, draw); err != nil {
 		return err

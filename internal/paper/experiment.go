@@ -3,7 +3,7 @@ package paper
 import (
 	"context"
 
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // An experiment makes one or more sections of the report.

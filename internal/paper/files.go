@@ -3,9 +3,9 @@ package paper
 import (
 	"io"
 
-	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/result"
-	"github.com/phaseret/phaseret/internal/sheet"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/report/safecsv"
 )
 
 // figureFiles returns stem.png and stem.pdf.
@@ -21,9 +21,9 @@ type column struct {
 
 // csvFile writes columns side by side.
 func csvFile(name string, columns ...column) result.File {
-	table := make([]sheet.Column, len(columns))
+	table := make([]safecsv.Column, len(columns))
 	for i, c := range columns {
-		table[i] = sheet.Column{Name: c.name, Values: c.values}
+		table[i] = safecsv.Column{Name: c.name, Values: c.values}
 	}
-	return result.File{Name: name, Write: func(w io.Writer) error { return sheet.Write(w, table...) }}
+	return result.File{Name: name, Write: func(w io.Writer) error { return safecsv.Write(w, table...) }}
 }

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 const reportName = "report.md"

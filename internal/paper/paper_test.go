@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 func quickSettings(threads int) Settings {

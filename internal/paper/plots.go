@@ -1,8 +1,8 @@
 package paper
 
 import (
-	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // About as many points of a line, and as many dots, as a panel can resolve.

@@ -6,7 +6,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 func tally(sections []section) Tally {

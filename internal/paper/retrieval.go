@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/phantom"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // retrievalExperiment is experiments 3 and 4, which share one Newton iteration.

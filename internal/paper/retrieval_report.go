@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // raceMargin is the share of iterations within which two runs count as equal.

@@ -14,7 +14,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/internal/pipeline"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // Attach makes dir the scan's folder. It creates it, or checks that it holds

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 const (

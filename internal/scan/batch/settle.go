@@ -16,7 +16,7 @@ import (
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/focus"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 const (

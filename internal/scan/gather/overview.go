@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/plate"
+	"github.com/phaseret/phaseret/internal/report/compose"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
@@ -26,15 +26,15 @@ func writeOverview(ctx context.Context, s *snapshot, path string) error {
 	if err != nil {
 		return err
 	}
-	f, err := plate.Layout{}.Overview(scan)
+	f, err := compose.Layout{}.Overview(scan)
 	if err != nil {
 		return err
 	}
 	return atomicfile.Write(path, f.WritePNG)
 }
 
-func (s *snapshot) overview(ctx context.Context) (scan plate.Scan, err error) {
-	scan = plate.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance), OnlyAbsorbs: s.Options.OnlyAbsorbs()}
+func (s *snapshot) overview(ctx context.Context) (scan compose.Scan, err error) {
+	scan = compose.Scan{PixelSize: s.PixelSize, Columns: s.Cols, Fit: s.series(deviance), OnlyAbsorbs: s.Options.OnlyAbsorbs()}
 	scan.Mass = s.masses()
 	for i, v := range s.views {
 		if v.oddMass {
@@ -57,7 +57,7 @@ func (s *snapshot) overview(ctx context.Context) (scan plate.Scan, err error) {
 		if angle := s.angle(v); !math.IsNaN(angle) {
 			title += fmt.Sprintf(", %.5g°", math.Round(angle*10)/10)
 		}
-		scan.Samples = append(scan.Samples, plate.Sample{Title: title, Phase: phase})
+		scan.Samples = append(scan.Samples, compose.Sample{Title: title, Phase: phase})
 	}
 	if len(scan.Samples) > 0 {
 		scan.Row = liveliestRow(scan.Samples)
@@ -79,7 +79,7 @@ func (s *snapshot) samples() []view {
 }
 
 // liveliestRow returns the row whose phase varies most, as the middle one may miss the object.
-func liveliestRow(samples []plate.Sample) int {
+func liveliestRow(samples []compose.Sample) int {
 	rows := samples[0].Phase.Rows
 	best, most := rows/2, 0.0
 	for row := range rows {

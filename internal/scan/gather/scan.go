@@ -3,15 +3,15 @@ package gather
 import (
 	"context"
 
-	"github.com/phaseret/phaseret/internal/plate"
+	"github.com/phaseret/phaseret/internal/report/compose"
 )
 
 // Overview returns what the overview of the batch folder dir shows, and writes
 // nothing. Its angles are those of the input.
-func Overview(ctx context.Context, dir string) (plate.Scan, error) {
+func Overview(ctx context.Context, dir string) (compose.Scan, error) {
 	s, err := load(ctx, dir, nil)
 	if err != nil {
-		return plate.Scan{}, err
+		return compose.Scan{}, err
 	}
 	return s.overview(ctx)
 }

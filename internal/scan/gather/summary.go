@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/phaseret/phaseret/internal/report/safecsv"
 	"github.com/phaseret/phaseret/internal/scan/batch"
-	"github.com/phaseret/phaseret/internal/sheet"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
@@ -56,8 +56,8 @@ func (s *snapshot) summaryRow(v view) []string {
 	if v.State != batch.Done {
 		clear(fit) // zeros would pass for measurements
 	}
-	row := []string{strconv.Itoa(v.View), sheet.Text(s.Names[v.View]), number(s.angle(v)), string(v.State), v.outlier()}
-	return slices.Concat(row, fit, []string{sheet.Text(strings.Join(v.warnings(), " | ")), sheet.Text(v.Error)}, originCells(v.Record), faultCells(v.Record), massCells(v.Record))
+	row := []string{strconv.Itoa(v.View), safecsv.Text(s.Names[v.View]), number(s.angle(v)), string(v.State), v.outlier()}
+	return slices.Concat(row, fit, []string{safecsv.Text(strings.Join(v.warnings(), " | ")), safecsv.Text(v.Error)}, originCells(v.Record), faultCells(v.Record), massCells(v.Record))
 }
 
 // warnings adds this view's part in the warnings of the folder.
@@ -95,4 +95,4 @@ func faultCells(r batch.Record) []string {
 	return []string{strconv.Itoa(r.Bad.Hot), strconv.Itoa(r.Bad.Saturated)}
 }
 
-func number(v float64) string { return sheet.Number(v, 8) }
+func number(v float64) string { return safecsv.Number(v, 8) }

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 // shownSlices fill one row of a two-column figure.

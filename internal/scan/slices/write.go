@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/npystack"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 const reference = "[1] T. Hohage and C. Homann, A Generalization of the Chambolle-Pock Algorithm to Banach Spaces " +

@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"cmp"
@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/phantom"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 const (

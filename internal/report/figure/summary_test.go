@@ -15,9 +15,9 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/plate"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/compose"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 var nan = float32(math.NaN())
@@ -27,9 +27,9 @@ func metadata(pixelSize float64) (meta result.Metadata) {
 	return meta
 }
 
-func summary(t *testing.T, l plate.Layout, r *holo.Result, pixelSize float64) figure.Figure {
+func summary(t *testing.T, l compose.Layout, r *holo.Result, pixelSize float64) figure.Figure {
 	t.Helper()
-	f, err := l.Compose(plate.Input{Results: []plate.Result{{Result: r, Metadata: metadata(pixelSize)}}})
+	f, err := l.Compose(compose.Input{Results: []compose.Result{{Result: r, Metadata: metadata(pixelSize)}}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,7 +38,7 @@ func summary(t *testing.T, l plate.Layout, r *holo.Result, pixelSize float64) fi
 
 func TestSummaryIsTheSamePNGOfTheStatedWidth(t *testing.T) {
 	var first, second bytes.Buffer
-	if err := errors.Join(plate.Summary(&first, figure.NoisyResult(16, 200, 9), metadata(1e-7)), plate.Summary(&second, figure.NoisyResult(16, 200, 9), metadata(1e-7))); err != nil {
+	if err := errors.Join(compose.Summary(&first, figure.NoisyResult(16, 200, 9), metadata(1e-7)), compose.Summary(&second, figure.NoisyResult(16, 200, 9), metadata(1e-7))); err != nil {
 		t.Fatal(err)
 	}
 	if !bytes.Equal(first.Bytes(), second.Bytes()) {
@@ -70,7 +70,7 @@ func TestSummaryLabels(t *testing.T) {
 		{figure.NoisyResult(100, 100, 0), 0, []string{"Distribution of the residual", "20 pixels"}},
 		{failed, 0, []string{"Convergence (not reached)", "unmeasured"}},
 	} {
-		got := figure.LayOut(t, summary(t, plate.Layout{}, c.result, c.pixelSize)).Labels()
+		got := figure.LayOut(t, summary(t, compose.Layout{}, c.result, c.pixelSize)).Labels()
 		for _, want := range c.want {
 			if !slices.Contains(got, want) {
 				t.Errorf("%q is not among %q", want, got)
@@ -83,7 +83,7 @@ func TestSummaryRefusesBrokenResults(t *testing.T) {
 	mixed := figure.NoisyResult(8, 8, 1)
 	mixed.Model[0] = data.NewFrame(4, 16)
 	for i, r := range []*holo.Result{nil, {}, mixed} {
-		if plate.Summary(io.Discard, r, metadata(0)) == nil {
+		if compose.Summary(io.Discard, r, metadata(0)) == nil {
 			t.Errorf("result %d was drawn", i)
 		}
 	}
@@ -91,14 +91,14 @@ func TestSummaryRefusesBrokenResults(t *testing.T) {
 
 func TestSummaryReportsAFailedWrite(t *testing.T) {
 	_, closed := io.Pipe()
-	if err := errors.Join(closed.Close(), plate.Summary(closed, figure.NoisyResult(2, 64, 1), metadata(0))); !errors.Is(err, io.ErrClosedPipe) {
+	if err := errors.Join(closed.Close(), compose.Summary(closed, figure.NoisyResult(2, 64, 1), metadata(0))); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("got %v, want the writer's error", err)
 	}
 }
 
 func TestSummaryIsTidyForAnyShape(t *testing.T) {
 	for _, shape := range [][2]int{{64, 64}, {41, 53}, {30, 90}, {20, 90}, {90, 62}, {200, 30}, {2, 640}, {640, 2}, {1, 1}} {
-		for _, layout := range []plate.Layout{{Width: "one-column"}, {Width: "one-column", FontSize: 6}, {}} {
+		for _, layout := range []compose.Layout{{Width: "one-column"}, {Width: "one-column", FontSize: 6}, {}} {
 			for _, steps := range []int{0, 1, 40} {
 				t.Run(fmt.Sprint(shape, layout.Width, layout.FontSize, steps), func(t *testing.T) {
 					r := figure.NoisyResult(shape[0], shape[1], steps)
@@ -124,7 +124,7 @@ func TestSummaryOfALargeNoisyResultIsAPDFUnder10MB(t *testing.T) {
 	}
 	r := figure.NoisyResult(2048, 2048, 12)
 	copy(r.Phase.Pix, r.Counts[0].Pix) // a smooth phase would take no room
-	if size := len(figure.BytesOf(t, summary(t, plate.Layout{}, r, 1e-7), figure.PDF)); size >= 10e6 {
+	if size := len(figure.BytesOf(t, summary(t, compose.Layout{}, r, 1e-7), figure.PDF)); size >= 10e6 {
 		t.Errorf("the PDF has %d bytes", size)
 	}
 }

@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"fmt"
@@ -9,7 +9,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // MostResults bounds a comparison: more curves would repeat their colours.

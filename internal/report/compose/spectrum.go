@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"math"
@@ -6,8 +6,8 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 const (

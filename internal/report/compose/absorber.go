@@ -1,9 +1,9 @@
-package plate
+package compose
 
 import (
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 // An object that only absorbs has a blank phase, so its absorption stands in

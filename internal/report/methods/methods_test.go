@@ -8,7 +8,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 func TestParagraphSaysWhatFixedTheZero(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/phaseret/phaseret/internal/sheet"
+	"github.com/phaseret/phaseret/internal/report/safecsv"
 )
 
 // WriteCSV writes the plot's numbers: a column of x and one of y for each curve,
@@ -16,21 +16,21 @@ func (p Plot) WriteCSV(w io.Writer) error {
 		return fmt.Errorf("figure: %w", err)
 	}
 	x, y := cmp.Or(p.X.Label, "x"), cmp.Or(p.Y.Label, "y")
-	var columns []sheet.Column
+	var columns []safecsv.Column
 	for i, c := range p.Curves {
 		prefix := cmp.Or(c.Label, fmt.Sprint("Curve ", i+1)) + ": "
 		if c.Label == "" && len(p.Curves) == 1 {
 			prefix = ""
 		}
-		columns = append(columns, sheet.Column{Name: prefix + x, Values: c.X})
+		columns = append(columns, safecsv.Column{Name: prefix + x, Values: c.X})
 		if c.Style != Rug {
-			columns = append(columns, sheet.Column{Name: prefix + y, Values: c.Y})
+			columns = append(columns, safecsv.Column{Name: prefix + y, Values: c.Y})
 		}
 	}
 	for i, r := range p.References {
-		columns = append(columns, sheet.Column{Name: cmp.Or(r.Label, fmt.Sprint("Reference ", i+1)) + ": " + x, Values: r.X})
+		columns = append(columns, safecsv.Column{Name: cmp.Or(r.Label, fmt.Sprint("Reference ", i+1)) + ": " + x, Values: r.X})
 	}
-	return sheet.Write(w, columns...)
+	return safecsv.Write(w, columns...)
 }
 
 // LetteredPlot is a plot with the letter that its place in a figure gives it.

@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 const (

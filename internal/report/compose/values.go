@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"fmt"
@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 // compact drops what typing adds to a value: spaces, capitals and a typographic minus.

@@ -1,5 +1,5 @@
-// Package sheet writes CSV in which a spreadsheet takes text for text.
-package sheet
+// Package safecsv writes CSV in which a spreadsheet takes text for text.
+package safecsv
 
 import (
 	"encoding/csv"

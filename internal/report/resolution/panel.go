@@ -3,7 +3,7 @@ package resolution
 import (
 	"fmt"
 
-	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 // Panel plots the curve and both thresholds, with the full period of each

@@ -1,12 +1,12 @@
-package plate
+package compose
 
 import (
 	"cmp"
 	"math"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/resolution"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/resolution"
 )
 
 const noiseLabel = "Photon noise"

@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"errors"

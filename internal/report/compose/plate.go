@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"cmp"
@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/figure"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // plate is a layout that has been fitted to its input.

@@ -1,9 +1,9 @@
-package plate
+package compose
 
 import (
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 // Frames beyond these ratios of columns to rows get an arrangement of their own.

@@ -1,4 +1,4 @@
-package plate
+package compose
 
 import (
 	"bytes"
@@ -21,7 +21,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 func filled(rows, cols int, value func(row, col float64) float64) data.Frame {

@@ -1,6 +1,6 @@
-// Package plate composes saved results into a figure, as a Layout asks.
+// Package compose composes saved results into a figure, as a Layout asks.
 // docs/figures.md describes the panels and the layout file.
-package plate
+package compose
 
 import (
 	"cmp"
@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/pflag"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/phaseret/phaseret/internal/figure"
 	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 const formatVersion = 1

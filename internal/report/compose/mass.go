@@ -1,10 +1,10 @@
-package plate
+package compose
 
 import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/figure"
+	"github.com/phaseret/phaseret/internal/report/figure"
 )
 
 // massRows plots each view's mass against the median, or is empty if there is nothing to compare.

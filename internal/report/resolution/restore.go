@@ -14,7 +14,7 @@ import (
 	"github.com/phaseret/phaseret/internal/detector"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/pipeline"
-	"github.com/phaseret/phaseret/internal/result"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // restore returns the problem that r solved, in photons, and its settings with
