@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/focus"
+	"github.com/phaseret/phaseret/internal/beamline/focus"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/pipeline"
 	"github.com/phaseret/phaseret/internal/report/figure"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )

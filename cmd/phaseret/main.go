@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 )
 
 const (

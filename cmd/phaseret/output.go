@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 )
 
 // output holds the flags of every command that writes a folder.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/pipeline"
 	"github.com/phaseret/phaseret/internal/report/compose"
 	"github.com/phaseret/phaseret/internal/report/result"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/numeric/psf"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/align"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/align"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/irnm"

@@ -6,7 +6,7 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 )

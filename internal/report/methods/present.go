@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 )
 
 // This file holds all that the paragraph says of the present solver alone.

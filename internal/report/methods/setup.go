@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/units"
 )

@@ -9,8 +9,8 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/align"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/align"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/pipeline"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 

@@ -13,7 +13,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 

@@ -15,10 +15,10 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/beamline/align"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/phantom"
-	"github.com/phaseret/phaseret/internal/pipeline"
 )
 
 // column is a bar of height 1 + excess in its top row and 1 in its last.

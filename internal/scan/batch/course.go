@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/beamline/align"
 )
 
 const (

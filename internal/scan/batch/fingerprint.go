@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/pipeline"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 )
 
 // A fingerprint identifies the input of a view.

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/pipeline"
 )
 
 // roundViews bounds a round, so that the overview is renewed during a backlog

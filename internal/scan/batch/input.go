@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/source"
-	"github.com/phaseret/phaseret/internal/pipeline"
 )
 
 // readbackTolerance is the share by which motors and monochromators may read

@@ -7,9 +7,9 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/align"
+	"github.com/phaseret/phaseret/internal/beamline/align"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/pipeline"
 )
 
 // readMoves reads the table of --shifts, if there is one, into pixels of the phase.

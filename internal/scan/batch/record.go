@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 

@@ -8,10 +8,10 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/align"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/align"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/pipeline"
 )
 
 // A Scan is the input of a run. Its methods are called from one goroutine.

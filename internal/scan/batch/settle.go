@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/detector"
-	"github.com/phaseret/phaseret/internal/focus"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
+	"github.com/phaseret/phaseret/internal/beamline/focus"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/internal/report/result"
 )

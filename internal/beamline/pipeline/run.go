@@ -11,7 +11,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/input/facility"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/source"

@@ -15,7 +15,7 @@ import (
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 
-const scans = "../../data/testdata/hdf5/"
+const scans = "../../../data/testdata/hdf5/"
 
 func TestGeometryComesFromTheFileUnlessGiven(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())

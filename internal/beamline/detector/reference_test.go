@@ -12,8 +12,8 @@ import (
 )
 
 func TestLeavesReferenceHologramsAlone(t *testing.T) {
-	paths, _ := filepath.Glob("../../../shared/cases/*/hologram*.npy")
-	recorded, _ := filepath.Glob("../../../shared/holograms/*.tiff")
+	paths, _ := filepath.Glob("../../../../shared/cases/*/hologram*.npy")
+	recorded, _ := filepath.Glob("../../../../shared/holograms/*.tiff")
 	if paths = append(paths, recorded...); len(paths) == 0 {
 		t.Skip("the reference holograms are not part of the repository")
 	}
@@ -30,11 +30,11 @@ func TestLeavesReferenceHologramsAlone(t *testing.T) {
 
 // Thinning Poisson counts gives Poisson counts, here those of an uneven beam.
 func TestReferenceSpheresBehindAFaultyCamera(t *testing.T) {
-	counts, err := data.ReadFrame("../../../shared/cases/spheres/hologram1.npy")
+	counts, err := data.ReadFrame("../../../../shared/cases/spheres/hologram1.npy")
 	if err != nil || testing.Short() {
 		t.Skip("needs the reference holograms, which are not part of the repository, and a long run")
 	}
-	truth, err := data.ReadFrame("../../../shared/cases/spheres/truth.npy")
+	truth, err := data.ReadFrame("../../../../shared/cases/spheres/truth.npy")
 	if err != nil {
 		t.Fatal(err)
 	}
