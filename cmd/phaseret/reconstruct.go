@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
@@ -53,10 +53,10 @@ specimen's overall shape open.`,
   phaseret reconstruct near.npy far.npy --fresnel-number 0.003,0.002 -o out
 
   # Part of the frame, binned, with the phase as TIFF too
-  phaseret reconstruct hologram.tiff --fresnel-number 0.003 --roi 0:32,0:32 --bin 2 --format tiff -o out
+  phaseret reconstruct hologram.tiff --fresnel-number 0.003 --roi 8:120,0:128 --bin 2 --format tiff -o out
 
   # An earlier run again, with one change
-  phaseret reconstruct --config out/settings.toml --weight 50 -o smoother
+  phaseret reconstruct --config out/settings.toml --weight 3 -o smoother
 
   # A quick look
   phaseret reconstruct hologram.tiff --fresnel-number 0.003 --method ctf -o out`,
@@ -82,7 +82,7 @@ func (job *reconstruction) run(command *cobra.Command, paths []string) error {
 	if err := folder.Check(job.options.Inputs()...); err != nil {
 		return err
 	}
-	run, view, err := job.load(command, plan, folder)
+	view, err := job.load(command, plan, folder)
 	if err != nil {
 		return err
 	}
@@ -90,11 +90,10 @@ func (job *reconstruction) run(command *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	warn(command, r.Warnings)
-	r.Warnings = slices.Concat(run.Warnings, view.Warnings, r.Warnings)
+	warn(command, r.Warnings[len(view.Warnings):])
 	meta := result.Metadata{
-		Options: job.options, Fresnel: view.Problem.Fresnel, PixelSize: run.PixelSize,
-		Refined: view.Refined, Shifts: view.Shifts, Unmeasured: view.Unmeasured, Calibrations: run.Summaries(),
+		Options: job.options, Fresnel: view.Problem.Fresnel, PixelSize: view.PixelSize,
+		Refined: view.Refined, Shifts: view.Shifts, Unmeasured: view.Unmeasured, Calibrations: view.Calibrations,
 		Seconds: time.Since(start).Seconds(), Version: version(),
 	}
 	var draw func(io.Writer) error
@@ -129,39 +128,25 @@ func planFor(command *cobra.Command, o *options.Options, paths []string) (option
 	return plan, nil
 }
 
-// load prints its warnings at once, since they may explain a later error.
-func (job *reconstruction) load(command *cobra.Command, plan options.Plan, folder result.Folder) (*pipeline.Run, *pipeline.View, error) {
-	shots, err := pipeline.OpenShots(job.options, len(plan.Beam.Fresnel))
+func (job *reconstruction) load(command *cobra.Command, plan options.Plan, folder result.Folder) (*beamline.View, error) {
+	m := measurementOf(job.options, plan)
+	m.Warn = func(sentence string) { warn(command, []string{sentence}) }
+	view, err := beamline.Load(command.Context(), m, plan.Settings)
 	if err != nil {
-		return nil, nil, err
-	}
-	defer func() { _ = shots.Close() }()
-	run, err := pipeline.Prepare(command.Context(), job.options, plan, shots)
-	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	// Only now are the files of folders and patterns known.
-	if err := folder.Check(run.Paths...); err != nil {
-		return nil, nil, err
-	}
-	warn(command, run.Warnings)
-	view, err := run.View(command.Context(), shots)
-	if err != nil {
-		return nil, nil, err
-	}
-	warn(command, view.Warnings)
-	return run, view, nil
+	return view, folder.Check(view.Files...)
 }
 
-func (job *reconstruction) solve(command *cobra.Command, view *pipeline.View, settings holo.Settings) (*holo.Result, error) {
+func (job *reconstruction) solve(command *cobra.Command, view *beamline.View, settings holo.Settings) (*holo.Result, error) {
 	update, erase := startProgress(command.ErrOrStderr(), "Reconstructing", job.output.quiet)
 	defer erase()
 	settings.Progress = update
-	r, err := holo.Reconstruct(command.Context(), view.Problem, settings)
-	return r, view.Explain(err)
+	return view.Reconstruct(command.Context(), settings)
 }
 
-func describeResult(r *holo.Result, view *pipeline.View, elapsed time.Duration) string {
+func describeResult(r *holo.Result, view *beamline.View, elapsed time.Duration) string {
 	unmeasured := ""
 	if count := view.Unmeasured.Total(); count > 0 {
 		unmeasured = plural(count, "pixel") + " left out, "
@@ -175,7 +160,7 @@ func describeResult(r *holo.Result, view *pipeline.View, elapsed time.Duration) 
 		describeLargeScales(r, math.IsInf(view.Problem.BetaDelta, 1)), elapsed.Seconds())
 }
 
-// describeLargeScales says what fixed the phase's zero, and how well the bulk is known.
+// describeLargeScales says what fixed the phase's zero, and how well its low spatial frequencies are known.
 func describeLargeScales(r *holo.Result, onlyAbsorbs bool) string {
 	text := "no empty beam"
 	if r.EmptyShare > 0 {

@@ -132,8 +132,7 @@ func (r *Run) openFlats(refs references) (*source.Sequence, []int, error) {
 	if refs.positions == nil {
 		refs.positions = make([]int, before.Len())
 	}
-	all, err := source.OpenPart(facility.Flats, slices.Concat(refs.before, refs.after)...)
-	all.Pick(r.options.Channel)
+	all, err := Views(r.options).OpenPart(facility.Flats, slices.Concat(refs.before, refs.after)...)
 	return all, slices.Concat(refs.positions, slices.Repeat([]int{refs.views}, after.Len())), err
 }
 
@@ -142,10 +141,9 @@ func (r *Run) open(flag string, part facility.Part, inputs ...string) (*source.S
 	if len(inputs) == 0 {
 		return nil, nil
 	}
-	sequence, err := source.OpenPart(part, inputs...)
+	sequence, err := Views(r.options).OpenPart(part, inputs...)
 	switch {
 	case err == nil:
-		sequence.Pick(r.options.Channel)
 		r.record(sequence)
 		r.shared = append(r.shared, sharedInput{part: part, inputs: inputs})
 		return sequence, nil

@@ -57,20 +57,19 @@ type sharedInput struct {
 // SharedChecksum reads the raw flats, darks, mask and support again.
 func (r *Run) SharedChecksum(ctx context.Context) (sum Checksum, err error) {
 	for _, shared := range r.shared {
-		if sum, err = shared.addTo(ctx, sum, r.options.Channel); err != nil {
+		if sum, err = shared.addTo(ctx, sum, Views(r.options)); err != nil {
 			return 0, err
 		}
 	}
 	return sum, nil
 }
 
-func (s sharedInput) addTo(ctx context.Context, sum Checksum, channel data.Channel) (Checksum, error) {
-	sequence, err := source.OpenPart(s.part, s.inputs...)
+func (s sharedInput) addTo(ctx context.Context, sum Checksum, views source.Views) (Checksum, error) {
+	sequence, err := views.OpenPart(s.part, s.inputs...)
 	if err != nil {
 		return 0, err
 	}
 	defer func() { _ = sequence.Close() }()
-	sequence.Pick(channel)
 	sequence.Keep(s.frames)
 	for i := range sequence.Len() {
 		raw, err := sequence.Frame(i)

@@ -10,7 +10,7 @@ import (
 
 // Views says how to open o.Holograms.
 func Views(o options.Options) source.Views {
-	return source.Views{Channel: o.Channel, Others: map[facility.Part][]string{
+	return source.Views{Channel: o.Channel, Held: o.Held, Others: map[facility.Part][]string{
 		facility.Flats: slices.Concat(o.Flat, o.FlatAfter),
 		facility.Darks: o.Dark,
 		facility.Mask:  slices.DeleteFunc([]string{o.Mask, o.Support}, func(path string) bool { return path == "" }),

@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/input/facility"
@@ -28,6 +29,8 @@ type Options struct {
 	Prior
 	Solver
 	Format Format `toml:"format"`
+	// Held has the frames of those inputs that a program passes in memory, by their names.
+	Held map[string][]data.Frame `toml:"-"`
 	// datasets become part of the holograms' names in ApplyConfig, and are stored so.
 	datasets facility.Datasets
 }

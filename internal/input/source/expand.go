@@ -29,6 +29,9 @@ func (s *series) passOver(files []file) {
 }
 
 func (v Views) expand(input string, part facility.Part) (series, error) {
+	if frames, held := v.Held[input]; held {
+		return hold(input, frames)
+	}
 	info, err := os.Stat(input)
 	named, _ := facility.Split(input)
 	switch {

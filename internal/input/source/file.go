@@ -25,6 +25,8 @@ type file struct {
 	missingBefore int
 	// info is nil but for HDF5.
 	info *facility.Info
+	// held is nil but for frames in memory.
+	held []data.Frame
 	err  error
 }
 

@@ -65,6 +65,9 @@ func (s *Sequence) FlatPositions() (positions []int) {
 func (s *Sequence) Paths() []string {
 	paths := make([]string, 0, len(s.files))
 	for _, f := range s.files {
+		if f.held != nil {
+			continue
+		}
 		path, _ := facility.Split(f.path)
 		paths = append(paths, path)
 		if f.info != nil {

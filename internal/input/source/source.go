@@ -43,14 +43,6 @@ func OpenPart(part facility.Part, inputs ...string) (*Sequence, error) {
 	return Views{}.join(part, inputs)
 }
 
-// Pick chooses the channel of colour images. Call it before any frame is read.
-// It accepts a nil Sequence.
-func (s *Sequence) Pick(channel data.Channel) {
-	if s != nil {
-		s.channel = channel
-	}
-}
-
 func (v Views) join(part facility.Part, inputs []string) (*Sequence, error) {
 	if len(inputs) == 0 {
 		return nil, errors.New("no input is named: give a file, a folder or a pattern")
@@ -115,6 +107,9 @@ func (s *Sequence) Frame(i int) (data.Frame, error) {
 	f, index := s.locate(i)
 	if f.err != nil {
 		return data.Frame{}, f.err
+	}
+	if f.held != nil {
+		return data.Frame{Rows: f.shape.rows, Cols: f.shape.cols, Pix: slices.Clone(f.held[index].Pix)}, nil
 	}
 	if f.frames == 1 {
 		stack, err := f.reopen()

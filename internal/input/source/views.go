@@ -15,11 +15,18 @@ type Views struct {
 	// Others are the run's other inputs. Their files are no views, even if a
 	// folder or pattern of views has them.
 	Others map[facility.Part][]string
+	// Held has frames in memory, which an input of that name stands for.
+	Held map[string][]data.Frame
 }
 
 // Open is the package's Open without the other inputs' files.
 func (v Views) Open(inputs ...string) (*Sequence, error) {
 	return v.join(facility.Projections, inputs)
+}
+
+// OpenPart is the package's OpenPart, with the channel and the frames in memory.
+func (v Views) OpenPart(part facility.Part, inputs ...string) (*Sequence, error) {
+	return Views{Channel: v.Channel, Held: v.Held}.join(part, inputs)
 }
 
 // without splits off the files of the other inputs. Their faults are reported
@@ -28,7 +35,7 @@ func (v Views) without(input string, files []file) (views, others []file, err er
 	given := map[string]bool{}
 	for part, inputs := range v.Others {
 		for _, other := range inputs {
-			found, _ := Views{}.expand(other, part)
+			found, _ := Views{Held: v.Held}.expand(other, part)
 			for _, f := range found.files {
 				given[identity(f)] = true
 			}
