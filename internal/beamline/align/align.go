@@ -11,7 +11,7 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/numeric/spectrum"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 )
 
 // Options describe how the holograms differ, apart from their fringes.
@@ -56,7 +56,7 @@ func Align(ctx context.Context, p holo.Problem, options Options) (Result, error)
 	if len(p.Holograms) < 2 {
 		return Result{Problem: p}, nil
 	}
-	if err := spectrum.Check(p); err != nil {
+	if err := excerpt.Check(p); err != nil {
 		return Result{}, err
 	}
 	places, err := placements(len(p.Holograms), options.PixelSizes)
@@ -146,9 +146,9 @@ func (r *Result) resample(ctx context.Context, p holo.Problem, places []placemen
 			continue
 		}
 		// The flat's pattern is sharper than any interpolation, so it is taken out first.
-		frame := place.resample(spectrum.Corrected(p, k), whole, threads)
+		frame := place.resample(excerpt.Corrected(p, k), whole, threads)
 		if p.Flats != nil {
-			q.Flats[k] = place.resample(spectrum.Corrected(holo.Problem{Holograms: p.Flats}, k), whole, threads)
+			q.Flats[k] = place.resample(excerpt.Corrected(holo.Problem{Holograms: p.Flats}, k), whole, threads)
 		}
 		for i, x := range frame.Pix {
 			if p.ReadNoise == 0 {
@@ -176,10 +176,10 @@ func measureGains(ctx context.Context, p holo.Problem, threads int) ([]float64, 
 		const side = 1024
 		middle := image.Pt(frame.Cols/2, frame.Rows/2)
 		window := image.Rectangle{Min: middle, Max: middle}.Inset(-side / 2).Intersect(image.Rect(0, 0, frame.Cols, frame.Rows))
-		single := spectrum.Single(p, k, window)
+		single := excerpt.Single(p, k, window)
 		quick, err := holo.Reconstruct(ctx, single, holo.Settings{Method: holo.CTF, Threads: threads})
 		if err != nil {
-			return nil, spectrum.Blame(err, k)
+			return nil, excerpt.Blame(err, k)
 		}
 		var units, photons float64
 		for i, count := range quick.Counts[0].Pix {

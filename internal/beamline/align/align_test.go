@@ -15,6 +15,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/phantom"
 )
@@ -91,7 +92,7 @@ func TestConeBeam(t *testing.T) {
 					frame.Pix[i] = float32(distuv.Poisson{Lambda: c.photons * float64(x), Src: source}.Rand())
 				}
 				p.Holograms, p.Fresnel = append(p.Holograms, frame), append(p.Fresnel, fresnel.Isotropic(number))
-				bestAlone = min(bestAlone, phaseError(t, spectrum.Single(p, k, image.Rect(0, 0, side, side)), phase))
+				bestAlone = min(bestAlone, phaseError(t, excerpt.Single(p, k, image.Rect(0, 0, side, side)), phase))
 				if k == 0 {
 					truth = phase
 				}
@@ -190,7 +191,7 @@ func TestFlatsGapsAndPhotonsFollow(t *testing.T) {
 	for i := range flat.Pix {
 		flat.Pix[i] = float32(90 + 20*(i%2))
 	}
-	hologram := spectrum.Crop(flat, image.Rect(0, 0, n, n))
+	hologram := excerpt.Crop(flat, image.Rect(0, 0, n, n))
 	hologram.Pix[40*n+40] = -1
 	numbers := []fresnel.Number{fresnel.Isotropic(0.01), fresnel.Isotropic(0.01)}
 	p := holo.Problem{Holograms: []data.Frame{flat, hologram}, Flats: []data.Frame{flat, flat}, Fresnel: numbers, Gain: 2}

@@ -9,6 +9,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
@@ -29,16 +30,16 @@ type registrar struct {
 }
 
 func newRegistrar(p holo.Problem, options Options) *registrar {
-	frame := spectrum.Corrected(p, 0)
-	window := spectrum.Busiest(frame, windowSide)
-	first := spectrum.Of(spectrum.Crop(frame, window), options.Threads)
+	frame := excerpt.Corrected(p, 0)
+	window := excerpt.Busiest(frame, windowSide)
+	first := spectrum.Of(excerpt.Crop(frame, window), options.Threads)
 	return &registrar{problem: p, options: options, window: window, first: first, signal: signalToNoise(first)}
 }
 
 // locate finds the shift of hologram k, first as if the object were weak. Only
 // a hologram that seems to have moved is then held against the nonlinear model.
 func (r *registrar) locate(ctx context.Context, k int, scale float64) (match, error) {
-	frame, threads := spectrum.Corrected(r.problem, k), r.options.Threads
+	frame, threads := excerpt.Corrected(r.problem, k), r.options.Threads
 	observed := spectrum.Of(placement{scale: scale}.resample(frame, r.window, threads), threads)
 	weights := trust(r.signal, signalToNoise(observed))
 	rough := correlate(r.first, observed, r.withTransfers(weights, k), threads)
@@ -84,7 +85,7 @@ func (r *registrar) withTransfers(weights []float64, k int) []float64 {
 func (r *registrar) predict(ctx context.Context, k int) (data.Frame, error) {
 	if r.phase.Pix == nil {
 		settings := holo.Settings{Plain: true, Penalty: holo.TV, Flat: holo.FlatIntensity, Sign: r.options.Sign, Threads: r.options.Threads}
-		result, err := holo.Reconstruct(ctx, spectrum.Single(r.problem, 0, r.window), settings)
+		result, err := holo.Reconstruct(ctx, excerpt.Single(r.problem, 0, r.window), settings)
 		if err != nil {
 			return data.Frame{}, fmt.Errorf("registering the distances: %w", err)
 		}

@@ -138,7 +138,8 @@ func (s screen) rejectGaps(floor float32) {
 }
 
 func isGap(blank, length int, share float64) bool {
-	const logChance = -18
+	// A gap is blank but for one pixel in this many, which are hot or struck.
+	const strays, logChance = 25, -18
 	lit := length - blank
-	return lit <= length/25 && float64(blank)*math.Log(share)+float64(lit)*math.Log(float64(length)) < logChance
+	return lit <= length/strays && float64(blank)*math.Log(share)+float64(lit)*math.Log(float64(length)) < logChance
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
@@ -38,7 +39,7 @@ type Curve struct{ Numbers, Values []float64 }
 // be up to 20% off. Each hologram is treated alone, so they need not be
 // aligned yet. Of the settings it heeds Sign, Light, Photons and Threads.
 func Refine(ctx context.Context, p holo.Problem, settings holo.Settings) ([]Estimate, error) {
-	if err := spectrum.Check(p); err != nil {
+	if err := excerpt.Check(p); err != nil {
 		return nil, err
 	}
 	// A wave retrieved anew at each Fresnel number would make the objectives incomparable.
@@ -47,7 +48,7 @@ func Refine(ctx context.Context, p holo.Problem, settings holo.Settings) ([]Esti
 	for k, given := range p.Fresnel {
 		e, err := refine(ctx, p, k, settings)
 		if err != nil {
-			return nil, spectrum.Blame(err, k)
+			return nil, excerpt.Blame(err, k)
 		}
 		if e.Doubt != "" {
 			e.Factor, e.Caveat = 1, ""
@@ -70,14 +71,14 @@ func times(n fresnel.Number, factor float64) fresnel.Number {
 // refine returns curves that have factors in place of Fresnel numbers.
 func refine(ctx context.Context, p holo.Problem, k int, settings holo.Settings) (Estimate, error) {
 	const scanSide, fitSide = 1024, 512
-	frame := spectrum.Corrected(p, k)
+	frame := excerpt.Corrected(p, k)
 	// Fringes are 1/√F pixels wide, and the fit needs room for several.
 	side := int(min(max(fitSide, 8/math.Sqrt(min(p.Fresnel[k].X, p.Fresnel[k].Y))), scanSide))
-	f, err := newFitter(ctx, spectrum.Single(p, k, spectrum.Busiest(frame, side)), settings)
+	f, err := newFitter(ctx, excerpt.Single(p, k, excerpt.Busiest(frame, side)), settings)
 	if err != nil {
 		return Estimate{}, err
 	}
-	s := spectrum.Of(spectrum.Crop(frame, spectrum.Busiest(frame, scanSide)), settings.Threads)
+	s := spectrum.Of(excerpt.Crop(frame, excerpt.Busiest(frame, scanSide)), settings.Threads)
 	r := newRings(s, p.Fresnel[k], p.BetaDelta)
 	seen := r.scan()
 	e := Estimate{Factor: seen.factor, Scan: seen.curve}

@@ -110,3 +110,14 @@ func (s Spectrum) SignalToNoise(floor float64) []float64 {
 	}
 	return power
 }
+
+// Mean averages the pixels that are not NaN. It is NaN if all are.
+func Mean(frame data.Frame) float64 {
+	sum, n := 0.0, 0.0
+	for _, value := range frame.Pix {
+		if x := float64(value); !math.IsNaN(x) {
+			sum, n = sum+x, n+1
+		}
+	}
+	return sum / n
+}

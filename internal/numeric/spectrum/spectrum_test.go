@@ -1,7 +1,6 @@
 package spectrum
 
 import (
-	"image"
 	"math"
 	"testing"
 
@@ -22,13 +21,5 @@ func TestGratingPeaksAtItsFrequency(t *testing.T) {
 	}
 	if down, across := s.Frequency(peak); down != 0.125 || across != -0.2 {
 		t.Errorf("the peak is at (%g, %g), want (0.125, -0.2)", down, across)
-	}
-}
-
-func TestBusiestFindsAnObjectOffCentre(t *testing.T) {
-	frame := data.NewFrame(500, 600)
-	frame.Row(400)[90] = 1
-	if window := Busiest(frame, 128); !image.Pt(90, 400).In(window.Inset(16)) {
-		t.Errorf("%v misses the object", window)
 	}
 }

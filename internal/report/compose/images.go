@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
@@ -192,7 +193,7 @@ func (p *plate) profiled() kind {
 func (p *plate) enlarge(im *figure.Image, k kind) {
 	switch {
 	case k == zoom:
-		im.Frame = spectrum.Crop(im.Frame, p.region)
+		im.Frame = excerpt.Crop(im.Frame, p.region)
 	case k != phase && p.shows(phase):
 	case p.shows(zoom):
 		im.Outline = p.region

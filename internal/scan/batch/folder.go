@@ -1,5 +1,5 @@
 // Package batch reconstructs the views of a scan into a folder, in a way that
-// survives interruption and any number of runs at once. docs/scans.md
+// survives interruption and any number of runs at once. docs/results.md
 // describes the folder.
 //
 // Open reads such a folder. Prepare opens a scan's inputs, Scan.Attach creates

@@ -23,9 +23,12 @@ type crew struct {
 	tight bool
 }
 
+// usable leaves a tenth of the memory to the runtime and the files.
+func usable(available uint64) uint64 { return available / 10 * 9 }
+
 // planCrew prefers one thread per view, which wastes least.
 func planCrew(cores, views int, viewMemory, available uint64) crew {
-	fitting := available / 10 * 9 / viewMemory
+	fitting := usable(available) / viewMemory
 	workers := max(1, int(min(uint64(min(cores, views)), fitting)))
 	c := crew{tight: fitting <= 2*uint64(workers)}
 	for worker := range workers {
@@ -53,7 +56,7 @@ func (s *Scan) each(parent context.Context, views []int, work task) error {
 		// collect runs after each view. The automatic collector would run several
 		// times within one, and hand memory back that the next must fault in again.
 		defer debug.SetGCPercent(debug.SetGCPercent(-1))
-		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(min(available/10*9, math.MaxInt64))))
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(min(usable(available), math.MaxInt64))))
 	}
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)

@@ -1,5 +1,5 @@
 // Package slices back-projects rows of a parallel-beam scan. docs/slices.md
-// describes the method.
+// outlines the method.
 package slices
 
 import (

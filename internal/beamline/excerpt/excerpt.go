@@ -1,4 +1,6 @@
-package spectrum
+// Package excerpt cuts from a problem the one hologram, and the window of it, on
+// which alignment and focus are measured.
+package excerpt
 
 import (
 	"errors"
@@ -44,17 +46,6 @@ func Corrected(p holo.Problem, k int) data.Frame {
 		}
 	}
 	return frame
-}
-
-// Mean averages the pixels that are not NaN. It is NaN if all are.
-func Mean(frame data.Frame) float64 {
-	sum, n := 0.0, 0.0
-	for _, value := range frame.Pix {
-		if x := float64(value); !math.IsNaN(x) {
-			sum, n = sum+x, n+1
-		}
-	}
-	return sum / n
 }
 
 // Crop copies a window that lies inside the frame.
