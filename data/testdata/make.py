@@ -4,55 +4,71 @@ A file in good/ is named FRAMESxROWSxCOLS_TYPE_FORM, and its samples follow
 pattern(), which stack_test.go repeats.
 """
 
+# The libraries that write these files have no types.
+# mypy: disable-error-code="import,no-untyped-call"
+
 import gzip
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import tifffile
 from fabio.cbfimage import CbfImage
 from fabio.edfimage import EdfImage
+from numpy.typing import NDArray
 from PIL import Image
+
+Array = NDArray[np.generic]
+Shape = tuple[int, int, int]
 
 HERE = Path(__file__).parent
 ORDERS = {"little": "<", "big": ">"}
 
 
-def pattern(shape, code):
+def pattern(shape: Shape, code: str) -> Array:
     """Values that differ between neighbours and use the type's sign and upper bytes."""
     base = np.arange(np.prod(shape)).reshape(shape) * 37 % 251
     kind, size = code[0], int(code[1])
     if kind == "b":
-        return base % 2 == 1
+        return np.asarray(base % 2 == 1)
     if kind == "f":
         return ((base - 125) / 8).astype(code)
-    return (base - 125 * (kind == "i")).astype(code) * np.array(256 ** (size - 1), code)
+    return np.asarray((base - 125 * (kind == "i")).astype(code) * np.array(256 ** (size - 1), code))
 
 
-def good(shape, code, form):
+def good(shape: Shape, code: str, form: str) -> Path:
     return HERE / "good" / f"{'x'.join(map(str, shape))}_{code}_{form}"
 
 
-def npy(shape, code, form, change=lambda array: array, version=None):
+def npy(
+    shape: Shape,
+    code: str,
+    form: str,
+    change: Callable[[Array], Array] = lambda array: array,
+    version: tuple[int, int] | None = None,
+) -> None:
     with open(good(shape, code, form + ".npy"), "wb") as file:
         np.lib.format.write_array(file, change(pattern(shape, code)), version)
 
 
-def tiff(shape, code, form, **options):
+def tiff(shape: Shape, code: str, form: str, **options: object) -> None:
     array = pattern(shape, code)
     options.setdefault("photometric", "minisblack")
     tifffile.imwrite(good(shape, code, form + ".tif"), array[0] if shape[0] == 1 else array, **options)
 
 
-def pillow(shape, code, form, mode=None, **options):
+def pillow(shape: Shape, code: str, form: str, mode: str | None = None, **options: object) -> None:
     """Pillow compresses TIFF with libtiff."""
-    first, *rest = (Image.fromarray(frame).convert(mode) if mode else Image.fromarray(frame) for frame in pattern(shape, code))
+    first, *rest = (
+        Image.fromarray(frame).convert(mode) if mode else Image.fromarray(frame) for frame in pattern(shape, code)
+    )
     if rest:
         options.update(save_all=True, append_images=rest)
     first.save(good(shape, code, form), **options)
 
 
-def edf(path, frames):
+def edf(path: Path, frames: Array | list[Array]) -> bytes:
     image = EdfImage(data=frames[0])
     for frame in frames[1:]:
         image.append_frame(data=frame)
@@ -60,7 +76,7 @@ def edf(path, frames):
     return path.read_bytes()
 
 
-def gzipped(path, content):
+def gzipped(path: Path, content: bytes) -> None:
     path.write_bytes(gzip.compress(content, mtime=0))
 
 
@@ -71,7 +87,7 @@ one, three = (1, 4, 5), (3, 4, 5)
 for code in "u1 i1 u2 i2 u4 i4 u8 i8 f2 f4 f8".split():
     for name, order in ORDERS.items():
         if name == "little" or code[1] != "1":
-            npy(one, code, name, lambda array: array[0].astype(order + code))
+            npy(one, code, name, lambda array: np.asarray(array[0], order + code))
         if code not in ("u8", "i8", "f2"):
             tiff(one, code, name, byteorder=order)
 
@@ -101,7 +117,9 @@ with tifffile.TiffWriter(good(one, "u1", "thumbnail.tif")) as writer:
 
 tiled = (1, 18, 21)
 for name, order in ORDERS.items():
-    tiff(tiled, "i2", "deflate-predictor2-tiles-" + name, compression="zlib", predictor=2, tile=(16, 16), byteorder=order)
+    tiff(
+        tiled, "i2", "deflate-predictor2-tiles-" + name, compression="zlib", predictor=2, tile=(16, 16), byteorder=order
+    )
 tiff(three, "u4", "deflate-predictor2-bigtiff", compression="zlib", predictor=2, bigtiff=True, rowsperstrip=3)
 tiff(one, "f8", "deflate-old-code", compression=32946)
 pillow((1, 30, 31), "u1", "lzw.tif", compression="tiff_lzw")  # long enough for the codes to widen
@@ -112,17 +130,30 @@ pillow(one, "i4", "packbits.tif", compression="packbits")
 pillow(one, "u1", "rgb-lzw-predictor2.tif", "RGB", compression="tiff_lzw", tiffinfo={317: 2})
 pillow(one, "u1", "rgba.tif", "RGBA")
 pillow(one, "u1", "grey-alpha.tif", "LA")
-tifffile.imwrite(good(tiled, "u2", "rgb-planes-tiles.tif"), pattern(tiled, "u2").repeat(3, 0), photometric="rgb",
-                 planarconfig="separate", tile=(16, 16), compression="zlib", predictor=2)
-tifffile.imwrite(good(three, "u1", "rgb-imagej-one-page.tif"), pattern(three, "u1")[..., None].repeat(3, -1),
-                 imagej=True, truncate=True)
+tifffile.imwrite(
+    good(tiled, "u2", "rgb-planes-tiles.tif"),
+    pattern(tiled, "u2").repeat(3, 0),
+    photometric="rgb",
+    planarconfig="separate",
+    tile=(16, 16),
+    compression="zlib",
+    predictor=2,
+)
+tifffile.imwrite(
+    good(three, "u1", "rgb-imagej-one-page.tif"),
+    pattern(three, "u1")[..., None].repeat(3, -1),
+    imagej=True,
+    truncate=True,
+)
 
 pillow(one, "u2", "grey.png")
 for mode in "L", "LA", "RGB", "RGBA", "P":
     pillow(one, "u1", mode.lower() + ".png", mode)
 
 np.savez(good(three, "u2", "stored.npz"), pattern(three, "u2"))
-np.savez_compressed(good(three, "f4", "deflated.npz"), energy=11.0, scan=pattern(three, "f4"), angles=np.arange(3), note="x")
+np.savez_compressed(
+    good(three, "f4", "deflated.npz"), energy=11.0, scan=pattern(three, "f4"), angles=np.arange(3), note="x"
+)
 np.savez_compressed(good(three, "i2", "fortran.npz"), np.asfortranarray(pattern(three, "i2")))
 gzipped(good(three, "f4", "stack.npy.gz"), good(three, "f4", "stack.npy").read_bytes())
 
@@ -151,8 +182,12 @@ np.savez(special / "channels-fortran.npz", np.asfortranarray(rgb))
 Image.fromarray(rgb).save(special / "channels.png")
 Image.fromarray(rgb).convert("RGBA").save(special / "channels.tif")
 tifffile.imwrite(special / "channels-planes.tif", rgb.transpose(2, 0, 1), photometric="rgb", planarconfig="separate")
-tifffile.imwrite(special / "imagej-signed.tif", np.array([[0, 32768, 65535]], "u2"), metadata=None,
-                 description="ImageJ=1.53t\ncf=0\nc0=-32768.0\nc1=1.0\nvunit=Gray Value\n")
+tifffile.imwrite(
+    special / "imagej-signed.tif",
+    np.array([[0, 32768, 65535]], "u2"),
+    metadata=None,
+    description="ImageJ=1.53t\ncf=0\nc0=-32768.0\nc1=1.0\nvunit=Gray Value\n",
+)
 ramp = np.add.outer(4 * np.arange(16), 6 * np.arange(24)).astype("u1")
 for mode, progressive in ("L", False), ("RGB", True):
     Image.fromarray(ramp).convert(mode).save(special / f"ramp-{mode.lower()}.jpg", quality=98, progressive=progressive)

@@ -2,35 +2,40 @@
 
 Pixel (row, col) of frame i of a file's raw stack is 100 i + 6 row + col.
 """
+
+# The libraries that write these files have no types.
+# mypy: disable-error-code="import,no-untyped-call"
+
 import os
 
 import h5py
 import hdf5plugin
 import numpy as np
+from numpy.typing import NDArray
 
 os.chdir(os.path.dirname(os.path.abspath(__file__)))
 
 
-def frames(count, dtype="u2", first=0):
+def frames(count: int, dtype: str = "u2", first: int = 0) -> NDArray[np.generic]:
     return (100 * np.arange(first, first + count)[:, None, None] + np.arange(24).reshape(4, 6)).astype(dtype)
 
 
-def create(name, **options):
+def create(name: str, **options: int) -> h5py.File:
     return h5py.File(name, "w", libver=("v110", "v110"), **options)
 
 
-def quantity(group, name, value, units):
+def quantity(group: h5py.Group, name: str, value: object, units: str | bytes | list[bytes]) -> None:
     group[name] = value
     group[name].attrs["units"] = units
 
 
-def nxtomo(entry, keys):
+def nxtomo(entry: h5py.Group, keys: list[int]) -> h5py.Group:
     entry["instrument/detector/data"] = frames(len(keys))
     entry["instrument/detector/image_key"] = keys
     return entry["instrument/detector"]
 
 
-def virtual(group, name, shape, sources):
+def virtual(group: h5py.Group, name: str, shape: tuple[int, ...], sources: list[str]) -> None:
     layout = h5py.VirtualLayout(shape, "u2")
     for i, source in enumerate(sources):
         part = h5py.VirtualSource(source, "entry/data/data", (2, 4, 6))
@@ -98,5 +103,7 @@ with create("datasets.h5", userblock_size=512) as f:
     f["external"] = h5py.ExternalLink("virtual.h5", "entry/data/data")
     f.create_dataset("raw", data=frames(1), external=[("pixels.raw", 0, 48)])
     f.create_dataset("bitshuffle", data=frames(2), chunks=(1, 4, 6), **hdf5plugin.Bitshuffle())
-    unknown = f.create_dataset("unknown filter", (1, 4, 6), "u2", chunks=(1, 4, 6), compression=511, allow_unknown_filter=True)
+    unknown = f.create_dataset(
+        "unknown filter", (1, 4, 6), "u2", chunks=(1, 4, 6), compression=511, allow_unknown_filter=True
+    )
     unknown.id.write_direct_chunk((0, 0, 0), b"packed")
