@@ -1,0 +1,118 @@
+"""The keys of the commands' JSON, which docs/results.md, alignment.md and slices.md explain."""
+
+from typing import Literal, Optional, TypedDict
+
+from ._types import Edge, Filter
+
+
+class EmptyBeam(TypedDict):
+    edges: list[Edge]
+    share: float
+
+
+class UnmeasuredPixels(TypedDict):
+    total: int
+    masked: int
+    gap: int
+    non_finite: int
+    saturated: int
+    negative: int
+    dead: int
+    hot: int
+
+
+class Calibration(TypedDict):
+    flats: int
+    darks: int
+    gain: float
+    dark_level: float
+    read_noise: float
+    noise_blur: float
+    white_noise: float
+    components: int
+
+
+class Shift(TypedDict):
+    down: float
+    across: float
+    applied: bool
+
+
+class Step(TypedDict):
+    alpha: Optional[float]
+    objective: Optional[float]
+    deviance: Optional[float]
+    step_length: Optional[float]
+    inner_iterations: int
+
+
+class Report(TypedDict):
+    """The report.json of a reconstruction. A number that is unknown or not finite is None."""
+
+    format_version: int
+    phaseret_version: str
+    fresnel_numbers: list[float]
+    fresnel_numbers_y: list[float]
+    refined_fresnel_numbers: list[float]
+    effective_pixel_size_m: Optional[float]
+    photons_per_pixel: Optional[float]
+    gain: Optional[float]
+    light: Literal["even", "smooth"]
+    flat_model: Optional[Literal["intensity", "wave"]]
+    model: Literal["wave", "transport"]
+    absorption_fitted: bool
+    empty_beam: Optional[EmptyBeam]
+    large_scale_uncertainty_rad: Optional[float]
+    unmeasured_pixels: UnmeasuredPixels
+    calibrations: list[Calibration]
+    shifts: list[Shift]
+    weight: Optional[float]
+    deviance: Optional[float]
+    converged: bool
+    status: str
+    fft_count: int
+    seconds: float
+    warnings: list[str]
+    steps: list[Step]
+
+
+class _FindingExtras(TypedDict, total=False):
+    fresnel_number_y: float
+    distance: float
+    source_distance_instead: float
+    warning: str
+
+
+class Finding(_FindingExtras):
+    """The focus of one hologram. Lengths are in metres."""
+
+    hologram: str
+    clear: bool
+    fresnel_number: Optional[float]
+    given_fresnel_number: float
+
+
+class FocusReport(Finding):
+    """The finding for the first hologram, and under "holograms" those for all."""
+
+    format_version: int
+    holograms: list[Finding]
+
+
+class _SlicesExtras(TypedDict, total=False):
+    pixel_size_m: float
+
+
+class SlicesReport(_SlicesExtras):
+    """The slices.json of a set of slices."""
+
+    format_version: int
+    quantity: Literal["delta", "beta", "radians per pixel", "absorption per pixel"]
+    rows: list[int]
+    axis_column: float
+    axis_from: str
+    views: int
+    widest_gap_deg: float
+    filter: Filter
+    rings_suppressed: bool
+    warnings: list[str]

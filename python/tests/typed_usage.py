@@ -1,0 +1,23 @@
+"""Checked by mypy, and never run. It reports an ignore that is not needed, so each marks a mistake that it finds."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import phaseret
+
+
+def right(frame: NDArray[np.uint16], flats: list[NDArray[np.float32]], darks: list[Path]) -> NDArray[np.float32]:
+    number: float = phaseret.focus(frame, fresnel_number=np.float32(0.01)).fresnel_number
+    result = phaseret.reconstruct(frame, flat=flats, dark=darks, mask=frame > 9, fresnel_number=[number])
+    scan = phaseret.batch("*.tif", flat=[flats, flats], roi=np.s_[1:, :9], angles=(0, 179.5), distance=["1m", "2m"])
+    return result.phase if result.report["converged"] else phaseret.slices(scan, rows=[1, 2]).slices
+
+
+def wrong(frame: NDArray[np.uint16]) -> None:
+    phaseret.reconstruct(frame, method="newton")  # type: ignore[arg-type]
+    phaseret.reconstruct(frame, energy=11)  # type: ignore[arg-type]
+    phaseret.reconstruct(frame, bin=1.5)  # type: ignore[arg-type]
+    phaseret.focus(frame, weight=1)  # type: ignore[call-arg]
+    phaseret.reconstruct(frame).report["convergd"]  # type: ignore[typeddict-item]
