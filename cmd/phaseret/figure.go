@@ -46,7 +46,7 @@ blank leaves a place empty. Rows and columns count from 0 at the top left.`,
   phaseret figure out -o figure.pdf
 
   # One column wide, with an inset, a profile and its numbers
-  phaseret figure out --width one-column --panels phase/profile --zoom 20:50,30:60 --profile row=64 --csv -o phase.svg
+  phaseret figure out --width one-column --panels phase/profile --zoom 172:222,14:64 --profile row=128 --csv -o phase.svg
 
   # Two methods against the truth, keeping the layout
   phaseret figure ctf out --truth sim/truth.npy --colours magma --limits 0:1 --save-layout paper.toml -o methods.pdf

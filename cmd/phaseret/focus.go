@@ -33,7 +33,7 @@ func newFocusCommand() *cobra.Command {
 several frames of a file, are several distances, and each is refined.
 
 The exit code is 1 if a hologram has no clear optimum.`,
-		Example: `  phaseret focus hologram.tiff --fresnel-number 0.003 --json
+		Example: `  phaseret focus hologram.tiff --fresnel-number 0.0033 --json
   phaseret focus hologram.tiff --energy 11keV --pixel-size 105nm --distance 35mm -o focus.png`,
 		RunE: action(job.run),
 	}

@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -25,75 +24,6 @@ const repository = "../.."
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"phaseret": main}) }
 
 func TestScripts(t *testing.T) { runScripts(t, "testdata") }
-
-// TestDocumentedCommands runs each phaseret line in the sh blocks of the manual,
-// in order, beside a copy of testdata. A line warns only if it says so.
-func TestDocumentedCommands(t *testing.T) {
-	if testing.Short() {
-		t.Skip("solves at full size")
-	}
-	block, line := regexp.MustCompile("(?s)```sh\r?\n.*?```"), regexp.MustCompile(`(?m)^phaseret [^\r\n]*`)
-	dir := t.TempDir()
-	for _, page := range []string{"README.md", "docs/commands.md", "docs/figures.md", "docs/scans.md"} {
-		text, err := os.ReadFile(filepath.Join(repository, page))
-		if err != nil {
-			t.Fatal(err)
-		}
-		commands := line.FindAllString(strings.Join(block.FindAllString(string(text), -1), "\n"), -1)
-		if len(commands) == 0 {
-			t.Fatalf("%s has no command", page)
-		}
-		var script strings.Builder
-		for _, command := range commands {
-			check := "! stderr ."
-			if strings.HasSuffix(command, "# warns of a poor fit") {
-				check = `stderr '\Aphaseret: warning: The fit does not explain the data.*\n\z'`
-			}
-			fmt.Fprintf(&script, "exec %s\n%s\n", command, check)
-		}
-		writeScript(t, dir, filepath.Base(page), script.String())
-	}
-	runScripts(t, dir)
-}
-
-func TestHelpExamples(t *testing.T) {
-	if testing.Short() {
-		t.Skip("solves at full size")
-	}
-	const inputs = `exec phaseret simulate --size 128 --fresnel-number 0.003,0.002 -o sim
-cp sim/hologram1.npy hologram.tiff
-cp sim/hologram1.npy near.npy
-cp sim/hologram2.npy far.npy
-mkdir views
-cp near.npy views/1.npy
-cp near.npy views/2.npy
-`
-	dir, root := t.TempDir(), newRootCommand()
-	for _, command := range append(root.Commands(), root) {
-		examples := regexp.MustCompile(`phaseret .*`).FindAllString(command.Example, -1)
-		if len(examples) == 0 {
-			t.Fatalf("%s has no example", command.Name())
-		}
-		script, end := inputs, " --force\n"
-		switch command.Name() {
-		case "methods", "resolution":
-			script += "exec phaseret reconstruct hologram.tiff --fresnel-number 0.003 --no-figure -o out\n"
-			end = "\n"
-		case "figure":
-			script += "exec phaseret reconstruct near.npy --fresnel-number 0.003 -o out\n" +
-				"exec phaseret reconstruct near.npy --fresnel-number 0.003 --method ctf -o ctf\n"
-		case "slices":
-			script += "cp near.npy views/3.npy\nexec phaseret batch views --fresnel-number 0.003 --bin 2 --angles 0:120 --no-figure -o scan\n"
-		case "status":
-			script += "exec phaseret batch views --fresnel-number 0.003 --method ctf -o scan\n"
-			fallthrough
-		case "batch":
-			end = "\n"
-		}
-		writeScript(t, dir, command.Name(), script+"exec "+strings.Join(examples, end+"exec ")+end)
-	}
-	runScripts(t, dir)
-}
 
 func TestInterruptedRunWritesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
@@ -131,7 +61,7 @@ func runScripts(t *testing.T, dir string) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "within": within, "npy": writeNPY, "holds": holds,
-			"edit": edit, "camera": camera, "between": between,
+			"edit": edit, "camera": camera, "between": between, "cut": cut,
 		},
 	})
 }

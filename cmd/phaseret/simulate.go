@@ -41,8 +41,8 @@ counts, one file per distance) and case.json. With --delta-beta 0, truth.npy and
 		Example: `  # Spheres at one distance
   phaseret simulate -o sim
 
-  # Fibres at two distances and a low dose
-  phaseret simulate --phantom fibres --size 200x300 --fresnel-number 0.004,0.003 --photons 50 -o sim`,
+  # A column at two distances and a lower dose
+  phaseret simulate --phantom column --size 200x300 --fresnel-number 0.004,0.003 --photons 200 -o sim`,
 		Args: cobra.NoArgs,
 		RunE: action(job.run),
 	}

@@ -28,8 +28,11 @@ func newSlicesCommand() *cobra.Command {
 back-projection of a parallel beam. They hold δ if energy and pixel size are
 known, and otherwise radians per pixel. For whole cone-beam volumes and half
 acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
-		Example: `  phaseret slices scan -o slices
-  phaseret slices scan --rows 20,45 --axis 31.2 --rings --tiff -o slices`,
+		Example: `  # Three rows, with the axis found from the views
+  phaseret slices scan -o slices
+
+  # Two rows about a known axis, with ring artefacts suppressed
+  phaseret slices scan --rows 60,96 --axis 97.5 --rings --tiff -o slices`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
@@ -38,7 +41,7 @@ acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
 	flags.Float64Var(&job.axis, "axis", 0, "`column` of the rotation axis in the scan's images, from 0 (default: found from the views)")
 	flags.Var(anglesValue{&job.angles}, "angles", "rotation angles `FIRST:LAST` of the scan's first and last view, in degrees (default: those of batch)")
 	flags.Var(options.Choice(&job.settings.Filter, slices.Filters()), "filter", "`window`, from sharp to smooth: "+options.Join(slices.Filters(), ", ")+" (default: ramp)")
-	flags.BoolVar(&job.settings.Rings, "rings", false, "suppress rings")
+	flags.BoolVar(&job.settings.Rings, "rings", false, "suppress ring artefacts")
 	flags.BoolVar(&job.tiff, "tiff", false, "also write slices.tif")
 	flags.Var(options.AtLeast(&job.settings.Threads, 1), "threads", "`number` of cores to use (default: all)")
 	return command

@@ -1,0 +1,173 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/phaseret/phaseret/data"
+)
+
+// goodPhase bounds the relative error of a phase that an example retrieves.
+// The defaults reach about half of it on the simulated spheres.
+const goodPhase = "0.08"
+
+// goodSlice bounds that of a slice, to which 90 views add their streaks.
+const goodSlice = "0.12"
+
+var (
+	exampleLine = regexp.MustCompile(`phaseret .*`)
+	// setupFlag finds what simulate needs to record the holograms that an example expects.
+	setupFlag = regexp.MustCompile(` --(fresnel-number|fresnel-number-y|energy|wavelength|pixel-size|distance|source-distance|delta-beta|beta-delta) \S+`)
+)
+
+// TestHelpExamples runs every example of --help on simulated data. None may
+// warn, and what each retrieves must be near the truth.
+func TestHelpExamples(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves at full size")
+	}
+	dir, root := t.TempDir(), newRootCommand()
+	for _, command := range append(root.Commands(), root) {
+		examples := exampleLine.FindAllString(command.Example, -1)
+		if len(examples) == 0 {
+			t.Fatalf("%s has no example", command.Name())
+		}
+		if command.Name() == "reconstruct" {
+			for i, script := range reconstructScripts(t, examples) {
+				writeScript(t, dir, fmt.Sprint("reconstruct", i+1), script)
+			}
+			continue
+		}
+		script := inputsFor(t, command.Name())
+		for _, example := range examples {
+			if command.Flags().Lookup("force") != nil && command.Name() != "batch" {
+				example += " --force"
+			}
+			script += "exec " + example + "\n! stderr .\n" + checksOf(example)
+		}
+		writeScript(t, dir, command.Name(), script)
+	}
+	runScripts(t, dir)
+}
+
+// reconstructScripts gives each example holograms of its own geometry and
+// material. One with --config continues the example before it.
+func reconstructScripts(t *testing.T, examples []string) (scripts []string) {
+	t.Helper()
+	for _, example := range examples {
+		run := fmt.Sprintf("exec %s\n! stderr .\nwithin %s %s/phase.npy truth.npy\n", example, goodPhase, valueOf(example, "-o", ""))
+		if strings.Contains(example, "--config") {
+			scripts[len(scripts)-1] += run
+			continue
+		}
+		var top, bottom, left, right int
+		if _, err := fmt.Sscanf(valueOf(example, "--roi", "0:256,0:256"), "%d:%d,%d:%d", &top, &bottom, &left, &right); err != nil {
+			t.Fatalf("the region of %q: %v", example, err)
+		}
+		setup := strings.Join(setupFlag.FindAllString(example, -1), "")
+		if valueOf(example, "--method", "") == "paganin" {
+			// That method is for specimens thick enough to absorb.
+			setup += " --peak-phase 5"
+		}
+		// The frame's size puts the region in its middle, where the object is.
+		script := fmt.Sprintf("exec phaseret simulate --size %dx%d%s -o sim\ncut sim/truth.npy 0 truth.npy %d %d %s\n",
+			top+bottom, left+right, setup, top, left, valueOf(example, "--bin", "1"))
+		files, _, _ := strings.Cut(example, " -")
+		for i, file := range strings.Fields(files)[2:] {
+			script += fmt.Sprintf("cp sim/hologram%d.npy %s\n", i+1, file)
+		}
+		scripts = append(scripts, script+run)
+	}
+	return scripts
+}
+
+// inputsFor returns the lines that make the files which a command's examples name.
+func inputsFor(t *testing.T, command string) string {
+	t.Helper()
+	const holograms = `exec phaseret simulate --fresnel-number 0.003,0.002 -o sim
+cp sim/hologram1.npy hologram.tiff
+cp sim/hologram1.npy near.npy
+cp sim/hologram2.npy far.npy
+mkdir views
+cp near.npy views/1.npy
+cp near.npy views/2.npy
+`
+	const result = holograms + "exec phaseret reconstruct near.npy --fresnel-number 0.003 --no-figure -o out\n"
+	switch command {
+	case "phaseret", "simulate", "paper":
+		return ""
+	case "methods":
+		return result
+	case "resolution":
+		// Two images of a few smooth spheres correlate out to the sampling limit.
+		return "exec phaseret simulate --phantom textured -o sim\nexec phaseret reconstruct sim/hologram1.npy --fresnel-number 0.005 --no-figure -o out\n"
+	case "figure":
+		return result + "exec phaseret reconstruct near.npy --fresnel-number 0.003 --method ctf --no-figure -o ctf\n"
+	case "status":
+		return holograms + "exec phaseret batch views --fresnel-number 0.003 --method ctf -o scan\n"
+	case "slices":
+		return "exec " + buildSpecimen(t) + " raw\nexec phaseret batch raw/views --flat raw/flats --dark raw/darks --energy 11keV --pixel-size 100nm " +
+			"--distance 20mm --delta-beta 500 --angles 0:178 --no-figure -o scan\n"
+	default:
+		return holograms
+	}
+}
+
+// checksOf returns the lines that compare an example's result with the truth.
+func checksOf(example string) string {
+	out := valueOf(example, "-o", "")
+	nearTruth := func(phase string) string { return "within " + goodPhase + " " + phase + " sim/truth.npy\n" }
+	switch strings.Fields(example)[1] {
+	case "reconstruct":
+		return nearTruth(out + "/phase.npy")
+	case "batch":
+		shard, _, _ := strings.Cut(valueOf(example, "--shard", "0"), "/")
+		return nearTruth(out + "/phase/00000" + shard + ".npy")
+	case "simulate":
+		numbers, holograms := valueOf(example, "--fresnel-number", "0.005"), ""
+		for i := range strings.Count(numbers, ",") + 1 {
+			holograms += fmt.Sprintf(" %s/hologram%d.npy", out, i+1)
+		}
+		return "exec phaseret reconstruct" + holograms + " --fresnel-number " + numbers + " --no-figure --force -o check\n! stderr .\n" + nearTruth("check/phase.npy")
+	case "focus":
+		return `between 0.00297 0.00303 '(?:"fresnel_number|Fresnel number)' stdout` + "\n"
+	case "slices":
+		// Row 96, whose truth is known, is the second slice of each example.
+		return "cut " + out + "/slices.npy 1 slice.npy 0 0 1\nwithin " + goodSlice + " slice.npy raw/truth/slice.npy\n"
+	default:
+		return ""
+	}
+}
+
+func valueOf(example, flag, otherwise string) string {
+	_, rest, _ := strings.Cut(example, " "+flag+" ")
+	value, _, _ := strings.Cut(rest, " ")
+	return cmp.Or(value, otherwise)
+}
+
+// cut FILE INDEX OUT ROWS COLUMNS BIN writes one frame of a stack, less so many
+// rows and columns at either end, and averaged over squares of BIN pixels a side.
+func cut(ts *testscript.TestScript, _ bool, args []string) {
+	var top, left, bin int
+	_, err := fmt.Sscan(strings.Join(args[3:], " "), &top, &left, &bin)
+	ts.Check(err)
+	index, err := strconv.Atoi(args[1])
+	ts.Check(err)
+	stack, err := data.Open(ts.MkAbs(args[0]))
+	ts.Check(err)
+	defer func() { _ = stack.Close() }()
+	frame, err := stack.Frame(index)
+	ts.Check(err)
+	saveFrames(ts, args[2], drawFrame((frame.Rows-2*top)/bin, (frame.Cols-2*left)/bin, func(row, col int) (mean float32) {
+		for i := range bin * bin {
+			mean += frame.Row(top + row*bin + i/bin)[left+col*bin+i%bin] / float32(bin*bin)
+		}
+		return mean
+	}))
+}

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+const specimenCommand = "go run ./docs/specimen "
+
+// tutorialClaims hold the tutorial to the figures that it gives, as rounded there.
+const tutorialClaims = `between 1.45 1.55 '\n  "deviance"' out/first/report.json
+between 0.75 0.85 '\n  "deviance"' out/view/report.json
+between 6 6 hot out/view/report.json
+within 0.045 out/view/phase.npy out/raw/truth/phase/000.npy
+within 0.05 out/scan/phase/000045.npy out/raw/truth/phase/045.npy
+within 0.105 out/slice/slices.npy out/raw/truth/slice.npy
+between 97.4 97.6 axis_column out/slice/slices.json
+exec phaseret focus --config out/first/settings.toml
+between 19.92 19.98 --distance stdout
+`
+
+// TestDocumentedCommands runs each phaseret line in the sh blocks of the manual,
+// in order, beside a copy of testdata. A line warns only if it says so.
+func TestDocumentedCommands(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves at full size")
+	}
+	block := regexp.MustCompile("(?s)```sh\r?\n.*?```")
+	line := regexp.MustCompile(`(?m)^(phaseret |` + regexp.QuoteMeta(specimenCommand) + `)[^\r\n]*`)
+	dir, specimen := t.TempDir(), buildSpecimen(t)
+	for page, claims := range map[string]string{
+		"README.md":        "within 0.04 out/phase.npy testdata/sample/truth.npy\n",
+		"docs/tutorial.md": tutorialClaims,
+		"docs/commands.md": "", "docs/figures.md": "", "docs/scans.md": "",
+	} {
+		text, err := os.ReadFile(filepath.Join(repository, page))
+		if err != nil {
+			t.Fatal(err)
+		}
+		commands := line.FindAllString(strings.Join(block.FindAllString(string(text), -1), "\n"), -1)
+		if len(commands) == 0 {
+			t.Fatalf("%s has no command", page)
+		}
+		var script strings.Builder
+		for _, command := range commands {
+			check := "! stderr ."
+			if strings.HasSuffix(command, "# warns of a poor fit") {
+				check = `stderr '\Aphaseret: warning: The fit does not explain the data.*\n\z'`
+			}
+			fmt.Fprintf(&script, "exec %s\n%s\n", strings.Replace(command, specimenCommand, specimen+" ", 1), check)
+		}
+		writeScript(t, dir, filepath.Base(page), script.String()+claims)
+	}
+	runScripts(t, dir)
+}
+
+// buildSpecimen returns the program of docs/specimen as a script names it.
+func buildSpecimen(t *testing.T) string {
+	t.Helper()
+	// Windows needs the ending, and other systems do not mind it.
+	program := filepath.Join(t.TempDir(), "specimen.exe")
+	build := exec.CommandContext(t.Context(), "go", "build", "-buildvcs=false", "-o", program, "./docs/specimen")
+	build.Dir = repository
+	if said, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("building docs/specimen: %v\n%s", err, said)
+	}
+	return "'" + strings.ReplaceAll(program, "'", "''") + "'"
+}
