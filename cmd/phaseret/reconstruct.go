@@ -58,8 +58,8 @@ specimen's overall shape open.`,
   # An earlier run again, with one change
   phaseret reconstruct --config out/settings.toml --weight 3 -o smoother
 
-  # A quick look
-  phaseret reconstruct hologram.tiff --fresnel-number 0.003 --method ctf -o out`,
+  # Paganin's method, for a thick specimen near the detector
+  phaseret reconstruct hologram.tiff --fresnel-number 0.3 --delta-beta 10 --method paganin -o out`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
