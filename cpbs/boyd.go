@@ -13,7 +13,9 @@ import (
 // guess must not be zero. It is left holding the best direction found, which
 // is a good start for a similar operator.
 func Norm[F Float](t Operator[F], x, y Space[F], guess []F, tolerance float64, iterations int) float64 {
-	rows, _ := t.Dims()
+	require(checkOperator(t))
+	rows, cols := t.Dims()
+	require(checkLength(x, cols), checkLength(y, rows), checkLen("guess", guess, cols))
 	image, ops, dual := vec.Make[F](rows), vec.New[F](1), x.Dual()
 	norm := 0.0
 	for range iterations {
@@ -38,6 +40,7 @@ func Norm[F Float](t Operator[F], x, y Space[F], guess []F, tolerance float64, i
 // so this too is a lower bound, though usually the norm itself.
 func OperatorNorm[F Float](t Operator[F], x, y Space[F]) float64 {
 	const starts, tolerance, iterations = 8, 1e-10, 1000
+	require(checkOperator(t))
 	_, cols := t.Dims()
 	guess, rng, norm := make([]F, cols), rand.New(rand.NewPCG(1, 1)), 0.0
 	for start := range starts {

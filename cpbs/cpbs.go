@@ -11,10 +11,15 @@
 // and one of the paper's three parameter rules, and checks that they fit the
 // theory. Beneath it is Solver.Solve, the one loop. That works on Blocks, whose
 // interfaces take whole vectors so that an implementation can fuse its loops.
+//
+// A wrong length, an empty operator or a nil part is an error where a function
+// returns one. Elsewhere it is a panic whose message names it.
 package cpbs
 
 import (
 	"context"
+	"errors"
+	"reflect"
 
 	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
@@ -55,12 +60,16 @@ type Solver[F Float] struct {
 
 // NewSolver returns a solver for n unknowns. 0 threads means all cores.
 func NewSolver[F Float](n, threads int) *Solver[F] {
+	require(checkCount(n))
 	return &Solver[F]{ops: vec.New[F](threads), spare: vec.Make[F](n), w: vec.Make[F](n)}
 }
 
 // Solve advances x in place by a number of iterations, without checking the
 // steps and without allocating. If ctx ends first, x holds the last iterate.
 func (s *Solver[F]) Solve(ctx context.Context, problem Blocks[F], x []F, steps Steps, iterations int) error {
+	if err := s.check(problem, len(x)); err != nil {
+		return err
+	}
 	result, xHat := x, s.spare
 	s.ops.Copy(xHat, x)
 	for k := 1; k <= iterations && ctx.Err() == nil; k++ {
@@ -84,4 +93,15 @@ func (s *Solver[F]) Solve(ctx context.Context, problem Blocks[F], x []F, steps S
 		s.ops.Copy(result, x)
 	}
 	return ctx.Err()
+}
+
+func (s *Solver[F]) check(problem Blocks[F], n int) error {
+	if len(s.w) == 0 {
+		return errors.New("cpbs: the Solver is empty: make it with NewSolver, for at least one unknown")
+	}
+	err := errors.Join(checkUnknowns("Solver", len(s.w), n), checkBlock("Blocks.Primal", reflect.ValueOf(problem.Primal), n))
+	for _, term := range problem.Terms {
+		err = errors.Join(err, checkBlock("one of Blocks.Terms", reflect.ValueOf(term), n))
+	}
+	return err
 }

@@ -30,17 +30,19 @@ func Example() {
 	}
 	last, err := cpbs.Minimize(context.Background(), problem, make([]float64, n), cpbs.Settings[float64]{
 		Iterations: 20000,
-		Callback:   func(it cpbs.Iterate[float64]) bool { return problem.Gap(it.X, it.P) > 1e-8 },
+		Tolerance:  1e-8,
 	})
 	if err != nil {
 		log.Fatal(err)
 	}
+	fmt.Println(last.Status)
 	for i, v := range last.X {
 		if math.Abs(v) > 0.01 {
 			fmt.Printf("x[%d] = %.2f\n", i, v)
 		}
 	}
 	// Output:
+	// tolerance met
 	// x[15] = 1.99
 	// x[40] = -0.99
 }

@@ -33,10 +33,15 @@ type Fidelity[F Float] interface {
 
 // slack lets an indicator function accept a point that rounding pushed out.
 func slack[F Float]() float64 {
-	if tiny := F(1e-10); 1+tiny == 1 {
+	if isSingle[F]() {
 		return 1e-5
 	}
 	return 1e-12
+}
+
+func isSingle[F Float]() bool {
+	tiny := F(1e-10)
+	return 1+tiny == 1
 }
 
 func indicator(inside bool) float64 {

@@ -1,6 +1,10 @@
 package cpbs
 
-import "github.com/phaseret/phaseret/internal/numeric/vec"
+import (
+	"errors"
+
+	"github.com/phaseret/phaseret/internal/numeric/vec"
+)
 
 // A WatchedTerm lets a Guard check the step condition along one direction.
 type WatchedTerm[F Float] interface {
@@ -25,6 +29,7 @@ type Guard[F Float] struct {
 
 // NewGuard returns a guard on the Hilbert space x. 0 threads means all cores.
 func NewGuard[F Float](x Space[F], threads int) *Guard[F] {
+	require(checkSpace(x))
 	return &Guard[F]{dual: x.Dual(), ops: vec.New[F](threads), share: 1}
 }
 
@@ -41,9 +46,17 @@ func (g *Guard[F]) Watch(terms ...WatchedTerm[F]) Blocks[F] {
 // Relax lets a shortened τ grow by factor, for when the operator has changed.
 func (g *Guard[F]) Relax(factor float64) { g.share = min(1, g.share*factor) }
 
+func (g *Guard[F]) fits(n int) error {
+	if g.dual == nil {
+		return errors.New("cpbs: the Guard is empty: make it with NewGuard")
+	}
+	return checkLength(g.dual, n)
+}
+
 // Descend implements Primal.
 func (g *Guard[F]) Descend(next, x, w []F, steps Steps) {
 	const margin = 0.9
+	require(g.fits(len(x)), checkLen("next", next, len(x)), checkLen("w", w, len(x)))
 	d := next
 	g.dual.Duality(d, w)
 	gain := 0.0

@@ -51,6 +51,7 @@ func (Box[F]) Modulus() float64 { return 0 }
 // of the free solution times a factor, which for r < 2 depends on the norm of
 // the result.
 func (f Box[F]) Resolvent(x, u []F, _ float64) {
+	require(checkPointwise(f.X, len(u)), checkLen("x", x, len(u)))
 	space := f.X.(*lebesgue[F])
 	space.dual.Duality(u, u)
 	clamp := func(factor float64) []F {
@@ -82,16 +83,23 @@ func (f Ball[F]) Check(n int) error {
 }
 
 // Value implements Function.
-func (f Ball[F]) Value(x []F) float64 { return indicator(f.X.Norm(x) <= f.Radius*(1+slack[F]())) }
+func (f Ball[F]) Value(x []F) float64 {
+	require(checkLength(f.X, len(x)))
+	return indicator(f.X.Norm(x) <= f.Radius*(1+slack[F]()))
+}
 
 // Conjugate implements Function.
-func (f Ball[F]) Conjugate(p []F) float64 { return f.Radius * f.X.Dual().Norm(p) }
+func (f Ball[F]) Conjugate(p []F) float64 {
+	require(checkLength(f.X, len(p)))
+	return f.Radius * f.X.Dual().Norm(p)
+}
 
 // Modulus implements Penalty.
 func (Ball[F]) Modulus() float64 { return 0 }
 
 // Resolvent implements Penalty.
 func (f Ball[F]) Resolvent(x, u []F, _ float64) {
+	require(checkLength(f.X, len(u)), checkLen("x", x, len(u)))
 	scale(u, min(1, f.Radius/f.X.Dual().Norm(u)))
 	f.X.Dual().Duality(x, u)
 }

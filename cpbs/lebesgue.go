@@ -1,7 +1,6 @@
 package cpbs
 
 import (
-	"errors"
 	"fmt"
 	"math"
 )
@@ -86,11 +85,13 @@ func (l *lebesgue[F]) raise(dst, x []F) (peak, norm float64) {
 }
 
 func (l *lebesgue[F]) Norm(x []F) float64 {
+	require(checkLength(l, len(x)))
 	peak, norm := l.raise(nil, x)
 	return peak * norm
 }
 
 func (l *lebesgue[F]) Duality(dst, x []F) {
+	require(checkLength(l, len(x)), checkLen("dst", dst, len(x)))
 	if l.r == 2 {
 		for i, v := range x {
 			dst[i] = F(float64(v) * l.scale(i) * l.scale(i))
@@ -107,11 +108,11 @@ func (l *lebesgue[F]) Len() int { return len(l.scales) }
 
 // checkLength also accepts spaces from elsewhere, which need not know their length.
 func checkLength[F Float](space Space[F], n int) error {
-	if space == nil {
-		return errors.New("cpbs: a function has no space")
+	if err := checkSpace(space); err != nil {
+		return err
 	}
 	if sized, ok := space.(interface{ Len() int }); ok && sized.Len() != 0 && sized.Len() != n {
-		return fmt.Errorf("cpbs: a space of %d values does not match the operator's %d", sized.Len(), n)
+		return fmt.Errorf("cpbs: a space of %d values does not match a vector of %d", sized.Len(), n)
 	}
 	return nil
 }

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
+	"strings"
 )
 
 // Problem is to minimise F(x) + G(Tx). The spaces X and Y are those of F and G.
@@ -22,8 +24,15 @@ type Settings[F Float] struct {
 	Relaxed float64
 	// Norm is ‖T‖ from X to Y. If it is 0, Boyd's method finds it.
 	Norm float64
-	// Iterations is how many to do, unless Callback stops sooner.
+	// Iterations is how many to do, unless Tolerance or Callback stops sooner.
 	Iterations int
+	// Tolerance, if not 0, ends the run once the residuals of the optimality
+	// conditions −T*p ∈ ∂F(x) and Tx ∈ ∂G*(p) are at most this share of ‖T*p‖
+	// and ‖Tx‖. As either of those can vanish at the solution, one residual may
+	// instead have fallen to this share of its largest value. The error of x can
+	// be larger by the problem's condition number. A tolerance that rounding
+	// does not allow is never met. The test doubles the uses of T and T*.
+	Tolerance float64
 	// Dual is the first p. nil means 0.
 	Dual []F
 	// Ergodic asks for the means of the iterates.
@@ -39,10 +48,13 @@ type Iterate[F Float] struct {
 	X, P []F
 	// MeanX and MeanP average iterates 1 to K, if Settings.Ergodic is set.
 	MeanX, MeanP []F
+	// Status says why the run ended here.
+	Status Status
 }
 
 // Minimize runs CP-BS from x0, which it leaves unchanged, and returns the last
-// iterate. It also does so with the error of a context that has ended.
+// iterate. It also does so with the error of a context that has ended. To miss
+// the tolerance is no error: see Iterate.Status.
 func Minimize[F Float](ctx context.Context, problem Problem[F], x0 []F, settings Settings[F]) (Iterate[F], error) {
 	steps, err := problem.steps(x0, settings)
 	if err != nil {
@@ -54,16 +66,33 @@ func Minimize[F Float](ctx context.Context, problem Problem[F], x0 []F, settings
 	if settings.Ergodic {
 		state.MeanX, state.MeanP = make([]F, cols), make([]F, rows)
 	}
+	f, g := NewPenaltyBlock(problem.F, x), NewFidelityBlock(problem.G, problem.T, state.P)
+	converged := func([]F) bool { return false }
+	if settings.Tolerance > 0 {
+		converged = newStoppingRule(settings.Tolerance, steps, f, g).met
+	}
 	solver := NewSolver[F](cols, 1)
 	solver.Observe = func(k int, x []F) bool {
 		state.K, state.X = k, x
 		average(state.MeanX, x, k)
 		average(state.MeanP, state.P, k)
-		return settings.Callback == nil || settings.Callback(state)
+		wanted := settings.Callback == nil || settings.Callback(state)
+		switch {
+		case converged(x):
+			state.Status = Converged
+		case !wanted:
+			state.Status = Stopped
+		case k == settings.Iterations:
+			state.Status = IterationLimit
+		}
+		return state.Status == Running
 	}
-	blocks := Blocks[F]{NewPenaltyBlock(problem.F, x), []Term[F]{NewFidelityBlock(problem.G, problem.T, state.P)}}
-	err = solver.Solve(ctx, blocks, x, steps, settings.Iterations)
-	if state.X = x; err == nil && checkValues("x", x, cols) != nil {
+	err = solver.Solve(ctx, Blocks[F]{f, []Term[F]{g}}, x, steps, settings.Iterations)
+	state.X = x
+	if err != nil {
+		state.Status = Cancelled
+	} else if checkValues("x", x, cols) != nil {
+		state.Status = Diverged
 		err = errors.New("cpbs: the iteration diverged: check the operator's norm and adjoint, or relax the constant less")
 	}
 	return state, err
@@ -75,9 +104,25 @@ func average[F Float](mean, x []F, k int) {
 	}
 }
 
+func (p Problem[F]) checkParts() error {
+	var missing []string
+	for i, part := range []reflect.Value{reflect.ValueOf(p.F), reflect.ValueOf(p.G), reflect.ValueOf(p.T)} {
+		if absent(part) {
+			missing = append(missing, "FGT"[i:i+1])
+		}
+	}
+	if missing != nil {
+		return fmt.Errorf("cpbs: a problem needs F, G and T, but has no %s", strings.Join(missing, ", "))
+	}
+	return checkOperator(p.T)
+}
+
 func (p Problem[F]) check(x0 []F, settings Settings[F]) error {
-	if p.F == nil || p.G == nil || p.T == nil {
-		return errors.New("cpbs: a problem needs F, G and T")
+	if err := p.checkParts(); err != nil {
+		return err
+	}
+	if !(settings.Tolerance >= 0 && settings.Tolerance < 1) {
+		return fmt.Errorf("cpbs: Tolerance is %g: it must lie in (0, 1), or be 0 for none", settings.Tolerance)
 	}
 	if settings.Iterations < 1 {
 		return fmt.Errorf("cpbs: Iterations is %d: it must be at least 1", settings.Iterations)
@@ -109,7 +154,9 @@ func (p Problem[F]) steps(x0 []F, settings Settings[F]) (Steps, error) {
 
 // Objective returns F(x) + G(Tx).
 func (p Problem[F]) Objective(x []F) float64 {
-	rows, _ := p.T.Dims()
+	require(p.checkParts())
+	rows, cols := p.T.Dims()
+	require(checkLen("x", x, cols))
 	image := make([]F, rows)
 	p.T.Apply(image, x)
 	return p.F.Value(x) + p.G.Value(image)
@@ -120,6 +167,9 @@ func (p Problem[F]) Objective(x []F) float64 {
 // function is, and NaN if a conjugate is unknown. For L1, whose conjugate is
 // finite only on a box, dual is first scaled into that box.
 func (p Problem[F]) Gap(x, dual []F) float64 {
+	require(p.checkParts())
+	rows, cols := p.T.Dims()
+	require(checkLen("x", x, cols), checkLen("dual", dual, rows))
 	slope := make([]F, len(x))
 	p.T.AddAdjoint(slope, dual)
 	scale(slope, -1)

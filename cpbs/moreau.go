@@ -3,6 +3,7 @@ package cpbs
 import (
 	"errors"
 	"math"
+	"reflect"
 )
 
 // A Proximal function g knows the resolvent that Moreau's identity asks for.
@@ -15,13 +16,17 @@ type Proximal[F Float] interface {
 
 // Moreau makes a Fidelity of G by the generalised Moreau identity,
 // (σ∂g* + J_Y*)⁻¹(y) = J_Y(y − σ·Prox(y)), without knowing g*.
-func Moreau[F Float](g Proximal[F]) Fidelity[F] { return moreau[F]{g} }
+func Moreau[F Float](g Proximal[F]) Fidelity[F] {
+	require(checkPresent("the function given to Moreau", reflect.ValueOf(g)))
+	return moreau[F]{g}
+}
 
 type moreau[F Float] struct{ Proximal[F] }
 
 func (moreau[F]) ConjugateModulus() float64 { return 0 }
 
 func (m moreau[F]) ConjugateResolvent(p, y []F, sigma float64) {
+	require(checkLength(m.Space(), len(y)), checkLen("p", p, len(y)))
 	m.Prox(p, y, sigma)
 	addScaled(y, -sigma, p)
 	m.Space().Duality(p, y)
@@ -29,7 +34,10 @@ func (m moreau[F]) ConjugateResolvent(p, y []F, sigma float64) {
 
 // Hilbertian lets a Penalty such as L1 or Box serve as g, through Moreau. Its
 // space must be a Hilbert space: only there is its resolvent a Prox.
-func Hilbertian[F Float](g Penalty[F]) Proximal[F] { return &hilbertian[F]{Penalty: g} }
+func Hilbertian[F Float](g Penalty[F]) Proximal[F] {
+	require(checkPresent("the penalty given to Hilbertian", reflect.ValueOf(g)))
+	return &hilbertian[F]{Penalty: g}
+}
 
 type hilbertian[F Float] struct {
 	Penalty[F]
@@ -51,6 +59,7 @@ func checkHilbert[F Float](space Space[F]) error {
 }
 
 func (h *hilbertian[F]) Prox(z, y []F, sigma float64) {
+	require(checkLength(h.Space(), len(y)), checkLen("z", z, len(y)))
 	h.mapped = append(h.mapped[:0], y...)
 	scale(h.mapped, 1/sigma)
 	h.Space().Duality(h.mapped, h.mapped)
@@ -77,6 +86,7 @@ func (g KullbackLeibler[F]) Check(n int) error {
 
 // Value implements Function.
 func (g KullbackLeibler[F]) Value(y []F) float64 {
+	require(checkLen("y", y, len(g.Counts)))
 	sum := 0.0
 	for i, count := range g.Counts {
 		switch c, m := float64(count), float64(y[i]); {
@@ -94,6 +104,7 @@ func (g KullbackLeibler[F]) Value(y []F) float64 {
 
 // Conjugate implements Function.
 func (g KullbackLeibler[F]) Conjugate(p []F) float64 {
+	require(checkLen("p", p, len(g.Counts)))
 	sum := 0.0
 	for i, count := range g.Counts {
 		switch c, q := float64(count), float64(p[i]); {
@@ -110,6 +121,8 @@ func (g KullbackLeibler[F]) Conjugate(p []F) float64 {
 
 // Prox implements Proximal.
 func (g KullbackLeibler[F]) Prox(z, y []F, sigma float64) {
+	n := len(g.Counts)
+	require(checkPointwise(g.Y, n), checkLen("z", z, n), checkLen("y", y, n))
 	dual := g.Y.(*lebesgue[F]).dual
 	for i, count := range g.Counts {
 		variance := dual.scale(i) * dual.scale(i)

@@ -30,10 +30,14 @@ func checkAbove(name string, value, bound float64) error {
 }
 
 // Value implements Function.
-func (f Power[F]) Value(x []F) float64 { return f.Weight * math.Pow(f.X.Norm(x), f.R) / f.R }
+func (f Power[F]) Value(x []F) float64 {
+	require(checkLength(f.X, len(x)))
+	return f.Weight * math.Pow(f.X.Norm(x), f.R) / f.R
+}
 
 // Conjugate implements Function.
 func (f Power[F]) Conjugate(p []F) float64 {
+	require(checkLength(f.X, len(p)))
 	dual := f.R / (f.R - 1)
 	return f.Weight * math.Pow(f.X.Dual().Norm(p)/f.Weight, dual) / dual
 }
@@ -48,6 +52,7 @@ func (f Power[F]) Modulus() float64 {
 
 // Resolvent implements Penalty.
 func (f Power[F]) Resolvent(x, u []F, tau float64) {
+	require(checkLength(f.X, len(u)), checkLen("x", x, len(u)))
 	shrink(f.X.Dual(), u, f.R, tau*f.Weight)
 	f.X.Dual().Duality(x, u)
 }
@@ -91,13 +96,17 @@ func (g Distance[F]) centred() Power[F] { return Power[F]{X: g.Y, R: g.R, Weight
 
 // Value implements Function.
 func (g Distance[F]) Value(y []F) float64 {
+	require(checkLen("y", y, len(g.Data)))
 	residual := slices.Clone(y)
 	addScaled(residual, -1, g.Data)
 	return g.centred().Value(residual)
 }
 
 // Conjugate implements Function.
-func (g Distance[F]) Conjugate(p []F) float64 { return g.centred().Conjugate(p) + dot(p, g.Data) }
+func (g Distance[F]) Conjugate(p []F) float64 {
+	require(checkLen("p", p, len(g.Data)))
+	return g.centred().Conjugate(p) + dot(p, g.Data)
+}
 
 // ConjugateModulus implements Fidelity.
 func (g Distance[F]) ConjugateModulus() float64 { return g.centred().Modulus() }
@@ -105,6 +114,8 @@ func (g Distance[F]) ConjugateModulus() float64 { return g.centred().Modulus() }
 // ConjugateResolvent implements Fidelity. The conjugate is a linear term plus
 // a power of the dual norm, with the dual exponent.
 func (g Distance[F]) ConjugateResolvent(p, y []F, sigma float64) {
+	n := len(g.Data)
+	require(checkLength(g.Y, n), checkLen("p", p, n), checkLen("y", y, n))
 	addScaled(y, -sigma, g.Data)
 	shrink(g.Y, y, g.R/(g.R-1), sigma)
 	g.Y.Duality(p, y)

@@ -48,6 +48,9 @@ type Constants struct {
 // which is much faster and has no proof. Spaces outside the theory are refused
 // in either case.
 func StepLimit[F Float](x, y Space[F], relaxed float64) (float64, error) {
+	if err := cmp.Or(checkSpace(x), checkSpace(y)); err != nil {
+		return 0, err
+	}
 	cx, cy := x.Convexity(), y.Dual().Convexity()
 	switch {
 	case !(cx > 0):

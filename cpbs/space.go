@@ -15,6 +15,7 @@ type Space[F Float] interface {
 
 // Bregman returns the distance ½‖u‖² − ½‖x‖² − ⟨u − x, J(x)⟩.
 func Bregman[F Float](space Space[F], u, x []F) float64 {
+	require(checkLength(space, len(x)), checkLen("u", u, len(x)))
 	mapped := make([]F, len(x))
 	space.Duality(mapped, x)
 	normU, normX := space.Norm(u), space.Norm(x)

@@ -21,10 +21,13 @@ func (f L1[F]) Check(n int) error {
 }
 
 func checkPointwise[F Float](space Space[F], n int) error {
+	if err := checkLength(space, n); err != nil {
+		return err
+	}
 	if _, ok := space.(*lebesgue[F]); !ok {
 		return errors.New("cpbs: this function has a resolvent only on l^r and l^r_W: use one of those, or make it a Term of its own")
 	}
-	return checkLength(space, n)
+	return nil
 }
 
 // Value implements Function.
@@ -53,6 +56,7 @@ func (L1[F]) Modulus() float64 { return 0 }
 
 // Resolvent implements Penalty: the inverse duality map of a soft threshold.
 func (f L1[F]) Resolvent(x, u []F, tau float64) {
+	require(checkLength(f.X, len(u)), checkLen("x", x, len(u)))
 	threshold := F(tau * f.Weight)
 	for i, v := range u {
 		u[i] = v - min(max(v, -threshold), threshold)

@@ -96,6 +96,39 @@ func TestLinearRuleConvergesGeometrically(t *testing.T) {
 	})
 }
 
+func TestLinearRuleDividesSigmaByDeltaAndTauByGamma(t *testing.T) {
+	constants := cpbs.Constants{Norm: 2, Limit: 1, Gamma: 16, Delta: 1}
+	for rule, want := range map[cpbs.Linear][]float64{
+		{}:                               {1.998, 1.998 / 16, 1 / 2.998},
+		{Gamma: 8, Delta: 0.5, Mu: 0.25}: {0.5, 1.0 / 32, 0.8},
+	} {
+		steps := must(rule.Steps(constants))
+		nearAll(t, "σ, τ or θ", []float64{steps.Sigma, steps.Tau, steps.Theta}, want, 1e-14)
+	}
+}
+
+// With moduli this far apart, steps made for the wrong one break the theorem's bound.
+func TestLinearRuleKeepsItsRateForUnequalModuli(t *testing.T) {
+	for _, gamma := range []float64{0.01, 100} {
+		const delta = 1
+		problem := ridge(gamma)
+		solution := cpbs.Iterate[float64]{X: ridgeSolution(t, gamma), P: make([]float64, rows)}
+		operator.Apply(solution.P, solution.X)
+		floats.Sub(solution.P, observed)
+		mu := 0.999 * math.Sqrt(gamma*delta) / cpbs.OperatorNorm(operator, lr(2), lr(2))
+		omega := (1 + 1/(1+mu)) / (2 + mu)
+		primal, dual := distances(problem, solution, origin)
+		start := delta*dual + gamma*primal
+		minimize(t, problem, cpbs.Settings[float64]{
+			Rule: cpbs.Linear{}, Iterations: 500,
+			Callback: func(it cpbs.Iterate[float64]) bool {
+				primal, dual := distances(problem, solution, it)
+				return atMost(t, "the distance", it.K, (1-omega)*delta*dual+gamma*primal, math.Pow(omega, float64(it.K))*start)
+			},
+		})
+	}
+}
+
 // The reference is Chambolle-Pock for ½‖Ax − y‖² + ½‖x‖², with diagonal steps.
 func TestHilbertSpacesGivePlainChambollePock(t *testing.T) {
 	ones, ramp := []float64{1, 1, 1, 1, 1, 1, 1, 1, 1}, []float64{1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2}

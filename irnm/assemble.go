@@ -3,6 +3,7 @@ package irnm
 import (
 	"errors"
 	"math"
+	"reflect"
 
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/internal/numeric/vec"
@@ -12,6 +13,9 @@ import (
 // misfit s and the penalty r. Each Newton step is solved by CP-BS 1, with
 // ‖T′‖ from Boyd's method; relaxed is as for cpbs.StepLimit.
 func NewProblem[F cpbs.Float](t Operator[F], s cpbs.Fidelity[F], r cpbs.Penalty[F], relaxed float64) (Problem[F], error) {
+	if err := checkParts(t, reflect.ValueOf(s), reflect.ValueOf(r)); err != nil {
+		return Problem[F]{}, err
+	}
 	rows, cols := t.Dims()
 	if err := errors.Join(s.Check(rows), r.Check(cols)); err != nil {
 		return Problem[F]{}, err

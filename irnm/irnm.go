@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/internal/numeric/vec"
@@ -22,7 +23,7 @@ const (
 )
 
 // Solve improves x in place. Whatever the status, x ends as the last accepted
-// iterate. The error is that of ctx, or names a bad setting or start.
+// iterate. The error is that of ctx, or names a bad problem, setting or start.
 func Solve[F cpbs.Float](ctx context.Context, problem Problem[F], x []F, settings Settings) (Result[F], error) {
 	if err := settings.check(); err != nil {
 		return Result[F]{}, err
@@ -46,6 +47,9 @@ type Iteration[F cpbs.Float] struct {
 
 // Start returns an iteration that improves x in place. 0 threads means all cores.
 func Start[F cpbs.Float](problem Problem[F], x []F, threads int) (*Iteration[F], error) {
+	if err := checkParts(problem.Operator, reflect.ValueOf(problem.Misfit), reflect.ValueOf(problem.Penalty)); err != nil {
+		return nil, err
+	}
 	rows, cols := problem.Operator.Dims()
 	if len(x) != cols {
 		return nil, fmt.Errorf("irnm: x has %d values but the operator takes %d", len(x), cols)
@@ -61,33 +65,47 @@ func Start[F cpbs.Float](problem Problem[F], x []F, threads int) (*Iteration[F],
 	return n, nil
 }
 
+var errNotStarted = errors.New("irnm: the Iteration is empty: make it with Start")
+
+func (n *Iteration[F]) started() bool { return n != nil && n.solver != nil }
+
 // Refresh must follow any change that the caller makes to x or to the operator.
-func (n *Iteration[F]) Refresh() { n.current = n.evaluate() }
+func (n *Iteration[F]) Refresh() {
+	if !n.started() {
+		panic(errNotStarted)
+	}
+	n.current = n.evaluate()
+}
 
 // Model returns T(x), which the next step overwrites.
 func (n *Iteration[F]) Model() []F { return n.value }
 
 // Run does Newton steps until a rule of the settings stops it. It may be called again.
 func (n *Iteration[F]) Run(ctx context.Context, s Settings) (Result[F], error) {
+	if !n.started() {
+		return Result[F]{}, errNotStarted
+	}
 	if err := s.check(); err != nil {
 		return Result[F]{}, err
 	}
 	result := Result[F]{Model: n.value}
-	if result.Status = n.run(ctx, s, &result.Steps); result.Status == Cancelled {
-		return result, ctx.Err()
-	}
-	return result, nil
+	var err error
+	result.Status, err = n.run(ctx, s, &result.Steps)
+	return result, err
 }
 
-func (n *Iteration[F]) run(ctx context.Context, s Settings, steps *[]Step) Status {
+func (n *Iteration[F]) run(ctx context.Context, s Settings, steps *[]Step) (Status, error) {
 	for attempt, rejected := 0, 0; attempt < s.MaxSteps; attempt++ {
 		alpha := max(s.FinalAlpha, s.Alpha*math.Pow(s.Decay, float64(attempt)))
-		if n.solveLinearized(ctx, alpha, s.Inner<<min(rejected, 2)) != nil {
-			return Cancelled
+		if err := n.solveLinearized(ctx, alpha, s.Inner<<min(rejected, 2)); err != nil {
+			if errors.Is(err, ctx.Err()) {
+				return Cancelled, err
+			}
+			return Stalled, fmt.Errorf("irnm: the misfit and the penalty give a Newton step that cannot be solved: %w", err)
 		}
 		if !n.safeguard(alpha) {
 			if rejected++; rejected > retries {
-				return Stalled
+				return Stalled, nil
 			}
 			continue
 		}
@@ -96,13 +114,13 @@ func (n *Iteration[F]) run(ctx context.Context, s Settings, steps *[]Step) Statu
 			s.Progress(n.current)
 		}
 		if s.Discrepancy > 0 && n.current.Misfit <= s.Discrepancy {
-			return Explained
+			return Explained, nil
 		}
 		if alpha == s.FinalAlpha && s.Tolerance > 0 && n.current.Change <= s.Tolerance*n.current.Length*max(n.current.Norm, s.NormFloor) {
-			return Settled
+			return Settled, nil
 		}
 	}
-	return StepLimit
+	return StepLimit, nil
 }
 
 func (n *Iteration[F]) evaluate() Step {
@@ -121,6 +139,9 @@ func (n *Iteration[F]) solveLinearized(ctx context.Context, alpha float64, itera
 		Alpha:         alpha, Resumed: n.current.Length == 1,
 	}
 	sub.Data, sub.DataSpace = n.problem.Misfit.Compose(sub.Linearization)
+	if err := checkPresent("the term from Misfit.Compose", reflect.ValueOf(sub.Data)); err != nil {
+		return err
+	}
 	blocks, steps := n.problem.Penalty.Prepare(sub)
 	n.current = n.measure() // both may have adapted to x
 	err := n.solver.Solve(ctx, blocks, n.x, steps, iterations)

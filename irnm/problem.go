@@ -6,7 +6,13 @@
 // with a falling αₙ, and solves each step approximately with package cpbs.
 package irnm
 
-import "github.com/phaseret/phaseret/cpbs"
+import (
+	"errors"
+	"fmt"
+	"reflect"
+
+	"github.com/phaseret/phaseret/cpbs"
+)
 
 // An Operator is a differentiable map T. As a cpbs.Operator it is the
 // derivative at the point of the last Linearize.
@@ -57,4 +63,24 @@ type Problem[F cpbs.Float] struct {
 	Operator Operator[F]
 	Misfit   Misfit[F]
 	Penalty  Penalty[F]
+}
+
+// checkParts refuses a problem with a nil part or an empty operator.
+func checkParts[F cpbs.Float](t Operator[F], misfit, penalty reflect.Value) error {
+	err := errors.Join(checkPresent("the operator", reflect.ValueOf(t)), checkPresent("the misfit", misfit), checkPresent("the penalty", penalty))
+	if err != nil {
+		return err
+	}
+	if rows, cols := t.Dims(); rows < 1 || cols < 1 {
+		return fmt.Errorf("irnm: the operator is empty, %d × %d: it needs at least one row and one column", rows, cols)
+	}
+	return nil
+}
+
+// checkPresent also sees a nil pointer inside an interface, as a failed constructor leaves.
+func checkPresent(name string, part reflect.Value) error {
+	if !part.IsValid() || part.Kind() == reflect.Pointer && part.IsNil() {
+		return fmt.Errorf("irnm: %s is nil: it must be set", name)
+	}
+	return nil
 }

@@ -1,7 +1,7 @@
 package irnm
 
 import (
-	"errors"
+	"fmt"
 	"math"
 
 	"github.com/phaseret/phaseret/cpbs"
@@ -32,11 +32,11 @@ type Settings struct {
 func (s Settings) check() error {
 	switch {
 	case !(s.Alpha > 0 && s.FinalAlpha >= 0) || math.IsInf(s.Alpha+s.FinalAlpha, 0):
-		return errors.New("irnm: Alpha must be positive, FinalAlpha not negative, and both finite")
+		return fmt.Errorf("irnm: Alpha is %g and FinalAlpha %g: Alpha must be positive, FinalAlpha not negative, and both finite", s.Alpha, s.FinalAlpha)
 	case !(s.Decay > 0 && s.Decay <= 1):
-		return errors.New("irnm: Decay must lie in (0, 1]")
+		return fmt.Errorf("irnm: Decay is %g: it must lie in (0, 1]", s.Decay)
 	case s.Inner < 1 || s.MaxSteps < 1:
-		return errors.New("irnm: Inner and MaxSteps must be at least 1")
+		return fmt.Errorf("irnm: Inner is %d and MaxSteps %d: both must be at least 1", s.Inner, s.MaxSteps)
 	}
 	return nil
 }
@@ -51,7 +51,8 @@ const (
 	Settled
 	// Explained means that the misfit fell to Discrepancy.
 	Explained
-	// Stalled means that no share of a step kept the objective from rising.
+	// Stalled means that no share of a step kept the objective from rising, or,
+	// with an error, that a step could not be set up.
 	Stalled
 	// Cancelled means that the context ended.
 	Cancelled
