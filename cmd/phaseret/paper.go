@@ -21,7 +21,7 @@ func newPaperCommand() *cobra.Command {
 		Short: "Repeat the experiments of Hohage and Homann",
 		Long: `Repeat the numerical experiments of Hohage and Homann, "A Generalization of the
 Chambolle-Pock Algorithm to Banach Spaces with Applications to Inverse Problems".
-The full run takes a minute or so. Every input is seeded.
+The full run takes a minute or two. Every input is seeded.
 
 DIR receives figures (PNG and PDF), their numbers (CSV and NPY) and report.md,
 which says which of the paper's claims hold.`,

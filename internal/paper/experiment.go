@@ -24,6 +24,8 @@ type section struct {
 	// body is Markdown: the set-up in a sentence or two, and any table.
 	body   string
 	claims []claim
+	// notes are findings that bear on no verdict.
+	notes []string
 	// chosen lists the inputs that the paper omits, each with our value.
 	chosen []string
 	// files come from figureFiles, csvFile and result.NPY. The report shows

@@ -51,6 +51,9 @@ func (s section) write(text *strings.Builder) {
 		rows = append(rows, []string{c.paper, c.measured, string(c.verdict)})
 	}
 	text.WriteString(markdownTable(rows))
+	for _, note := range s.notes {
+		fmt.Fprintf(text, "\nNote: %s\n", note)
+	}
 	if len(s.chosen) > 0 {
 		fmt.Fprintf(text, "\nInputs that we had to choose:\n\n- %s\n", strings.Join(s.chosen, "\n- "))
 	}

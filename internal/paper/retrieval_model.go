@@ -28,7 +28,9 @@ const (
 
 // What it leaves to us.
 const (
-	retrievalPeak, retrievalFresnel = 1, 0.01
+	// The peaks are in rad. The weak hologram has too little contrast for the weights of Y to matter much.
+	weakPeak, strongPeak            = 1.0, 2.5
+	retrievalFresnel                = 0.01
 	retrievalPhotons, retrievalSeed = 1000, 1
 	retrievalSide                   = 128
 	alphaDecay                      = 2.0 / 3
@@ -43,9 +45,9 @@ var (
 // A retrievalScene is the true phase and a Poisson draw from T of it.
 type retrievalScene struct{ truth, counts data.Frame }
 
-func newRetrievalScene(side int) (retrievalScene, error) {
+func newRetrievalScene(side int, peak float64) (retrievalScene, error) {
 	sample, err := phantom.Simulate(phantom.Spec{
-		Kind: phantom.Blocks, Rows: side, Cols: side, Peak: retrievalPeak, Seed: retrievalSeed,
+		Kind: phantom.Blocks, Rows: side, Cols: side, Peak: peak, Seed: retrievalSeed,
 		Fresnel: []fresnel.Number{fresnel.Isotropic(retrievalFresnel)}, Noiseless: true,
 	})
 	if err != nil {
@@ -162,30 +164,55 @@ type newtonRun struct {
 	model  data.Frame
 }
 
-func (s retrievalScene) reconstruct(ctx context.Context, inner int) (newtonRun, error) {
+// A schedule is how many Newton steps to do, and how α falls in them.
+type schedule struct {
+	steps int
+	// heldAt is the deviance at which α stops falling, or 0 if it never does.
+	heldAt float64
+}
+
+var (
+	// byDiscrepancy holds α once the fit is as close as that of the true phase.
+	byDiscrepancy  = schedule{steps: newtonSteps, heldAt: 1}
+	everFalling    = schedule{steps: newtonSteps}
+	toComparedStep = schedule{steps: comparedStep - 1}
+)
+
+// deviance is per pixel: about 1 for the true phase.
+func (s retrievalScene) deviance(step irnm.Step) float64 {
+	return 2 * step.Misfit / float64(len(s.counts.Pix))
+}
+
+func (s retrievalScene) reconstruct(ctx context.Context, inner int, plan schedule) (newtonRun, error) {
 	m, err := newPhaseModel(s.truth.Rows)
 	if err != nil {
 		return newtonRun{}, err
 	}
-	var run newtonRun
 	x := make([]float32, len(s.truth.Pix))
-	solved, err := irnm.Solve(ctx, irnm.Problem[float32]{
+	newton, err := irnm.Start(irnm.Problem[float32]{
 		Operator: m, Misfit: m.likelihood(s.counts, weightedY),
 		Penalty: halfSquaredNorm{m, cpbs.NewSquaredNorm(m.space, len(x), 1)},
-	}, x, irnm.Settings{
-		Alpha: comparedAlpha / math.Pow(alphaDecay, comparedStep-1), Decay: alphaDecay,
-		FinalAlpha: comparedAlpha * math.Pow(alphaDecay, newtonSteps-comparedStep),
-		Inner:      inner, MaxSteps: newtonSteps, Threads: 1,
-		Progress: func(irnm.Step) {
-			run.phases = append(run.phases, data.Frame{Rows: m.side, Cols: m.side, Pix: slices.Clone(x)})
-		},
-	})
+	}, x, 1)
 	if err != nil {
 		return newtonRun{}, err
 	}
-	if len(solved.Steps) < newtonSteps {
-		return newtonRun{}, fmt.Errorf("phase retrieval: only %d of %d Newton steps lowered the objective", len(solved.Steps), newtonSteps)
+	var run newtonRun
+	alpha := comparedAlpha / math.Pow(alphaDecay, comparedStep-1)
+	for n := 1; n <= plan.steps; n++ {
+		solved, err := newton.Run(ctx, irnm.Settings{Alpha: alpha, Decay: 1, Inner: inner, MaxSteps: 1})
+		if err != nil {
+			return newtonRun{}, err
+		}
+		if len(solved.Steps) == 0 {
+			return newtonRun{}, fmt.Errorf("phase retrieval: Newton step %d did not lower the objective", n)
+		}
+		run.steps = append(run.steps, solved.Steps[0])
+		run.phases = append(run.phases, data.Frame{Rows: m.side, Cols: m.side, Pix: slices.Clone(x)})
+		// The paper fixes α at the compared step.
+		if n < comparedStep || s.deviance(solved.Steps[0]) > plan.heldAt {
+			alpha *= alphaDecay
+		}
 	}
-	run.steps, run.model = solved.Steps, m.frame(solved.Model)
+	run.model = m.frame(newton.Model())
 	return run, nil
 }

@@ -42,6 +42,8 @@ var (
 type newtonStep struct {
 	counts data.Frame
 	at     []float32
+	// witness is the Y of a second long run, which must confirm the minimiser.
+	witness poisson.Weighting
 }
 
 // A stepSolver is at the start of a newtonStep: x = φₙ and p = 0.
@@ -144,7 +146,7 @@ func (s newtonStep) reference(ctx context.Context, iterations int) ([]float32, s
 	if err := first.iterate(ctx, tau, iterations, func([]float32) {}); err != nil {
 		return nil, stepRace{}, err
 	}
-	second, err := s.solver(stepVariant{y: plainY, gamma: 0.25})
+	second, err := s.solver(stepVariant{y: s.witness, gamma: 0.25})
 	if err != nil {
 		return nil, stepRace{}, err
 	}
@@ -159,14 +161,12 @@ func (s newtonStep) reference(ctx context.Context, iterations int) ([]float32, s
 	return first.x, stepRace{doubt: doubt, weightRatio: first.weightRatio}, nil
 }
 
-func (s newtonStep) race(ctx context.Context, z retrievalSize, settings Settings) (stepRace, error) {
+func (s newtonStep) race(ctx context.Context, z retrievalSize, taus []float64, settings Settings) (stepRace, error) {
 	minimiser, race, err := s.reference(ctx, z.reference)
 	if err != nil {
 		return race, err
 	}
-	for tau := float64(leastTau); tau < mostTau*1.001; tau *= z.tauRatio {
-		race.taus = append(race.taus, tau)
-	}
+	race.taus = taus
 	race.runs, err = mapTasks(settings, len(race.taus)*len(stepVariants), func(i int) (stepRun, error) {
 		run := stepRun{variant: stepVariants[i%len(stepVariants)], tau: race.taus[i/len(stepVariants)]}
 		solver, err := s.solver(run.variant)

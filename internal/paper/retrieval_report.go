@@ -6,6 +6,7 @@ import (
 
 	"github.com/phaseret/phaseret/internal/report/figure"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/poisson"
 )
 
 // raceMargin is the share of iterations within which two runs count as equal.
@@ -33,26 +34,46 @@ func (r stepRun) String() string {
 	return fmt.Sprintf("%.0f (%s)", r.needed(), r.settings())
 }
 
-func (r stepRace) section(z retrievalSize) section {
-	return section{
+// A strength is the race on a phantom of one peak phase.
+type strength struct {
+	peak float64
+	// stem starts the names of its files.
+	stem      string
+	witness   poisson.Weighting
+	lowerTaus int
+	stepRace
+}
+
+var spaceNames = map[poisson.Weighting]string{plainY: "plain l²", weightedY: "l²_W"}
+
+func raceSection(strengths []strength, z retrievalSize) section {
+	s := section{
 		number: 4, title: "CP-BS 1 against CP-BS 2, and the weight of Y",
-		body: fmt.Sprintf("Newton step %d of experiment 3, where α = %g, with σ = %g/(τ‖T′‖²). "+
+		body: fmt.Sprintf("Newton step %d of experiment 3, where α = %g, with σ = %g/(τ‖T′‖²), for a weak and a strong object. "+
 			"A count is the iteration from which the relative error in X stays below %g. "+
-			"The curves level off where the rounding of float32 takes over. "+
-			"The weights of Y differ by a factor of at most %.1f here; a hologram of more contrast may gain more from them.",
-			comparedStep, comparedAlpha, retrievalStepProduct, raceGoal, r.weightRatio),
-		claims: append(r.accelerationClaims(), r.weightClaim()),
+			"The curves level off where the rounding of float32 takes over.",
+			comparedStep, comparedAlpha, retrievalStepProduct, raceGoal),
 		chosen: []string{
-			fmt.Sprintf("Every variant tries the same %d values of τ from %d to %d, each with ‖T′‖ in its own Y. "+
-				"CP-BS 2 is tuned over γ = α/16, α/4 and α.", len(r.taus), leastTau, mostTau),
+			"Every variant tries the same values of τ, each with ‖T′‖ in its own Y. CP-BS 2 is tuned over γ = α/16, α/4 and α.",
 			"Each run starts from the phase of the step before and p = 0.",
-			fmt.Sprintf("The minimiser is %d iterations of CP-BS 1 in float32. As many of CP-BS 2 in plain l² end %.0e from it.",
-				z.reference, r.doubt),
 			fmt.Sprintf("The goal of %g. \"Faster\" means over %.0f%% fewer iterations, and \"large\" means τ = %d.",
 				raceGoal, 100*raceMargin, mostTau),
 		},
-		files: append(figureFiles("4-variants", r.figure()), r.errorsFile(), r.iterationsFile()),
 	}
+	for _, r := range strengths {
+		s.body += fmt.Sprintf(" At a peak of %g rad the weights of Y span a factor of %.1f.", r.peak, r.weightRatio)
+		for _, c := range append(r.accelerationClaims(), r.weightClaim()) {
+			c.paper += fmt.Sprintf(" (at %g rad)", r.peak)
+			s.claims = append(s.claims, c)
+		}
+		s.chosen = append(s.chosen, fmt.Sprintf(
+			"At %g rad, τ takes %d values from %.3g to %d. The minimiser is %d iterations of CP-BS 1 in float32. "+
+				"As many of CP-BS 2 in %s end %.0e from it.",
+			r.peak, len(r.taus), r.taus[0], mostTau, z.reference, spaceNames[r.witness], r.doubt))
+		s.files = append(s.files, figureFiles(r.stem+"variants", r.figure())...)
+		s.files = append(s.files, r.errorsFile(), r.iterationsFile())
+	}
+	return s
 }
 
 func (r stepRace) largestTau() float64 { return r.taus[len(r.taus)-1] }
@@ -97,10 +118,10 @@ func (r stepRace) weightClaim() claim {
 	}
 }
 
-func (r stepRace) figure() figure.Figure {
+func (r strength) figure() figure.Figure {
 	one, large := r.best(anyTau, constantSteps), r.largestTau()
 	between := r.taus[3*(len(r.taus)-1)/4]
-	tuned := errorPlot("Near the best τ",
+	tuned := errorPlot(fmt.Sprintf("Near the best τ, object of %g rad", r.peak),
 		one.curve("CP-BS 1", figure.Line), r.best(one.tau, barelyAccelerated).curve("CP-BS 2", figure.Dashed),
 		r.best(anyTau, accelerated...).curve("CP-BS 2", figure.Dashed))
 	untuned := errorPlot("Large τ",
@@ -153,18 +174,18 @@ func (r stepRace) neededByTau(variants ...stepVariant) []float64 {
 	return counts
 }
 
-func (r stepRace) iterationsFile() result.File {
+func (r strength) iterationsFile() result.File {
 	columns := []column{{"tau", r.taus}}
 	for _, v := range stepVariants {
 		columns = append(columns, column{v.name, r.neededByTau(v)})
 	}
-	return csvFile("4-iterations.csv", columns...)
+	return csvFile(r.stem+"iterations.csv", columns...)
 }
 
-func (r stepRace) errorsFile() result.File {
+func (r strength) errorsFile() result.File {
 	columns := []column{{"iteration", r.runs[0].iterationNumbers()}}
 	for _, run := range r.runs {
 		columns = append(columns, column{fmt.Sprintf("%s_tau_%.3g", run.variant.name, run.tau), run.errs})
 	}
-	return csvFile("4-errors.csv", columns...)
+	return csvFile(r.stem+"errors.csv", columns...)
 }

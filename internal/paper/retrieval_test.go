@@ -14,11 +14,11 @@ import (
 // smallNewtonStep is linearised at the true phase, so that the weights vary.
 func smallNewtonStep(t *testing.T) newtonStep {
 	t.Helper()
-	scene, err := newRetrievalScene(32)
+	scene, err := newRetrievalScene(32, weakPeak)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return newtonStep{counts: scene.counts, at: scene.truth.Pix}
+	return newtonStep{counts: scene.counts, at: scene.truth.Pix, witness: plainY}
 }
 
 func TestRetrievalSpacesHaveTheirWeights(t *testing.T) {
@@ -75,17 +75,51 @@ func TestRetrievalReferenceIsStationary(t *testing.T) {
 
 func TestRetrievalRaceIsTheSameOnAnyThreadsAndCancels(t *testing.T) {
 	step, size := smallNewtonStep(t), retrievalSize{compared: 20, reference: 3000, tauRatio: 256}
-	one, err := step.race(t.Context(), size, quickSettings(1))
+	one, err := step.race(t.Context(), size, size.taus(0), quickSettings(1))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if three, err := step.race(t.Context(), size, quickSettings(3)); err != nil || !reflect.DeepEqual(one, three) {
+	if three, err := step.race(t.Context(), size, size.taus(0), quickSettings(3)); err != nil || !reflect.DeepEqual(one, three) {
 		t.Errorf("three threads give another result (error: %v)", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := quickRetrieval.run(ctx, quickSettings(1)); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled run gave %v", err)
+	}
+}
+
+func TestAnOverfittedPhaseDoesNotCountAsRecovered(t *testing.T) {
+	for numbers, want := range map[[2]float64]verdict{
+		{0.19, 0.9}: holds, {0.14, 0.16}: partly, {0.19, 1.5}: partly, {0.5, 0.9}: partly, {0.5, 0.16}: fails,
+	} {
+		if got := judgeRecovery(numbers[0], numbers[1]); got != want {
+			t.Errorf("error %g at deviance %g: %s, want %s", numbers[0], numbers[1], got, want)
+		}
+	}
+}
+
+func TestAlphaIsHeldOnceTheCountsAreExplained(t *testing.T) {
+	scene, err := newRetrievalScene(retrievalSide, weakPeak)
+	if err != nil {
+		t.Fatal(err)
+	}
+	held, errHeld := scene.reconstruct(t.Context(), quickRetrieval.inner, byDiscrepancy)
+	falling, errFalling := scene.reconstruct(t.Context(), quickRetrieval.inner, everFalling)
+	if err := errors.Join(errHeld, errFalling); err != nil {
+		t.Fatal(err)
+	}
+	if alpha := held.steps[comparedStep-1].Alpha; !(math.Abs(alpha/comparedAlpha-1) < 1e-12) {
+		t.Errorf("α is %g at the compared step", alpha)
+	}
+	for n := comparedStep; n < newtonSteps; n++ {
+		before, after := held.steps[n-1], held.steps[n]
+		if (after.Alpha == before.Alpha) != (scene.deviance(before) <= 1) {
+			t.Errorf("at a deviance of %g, α goes from %g to %g", scene.deviance(before), before.Alpha, after.Alpha)
+		}
+	}
+	if with, without := scene.deviance(held.steps[newtonSteps-1]), scene.deviance(falling.steps[newtonSteps-1]); !(with > 2*without) {
+		t.Errorf("the deviance ends at %g if α is held, and at %g if not", with, without)
 	}
 }
 

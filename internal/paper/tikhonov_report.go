@@ -36,6 +36,9 @@ func (s *tikhonovStudy) section() section {
 		body: fmt.Sprintf("The functional is ½‖Tx − y‖² + ½‖x‖², the second norm that of X = %s, with ‖T‖ = %.2f. Runs stop at "+
 			"‖x − x_α‖₁ ≤ %g. The gradient at our x_α bounds its own error by %.0e.", s.space, s.space.norm, tolerance, s.uncertainty),
 		claims: s.claims(),
+		notes: []string{fmt.Sprintf("The paper calls its μ, 98%% of the largest that its theorem allows, the fastest. It needs %s iterations. "+
+			"With μ relaxed to στ‖T‖² = %g the count is %s, but no theorem covers that step, so it does not bear on the claim.",
+			s.linear.count(), relaxedProduct, s.relaxed.count())},
 		chosen: []string{
 			"The signal: Gaussian bumps of heights 1 and 0.5 at s = ∓0.25, each falling to 1/e within 0.1.",
 			fmt.Sprintf("Grid, noise and start as in experiment 1; seed %d. θ = 1/(1 + μ), and γ = δ = 1 unless stated.", tikhonovSeed),
@@ -60,10 +63,6 @@ func (s *tikhonovStudy) claims() []claim {
 	}, {
 		paper:    "With μ = 0.98 √(γδ)/(2‖T‖), every γ = δ in (0, 2] gives the same rate",
 		measured: strings.Join(counts, ", "), verdict: judge(same...),
-	}, {
-		paper:    "That μ gives the fastest rate",
-		measured: fmt.Sprintf("%s, against %s with μ relaxed to στ‖T‖² = %g, which no theorem covers", s.linear.count(), s.relaxed.count(), relaxedProduct),
-		verdict:  judge(s.linear.reached && float64(s.linear.iterations) <= sameRate*float64(s.relaxed.iterations)),
 	}, {
 		paper: "CP-BS 1 and 2 reach the same rate with their best parameters",
 		measured: fmt.Sprintf("CP-BS 1: %s (σ = %.2g); CP-BS 2: %s (σ₀ = %.2g, γ = %g)",
