@@ -2,10 +2,6 @@
 //
 // A file's format is recognised by its content, whatever its name. Samples of
 // every type become float32, with no scaling.
-//
-// The NPY code is this package's own, not that of npyio, because a stack needs
-// random access to one frame, and every length in a header must be checked
-// against the file before anything is allocated.
 package data
 
 import (
@@ -14,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"sync/atomic"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/internal/input/facility"
@@ -28,10 +25,23 @@ var (
 )
 
 // Stack is an open file of one or more frames of one size. Frames are read on
-// demand, and may be read from several goroutines at once.
+// demand, and may be read from several goroutines at once. A Stack comes from
+// [Open]: on any other, methods return an error if they can, and otherwise panic.
 type Stack struct {
 	file   *os.File
 	source content
+	closed atomic.Bool
+}
+
+var errNotOpened = errors.New("data: this Stack has no file; get one from Open, and check its error")
+
+func (s *Stack) opened() bool { return s != nil && s.file != nil }
+
+func (s *Stack) content() content {
+	if !s.opened() {
+		panic(errNotOpened)
+	}
+	return s.source
 }
 
 // Open reads a file's headers and checks that it holds all that they claim. It
@@ -68,25 +78,25 @@ func Open(path string) (*Stack, error) {
 }
 
 // Format names the file's format for people, such as "TIFF" or "gzipped EDF".
-func (s *Stack) Format() string { return s.source.format }
+func (s *Stack) Format() string { return s.content().format }
 
 // SampleType names the type of the stored samples as NumPy does, such as "uint16".
-func (s *Stack) SampleType() string { return s.source.Type().String() }
+func (s *Stack) SampleType() string { return s.content().Type().String() }
 
 // Len returns the number of frames, which is at least 1.
-func (s *Stack) Len() int { return s.source.Shape().Frames }
+func (s *Stack) Len() int { return s.content().Shape().Frames }
 
 // Rows returns the height of a frame.
-func (s *Stack) Rows() int { return s.source.Shape().Rows }
+func (s *Stack) Rows() int { return s.content().Shape().Rows }
 
 // Cols returns the width of a frame.
-func (s *Stack) Cols() int { return s.source.Shape().Cols }
+func (s *Stack) Cols() int { return s.content().Shape().Cols }
 
 // Saturation returns the largest value of the file's integer sample type, or 0
 // if its samples are floats. Pixels at that value are delivered as they are,
 // except in uint32, where 2³²−1 marks a detector's gaps and becomes NaN.
 func (s *Stack) Saturation() float64 {
-	if packed, ok := s.source.Source.(interface{ Largest() float64 }); ok {
+	if packed, ok := s.content().Source.(interface{ Largest() float64 }); ok {
 		return packed.Largest()
 	}
 	return s.source.Type().Largest()
@@ -94,7 +104,7 @@ func (s *Stack) Saturation() float64 {
 
 // Warnings returns reasons to distrust the file's values, such as lossy
 // compression. They do not name the file.
-func (s *Stack) Warnings() []string { return slices.Clone(s.source.warnings) }
+func (s *Stack) Warnings() []string { return slices.Clone(s.content().warnings) }
 
 // Frame reads frame i, counted from 0, into new memory. It is safe for
 // concurrent use.
@@ -103,7 +113,12 @@ func (s *Stack) Frame(i int) (Frame, error) { return s.ChannelFrame(i, "") }
 // ChannelFrame is [Stack.Frame] for one channel of a colour image. A grey image
 // is the same in every channel.
 func (s *Stack) ChannelFrame(i int, channel Channel) (Frame, error) {
-	if i < 0 || i >= s.Len() {
+	switch {
+	case !s.opened():
+		return Frame{}, errNotOpened
+	case s.closed.Load():
+		return Frame{}, fmt.Errorf("%s: %w; read its frames before Close", s.file.Name(), fs.ErrClosed)
+	case i < 0 || i >= s.Len():
 		return Frame{}, fmt.Errorf("%s: has no frame %d, only 0 to %d", s.file.Name(), i, s.Len()-1)
 	}
 	if err := checkRoom(s.Rows(), s.Cols(), memory.Available); err != nil {
@@ -118,7 +133,10 @@ func (s *Stack) ChannelFrame(i int, channel Channel) (Frame, error) {
 
 // Close releases the file. Frames already read stay valid.
 func (s *Stack) Close() error {
-	if s.source.release != nil {
+	if !s.opened() {
+		return errNotOpened
+	}
+	if again := s.closed.Swap(true); !again && s.source.release != nil {
 		s.source.release()
 	}
 	return s.file.Close()

@@ -14,7 +14,7 @@ import (
 // shape (rows, columns) for one frame and (frames, rows, columns) for several.
 // If the frames are refused, nothing is written.
 func WriteNPY(w io.Writer, frames ...Frame) error {
-	shape, err := commonShape(frames)
+	shape, err := checkWrite(w, frames)
 	if err != nil {
 		return err
 	}
@@ -38,7 +38,7 @@ func WriteTIFF(w io.Writer, frame Frame, pixelSize float64) error {
 
 // WriteTIFFPages is WriteTIFF for frames of one size, with a page for each.
 func WriteTIFFPages(w io.Writer, frames []Frame, pixelSize float64) error {
-	if _, err := commonShape(frames); err != nil {
+	if _, err := checkWrite(w, frames); err != nil {
 		return err
 	}
 	for page, frame := range frames {
@@ -52,13 +52,17 @@ func WriteTIFFPages(w io.Writer, frames []Frame, pixelSize float64) error {
 	return nil
 }
 
-func commonShape(frames []Frame) (raster.Shape, error) {
+// checkWrite returns the shape that the frames share.
+func checkWrite(w io.Writer, frames []Frame) (raster.Shape, error) {
+	if w == nil {
+		return raster.Shape{}, errors.New("the writer is nil: give a file or a buffer")
+	}
 	if len(frames) == 0 {
 		return raster.Shape{}, errors.New("no frame to write")
 	}
 	shape := raster.Shape{Frames: len(frames), Rows: frames[0].Rows, Cols: frames[0].Cols}
 	for i, f := range frames {
-		if f.Rows < 1 || f.Cols < 1 || len(f.Pix) != f.Rows*f.Cols {
+		if f.Rows < 1 || f.Cols < 1 || !f.whole() {
 			return raster.Shape{}, fmt.Errorf("frame %d is %d × %d and has %d pixels", i, f.Rows, f.Cols, len(f.Pix))
 		}
 		if f.Rows != shape.Rows || f.Cols != shape.Cols {
