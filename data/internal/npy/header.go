@@ -1,10 +1,14 @@
 package npy
 
 import (
+	"bytes"
 	"encoding/binary"
+	"errors"
 	"regexp"
 	"strconv"
 	"strings"
+
+	npyio "codeberg.org/sbinet/npyio/npy"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
 )
@@ -22,36 +26,41 @@ type header struct {
 	end      uint64 // where the samples start
 }
 
-// The header is a Python dictionary, with its keys in any order.
-var (
-	descrEntry   = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|(\[))`)
-	fortranEntry = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	shapeEntry   = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
-	realDescr    = regexp.MustCompile(`^([<>|=]?)([buif])(\d+)$`)
-)
-
 func readHeader(file raster.File) (header, error) {
 	text, end, err := readDictionary(file)
 	if err != nil {
 		return header{}, err
 	}
-	descr := descrEntry.FindStringSubmatch(text)
-	fortran := fortranEntry.FindStringSubmatch(text)
-	shape := shapeEntry.FindStringSubmatch(text)
-	if descr == nil || fortran == nil || shape == nil {
-		return header{}, raster.Malformedf("the NPY header lacks a valid descr, fortran_order or shape")
-	}
-	if descr[2] != "" {
-		return header{}, raster.Unsupportedf("a structured NPY array; save the field that holds the image")
-	}
-	h := header{fortran: fortran[1] == "True", end: end}
-	if h.encoding, err = parseDescr(descr[1]); err != nil {
+	standard, err := standardise(text)
+	if err != nil {
 		return header{}, err
 	}
-	h.shape, err = parseShape(shape[1])
-	return h, err
+	reader, err := npyio.NewReader(bytes.NewReader(standard))
+	if number, ok := errors.AsType[*strconv.NumError](err); ok {
+		return header{}, badAxis(number.Num)
+	}
+	if err != nil {
+		return header{}, raster.Malformedf("the NPY header cannot be read: %.80v", err)
+	}
+	array := reader.Header.Descr
+	h := header{fortran: array.Fortran, end: end}
+	if h.encoding, err = encodingOf(strings.Trim(array.Type, "'")); err != nil {
+		return header{}, err
+	}
+	for _, length := range array.Shape {
+		if length < 0 {
+			return header{}, badAxis(strconv.Itoa(length))
+		}
+		h.shape = append(h.shape, uint64(length))
+	}
+	return h, nil
 }
 
+func badAxis(length string) error {
+	return raster.Malformedf("the NPY shape has an axis of length %.30q", length)
+}
+
+// readDictionary checks the header's length, which npyio would allocate as it stands.
 func readDictionary(file raster.File) (text string, end uint64, err error) {
 	const what = "the NPY header"
 	lead, err := file.Bytes(what, 0, 12)
@@ -77,7 +86,10 @@ func readDictionary(file raster.File) (text string, end uint64, err error) {
 	return string(raw), start + length, err
 }
 
-func parseDescr(descr string) (raster.Encoding, error) {
+var realDescr = regexp.MustCompile(`^([<>|=]?)([buif])(\d+)$`)
+
+// encodingOf interprets a dtype. npyio's TypeFrom drops the byte order, and panics on what it does not know.
+func encodingOf(descr string) (raster.Encoding, error) {
 	if parts := realDescr.FindStringSubmatch(descr); parts != nil {
 		kinds := map[string]raster.Kind{"b": raster.Unsigned, "u": raster.Unsigned, "i": raster.Signed, "f": raster.Float}
 		size, _ := strconv.Atoi(parts[3]) // a size out of range is not Known
@@ -92,17 +104,4 @@ func parseDescr(descr string) (raster.Encoding, error) {
 		return raster.Encoding{}, raster.Unsupportedf("a complex NPY array; save the intensity, abs(wave)**2")
 	}
 	return raster.Encoding{}, raster.Unsupportedf("NPY dtype %q; convert it with astype('float32')", descr)
-}
-
-func parseShape(tuple string) ([]uint64, error) {
-	var shape []uint64
-	for field := range strings.FieldsSeq(strings.ReplaceAll(tuple, ",", " ")) {
-		// Python 2 wrote long integers as 512L.
-		length, err := strconv.ParseUint(strings.TrimSuffix(field, "L"), 10, 64)
-		if err != nil {
-			return nil, raster.Malformedf("the NPY shape has an axis of length %.30q", field)
-		}
-		shape = append(shape, length)
-	}
-	return shape, nil
 }

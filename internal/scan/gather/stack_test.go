@@ -1,6 +1,7 @@
 package gather
 
 import (
+	"bytes"
 	"errors"
 	"math"
 	"os"
@@ -9,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"codeberg.org/sbinet/npyio"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/input/options"
@@ -33,6 +36,28 @@ func TestStackHoldsTheChosenViewsAndNaNForFailures(t *testing.T) {
 		blank := !slices.ContainsFunc(frame.Pix, func(v float32) bool { return !math.IsNaN(float64(v)) })
 		if view == 3 && !blank || view != 3 && !slices.Equal(frame.Pix, f.phase(view).Pix) {
 			t.Errorf("frame %d is not view %d", i, view)
+		}
+	}
+}
+
+func TestNpyioReadsTheStack(t *testing.T) {
+	const rows, cols, failed = 5, 7, 2
+	for _, views := range []int{1, 4} {
+		f := newFixture(t, options.NPY, views, rows, cols).complete(failed)
+		f.gather(Options{Stack: true})
+		file := bytes.NewReader(f.read(batch.StackName))
+		reader, err := npyio.NewReader(file)
+		must(t, err)
+		var got, want []float32
+		must(t, reader.Read(&got))
+		for view := range views {
+			want = append(want, f.phase(view).Pix...)
+		}
+		for i := failed * rows * cols; i < min(len(want), (failed+1)*rows*cols); i++ {
+			want[i] = float32(math.NaN())
+		}
+		if array := reader.Header.Descr; array.Fortran || !slices.Equal(array.Shape, []int{views, rows, cols}) || slices.Compare(got, want) != 0 || file.Len() > 0 {
+			t.Errorf("%d views: npyio finds %v with %v, and leaves %d bytes", views, reader.Header, got, file.Len())
 		}
 	}
 }

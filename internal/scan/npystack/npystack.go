@@ -15,9 +15,13 @@ func Write(w io.Writer, frames, rows, cols int, frame func(i int) (data.Frame, e
 	_, err := w.Write(header(frames, rows, cols))
 	for i := 0; err == nil && i < frames; i++ {
 		var f data.Frame
-		if f, err = frame(i); err == nil {
-			err = binary.Write(w, binary.LittleEndian, f.Pix)
+		if f, err = frame(i); err != nil {
+			break
 		}
+		if f.Rows != rows || f.Cols != cols || len(f.Pix) != rows*cols {
+			return fmt.Errorf("frame %d is %d × %d and has %d pixels, but the stack's frames are %d × %d", i, f.Rows, f.Cols, len(f.Pix), rows, cols)
+		}
+		err = binary.Write(w, binary.LittleEndian, f.Pix)
 	}
 	return err
 }
