@@ -1,6 +1,8 @@
 package fresnel
 
 import (
+	"fmt"
+
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
@@ -13,9 +15,16 @@ type beam struct{ phase, absorption []float32 }
 // Call it once for each distance, before Linearize. The transport model has no
 // such wave, and AddBeam panics for it.
 func (o *Operator) AddBeam(phase, absorption []float32) {
-	if n := o.rows * o.cols; o.transport != nil || len(phase) != n || len(absorption) != n {
-		panic("fresnel: a beam needs the wave model, and images of the Setup's Grid")
+	o.checkMade()
+	switch n := o.rows * o.cols; {
+	case o.transport != nil:
+		panic("fresnel: a beam needs the wave model, not Transport")
+	case len(phase) != n || len(absorption) != n:
+		panic(fmt.Sprintf("fresnel: a beam's images have %d and %d values, but the Setup's Grid is %d × %d", len(phase), len(absorption), o.rows, o.cols))
+	case len(o.beams) == len(o.setup.Numbers):
+		panic(fmt.Sprintf("fresnel: %d beams for %d distances: call AddBeam once for each", len(o.beams)+1, len(o.setup.Numbers)))
 	}
+	o.linearized = false
 	strips := func(image []float32) []float32 {
 		all := kernel.Alloc(len(image))
 		for band := range o.rows / fft.Lanes {

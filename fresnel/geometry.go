@@ -64,7 +64,8 @@ func (g Geometry) Magnification() float64 {
 // EffectivePixelSize returns the size of a pixel in the plane of the sample.
 func (g Geometry) EffectivePixelSize() float64 { return g.PixelSize / g.Magnification() }
 
-// Number returns the Fresnel number per pixel.
+// Number returns the Fresnel number per pixel. For a Geometry that Validate
+// refuses, it and the other quantities have no meaning.
 func (g Geometry) Number() Number {
 	pixel, distance := g.EffectivePixelSize(), g.Distance/g.Magnification()
 	return Isotropic(pixel * pixel / (g.Wavelength * distance))

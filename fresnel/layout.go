@@ -6,8 +6,10 @@ import "github.com/phaseret/phaseret/internal/numeric/fft"
 // reach beyond the detector.
 func (o *Operator) frameLen() int { return fft.Strips(o.setup.Cols) * fft.Lanes * o.setup.Rows }
 
-// Frame returns the part of a data vector that belongs to one distance.
+// Frame returns the part of a data vector that belongs to one distance, counted from 0.
 func (o *Operator) Frame(data []float32, distance int) []float32 {
+	o.checkData(data)
+	o.checkDistance(distance)
 	return data[distance*o.frameLen():][:o.frameLen()]
 }
 
@@ -28,6 +30,7 @@ func (o *Operator) Unpack(image []float32, distance int, src []float32) {
 
 func (o *Operator) eachRun(frame, image []float32, visit func(packed, pixels []float32)) {
 	rows, cols := o.setup.Rows, o.setup.Cols
+	o.checkImage(image)
 	for col := 0; col < cols; col += fft.Lanes {
 		for row := range rows {
 			visit(frame[col*rows+row*fft.Lanes:][:fft.Lanes], image[row*cols+col:row*cols+min(cols, col+fft.Lanes)])

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
@@ -11,10 +12,13 @@ import (
 
 // CTF inverts the contrast transfer function of a weak object,
 // T(φ)/I₀ − 1 ≈ −2(sin χ + β/δ·cos χ)φ, by regularised least squares. Each
-// contrast is a row-major frame of T/I₀ − 1, one per distance. alpha gives
-// the positive Tikhonov weight at a frequency in cycles per pixel. The phase
-// covers the Setup's Grid.
+// contrast is a finite, row-major frame of T/I₀ − 1, one per distance. alpha gives
+// the positive Tikhonov weight at a frequency in cycles per pixel, and is called
+// from several goroutines. The phase covers the Setup's Grid.
 func CTF(setup Setup, contrasts [][]float32, alpha func(down, across float64) float64) ([]float32, error) {
+	if alpha == nil {
+		return nil, errors.New("alpha is nil: give a function that returns the Tikhonov weight, such as a constant 0.01")
+	}
 	return invert(setup, contrasts, alpha, setup.contrastTransfer)
 }
 
@@ -49,14 +53,21 @@ func invert(setup Setup, contrasts [][]float32, alpha func(down, across float64)
 	rows, cols := setup.Grid()
 	plan := fft.NewReal(rows, cols, setup.Threads)
 	sum, padded := kernel.Alloc(rows*cols), kernel.Alloc(rows*cols)
+	var badAlpha atomic.Bool
 	for k, contrast := range contrasts {
 		if len(contrast) != setup.Rows*setup.Cols {
 			return nil, fmt.Errorf("frame %d has %d pixels, not %d × %d", k+1, len(contrast), setup.Rows, setup.Cols)
+		}
+		if !(kernel.SumAbs(contrast) <= math.MaxFloat64) {
+			return nil, fmt.Errorf("the contrast of frame %d is not finite: set unmeasured pixels to 0", k+1)
 		}
 		extend(padded, contrast, setup)
 		plan.Filter(padded, padded, plan.NewSymbol(func(ky, kx int) float64 {
 			down, across := float64(ky)/float64(rows), float64(kx)/float64(cols)
 			power, own := alpha(down, across), 0.0
+			if !(power >= 0) {
+				badAlpha.Store(true)
+			}
 			for j, n := range setup.Numbers {
 				h := transfer(n.Chi(down, across)) * setup.Sharpness(down, across)
 				if power += h * h; j == k {
@@ -66,6 +77,9 @@ func invert(setup Setup, contrasts [][]float32, alpha func(down, across float64)
 			return own / max(power, weakest)
 		}))
 		kernel.Combine(sum, sum, padded, 1, 1)
+	}
+	if badAlpha.Load() {
+		return nil, errors.New("alpha is negative or NaN at some frequency: the Tikhonov weight must be positive")
 	}
 	return sum, nil
 }

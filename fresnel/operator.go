@@ -1,6 +1,8 @@
 package fresnel
 
 import (
+	"slices"
+
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
@@ -9,6 +11,7 @@ import (
 
 // Operator is T with its derivative and adjoint. It implements irnm.Operator,
 // does not allocate after NewOperator, and is not safe for concurrent use.
+// Its methods panic if a vector has the wrong length, or if they are called out of order.
 //
 // The unknown is a row-major image of the Setup's Grid: the phase, followed by
 // the absorption if the Setup is Absorbing. A data vector holds all distances
@@ -31,6 +34,7 @@ type Operator struct {
 	// Each worker has a real strip of scratch and one for the absorption.
 	scratch, absorption [][]float32
 	transforms          int
+	linearized          bool
 	ops                 *vec.Ops[float32]
 
 	// The visitors are bound once and take their arguments from here.
@@ -45,6 +49,7 @@ func NewOperator(setup Setup) (*Operator, error) {
 	if err := setup.Check(); err != nil {
 		return nil, err
 	}
+	setup.Numbers = slices.Clone(setup.Numbers)
 	o := &Operator{setup: setup, ops: vec.New[float32](setup.Threads)}
 	o.rows, o.cols = setup.Grid()
 	dataLen, _ := o.Dims()
@@ -76,6 +81,7 @@ func NewOperator(setup Setup) (*Operator, error) {
 
 // Dims returns the lengths of a data vector and of the unknown.
 func (o *Operator) Dims() (data, unknown int) {
+	o.checkMade()
 	if unknown = o.rows * o.cols; o.setup.Absorbing {
 		unknown *= 2
 	}
@@ -83,21 +89,35 @@ func (o *Operator) Dims() (data, unknown int) {
 }
 
 // Transforms returns the work done so far, in complex 2-D FFTs.
-func (o *Operator) Transforms() int { return o.transforms }
+func (o *Operator) Transforms() int {
+	o.checkMade()
+	return o.transforms
+}
 
 // Relight multiplies the illumination I₀ by the data vector factor. The
 // derivative follows, without another Linearize.
-func (o *Operator) Relight(factor []float32) { o.ops.Multiply(o.light, o.light, factor) }
+func (o *Operator) Relight(factor []float32) {
+	o.checkData(factor)
+	o.ops.Multiply(o.light, o.light, factor)
+}
 
-// Illuminate sets I₀ to the data vector light, as Relight changes it.
-func (o *Operator) Illuminate(light []float32) { o.ops.Copy(o.light, light) }
+// Illuminate sets I₀ to the data vector illumination, as Relight changes it.
+func (o *Operator) Illuminate(illumination []float32) {
+	o.checkData(illumination)
+	o.ops.Copy(o.light, illumination)
+}
 
 // EmptyBeam sets dst = I₀, which is T(0) unless a beam has been added.
-func (o *Operator) EmptyBeam(dst []float32) { o.ops.Copy(dst, o.light) }
+func (o *Operator) EmptyBeam(dst []float32) {
+	o.checkData(dst)
+	o.ops.Copy(dst, o.light)
+}
 
 // Linearize sets value = T(x), and moves the derivative there.
 func (o *Operator) Linearize(value, x []float32) {
 	o.checkLengths(x, value)
+	o.checkBeams()
+	o.linearized = true
 	if o.transport != nil {
 		o.transport.linearize(value, x)
 		return
@@ -105,20 +125,15 @@ func (o *Operator) Linearize(value, x []float32) {
 	o.forward(value, x, o.transmit, o.detect)
 }
 
-// Apply sets dst = T′h.
+// Apply sets dst = T′h, at the point of the last Linearize.
 func (o *Operator) Apply(dst, h []float32) {
 	o.checkLengths(h, dst)
+	o.checkLinearized()
 	if o.transport != nil {
 		o.transport.apply(dst, h)
 		return
 	}
 	o.forward(dst, h, o.perturb, o.interfere)
-}
-
-func (o *Operator) checkLengths(image, data []float32) {
-	if dataLen, phaseLen := o.Dims(); len(data) != dataLen || len(image) != phaseLen {
-		panic("fresnel: vector lengths differ from Dims")
-	}
 }
 
 func (o *Operator) forward(dst, x []float32, fill, read fft.Visitor) {
@@ -132,6 +147,7 @@ func (o *Operator) forward(dst, x []float32, fill, read fft.Visitor) {
 // AddAdjoint adds T′*q to dst.
 func (o *Operator) AddAdjoint(dst, q []float32) {
 	o.checkLengths(dst, q)
+	o.checkLinearized()
 	if o.transport != nil {
 		o.transport.addAdjoint(dst, q)
 		return

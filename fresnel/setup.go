@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 )
@@ -30,7 +31,7 @@ type Setup struct {
 	Absorbing bool
 	// Transport replaces the wave by a model that is linear in the transmitted
 	// intensity: T(φ) = I₀(1 + (cos χ + δ/β·sin χ)∗(|O|² − 1)). It holds for
-	// a weak phase, and for any phase that deflects light by less than a pixel,
+	// a weak phase, and for any phase that deflects the beam by less than a pixel,
 	// even one that steps by more than π. It excludes Absorbing.
 	Transport bool
 	// Periodic leaves out the padding, for objects that repeat with the frame.
@@ -68,6 +69,8 @@ func (s Setup) Check() error {
 		return fmt.Errorf("a periodic frame cannot be %d × %d: the next possible size is %d × %d", s.Rows, s.Cols, fft.Size(s.Rows), fft.Size(s.Cols))
 	case !(s.Reach >= 0 && s.Reach <= 1):
 		return fmt.Errorf("a reach of %g is out of range: it must be 0 to 1", s.Reach)
+	case s.Padding < 0 || s.Padding > MaxSide:
+		return fmt.Errorf("a padding of %d pixels is out of range: it must be 0 to %d", s.Padding, MaxSide)
 	case s.Transport && s.Absorbing:
 		return errors.New("the transport model has no separate absorption: choose one of the two")
 	case len(s.Numbers) == 0:
@@ -95,8 +98,13 @@ func (s Setup) Response() (phase, absorption float64) {
 	return 1, s.BetaDelta
 }
 
-// Grid returns the shape of the periodic grid on which the phase lives.
+// Grid returns the shape of the periodic grid on which the phase lives. It
+// panics if the Setup lacks the sides or the Fresnel numbers that decide it.
 func (s Setup) Grid() (rows, cols int) {
+	unset := func(n Number) bool { return !(n.X > 0 && n.Y > 0) }
+	if min(s.Rows, s.Cols) < 1 || !s.Periodic && (len(s.Numbers) == 0 || slices.ContainsFunc(s.Numbers, unset)) {
+		panic("fresnel: " + s.Check().Error())
+	}
 	if s.Periodic {
 		return s.Rows, s.Cols
 	}

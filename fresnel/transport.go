@@ -54,9 +54,9 @@ func (t *transport) detect(dst []float32) {
 	for k, symbol := range t.symbols {
 		t.plan.Filter(t.filtered, t.loss, symbol)
 		t.o.transforms++
-		light := t.o.Frame(t.o.light, k)
+		light, frame := t.o.Frame(t.o.light, k), t.o.Frame(dst, k)
 		t.eachRun(func(packed, pixel int) {
-			kernel.Multiply(t.o.Frame(dst, k)[packed:][:fft.Lanes], t.filtered[pixel:], light[packed:])
+			kernel.Multiply(frame[packed:][:fft.Lanes], t.filtered[pixel:], light[packed:])
 		})
 	}
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // mayAbsorb reports that the empty beam is brighter than the settled phase can
-// make it, which takes light that the specimen has absorbed or scattered away.
+// make it, which takes intensity that the specimen has absorbed or scattered away.
 func (j *job) mayAbsorb(t track) bool {
 	// Scattering costs up to about this share of contrast², and less than least does little harm.
 	const scattered, least = 0.025, 0.0015

@@ -60,6 +60,8 @@ func (c *camera) complete(v *view, model []float32) {
 		for i, count := range v.measured.counts[k].Pix {
 			if lost.Pix[i] = max(0, count+lost.Pix[i]*c.recorded.beam(k, i)); math.IsNaN(float64(count)) {
 				lost.Pix[i] = -1
+			} else if !(lost.Pix[i] <= math.MaxFloat32) {
+				lost.Pix[i] = count // a model that has overflowed has nothing to add
 			}
 		}
 		v.Pack(v.counts, k, lost.Pix, -1)

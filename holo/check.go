@@ -54,17 +54,49 @@ func (p Problem) checkCalibration() error {
 	misfit := func(f data.Frame) bool {
 		return f.Rows != p.Holograms[0].Rows || f.Cols != p.Holograms[0].Cols || len(f.Pix) != f.Rows*f.Cols
 	}
-	switch {
-	case p.Flats != nil && (len(p.Flats) != len(p.Holograms) || slices.ContainsFunc(p.Flats, misfit)):
-		return errors.New("the flats do not match the holograms: give one of the same shape for each")
-	case p.Support.Pix != nil && misfit(p.Support):
-		return fmt.Errorf("the support is %d × %d: give it the holograms' shape", p.Support.Rows, p.Support.Cols)
+	rows, cols := p.Holograms[0].Rows, p.Holograms[0].Cols
+	hasSupport := p.Support.Pix != nil || p.Support.Rows != 0 || p.Support.Cols != 0
+	switch odd := slices.IndexFunc(p.Flats, misfit); {
+	case p.Flats != nil && len(p.Flats) != len(p.Holograms):
+		return fmt.Errorf("the flats do not match the holograms: there are %d for %d; give one for each", len(p.Flats), len(p.Holograms))
+	case odd >= 0:
+		return fmt.Errorf("the flats do not match the holograms: flat %d is %s; give it their shape, %d × %d", odd+1, describe(p.Flats[odd]), rows, cols)
+	case hasSupport && misfit(p.Support):
+		return fmt.Errorf("the support is %s: give it the holograms' shape, %d × %d", describe(p.Support), rows, cols)
 	case p.Support.Pix != nil && !slices.ContainsFunc(p.Support.Pix, supported):
 		return errors.New("the support is empty: make it non-zero where the object may be")
 	case !(p.NoiseBlur >= 0 && p.WhiteNoise >= 0 && p.WhiteNoise <= math.MaxFloat32) || p.NoiseBlur > max(p.Blur, 0):
 		return fmt.Errorf("the noise's blur %g must be from 0 to the signal's, %g, and the white noise %g finite and not negative", p.NoiseBlur, p.Blur, p.WhiteNoise)
 	case !(p.Gain >= 0 && p.ReadNoise >= 0) || math.IsInf(p.Gain+p.ReadNoise, 0):
 		return fmt.Errorf("the gain %g and the read noise %g must be finite and not negative", p.Gain, p.ReadNoise)
+	}
+	return nil
+}
+
+func describe(f data.Frame) string {
+	if len(f.Pix) != f.Rows*f.Cols {
+		return fmt.Sprintf("%d × %d but holds %d pixels", f.Rows, f.Cols, len(f.Pix))
+	}
+	return fmt.Sprintf("%d × %d", f.Rows, f.Cols)
+}
+
+// checkCounts refuses what calibration or sharpening has left of a hologram, if the Poisson term cannot take it.
+func (m measurement) checkCounts(p Problem) error {
+	const largest = 1e30 // leaves room in float32 for the sums of binning
+	for i, counts := range m.counts {
+		var err error
+		switch {
+		case !(m.backgrounds[i] <= largest):
+			err = fmt.Errorf("the read noise %g drowns the signal: give it in the unit of the holograms", p.ReadNoise)
+		case slices.ContainsFunc(counts.Pix, func(c float32) bool { return c > largest }):
+			err = errors.New("the counts overflow: check the frame and its flat for wild values")
+		case !slices.ContainsFunc(counts.Pix, func(c float32) bool { return c >= 0 }):
+			err = fmt.Errorf("a noise blur of %g pixels leaves no pixel of the %d × %d frame clear of its edges and gaps: give a smaller blur or a larger frame",
+				p.NoiseBlur, counts.Rows, counts.Cols)
+		default:
+			continue
+		}
+		return &FrameError{Index: i, Err: err}
 	}
 	return nil
 }
@@ -96,7 +128,7 @@ func (s Settings) checkConstraints() error {
 	case s.Sign == Positive && s.MinPhase != 0, s.Sign == Negative && s.MaxPhase != 0:
 		return fmt.Errorf("a phase bound lies on the side that the sign %q rules out: choose the sign %q", s.Sign, AnySign)
 	case s.Method != IRNM && (bounded || s.Absorption || s.Light == SmoothLight):
-		return errors.New("phase bounds, absorption and smooth light need the IRNM: choose that method, or leave them out")
+		return errors.New("phase bounds, absorption and smooth illumination need the IRNM: choose that method, or leave them out")
 	case s.Absorption && s.Penalty == Sobolev:
 		return errors.New("absorption can be recovered only with the penalties curvature and tv")
 	}
@@ -126,7 +158,7 @@ func (s Settings) complete() (Settings, error) {
 		oneOf("method", s.Method, IRNM, CTF, Paganin),
 		oneOf("penalty", s.Penalty, Curvature, TV, Sobolev),
 		oneOf("sign", s.Sign, Positive, Negative, AnySign),
-		oneOf("light", s.Light, AutoLight, EvenLight, SmoothLight),
+		oneOf("illumination", s.Light, AutoLight, EvenLight, SmoothLight),
 		oneOf("flat model", s.Flat, AutoFlat, FlatIntensity, FlatWave),
 		s.checkConstraints(),
 		unsetOrWithin("photon count", s.Photons, minPhotons, maxPhotons),

@@ -107,8 +107,8 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 	return t, err
 }
 
-// schedule returns how long the low frequencies need. The survey has flattened a
-// bulk that the data show only weakly, and the padding follows the frame only slowly.
+// schedule returns how long the low frequencies need. The survey has flattened
+// those that the data show only weakly, and the padding follows the frame only slowly.
 func (t track) schedule() (rounds, steps int) {
 	const weakBulk, most, leaving, usual, compact = 0.05, 3, 2, 10, 6
 	steps = usual

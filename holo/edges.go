@@ -39,6 +39,9 @@ func (e Edges) String() string {
 	case allEdges:
 		return "all"
 	}
+	if !e.valid() {
+		return fmt.Sprintf("Edges(%d)", uint8(e))
+	}
 	var names []string
 	for i, name := range edgeNames {
 		if e&(TopEdge<<i) != 0 {
@@ -49,7 +52,12 @@ func (e Edges) String() string {
 }
 
 // MarshalText implements encoding.TextMarshaler.
-func (e Edges) MarshalText() ([]byte, error) { return []byte(e.String()), nil }
+func (e Edges) MarshalText() ([]byte, error) {
+	if !e.valid() {
+		return nil, fmt.Errorf("%v is no set of edges: give NoEdge alone, or combine the other four", e)
+	}
+	return []byte(e.String()), nil
+}
 
 // UnmarshalText implements encoding.TextUnmarshaler. It ignores case and spaces.
 func (e *Edges) UnmarshalText(text []byte) error {

@@ -5,6 +5,7 @@ package holo
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,6 +18,9 @@ import (
 // arguments, and may be called from several goroutines. Bad input, or a job
 // that would not fit in memory, is refused before the work starts.
 func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
+	if ctx == nil {
+		return nil, errors.New("the context is nil: give context.Background() if nothing is to cancel the work")
+	}
 	if problem.BetaDelta < 0 {
 		settings.Sign = cmp.Or(settings.Sign, Negative)
 	}
@@ -41,9 +45,15 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err != nil {
 		return nil, err
 	}
+	if err := measured.checkCounts(problem); err != nil {
+		return nil, err
+	}
 	j := &job{settings: settings, support: problem.Support}
 	if problem.NoiseBlur > 0 {
 		measured, j.camera = measured.sharpened(problem, settings.Threads)
+		if err := measured.checkCounts(problem); err != nil {
+			return nil, err
+		}
 		setup.Blur = math.Sqrt(problem.Blur*problem.Blur - problem.NoiseBlur*problem.NoiseBlur)
 	}
 	j.levels = pyramid(measured, setup)

@@ -96,7 +96,7 @@ func (j *job) cautions(r *Result, s solution) (cautions []string) {
 		warnf("The specimen is thick, and many shapes of it explain one hologram. %s", j.anchorAdvice(s))
 	}
 	if limits.unseen > unseen*size {
-		warnf("The detector is too small for this distance: much of the light that the specimen scatters passes it by, so detail is missing. A shorter distance or a wider frame helps.")
+		warnf("The detector is too small for this distance: much of the radiation that the specimen scatters passes it by, so detail is missing. A shorter distance or a wider frame helps.")
 	}
 	if j.bleeds(r, s) {
 		warnf("The specimen's edges spread into the empty beam. They are probably steps of more than π within a pixel, which show only in the absorption and come out blurred. Smaller pixels or a higher energy help.")

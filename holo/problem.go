@@ -36,7 +36,7 @@ type Problem struct {
 	// WhiteNoise is the power of whatever noise, other than ReadNoise, that blur
 	// leaves white, as a share of the photon noise at low frequencies.
 	WhiteNoise float64
-	// Support, if it has pixels, is non-zero where the object may be.
+	// Support, unless it is the zero Frame, is non-zero where the object may be.
 	Support data.Frame
 }
 
@@ -74,8 +74,8 @@ const (
 // Light says what to assume of the illumination, beyond any flat.
 type Light string
 
-// Even light has one level. Smooth light may vary slowly across the frame, and
-// is fitted. AutoLight is even unless the fit shows otherwise.
+// Even illumination has one level. Smooth illumination may vary slowly across the
+// frame, and is fitted. AutoLight is even unless the fit shows otherwise.
 const (
 	AutoLight   Light = "auto"
 	EvenLight   Light = "even"
@@ -95,8 +95,8 @@ const (
 )
 
 // Settings steer a reconstruction. The zero value selects IRNM, Curvature,
-// Positive (or Negative, with a
-// negative BetaDelta), AutoLight and AutoFlat, and takes everything else from the data.
+// Positive (or Negative, with a negative BetaDelta), AutoLight and AutoFlat, and
+// takes everything else from the data.
 type Settings struct {
 	Method  Method
 	Penalty Penalty

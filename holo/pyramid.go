@@ -19,7 +19,7 @@ const (
 	coarseSide = 150
 	// A frame of less than smallestSide pixels no longer tells a specimen from the beam beside it.
 	smallestSide = 32
-	// From this Fresnel number on, even a step of π deflects light by only two
+	// From this Fresnel number on, even a step of π deflects the beam by only two
 	// pixels. The transport model then holds, and a steeper phase does not alias in it.
 	transportNumber = 0.25
 )
@@ -72,13 +72,17 @@ func (m measurement) halved() measurement {
 		background := float32(m.backgrounds[k])
 		for row := range frame.Rows {
 			sums, lit := counts.Row(row/2), flat.Row(row/2)
+			var illumination []float32
+			if m.flats != nil {
+				illumination = m.flats[k].Row(row)
+			}
 			for col, count := range frame.Row(row) {
 				if !(count >= 0) {
 					continue
 				}
 				share := float32(0.25)
-				if m.flats != nil {
-					share *= m.flats[k].Row(row)[col]
+				if illumination != nil {
+					share *= illumination[col]
 				}
 				sums[col/2], lit[col/2] = sums[col/2]+count-background, lit[col/2]+share
 			}

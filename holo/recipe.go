@@ -135,7 +135,7 @@ type specimen struct {
 	curved bool
 }
 
-// coarseRecipe settles the low frequencies. Its prior is as light as the bulk needs.
+// coarseRecipe settles the low frequencies. Its prior is as weak as they need.
 func (l level) coarseRecipe(s specimen) recipe {
 	const (
 		slope, curvature         = 2, 0.5

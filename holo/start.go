@@ -12,7 +12,7 @@ import (
 )
 
 // linearPhase inverts the transport model on a small frame that is mirrored at
-// its edges, as if no light crossed them. With δ/β it is Paganin's result at
+// its edges, as if no intensity crossed them. With δ/β it is Paganin's result at
 // low frequencies. Unlike a fit, it never slips by 2π.
 func (l level) linearPhase() data.Frame {
 	// This keeps the zeros of the transfer function from amplifying what the model leaves out.

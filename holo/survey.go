@@ -12,7 +12,7 @@ import (
 type scene struct {
 	shading shading
 	// linear is the linear phase, and picture the same with all that the data
-	// allow made flat. Both may lack much of the specimen's bulk.
+	// allow made flat. Both may lack much of the specimen's low spatial frequencies.
 	linear, picture data.Frame
 	air             air.Mask
 	// empty reports that the holograms hold nothing but noise.
@@ -80,7 +80,7 @@ func (j *job) prefers(uneven, even track) bool {
 	const worse, ample = 1.25, 0.5
 	switch {
 	case uneven.measured.strength > strongContrast && uneven.scene.air.Share() < ample:
-		// A thick specimen throws light far sideways.
+		// A thick specimen throws intensity far sideways.
 		return false
 	case even.scene.air.Share() >= scant:
 		return uneven.deviance() < worse*max(1, even.deviance())

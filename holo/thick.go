@@ -11,7 +11,7 @@ import (
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
-// strongContrast is made by flanks that throw their light across their neighbours.
+// strongContrast is made by flanks that throw their intensity across their neighbours.
 const strongContrast = 0.2
 
 // mayHaveSlipped reports a specimen thick enough for a fit to lose a turn of 2π.
@@ -105,7 +105,7 @@ func (f *fit) cost() float64 {
 }
 
 // outline cuts the foot off a linear phase. The steep flanks of a thick specimen
-// throw their light across the empty beam, which the linear model takes for such a foot.
+// throw their intensity across the empty beam, which the linear model takes for such a foot.
 func outline(linear data.Frame, sign Sign) data.Frame {
 	const foot, steepness = 0.35, 3
 	cut := scaled(linear, sign.factor())

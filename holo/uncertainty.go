@@ -93,7 +93,7 @@ func (j *job) drift(coarse data.Frame, s solution) float64 {
 type limits struct {
 	// noise is the error of a Wiener filter, and lowNoise its part at the low frequencies.
 	noise, lowNoise float64
-	// unseen scatters its light past the detector.
+	// unseen scatters its intensity past the detector.
 	unseen float64
 }
 

@@ -20,9 +20,21 @@ func newWeighted(weight []float32, threads int) *weighted {
 	})}
 }
 
-func (s *weighted) squaredNorm(y []float32) float64 { return s.squares.Run(len(y), y) }
-func (s *weighted) Norm(y []float32) float64        { return math.Sqrt(s.squaredNorm(y)) }
-func (s *weighted) Duality(dst, y []float32)        { kernel.Multiply(dst, y, s.weight) }
+// Len lets cpbs check the space against an operator.
+func (s *weighted) Len() int { return len(s.weight) }
+
+func (s *weighted) squaredNorm(y []float32) float64 {
+	checkData(y, s.Len())
+	return s.squares.Run(len(y), y)
+}
+
+func (s *weighted) Norm(y []float32) float64 { return math.Sqrt(s.squaredNorm(y)) }
+
+func (s *weighted) Duality(dst, y []float32) {
+	checkData(dst, s.Len())
+	checkData(y, s.Len())
+	kernel.Multiply(dst, y, s.weight)
+}
 
 func (s *weighted) Convexity() float64 { return 1 }
 

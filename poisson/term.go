@@ -48,8 +48,10 @@ func (t *term) restart(at irnm.Linearization[float32]) {
 }
 
 func (t *term) Ascend(xHat []float32, sigma float64) {
+	t.checkUnknown("xHat", xHat)
 	if !t.known {
-		if t.offset == nil {
+		t.checkUnknown("the linearisation's At", t.At)
+		if len(t.offset) != len(xHat) {
 			t.offset = kernel.Alloc(len(xHat))
 		}
 		t.ops.Combine(t.offset, 1, xHat, -1, t.At)
@@ -60,9 +62,13 @@ func (t *term) Ascend(xHat []float32, sigma float64) {
 	t.ascend.Run(len(t.p), t.move)
 }
 
-func (t *term) AddAdjoint(dst []float32) { t.Derivative.AddAdjoint(dst, t.p) }
+func (t *term) AddAdjoint(dst []float32) {
+	t.checkUnknown("dst", dst)
+	t.Derivative.AddAdjoint(dst, t.p)
+}
 
 func (t *term) Gain(d []float32) float64 {
+	t.checkUnknown("the direction", d)
 	t.Derivative.Apply(t.change, d)
 	return t.space.squaredNorm(t.change)
 }

@@ -4,7 +4,7 @@ import "github.com/phaseret/phaseret/internal/numeric/kernel"
 
 // Curvature is the term Alpha·Σ|∇²x|, with the Frobenius norm of the periodic
 // second differences. Unlike Variation it costs a ramp nothing, and so does not
-// turn a smooth object into stairs. It implements cpbs.WatchedTerm.
+// turn a smooth object into stairs. It implements cpbs.Term.
 type Curvature struct {
 	// Alpha must be positive.
 	Alpha float64
@@ -26,6 +26,7 @@ const (
 // weight·Σ|∇²x|², so that weight multiplies its dual step. The symbol of that
 // norm is the square of the Laplacian's.
 func (t *Torus) Curvature(weight float64) *Curvature {
+	t.checkMade()
 	c := &Curvature{dual: kernel.Alloc(parts * t.rows * (t.cols + 2*margin))}
 	c.init(t, weight, c.ascendRow, c.adjointRow, c.lengthsRow)
 	return c
@@ -75,16 +76,10 @@ func (c *Curvature) lengthsRow(dst, x, scratch []float32, row int) float64 {
 }
 
 // Value returns Σ|∇²x|.
-func (c *Curvature) Value(x []float32) float64 { return c.value.Run(c.torus.rows, x) }
+func (c *Curvature) Value(x []float32) float64 { return c.run(c.value, x) }
 
 // Ascend implements cpbs.Term.
 func (c *Curvature) Ascend(xHat []float32, sigma float64) { c.step(xHat, sigma, c.Alpha) }
 
 // AddAdjoint implements cpbs.Term.
-func (c *Curvature) AddAdjoint(dst []float32) { c.adjoint.Run(c.torus.rows, dst) }
-
-// Gain implements cpbs.WatchedTerm.
-func (c *Curvature) Gain(d []float32) float64 { return c.weight * c.squares.Run(c.torus.rows, d) }
-
-// Moved implements cpbs.WatchedTerm.
-func (c *Curvature) Moved(_, _ float64) {}
+func (c *Curvature) AddAdjoint(dst []float32) { c.run(c.adjoint, dst) }

@@ -21,7 +21,15 @@ func TestCurvatureMatchesItsDefinition(t *testing.T) {
 	}
 	term := torus.Curvature(3)
 	expect(t, "the value", term.Value(x), lengths, 1e-5)
-	expect(t, "the gain", term.Gain(x), 3*laplacians, 1e-5)
+	// Far below Alpha, a dual step of 1 gives p = weight·∇²x.
+	term.Alpha = 1e6
+	term.Ascend(x, 1)
+	back, pairing := make([]float32, len(x)), 0.0
+	term.AddAdjoint(back)
+	for i := range x {
+		pairing += float64(x[i]) * float64(back[i])
+	}
+	expect(t, "the squared norm", pairing, 3*laplacians, 1e-5)
 }
 
 // After a very long dual step, the adjoint is a subgradient of a term that is homogeneous of degree 1.

@@ -15,9 +15,9 @@ type differences struct {
 	// across has a factor for each row on the differences along it, and down one for each column.
 	across, down []float32
 	// share multiplies the term at each pixel. It is one row of ones until Adapt.
-	share                                  []float32
-	sigma, scale                           float32
-	ascend, adjoint, value, squares, sizes *parallel.Loop[[]float32]
+	share                         []float32
+	sigma, scale                  float32
+	ascend, adjoint, value, sizes *parallel.Loop[[]float32]
 }
 
 // A rowBody handles one row of x.
@@ -27,13 +27,11 @@ type rowBody func(x, scratch []float32, row int) float64
 type rowLengths func(dst, x, scratch []float32, row int) float64
 
 func (d *differences) init(t *Torus, weight float64, ascend, adjoint rowBody, lengths rowLengths) {
+	checkPositive("the weight", weight)
 	one := []float32{1}
 	d.torus, d.weight = t, weight
 	d.across, d.down, d.share = slices.Repeat(one, t.rows), slices.Repeat(one, t.cols), slices.Repeat(one, t.cols)
 	d.ascend, d.adjoint = t.rowLoop(ascend), t.rowLoop(adjoint)
-	d.squares = t.rowLoop(func(x, scratch []float32, row int) float64 {
-		return lengths(scratch[:t.cols], x, scratch[t.cols:], row)
-	})
 	d.sizes = t.rowLoop(func(x, scratch []float32, row int) float64 { return lengths(d.shares(row), x, scratch, row) })
 	d.value = t.rowLoop(func(x, scratch []float32, row int) float64 {
 		lengths(scratch[:t.cols], x, scratch[t.cols:], row)
@@ -89,12 +87,20 @@ func (d *differences) shares(row int) []float32 {
 }
 
 func (d *differences) setStep(sigma, alpha float64) {
+	checkPositive("Alpha", alpha)
 	d.sigma, d.scale = float32(sigma*d.weight), float32(alpha)
 }
 
 func (d *differences) step(xHat []float32, sigma, alpha float64) {
+	d.checkMade()
 	d.setStep(sigma, alpha)
-	d.ascend.Run(d.torus.rows, xHat)
+	d.run(d.ascend, xHat)
+}
+
+func (d *differences) run(loop *parallel.Loop[[]float32], x []float32) float64 {
+	d.checkMade()
+	d.torus.checkImages(x)
+	return loop.Run(d.torus.rows, x)
 }
 
 // Factors has one number from 0 to 1 for each row of a grid, and one for each column.
@@ -103,6 +109,7 @@ type Factors struct{ Rows, Cols []float32 }
 // Slacken multiplies the differences along each row by that row's factor, and
 // those along each column by that column's.
 func (d *differences) Slacken(f Factors) {
+	d.checkFactors(f)
 	copy(d.across, f.Rows)
 	copy(d.down, f.Cols)
 }
@@ -112,6 +119,11 @@ func (d *differences) Slacken(f Factors) {
 // Repeated, this turns the term into a logarithm of the local roughness, which
 // flattens what is nearly flat and leaves edges and textures their height.
 func (d *differences) Adapt(x []float32, smooth *Multiplier, knee float64, f Factors) {
+	d.checkFactors(f)
+	d.torus.checkImages(x)
+	smooth.checkMade()
+	d.torus.checkSameGrid("the multiplier", smooth.torus)
+	checkPositive("the knee", knee)
 	if len(d.share) < len(x) {
 		d.share = kernel.Alloc(len(x))
 	}

@@ -42,6 +42,7 @@ func (h *generalSpace[F]) Convexity() float64  { return h.base.Convexity() }
 func (h *generalSpace[F]) Len() int { return len(h.values) }
 
 func (h *generalSpace[F]) potential(x []F) []float64 {
+	checkImage(x, h.down.Len(), h.across.Len())
 	for i := range h.values {
 		h.values[i] = float64(x[i])
 	}
@@ -52,6 +53,7 @@ func (h *generalSpace[F]) potential(x []F) []float64 {
 func (h *generalSpace[F]) Norm(x []F) float64 { return h.base.Norm(h.potential(x)) }
 
 func (h *generalSpace[F]) Duality(dst, x []F) {
+	checkImage(dst, h.down.Len(), h.across.Len())
 	h.base.Duality(h.values, h.potential(x))
 	h.filter(h.symbol)
 	for i, v := range h.values {

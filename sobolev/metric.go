@@ -11,9 +11,10 @@ import (
 // positive symbol at integer frequencies. The symbol is taken to be even in
 // each; it is called from several goroutines, never with a negative one.
 func (t *Torus) Metric(symbol func(down, across int) float64) cpbs.Space[float32] {
-	space := &metric{duality: &Multiplier{torus: t, symbol: symbol}}
+	space := &metric{duality: t.Filter(symbol)}
 	inverse := func(down, across int) float64 { return 1 / symbol(down, across) }
-	space.dual = &metric{duality: &Multiplier{torus: t, symbol: inverse}, dual: space}
+	space.dual = &metric{duality: t.Filter(inverse), dual: space}
+	space.duality.positive, space.dual.duality.positive = true, true
 	return space
 }
 
@@ -25,6 +26,9 @@ type metric struct {
 func (m *metric) Duality(dst, x []float32)  { m.duality.Apply(dst, x) }
 func (m *metric) Convexity() float64        { return 1 }
 func (m *metric) Dual() cpbs.Space[float32] { return m.dual }
+
+// Len lets cpbs check the space against an operator.
+func (m *metric) Len() int { return m.duality.torus.pixels() }
 
 func (m *metric) Norm(x []float32) float64 {
 	mapped := make([]float32, len(x))

@@ -14,6 +14,9 @@ import (
 // Space returns H^{s,r}, with the norm ‖B_s x‖_r and the duality map
 // B_s J_r B_s. Its dual is H^{−s,r*}.
 func (t *Torus) Space(s, r float64) (cpbs.Space[float32], error) {
+	if !t.made() {
+		return nil, errNoTorus
+	}
 	lebesgue, err := baseSpace(s, r)
 	if err != nil {
 		return nil, err
@@ -26,7 +29,7 @@ func (t *Torus) Space(s, r float64) (cpbs.Space[float32], error) {
 
 // baseSpace returns the l^r to which H^{s,r} is isometric.
 func baseSpace(s, r float64) (cpbs.Space[float64], error) {
-	if math.IsNaN(s) || math.IsInf(s, 0) {
+	if !finite(s) {
 		return nil, fmt.Errorf("sobolev: the smoothness s = %g must be finite", s)
 	}
 	return cpbs.Lebesgue[float64](r)
@@ -62,6 +65,9 @@ func newBesselSpace(t *Torus, s, r float64) *besselSpace {
 func (b *besselSpace) Convexity() float64        { return b.convexity }
 func (b *besselSpace) Dual() cpbs.Space[float32] { return b.dual }
 
+// Len lets cpbs check the space against an operator.
+func (b *besselSpace) Len() int { return b.potential.torus.pixels() }
+
 // raise sets dst = sign(u)·|u/peak|^(r−1) for u = B_s x, and returns the peak
 // of |u| and ‖u/peak‖_r. Without the peak, r = 11 would overflow.
 func (b *besselSpace) raise(dst, x []float32) (peak, norm float64) {
@@ -74,7 +80,7 @@ func (b *besselSpace) raise(dst, x []float32) (peak, norm float64) {
 
 func (b *besselSpace) Norm(x []float32) float64 {
 	if b.scratch == nil {
-		b.scratch = kernel.Alloc(len(x))
+		b.scratch = kernel.Alloc(b.Len())
 	}
 	peak, norm := b.raise(b.scratch, x)
 	return peak * norm

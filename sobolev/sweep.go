@@ -15,6 +15,10 @@ type sweepArgs struct{ dst, xHat []float32 }
 
 // Sweep returns the pass over both terms. curvature may be nil.
 func (v *Variation) Sweep(curvature *Curvature) *Sweep {
+	if v.checkMade(); curvature != nil {
+		curvature.checkMade()
+		v.torus.checkSameGrid("the curvature", curvature.torus)
+	}
 	s, t := &Sweep{slope: v, curvature: curvature}, v.torus
 	s.inner = parallel.NewLoop(t.threads, rowsPerBand, func(a *sweepArgs, lo, hi int) float64 {
 		scratch := t.scratchAt(lo)
@@ -46,6 +50,12 @@ func (s *Sweep) adjointRow(dst, scratch []float32, row int) {
 
 // Run ascends both terms at xHat, and adds their adjoints to dst, which must not be xHat.
 func (s *Sweep) Run(dst, xHat []float32, sigma float64) {
+	if s == nil || s.slope == nil {
+		panic("sobolev: a Sweep must come from Variation.Sweep")
+	}
+	if s.slope.torus.checkImages(dst, xHat); &dst[0] == &xHat[0] {
+		panic("sobolev: dst must not be xHat")
+	}
 	s.slope.setStep(sigma, s.slope.Alpha)
 	if s.curvature != nil {
 		s.curvature.setStep(sigma, s.curvature.Alpha)

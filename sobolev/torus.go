@@ -1,12 +1,16 @@
 // Package sobolev holds the spaces and penalties for images on a periodic
 // grid: Bessel potentials, H^{s,r}, Hilbert spaces with a Fourier metric, and
-// the total variation of first and second order. Images are row-major. Nothing here is safe for
-// concurrent use.
+// the total variation of first and second order. Images are row-major.
+// Nothing here is safe for concurrent use.
+//
+// What returns no error panics on misuse: an image of the wrong length, a
+// parameter out of range, or a value that did not come from its constructor.
 package sobolev
 
 import (
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 )
@@ -28,36 +32,68 @@ func NewTorus(rows, cols, threads int) (*Torus, error) {
 }
 
 // Transforms returns the work done on this torus, in complex 2-D FFTs.
-func (t *Torus) Transforms() int { return t.plan.Transforms() }
+func (t *Torus) Transforms() int {
+	t.checkMade()
+	return t.plan.Transforms()
+}
 
 // A Multiplier is a self-adjoint operator that is diagonal in Fourier space.
 type Multiplier struct {
 	torus  *Torus
 	symbol func(down, across int) float64
+	// positive asks for a symbol that is above 0.
+	positive bool
 	// sampled waits for the first use: a space often needs one direction only.
 	sampled fft.Symbol
 }
 
 // Apply sets dst to the filtered x. dst may be x.
 func (m *Multiplier) Apply(dst, x []float32) {
+	m.checkMade()
+	m.torus.checkImages(dst, x)
 	if m.sampled == nil {
-		m.sampled = m.torus.plan.NewSymbol(m.symbol)
+		m.sampled = m.sample()
 	}
 	m.torus.plan.Filter(dst, x, m.sampled)
 }
 
-// Filter returns the multiplier with a symbol like that of Metric.
+// sample panics only afterwards, since a panic in a worker could not be recovered.
+func (m *Multiplier) sample() fft.Symbol {
+	var fault atomic.Pointer[string]
+	sampled := m.torus.plan.NewSymbol(func(down, across int) float64 {
+		value := m.symbol(down, across)
+		if !finite(value) || m.positive && value <= 0 {
+			fault.Store(new(fmt.Sprintf("sobolev: the symbol is %g at the frequency (%d, %d): it must be finite, and for a Metric positive", value, down, across)))
+		}
+		return value
+	})
+	if message := fault.Load(); message != nil {
+		panic(*message)
+	}
+	return sampled
+}
+
+// Filter returns the multiplier with a symbol like that of Metric, but of any sign.
 func (t *Torus) Filter(symbol func(down, across int) float64) *Multiplier {
+	if t.checkMade(); symbol == nil {
+		panic("sobolev: the symbol is nil")
+	}
 	return &Multiplier{torus: t, symbol: symbol}
 }
 
 // Bessel returns B_s, whose symbol at the integer frequency n is (1 + |n|²)^(s/2).
 func (t *Torus) Bessel(s float64) *Multiplier {
-	return &Multiplier{torus: t, symbol: func(down, across int) float64 { return besselSymbol(s, down, across) }}
+	if !finite(s) {
+		panic(fmt.Sprintf("sobolev: the smoothness s = %g must be finite", s))
+	}
+	return t.Filter(func(down, across int) float64 { return besselSymbol(s, down, across) })
 }
 
 // Gaussian returns the convolution with a Gaussian of the given standard deviation in pixels.
 func (t *Torus) Gaussian(sigma float64) *Multiplier {
+	if t.checkMade(); !finite(sigma) {
+		panic(fmt.Sprintf("sobolev: the standard deviation %g must be finite", sigma))
+	}
 	factors := func(n int) []float64 {
 		f := make([]float64, n/2+1)
 		for k := range f {
@@ -68,7 +104,7 @@ func (t *Torus) Gaussian(sigma float64) *Multiplier {
 	}
 	rows, cols := factors(t.rows), factors(t.cols)
 	const faintest = 1e-15 // keeps the products from being denormal
-	return &Multiplier{torus: t, symbol: func(down, across int) float64 { return max(faintest, rows[down]*cols[across]) }}
+	return t.Filter(func(down, across int) float64 { return max(faintest, rows[down]*cols[across]) })
 }
 
 func besselSymbol(s float64, down, across int) float64 {

@@ -1,6 +1,9 @@
 package sobolev
 
-import "github.com/phaseret/phaseret/internal/numeric/kernel"
+import (
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+)
 
 // Variation is the term Alpha·Σ|∇x|, with periodic forward differences: the
 // limit r → 1 of the gradient form of the H^{1,r} norm. It implements
@@ -10,14 +13,19 @@ type Variation struct {
 	Alpha float64
 
 	differences
-	gx, gy []float32
+	gx, gy  []float32
+	squares *parallel.Loop[[]float32]
 }
 
 // Variation returns the term on gradients with the norm weight·Σ|∇x|², so that
 // weight multiplies its dual step.
 func (t *Torus) Variation(weight float64) *Variation {
+	t.checkMade()
 	v := &Variation{gx: kernel.Alloc(t.rows * t.cols), gy: kernel.Alloc(t.rows * t.cols)}
 	v.init(t, weight, v.ascendRow, v.adjointRow, v.lengthsRow)
+	v.squares = t.rowLoop(func(x, scratch []float32, row int) float64 {
+		return v.lengthsRow(scratch[:t.cols], x, scratch[t.cols:], row)
+	})
 	return v
 }
 
@@ -45,16 +53,16 @@ func (v *Variation) lengthsRow(dst, x, scratch []float32, row int) float64 {
 }
 
 // Value returns Σ|∇x|.
-func (v *Variation) Value(x []float32) float64 { return v.value.Run(v.torus.rows, x) }
+func (v *Variation) Value(x []float32) float64 { return v.run(v.value, x) }
 
 // Ascend implements cpbs.Term.
 func (v *Variation) Ascend(xHat []float32, sigma float64) { v.step(xHat, sigma, v.Alpha) }
 
 // AddAdjoint implements cpbs.Term.
-func (v *Variation) AddAdjoint(dst []float32) { v.adjoint.Run(v.torus.rows, dst) }
+func (v *Variation) AddAdjoint(dst []float32) { v.run(v.adjoint, dst) }
 
 // Gain implements cpbs.WatchedTerm.
-func (v *Variation) Gain(d []float32) float64 { return v.weight * v.squares.Run(v.torus.rows, d) }
+func (v *Variation) Gain(d []float32) float64 { return v.weight * v.run(v.squares, d) }
 
 // Moved implements cpbs.WatchedTerm. Taking ∇x̂ afresh is cheaper than following it.
 func (v *Variation) Moved(_, _ float64) {}

@@ -72,9 +72,10 @@ func slope(f data.Frame) data.Frame {
 	s := data.NewFrame(f.Rows, f.Cols)
 	for row := range f.Rows {
 		above, here, below := f.Row(max(row-1, 0)), f.Row(row), f.Row(min(row+1, f.Rows-1))
+		line := s.Row(row)
 		for col := range here {
 			down, across := below[col]-above[col], here[min(col+1, f.Cols-1)]-here[max(col-1, 0)]
-			s.Row(row)[col] = float32(math.Sqrt(float64(down*down+across*across))) / 2
+			line[col] = float32(math.Sqrt(float64(down*down+across*across))) / 2
 		}
 	}
 	return s

@@ -154,9 +154,10 @@ func (f *Flat) pad(dst []float32, p parts) {
 	across := fades(f.grid.Across, f.setup.Numbers[0].X)
 	for row, down := range fades(f.grid.Down, f.setup.Numbers[0].Y) {
 		y := f.grid.Down.Nearest(row)
+		rest := p.rest.Row(y)
 		for col, fade := range across {
 			x := f.grid.Across.Nearest(col)
-			dst[row*len(across)+col] = p.rows[y]*down + (p.cols[x]+p.rest.Row(y)[x]*down)*fade
+			dst[row*len(across)+col] = p.rows[y]*down + (p.cols[x]+rest[x]*down)*fade
 		}
 	}
 }
