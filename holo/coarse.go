@@ -35,7 +35,7 @@ type hindsight struct {
 func (j *job) describe(phase data.Frame, beam air.Mask, sign Sign) specimen {
 	s := specimen{
 		weight: j.weight(), nearness: nearness(j.levels[0].setup), noise: 1 / math.Sqrt(j.levels[0].measured.dose()),
-		interval: anyValue, hasAir: beam.Share() > 0, curved: j.settings.Penalty == Curvature,
+		interval: anyValue, hasAir: beam.Share() > 0, curved: j.settings.Penalty != TV,
 	}
 	if s.hasAir {
 		if beam.LeavesFrame() {

@@ -108,6 +108,8 @@ type solution struct {
 	gain, emptyShare float64
 	// Only a coarse-to-fine fit has this.
 	hindsight
+	// opinion is the phase that the default prior settled on the coarsest level, where another method was chosen.
+	opinion data.Frame
 	// finished reports that the method ended by its own rule.
 	finished bool
 	status   string

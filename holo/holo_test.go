@@ -71,7 +71,11 @@ func TestAllPenaltiesBeatCTFAndKeepTheSign(t *testing.T) {
 	for penalty, limit := range map[holo.Penalty]float64{holo.Curvature: 0.05, holo.TV: 0.05, holo.Sobolev: ctf} {
 		r := solve(t, problem, holo.Settings{Penalty: penalty})
 		wantError(t, string(penalty), r.Phase, truth, limit)
-		if !r.Converged || len(r.Warnings) > 0 || slices.Min(r.Phase.Pix) < 0 || math.Abs(r.Photons/2000-1) > 0.01 {
+		// The paper's prior is far enough off here to deserve its warning.
+		if wrong := phantom.Error(r.Phase, truth) > 0.15; len(r.Warnings) > 0 != wrong {
+			t.Errorf("%s: the error is %.3f, with the warnings %q", penalty, phantom.Error(r.Phase, truth), r.Warnings)
+		}
+		if !r.Converged || slices.Min(r.Phase.Pix) < 0 || math.Abs(r.Photons/2000-1) > 0.01 {
 			t.Errorf("%s: converged %v, warnings %q, least phase %g, photons %g", penalty, r.Converged, r.Warnings, slices.Min(r.Phase.Pix), r.Photons)
 		}
 	}

@@ -24,8 +24,9 @@ type job struct {
 	done int
 }
 
+// weight is that of the default prior. The other methods have units of their own.
 func (j *job) weight() float64 {
-	if j.settings.Weight > 0 {
+	if j.settings.Weight > 0 && j.settings.Method == IRNM && j.settings.Penalty != Sobolev {
 		return j.settings.Weight
 	}
 	return defaultWeight(j.levels[0].setup)

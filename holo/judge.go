@@ -21,6 +21,9 @@ func (j *job) judge(r *Result, s solution) error {
 	cautions := j.cautions(r, s)
 	faults := j.faults(r, s)
 	r.Converged = len(faults) == 0
+	if doubt := j.secondOpinion(r.Phase, s); doubt != "" && r.Converged {
+		cautions = append(cautions, doubt)
+	}
 	r.Warnings = slices.Concat(r.Warnings, faults, cautions)
 	return nil
 }

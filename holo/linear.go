@@ -17,6 +17,11 @@ func (j *job) invert(ctx context.Context) (solution, error) {
 	if s.scene, err = j.look(ctx, nil); err != nil {
 		return s, err
 	}
+	settled, err := j.begin(ctx, s.scene, j.settings.Sign)
+	if err != nil {
+		return s, err
+	}
+	s.opinion = settled.phase()
 	var contrasts [][]float32
 	for k := range l.setup.Numbers {
 		contrasts = append(contrasts, l.measured.contrast(k))

@@ -70,7 +70,7 @@ func (j *job) asPublished(ctx context.Context, t track) (solution, error) {
 		// Past this deviance the iteration fits noise and its low frequencies swing.
 		overfitted = 0.75
 	)
-	l := j.levels[0].under(t.scene.shading)
+	l, opinion := j.levels[0].under(t.scene.shading), t.phase()
 	l.setup.Transport = false
 	v, err := l.view()
 	if err != nil {
@@ -97,7 +97,9 @@ func (j *job) asPublished(ctx context.Context, t track) (solution, error) {
 	if err := j.run(ctx, t.fit, schedule); err != nil {
 		return solution{}, err
 	}
-	return j.conclude(t)
+	s, err := j.conclude(t)
+	s.opinion = opinion
+	return s, err
 }
 
 // newSobolevPenalty also returns ‖T′‖ of the empty beam.

@@ -47,13 +47,13 @@ const rowsPerBand = 16
 
 // scratchAt returns three rows, each with two margins, for the band that starts at a row.
 func (t *Torus) scratchAt(row int) []float32 {
-	size := len(t.scratch) / (t.rows / rowsPerBand)
-	return t.scratch[row/rowsPerBand*size:][:size]
+	size := len(*t.scratch) / (t.rows / rowsPerBand)
+	return (*t.scratch)[row/rowsPerBand*size:][:size]
 }
 
 func (t *Torus) rowLoop(body rowBody) *parallel.Loop[[]float32] {
 	if t.scratch == nil {
-		t.scratch = kernel.Alloc(t.rows / rowsPerBand * 3 * (t.cols + 2*margin))
+		t.scratch = new(kernel.Alloc(t.rows / rowsPerBand * 3 * (t.cols + 2*margin)))
 	}
 	return parallel.NewLoop(t.threads, rowsPerBand, func(x *[]float32, lo, hi int) float64 {
 		sum, scratch := 0.0, t.scratchAt(lo)

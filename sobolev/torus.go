@@ -19,8 +19,8 @@ import (
 type Torus struct {
 	rows, cols, threads int
 	plan                *fft.Real
-	// scratch serves the loops over rows.
-	scratch []float32
+	// scratch serves the loops over rows. As a pointer it leaves a Torus comparable.
+	scratch *[]float32
 }
 
 // NewTorus takes sides of the form 2^a·3^b·5^c with a ≥ 4. 0 threads means all cores.

@@ -95,14 +95,25 @@ func TestBatchSurvivesFailingWrites(t *testing.T) {
 	}
 }
 
-// halfway starts a run and freezes it once it has published a view.
+// halfway starts a run and freezes it once it has published a view. On a busy
+// machine the run may have got too far by then, and is started again.
 func (s tinyScan) halfway(out string) *exec.Cmd {
-	process := s.start(tinyArgs + s.method + "--threads 1 -o " + out)
-	s.await(process, func() bool { return s.entries(out+"/phase") > 1 })
-	s.must(process.Process.Signal(syscall.SIGSTOP))
-	var info unix.Siginfo
-	s.must(unix.Waitid(unix.P_PID, process.Process.Pid, &info, unix.WSTOPPED|unix.WEXITED|unix.WNOWAIT, nil))
-	return process
+	const attempts, mostViews = 20, 15
+	for range attempts {
+		process := s.start(tinyArgs + s.method + "--threads 1 -o " + out)
+		s.await(process, func() bool { return s.entries(out+"/phase") > 1 })
+		s.must(process.Process.Signal(syscall.SIGSTOP))
+		var info unix.Siginfo
+		s.must(unix.Waitid(unix.P_PID, process.Process.Pid, &info, unix.WSTOPPED|unix.WEXITED|unix.WNOWAIT, nil))
+		if s.entries(out+"/phase") <= mostViews {
+			return process
+		}
+		s.must(process.Process.Kill())
+		_ = process.Wait()
+		s.must(os.RemoveAll(s.path(out)))
+	}
+	s.Fatal("no run was caught halfway")
+	return nil
 }
 
 func TestBatchIsDisturbedHalfway(t *testing.T) {
