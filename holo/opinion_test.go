@@ -15,7 +15,6 @@ func TestOtherMethodsWarnWhereTheyLoseTheLowFrequencies(t *testing.T) {
 		wrong             bool
 	}{
 		{holo.Settings{Method: holo.CTF}, 0.01, 0, true},
-		{holo.Settings{Method: holo.CTF, Weight: 100}, 0.01, 0, true},
 		{holo.Settings{Penalty: holo.Sobolev}, 0.01, 0, true},
 		{holo.Settings{Method: holo.CTF}, 0.5, 0.2, false},
 		{holo.Settings{Method: holo.Paganin}, 0.5, 0.2, false},

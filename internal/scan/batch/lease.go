@@ -54,12 +54,20 @@ func newLease(f *Folder) (*lease, error) {
 	if err := l.retry(l.renew); err != nil {
 		return nil, fmt.Errorf("cannot write in %s: %w", f.Dir, cause(err))
 	}
-	if now, err := Open(f.Dir); err != nil || now.ID != f.ID {
+	if err := f.checkSame(); err != nil {
 		l.end()
-		return nil, fmt.Errorf("%s: %w", f.Dir, errReplaced)
+		return nil, err
 	}
 	l.beats.Go(l.beat)
 	return l, nil
+}
+
+// checkSame returns an error unless the folder still holds this scan.
+func (f *Folder) checkSame() error {
+	if now, err := Open(f.Dir); err != nil || now.ID != f.ID {
+		return fmt.Errorf("%s: %w", f.Dir, errReplaced)
+	}
+	return nil
 }
 
 // renew makes the run's folder if it is missing.

@@ -72,6 +72,10 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 		}, nil
 	})
 	outcome.Kept = len(views) - outcome.Solved - outcome.Failed
+	if err == nil {
+		// The views that it found done may be those of a new scan, with other settings.
+		err = s.folder.checkSame()
+	}
 	return outcome, err
 }
 
