@@ -39,8 +39,8 @@ type Setup struct {
 	Periodic bool
 	// Padding, if not 0, replaces the least padding of 64 pixels along each axis.
 	Padding int
-	// Reach, if between 0 and 1, keeps only that share of the usual padding. The
-	// finest fringes, which would travel beyond it, are then dropped.
+	// Reach, if between 0 and 1, limits the padding to that share of the frame's side
+	// instead of the whole. The finest fringes, which would travel beyond it, are dropped.
 	Reach float64
 	// Threads limits the cores used; 0 means all.
 	Threads int
@@ -119,7 +119,7 @@ func (s Setup) Grid() (rows, cols int) {
 // that travel farther miss the detector anyway, and chirp drops them.
 func (s Setup) padding(side int, f float64) int {
 	const least, fringes = 64, 8
-	return int(max(float64(cmp.Or(s.Padding, least)), max(min(0.5/f, fringes/math.Sqrt(f)), cmp.Or(s.Reach, 1)*min(0.5/f, float64(side)))))
+	return int(max(float64(cmp.Or(s.Padding, least)), min(0.5/f, max(cmp.Or(s.Reach, 1)*float64(side), fringes/math.Sqrt(f)))))
 }
 
 // chirp returns one factor of the propagator, along an axis with the given padding.

@@ -22,6 +22,9 @@ func (j *job) coarseToFine(ctx context.Context, t track) (solution, error) {
 	if t.suspicions.focus, err = j.betterFocus(ctx, t.scene); err != nil {
 		return solution{}, err
 	}
+	if t.specimen.hasAir {
+		j.levels[j.last()] = j.levels[j.last()].trimmed()
+	}
 	first, absorbs := j.first(), j.mayAbsorb(t)
 	for index := first; index >= j.last(); index-- {
 		if t, err = j.refine(ctx, t, index, t.estimate); err != nil {

@@ -57,9 +57,6 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 		setup.Blur = math.Sqrt(problem.Blur*problem.Blur - problem.NoiseBlur*problem.NoiseBlur)
 	}
 	j.levels = pyramid(measured, setup)
-	if settings.Method == IRNM && !settings.Plain && settings.Penalty != Sobolev {
-		j.levels[j.last()] = j.levels[j.last()].trimmed()
-	}
 	solved, err := j.solve(ctx)
 	if err != nil {
 		return nil, err

@@ -6,25 +6,24 @@ import (
 	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
-// trimmed returns the level on a smaller grid, if the holograms can spare it.
-// The outer half of the padding serves only the finest fringes, which travel
-// farthest, and costs up to half of the work.
+// trimmed returns the level on a smaller grid, if the holograms can spare it. It is for
+// a specimen in empty beam: a texture beyond the frame sends in fringes from any distance.
 func (l level) trimmed() level {
-	// Fringes with less than this share of the noise's power do not survive the prior.
-	const faint = 0.3
-	// With these shares, a frame whose side is a power of two just fills a size that the FFT takes.
-	for _, reach := range [...]float64{0.5, 0.68, 0.875} {
-		short := l
-		short.setup.Reach = reach
-		spared := short.grid() != l.grid()
-		for k := range l.setup.Numbers {
-			spared = spared && l.powerBeyond(short, k) < faint
-		}
-		if spared {
-			return short
+	const (
+		// Of the fringes that travel this share of the frame, two thirds miss the detector.
+		// Nearer ones must stay even if they are far below the noise: the prior finds edges in them.
+		reach = 0.68
+		// Fringes of up to this power, over that of the noise, leave the deviance acceptable.
+		faint = 1.25
+	)
+	short := l
+	short.setup.Reach = reach
+	for k := range l.setup.Numbers {
+		if l.powerBeyond(short, k) > faint {
+			return l
 		}
 	}
-	return l
+	return short
 }
 
 // A passband is the highest frequency along each axis, in cycles per pixel.

@@ -11,8 +11,8 @@ import (
 
 func TestPaddingIsTrimmedOnlyWhereNoFringeNeedsIt(t *testing.T) {
 	const side, photons, contrast = 512, 1000, 0.05
-	// The whole padding passes 0.5 cycles per pixel, and the three shorter ones 0.26, 0.35 and 0.45.
-	for frequency, padded := range map[float64]int{0.125: 768, 0.3125: 864, 0.4375: 960, 0.46875: 1024} {
+	// The whole padding passes 0.5 cycles per pixel, and the shorter one 0.35.
+	for frequency, padded := range map[float64]int{0.125: 864, 0.3125: 864, 0.375: 1024, 0.46875: 1024} {
 		counts, random := data.NewFrame(side, side), rand.New(rand.NewPCG(1, 2))
 		for i := range counts.Pix {
 			fringe := contrast * math.Cos(2*math.Pi*frequency*float64(i%side))

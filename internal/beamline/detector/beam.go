@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
@@ -74,6 +75,18 @@ func (b *beam) residual(ctx context.Context, flats *series, k int) (data.Frame, 
 	return flat.Frame, level, nil
 }
 
+// eachResidual visits some of the sampled flats, by their places among those.
+func (b *beam) eachResidual(ctx context.Context, flats *series, rows []int, use func(row int, residual data.Frame, level float64)) error {
+	type departure struct {
+		data.Frame
+		level float64
+	}
+	return parallel.Ahead(len(rows), func(i int) (departure, error) {
+		residual, level, err := b.residual(ctx, flats, b.sampled[rows[i]])
+		return departure{residual, level}, err
+	}, func(i int, d departure) { use(rows[i], d.Frame, d.level) })
+}
+
 // findModes takes the weights from coarse copies of the flats, and then reads
 // the flats again to build the modes in full.
 func (b *beam) findModes(ctx context.Context, flats *series) error {
@@ -82,17 +95,16 @@ func (b *beam) findModes(ctx context.Context, flats *series) error {
 		return nil
 	}
 	coarse := mat.NewDense(len(b.sampled), b.grid.rows*b.grid.cols, nil)
-	for row, k := range b.sampled {
-		residual, level, err := b.residual(ctx, flats, k)
-		if err != nil {
-			return err
-		}
+	err := b.eachResidual(ctx, flats, spread(len(b.sampled), maxSampled), func(row int, residual data.Frame, level float64) {
 		sums, means, _ := b.grid.sums(residual.Pix, b.mean.Pix)
 		for cell, mean := range means {
 			if mean > 0 && level > 0 {
 				coarse.Set(row, cell, sums[cell]/math.Sqrt(mean))
 			}
 		}
+	})
+	if err != nil {
+		return err
 	}
 	weights, err := leadingVectors(coarse, means)
 	if err != nil || len(weights) == 0 {
@@ -105,11 +117,7 @@ func (b *beam) findModes(ctx context.Context, flats *series) error {
 }
 
 func (b *beam) buildModes(ctx context.Context, flats *series) error {
-	for row, k := range b.sampled {
-		residual, _, err := b.residual(ctx, flats, k)
-		if err != nil {
-			return err
-		}
+	err := b.eachResidual(ctx, flats, spread(len(b.sampled), maxSampled), func(row int, residual data.Frame, _ float64) {
 		for _, m := range b.modes {
 			for i, x := range residual.Pix {
 				if measured(x) {
@@ -117,6 +125,9 @@ func (b *beam) buildModes(ctx context.Context, flats *series) error {
 				}
 			}
 		}
+	})
+	if err != nil {
+		return err
 	}
 	for j, m := range b.modes {
 		sums, means, _ := b.grid.sums(m.pix, b.mean.Pix)

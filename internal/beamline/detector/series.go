@@ -8,6 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
 // A series reads flats or darks through the window.
@@ -124,11 +125,7 @@ func (s *series) average(ctx context.Context) (average, error) {
 	sums, counts, reasons := make([]float64, size), make([]int32, size), make([]fault, size)
 	peaks := slices.Repeat([]float32{float32(math.Inf(-1))}, size)
 	mean := average{screen: newScreen(data.NewFrame(s.window.Rows, s.window.Cols), s.mask)}
-	for k := range n {
-		frame, err := s.read(ctx, k)
-		if err != nil {
-			return mean, err
-		}
+	err := parallel.Ahead(n, func(k int) (screen, error) { return s.read(ctx, k) }, func(k int, frame screen) {
 		for i, x := range frame.Pix {
 			if measured(x) {
 				sums[i], counts[i], peaks[i] = sums[i]+float64(x), counts[i]+1, max(peaks[i], x)
@@ -143,6 +140,9 @@ func (s *series) average(ctx context.Context) (average, error) {
 			}
 			s.sketches[s.used[k]] = l.sketch(frame.Frame, 0, 0)
 		}
+	})
+	if err != nil {
+		return mean, err
 	}
 	excess := data.NewFrame(mean.Rows, mean.Cols)
 	for i, count := range counts {
