@@ -29,7 +29,7 @@ func (m Measurement) plan(settings holo.Settings, warn func([]string)) (options.
 		}
 		warn(warnings)
 	}
-	if o.Geometry.IsZero() {
+	if o.IsZero() {
 		return o, options.Plan{}, errors.New("the geometry is missing: set Geometry or Fresnel")
 	}
 	plan, err := o.Plan()
