@@ -105,6 +105,9 @@ func TestResultIsBitIdenticalForAnyThreadCount(t *testing.T) {
 }
 
 func TestInstructionSetsAgree(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	problem, _ := simulate(t, smallSpec())
 	want := solve(t, problem, holo.Settings{})
 	for _, set := range kernel.Supported() {

@@ -192,6 +192,9 @@ func TestBlurredNoiseIsUndoneWithTheBlur(t *testing.T) {
 }
 
 func TestAnyShapeAndDistanceGivesAFiniteResult(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	for i, shape := range [][2]int{{8, 8}, {9, 700}, {700, 8}, {33, 65}, {63, 64}, {161, 139}} {
 		spec := phantom.Spec{
 			Kind: phantom.Kinds()[i], Rows: shape[0], Cols: shape[1], Peak: 2, Photons: 500, Seed: 1,

@@ -72,6 +72,9 @@ var troubles = map[string]func(c *camera, flats int) Setup{
 }
 
 func TestFindsTheBlurOfTheNoise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	for name, trouble := range troubles {
 		for _, tc := range []struct {
 			flats int
@@ -113,6 +116,9 @@ func wantWhite(t *testing.T, name string, setup Setup) {
 }
 
 func TestWhiteNoiseHasNoBlur(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	for name, trouble := range troubles {
 		for flats, side := range map[int]int{2: 64, 3: 192, 8: 128} {
 			wantWhite(t, name, trouble(newCamera(side), flats))
@@ -122,6 +128,9 @@ func TestWhiteNoiseHasNoBlur(t *testing.T) {
 }
 
 func TestMovingSpeckleIsNoBlur(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	for _, width := range []float64{1, 2, 4} {
 		for _, contrast := range []float64{0.01, 0.1} {
 			for flats, step := range map[int]int{2: 1, 3: 3, 8: 1} {

@@ -68,6 +68,9 @@ func TestCourseIgnoresAJumpButNotJitter(t *testing.T) {
 }
 
 func TestMovesAndDriftAreUndone(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	const views, size, driftPerView = 8, 96, 0.25
 	o, dir := options.Default(), t.TempDir()
 	o.Method, o.FresnelNumber, o.Shifts = holo.CTF, []float64{0.1, 0.07}, filepath.Join(dir, "shifts.txt")
