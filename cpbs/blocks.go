@@ -14,7 +14,7 @@ type PenaltyBlock[F Float] struct {
 
 // NewPenaltyBlock returns the block for a solve that starts at x, with Weight 1.
 func NewPenaltyBlock[F Float](f Penalty[F], x []F) *PenaltyBlock[F] {
-	require(checkPresent("the penalty", reflect.ValueOf(f)))
+	require(checker.Present("the penalty", reflect.ValueOf(f)))
 	require(checkLength(f.Space(), len(x)))
 	b := &PenaltyBlock[F]{Weight: 1, f: f, mapped: make([]F, len(x))}
 	f.Space().Duality(b.mapped, x)
@@ -41,7 +41,7 @@ type FidelityBlock[F Float] struct {
 
 // NewFidelityBlock returns the block with the dual variable p, which it updates in place.
 func NewFidelityBlock[F Float](g Fidelity[F], t Operator[F], p []F) *FidelityBlock[F] {
-	require(checkPresent("the fidelity", reflect.ValueOf(g)))
+	require(checker.Present("the fidelity", reflect.ValueOf(g)))
 	require(checkLength(g.Space(), len(p)))
 	b := &FidelityBlock[F]{T: t, g: g, p: p, mapped: make([]F, len(p)), image: make([]F, len(p))}
 	g.Space().Dual().Duality(b.mapped, p)

@@ -4,35 +4,24 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+
+	"github.com/phaseret/phaseret/internal/numeric/parts"
 )
 
-// absent also sees a nil pointer inside an interface, as a failed constructor leaves.
-func absent(part reflect.Value) bool {
-	return !part.IsValid() || part.Kind() == reflect.Pointer && part.IsNil()
-}
-
-func checkPresent(name string, part reflect.Value) error {
-	if absent(part) {
-		return fmt.Errorf("cpbs: %s is nil: it must be set", name)
-	}
-	return nil
-}
+const checker parts.Checker = "cpbs"
 
 func checkSpace[F Float](space Space[F]) error {
-	if absent(reflect.ValueOf(space)) {
+	if parts.Absent(reflect.ValueOf(space)) {
 		return errors.New("cpbs: a space is nil: make one with Lebesgue or Weighted")
 	}
 	return nil
 }
 
 func checkOperator[F Float](t Operator[F]) error {
-	if err := checkPresent("the operator", reflect.ValueOf(t)); err != nil {
+	if err := checker.Present("the operator", reflect.ValueOf(t)); err != nil {
 		return err
 	}
-	if rows, cols := t.Dims(); rows < 1 || cols < 1 {
-		return fmt.Errorf("cpbs: the operator is empty, %d × %d: it needs at least one row and one column", rows, cols)
-	}
-	return nil
+	return checker.Dims(t.Dims())
 }
 
 func checkLen[F Float](name string, values []F, n int) error {
@@ -60,7 +49,7 @@ func require(errs ...error) {
 type sizedBlock interface{ fits(n int) error }
 
 func checkBlock(name string, block reflect.Value, n int) error {
-	if err := checkPresent(name, block); err != nil {
+	if err := checker.Present(name, block); err != nil {
 		return err
 	}
 	if sized, ok := block.Interface().(sizedBlock); ok {

@@ -7,6 +7,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+
+	"github.com/phaseret/phaseret/internal/numeric/parts"
 )
 
 // Problem is to minimise F(x) + G(Tx). The spaces X and Y are those of F and G.
@@ -107,7 +109,7 @@ func average[F Float](mean, x []F, k int) {
 func (p Problem[F]) checkParts() error {
 	var missing []string
 	for i, part := range []reflect.Value{reflect.ValueOf(p.F), reflect.ValueOf(p.G), reflect.ValueOf(p.T)} {
-		if absent(part) {
+		if parts.Absent(part) {
 			missing = append(missing, "FGT"[i:i+1])
 		}
 	}

@@ -17,7 +17,7 @@ type Proximal[F Float] interface {
 // Moreau makes a Fidelity of G by the generalised Moreau identity,
 // (σ∂g* + J_Y*)⁻¹(y) = J_Y(y − σ·Prox(y)), without knowing g*.
 func Moreau[F Float](g Proximal[F]) Fidelity[F] {
-	require(checkPresent("the function given to Moreau", reflect.ValueOf(g)))
+	require(checker.Present("the function given to Moreau", reflect.ValueOf(g)))
 	return moreau[F]{g}
 }
 
@@ -35,7 +35,7 @@ func (m moreau[F]) ConjugateResolvent(p, y []F, sigma float64) {
 // Hilbertian lets a Penalty such as L1 or Box serve as g, through Moreau. Its
 // space must be a Hilbert space: only there is its resolvent a Prox.
 func Hilbertian[F Float](g Penalty[F]) Proximal[F] {
-	require(checkPresent("the penalty given to Hilbertian", reflect.ValueOf(g)))
+	require(checker.Present("the penalty given to Hilbertian", reflect.ValueOf(g)))
 	return &hilbertian[F]{Penalty: g}
 }
 

@@ -19,7 +19,7 @@ type Operator[F Float] interface {
 // Matrix returns the operator of a gonum matrix, of which it keeps a dense copy.
 // Its methods panic on a vector that is too short or too long.
 func Matrix[F Float](m mat.Matrix) Operator[F] {
-	require(checkPresent("the matrix", reflect.ValueOf(m)))
+	require(checker.Present("the matrix", reflect.ValueOf(m)))
 	rows, cols := m.Dims()
 	d := dense[F]{rows: rows, cols: cols, values: make([]F, rows*cols)}
 	for i := range d.values {

@@ -21,7 +21,7 @@ func (j *job) judge(r *Result, s solution) error {
 	cautions := j.cautions(r, s)
 	faults := j.faults(r, s)
 	r.Converged = len(faults) == 0
-	if doubt := j.secondOpinion(r.Phase, s); doubt != "" && r.Converged {
+	if doubt := j.secondOpinion(r, s); doubt != "" {
 		cautions = append(cautions, doubt)
 	}
 	r.Warnings = slices.Concat(r.Warnings, faults, cautions)

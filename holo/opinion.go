@@ -2,19 +2,17 @@ package holo
 
 import (
 	"fmt"
-
-	"github.com/phaseret/phaseret/data"
 )
 
 // secondOpinion returns a warning, or "", for a method that cannot judge its own
 // low spatial frequencies. The linear filters damp them, and the paper's prior
 // lets a specimen fade towards the frame's edge, and yet both explain the counts.
-func (j *job) secondOpinion(phase data.Frame, s solution) string {
-	if s.opinion.Pix == nil || s.scene.empty {
+func (j *job) secondOpinion(r *Result, s solution) string {
+	if s.opinion.Pix == nil || s.scene.empty || !r.Converged {
 		return ""
 	}
 	coarse := s.estimate.on(j.coarsest().grid(), j.settings.Threads).phase()
-	apart, size := lowSpread(difference(coarse, s.opinion)), max(spread(phase), spread(s.opinion))
+	apart, size := lowSpread(difference(coarse, s.opinion)), max(spread(r.Phase), spread(s.opinion))
 	if !(apart > uncertain*size) {
 		return ""
 	}

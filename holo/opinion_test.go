@@ -23,16 +23,10 @@ func TestOtherMethodsWarnWhereTheyLoseTheLowFrequencies(t *testing.T) {
 			Kind: phantom.Column, Rows: 128, Cols: 128, Peak: 1, Photons: 1000, Seed: 1,
 			Fresnel: []fresnel.Number{fresnel.Isotropic(c.number)}, BetaDelta: c.betaDelta,
 		}
-		sample, err := phantom.Simulate(spec)
-		if err != nil {
-			t.Fatal(err)
-		}
-		r, err := holo.Reconstruct(t.Context(), holo.Problem{Holograms: sample.Holograms, Fresnel: spec.Fresnel, BetaDelta: c.betaDelta}, c.settings)
-		if err != nil {
-			t.Fatal(err)
-		}
+		problem, truth := simulate(t, spec)
+		r := solve(t, problem, c.settings)
 		doubted := warned(r, "low spatial frequencies differ")
-		if miss := phantom.Error(r.Phase, sample.Truth); miss > 0.2 != c.wrong || doubted != c.wrong {
+		if miss := phantom.Error(r.Phase, truth); miss > 0.2 != c.wrong || doubted != c.wrong {
 			t.Errorf("%+v: the error is %.2f, with the warnings %q", c, miss, r.Warnings)
 		}
 	}

@@ -139,7 +139,7 @@ func (n *Iteration[F]) solveLinearized(ctx context.Context, alpha float64, itera
 		Alpha:         alpha, Resumed: n.current.Length == 1,
 	}
 	sub.Data, sub.DataSpace = n.problem.Misfit.Compose(sub.Linearization)
-	if err := checkPresent("the term from Misfit.Compose", reflect.ValueOf(sub.Data)); err != nil {
+	if err := checker.Present("the term from Misfit.Compose", reflect.ValueOf(sub.Data)); err != nil {
 		return err
 	}
 	blocks, steps := n.problem.Penalty.Prepare(sub)

@@ -8,10 +8,10 @@ package irnm
 
 import (
 	"errors"
-	"fmt"
 	"reflect"
 
 	"github.com/phaseret/phaseret/cpbs"
+	"github.com/phaseret/phaseret/internal/numeric/parts"
 )
 
 // An Operator is a differentiable map T. As a cpbs.Operator it is the
@@ -66,21 +66,12 @@ type Problem[F cpbs.Float] struct {
 }
 
 // checkParts refuses a problem with a nil part or an empty operator.
+const checker parts.Checker = "irnm"
+
 func checkParts[F cpbs.Float](t Operator[F], misfit, penalty reflect.Value) error {
-	err := errors.Join(checkPresent("the operator", reflect.ValueOf(t)), checkPresent("the misfit", misfit), checkPresent("the penalty", penalty))
+	err := errors.Join(checker.Present("the operator", reflect.ValueOf(t)), checker.Present("the misfit", misfit), checker.Present("the penalty", penalty))
 	if err != nil {
 		return err
 	}
-	if rows, cols := t.Dims(); rows < 1 || cols < 1 {
-		return fmt.Errorf("irnm: the operator is empty, %d × %d: it needs at least one row and one column", rows, cols)
-	}
-	return nil
-}
-
-// checkPresent also sees a nil pointer inside an interface, as a failed constructor leaves.
-func checkPresent(name string, part reflect.Value) error {
-	if !part.IsValid() || part.Kind() == reflect.Pointer && part.IsNil() {
-		return fmt.Errorf("irnm: %s is nil: it must be set", name)
-	}
-	return nil
+	return checker.Dims(t.Dims())
 }

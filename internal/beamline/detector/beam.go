@@ -75,12 +75,13 @@ func (b *beam) residual(ctx context.Context, flats *series, k int) (data.Frame, 
 	return flat.Frame, level, nil
 }
 
-// eachResidual visits some of the sampled flats, by their places among those.
-func (b *beam) eachResidual(ctx context.Context, flats *series, rows []int, use func(row int, residual data.Frame, level float64)) error {
+// eachResidual visits at most so many of the sampled flats, by their places among those.
+func (b *beam) eachResidual(ctx context.Context, flats *series, most int, use func(row int, residual data.Frame, level float64)) error {
 	type departure struct {
 		data.Frame
 		level float64
 	}
+	rows := spread(len(b.sampled), most)
 	return parallel.Ahead(len(rows), func(i int) (departure, error) {
 		residual, level, err := b.residual(ctx, flats, b.sampled[rows[i]])
 		return departure{residual, level}, err
@@ -95,7 +96,7 @@ func (b *beam) findModes(ctx context.Context, flats *series) error {
 		return nil
 	}
 	coarse := mat.NewDense(len(b.sampled), b.grid.rows*b.grid.cols, nil)
-	err := b.eachResidual(ctx, flats, spread(len(b.sampled), maxSampled), func(row int, residual data.Frame, level float64) {
+	err := b.eachResidual(ctx, flats, maxSampled, func(row int, residual data.Frame, level float64) {
 		sums, means, _ := b.grid.sums(residual.Pix, b.mean.Pix)
 		for cell, mean := range means {
 			if mean > 0 && level > 0 {
@@ -117,7 +118,7 @@ func (b *beam) findModes(ctx context.Context, flats *series) error {
 }
 
 func (b *beam) buildModes(ctx context.Context, flats *series) error {
-	err := b.eachResidual(ctx, flats, spread(len(b.sampled), maxSampled), func(row int, residual data.Frame, _ float64) {
+	err := b.eachResidual(ctx, flats, maxSampled, func(row int, residual data.Frame, _ float64) {
 		for _, m := range b.modes {
 			for i, x := range residual.Pix {
 				if measured(x) {

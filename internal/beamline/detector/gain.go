@@ -97,7 +97,7 @@ func photonNoise(residual, level data.Frame, blur float64) float64 {
 // flat's level relative to the mean's, and the share of its noise that is left.
 func (b *beam) eachNoise(ctx context.Context, flats *series, use func(residual data.Frame, level, left float64)) error {
 	const enough = 12
-	return b.eachResidual(ctx, flats, spread(len(b.sampled), enough), func(k int, residual data.Frame, level float64) {
+	return b.eachResidual(ctx, flats, enough, func(k int, residual data.Frame, level float64) {
 		// Fitting the mean and the components has taken up part of the noise.
 		_, count := b.reference(flats, b.sampled[k])
 		left := 1 - level/float64(count)

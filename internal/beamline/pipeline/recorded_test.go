@@ -43,18 +43,18 @@ func TestGeometryComesFromTheFileUnlessGiven(t *testing.T) {
 
 func TestJoinedScansKeepTheirAnglesAndFlats(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
-	joined, err := source.Open(scans+"nxtomo.nx", scans+"exchange.h5")
+	joined, err := (source.Views{}).Open(scans+"nxtomo.nx", scans+"exchange.h5")
 	must(t, err)
 	near := func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
 	if !slices.EqualFunc(joined.Angles(), []float64{0, 60, 120, 0, 60, 120}, near) || !slices.Equal(joined.FlatPositions(), []int{0, 0, 3, 3, 6}) {
 		t.Errorf("angles %v, flats at %v", joined.Angles(), joined.FlatPositions())
 	}
-	flats, err := source.OpenPart(facility.Flats, append(joined.Recorded(facility.Flats), scans+"entries.nx:flats only")...)
+	flats, err := (source.Views{}).OpenPart(facility.Flats, append(joined.Recorded(facility.Flats), scans+"entries.nx:flats only")...)
 	if err != nil || flats.Len() != 8 {
 		t.Errorf("%d flats, %v", flats.Len(), err)
 	}
 	for input, want := range map[string]int{"eiger_*.h5": 4, "eiger_data_*.h5:/entry/data/data": 4} {
-		if s, err := source.Open(scans + input); err != nil || s.Len() != want {
+		if s, err := (source.Views{}).Open(scans + input); err != nil || s.Len() != want {
 			t.Errorf("%s: %d frames, %v", input, s.Len(), err)
 		}
 	}

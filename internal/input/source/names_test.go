@@ -37,7 +37,7 @@ func TestSeriesAreToldApart(t *testing.T) {
 	} {
 		folder(t, strings.Join([]string{c.views, c.flats, c.darks, c.rest}, " "))
 		for part, want := range map[facility.Part]string{facility.Projections: c.views, facility.Flats: c.flats, facility.Darks: c.darks} {
-			s, err := OpenPart(part, "s")
+			s, err := (Views{}).OpenPart(part, "s")
 			if got := baseNames(t, s, err); got != want || s.Places() != nil {
 				t.Errorf("%s are %s at %v, want %s", part, got, s.Places(), want)
 			}
@@ -52,7 +52,7 @@ func TestSeriesAreToldApart(t *testing.T) {
 
 func TestGivenFilesAreNoViews(t *testing.T) {
 	folder(t, "a1.tif a2.tif a3.tif a4.tif a5.tif b1.tif b2.tif b3.tif")
-	if _, err := Open("s"); err == nil || !strings.Contains(err.Error(), "several series") {
+	if _, err := (Views{}).Open("s"); err == nil || !strings.Contains(err.Error(), "several series") {
 		t.Errorf("two series: %v", err)
 	}
 	v := Views{Others: map[facility.Part][]string{facility.Flats: {"./s/a3.tif"}, facility.Darks: {"s/b*"}}}
@@ -85,7 +85,7 @@ func TestNumbersInNames(t *testing.T) {
 		{"t100.tif t101.tif t900.tif", "unevenly", nil},
 	} {
 		folder(t, c.names)
-		s, err := Open("s")
+		s, err := (Views{}).Open("s")
 		got, warnings := baseNames(t, s, err), strings.Join(s.Warnings(), " ")
 		if got != c.names || !slices.Equal(s.Places(), c.places) || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
 			t.Errorf("%s: got %s at %v with %q", c.names, got, s.Places(), warnings)

@@ -27,22 +27,6 @@ type Sequence struct {
 	leading bool
 }
 
-// Open reads the headers of its inputs and joins them in the order given. An
-// input is a file, a folder or, if no such path exists, a pattern. A colon and a
-// name after a file choose an array in it: "scan.npz:flat", "scan.h5:/a/b". An
-// HDF5 scan gives only its projections; see [Sequence.Angles].
-//
-// Folders and patterns are taken in natural order, view2 before view10. Their
-// stray files are passed over and named in Warnings. A damaged or misshapen
-// member of the series keeps its place, and reading it gives the error.
-func Open(inputs ...string) (*Sequence, error) { return OpenPart(facility.Projections, inputs...) }
-
-// OpenPart is Open for flats, darks or a mask. Of an HDF5 scan that tells such
-// frames from its projections it takes those.
-func OpenPart(part facility.Part, inputs ...string) (*Sequence, error) {
-	return Views{}.join(part, inputs)
-}
-
 func (v Views) join(part facility.Part, inputs []string) (*Sequence, error) {
 	if len(inputs) == 0 {
 		return nil, errors.New("no input is named: give a file, a folder or a pattern")

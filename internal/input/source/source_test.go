@@ -38,7 +38,7 @@ func write(t *testing.T, path string, side int, values ...float32) {
 
 func open(t *testing.T, inputs ...string) *Sequence {
 	t.Helper()
-	s, err := Open(inputs...)
+	s, err := (Views{}).Open(inputs...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -136,7 +136,7 @@ func TestErrorsNameTheInput(t *testing.T) {
 		"text: holds no readable image": {"text"},
 		"but a.npy has 4 × 4":           {"a.npy", "deep/sub"},
 	} {
-		if _, err := Open(inputs...); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := (Views{}).Open(inputs...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)
 		}
 	}

@@ -19,12 +19,20 @@ type Views struct {
 	Held map[string][]data.Frame
 }
 
-// Open is the package's Open without the other inputs' files.
+// Open reads the headers of its inputs and joins them in the order given. An
+// input is a file, a folder or, if no such path exists, a pattern. A colon and a
+// name after a file choose an array in it: "scan.npz:flat", "scan.h5:/a/b". An
+// HDF5 scan gives only its projections; see [Sequence.Angles].
+//
+// Folders and patterns are taken in natural order, view2 before view10. Their
+// stray files are passed over and named in Warnings. A damaged or misshapen
+// member of the series keeps its place, and reading it gives the error.
 func (v Views) Open(inputs ...string) (*Sequence, error) {
 	return v.join(facility.Projections, inputs)
 }
 
-// OpenPart is the package's OpenPart, with the channel and the frames in memory.
+// OpenPart is Open for flats, darks or a mask, so Others do not count. Of an HDF5
+// scan that tells such frames from its projections it takes those.
 func (v Views) OpenPart(part facility.Part, inputs ...string) (*Sequence, error) {
 	return Views{Channel: v.Channel, Held: v.Held}.join(part, inputs)
 }

@@ -17,7 +17,7 @@ import (
 func TestFollowedScanDoesNotDependOnTiming(t *testing.T) {
 	const views = 9
 	o, raw := stackOptions(t, views, 24, 0.1), t.TempDir()
-	stack, err := source.Open(o.Holograms...)
+	stack, err := (source.Views{}).Open(o.Holograms...)
 	must(t, err)
 	defer func() { _ = stack.Close() }()
 	o.Holograms = []string{raw}
