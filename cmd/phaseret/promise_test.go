@@ -18,18 +18,20 @@ import (
 
 var recordNames = flag.String("record-names", "", "write names.txt from the checkout of the release in this `folder`")
 
-func releaseLines(t *testing.T, name string) []string {
+func (r release) lines(t *testing.T, name string) []string {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join(releaseDir, name))
+	text, err := os.ReadFile(r.path(name))
 	if err != nil || len(text) == 0 {
 		t.Fatalf("%s is empty or unreadable: %v", name, err)
 	}
 	return strings.FieldsFunc(string(text), func(r rune) bool { return r == '\r' || r == '\n' })
 }
 
-func TestFlagsOfTheReleaseRemain(t *testing.T) {
+func TestFlagsOfTheReleaseRemain(t *testing.T) { forEachRelease(t, testFlagsOfTheReleaseRemain) }
+
+func testFlagsOfTheReleaseRemain(t *testing.T, r release) {
 	root := newRootCommand()
-	for _, line := range releaseLines(t, "flags.txt") {
+	for _, line := range r.lines(t, "flags.txt") {
 		words := strings.Fields(line)
 		command, _, err := root.Find(words[:1])
 		if err != nil {
@@ -65,8 +67,10 @@ func (s tinyScan) keyPaths(text string) (paths []string) {
 	return paths
 }
 
-func TestKeysOfTheReleaseRemain(t *testing.T) {
-	s := copyOfRelease(t)
+func TestKeysOfTheReleaseRemain(t *testing.T) { forEachRelease(t, testKeysOfTheReleaseRemain) }
+
+func testKeysOfTheReleaseRemain(t *testing.T, r release) {
+	s := r.copy(t)
 	printed := func(args string) string {
 		var out bytes.Buffer
 		process := exec.Command("phaseret", strings.Fields(args+" --json")...)
@@ -86,25 +90,60 @@ func TestKeysOfTheReleaseRemain(t *testing.T) {
 		now["half/batch/"+name] = s.read("new/batch/" + name)
 	}
 	for name, text := range now {
-		keys := s.keyPaths(text)
-		for _, key := range s.keyPaths(s.read(name)) {
-			// A scan's files leave out an empty list of warnings.
-			if optional := key == ".warnings" && strings.HasPrefix(name, "half/"); !optional && !slices.Contains(keys, key) {
-				t.Errorf("%s has lost the key %s", name, key)
+		s.hasKeysOf(name, text)
+	}
+
+	s.run("--views 0:2 --stack -o whole", 0)
+	columns := func(scan string) string {
+		header, _, _ := strings.Cut(s.read(scan+"/summary.csv"), "\n")
+		return header + ","
+	}
+	if !strings.HasPrefix(columns("whole"), columns("finished")) {
+		t.Errorf("the summary's columns were %s and are now %s", columns("finished"), columns("whole"))
+	}
+	for stored, fresh := range map[string]string{"result": "out", "finished": "whole"} {
+		for name := range s.contents(stored) {
+			name = strings.TrimPrefix(name, stored)
+			// A scan's batch folder is its own bookkeeping.
+			if _, err := os.Stat(s.path(fresh + name)); err != nil && !strings.HasPrefix(name, "/batch/") {
+				t.Errorf("the output %s is gone", stored+name)
 			}
 		}
 	}
 }
 
-func TestGoNamesOfTheReleaseRemain(t *testing.T) {
+func (s tinyScan) hasKeysOf(stored, text string) {
+	s.Helper()
+	keys := s.keyPaths(text)
+	for _, key := range s.keyPaths(s.read(stored)) {
+		// A scan's files leave out an empty list of warnings.
+		if optional := key == ".warnings" && strings.HasPrefix(stored, "half/"); !optional && !slices.Contains(keys, key) {
+			s.Errorf("%s has lost the key %s", stored, key)
+		}
+	}
+}
+
+// The codes are literal, since the constants could change along with the command.
+func TestExitCodesOfTheReleasesRemain(t *testing.T) {
+	s := secondRelease.copy(t).linear()
+	s.run("-o done", 0)
+	s.run("--flat missing.npy -o failed", 1)
+	s.run("--no-such-flag -o misused", 2)
+	s.put("views/2.npy", []byte(s.read("views/2.npy")[:200]))
+	s.run("-o partly", 3)
+}
+
+func TestGoNamesOfTheReleaseRemain(t *testing.T) { forEachRelease(t, testGoNamesOfTheReleaseRemain) }
+
+func testGoNamesOfTheReleaseRemain(t *testing.T, r release) {
 	if *recordNames != "" {
 		text := strings.Join(exportedNames(t, *recordNames), "\n") + "\n"
-		if err := os.WriteFile(filepath.Join(releaseDir, "names.txt"), []byte(text), 0o666); err != nil {
+		if err := os.WriteFile(r.path("names.txt"), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
 	now := exportedNames(t, repository)
-	for _, name := range releaseLines(t, "names.txt") {
+	for _, name := range r.lines(t, "names.txt") {
 		if !slices.Contains(now, name) {
 			t.Errorf("%s is gone or has another type", name)
 		}

@@ -17,26 +17,47 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/phantom"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 
 const (
-	releaseDir = repository + "/testdata/release"
 	// halfArgs, after tinyArgs, started the scan of which views 0 and 2 are done.
 	halfArgs    = "--flat flat.npy -o half "
 	twoVersions = "from two versions of the solver"
 	redoHalf    = "phaseret batch --config half/settings.toml --penalty curvature --force -o half"
 )
 
-// copyOfRelease holds what the release wrote. Every file has a new time, as after a copy.
-func copyOfRelease(t *testing.T) tinyScan {
+// A release is named for its commit.
+type release string
+
+const (
+	firstRelease  release = "32d32c7"
+	secondRelease release = "36e4cda"
+)
+
+func (r release) path(name string) string {
+	return filepath.Join(repository, "testdata/release", string(r), name)
+}
+
+func forEachRelease(t *testing.T, test func(*testing.T, release)) {
+	for _, r := range []release{firstRelease, secondRelease} {
+		t.Run(string(r), func(t *testing.T) { test(t, r) })
+	}
+}
+
+// copyOfRelease is for the tests of what only the first release needs.
+func copyOfRelease(t *testing.T) tinyScan { return firstRelease.copy(t) }
+
+// copy holds what the release wrote. Every file has a new time, as after a copy.
+func (r release) copy(t *testing.T) tinyScan {
 	t.Helper()
 	if runtime.GOOS == "windows" {
 		t.Skip("the stored paths have forward slashes")
 	}
 	s := tinyScan{T: t, dir: t.TempDir()}
-	files := os.DirFS(releaseDir)
+	files := os.DirFS(r.path("."))
 	s.must(fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
@@ -46,7 +67,10 @@ func copyOfRelease(t *testing.T) tinyScan {
 		return err
 	}))
 	// Git keeps no empty folder, so this one of each scan is made again.
-	for _, scan := range []string{"half", "finished"} {
+	manifests, err := fs.Glob(files, "*/batch/manifest.json")
+	s.must(err)
+	for _, manifest := range manifests {
+		scan, _, _ := strings.Cut(manifest, "/")
 		s.must(os.Mkdir(s.path(scan+"/batch/runs-"+s.open(scan).ID), 0o777))
 	}
 	return s
@@ -170,14 +194,18 @@ func TestReleaseScanResumesFromASettingsFile(t *testing.T) {
 
 func TestReleaseJobScriptsResume(t *testing.T) {
 	need.Program(t, "sh", "dash")
-	s := copyOfRelease(t)
+	forEachRelease(t, testJobScriptsResume)
+}
+
+func testJobScriptsResume(t *testing.T, r release) {
+	s := r.copy(t)
 	jobs := regexp.MustCompile(`(?s)<<'END'\n(.*?)END\n`).FindAllStringSubmatch(s.read("submit.sh"), -1)
 	if len(jobs) != 2 {
 		t.Fatalf("submit.sh has %d jobs", len(jobs))
 	}
 	t.Setenv("SLURM_ARRAY_TASK_ID", "1")
-	s.expect(s.launch(exec.Command("sh", "-c", jobs[0][1])), 0, "4 of 4 views done, 2 of them", twoVersions)
-	s.expect(s.launch(exec.Command("sh", "-c", jobs[1][1])), 0, "4 of 4 views done, 0 of them", twoVersions)
+	s.expect(s.launch(exec.Command("sh", "-c", jobs[0][1])), 0, "4 of 4 views done, 2 of them")
+	s.expect(s.launch(exec.Command("sh", "-c", jobs[1][1])), 0, "4 of 4 views done, 0 of them")
 }
 
 func TestOnlyAReleaseScanLendsItsPenalty(t *testing.T) {
@@ -258,17 +286,96 @@ func TestNewScanKnowsItsInputsWhateverTheCalibration(t *testing.T) {
 	s.run(args, exitFailed, "have changed", "flat.npy")
 }
 
-func TestReleaseResultOpens(t *testing.T) {
-	s := copyOfRelease(t)
+func TestFirstReleaseResultNamesItsSolver(t *testing.T) {
+	copyOfRelease(t).says("phaseret resolution result", "earlier version of the solver")
+}
+
+func TestReleaseResultOpens(t *testing.T) { forEachRelease(t, testResultOpens) }
+
+func testResultOpens(t *testing.T, r release) {
+	s := r.copy(t)
+	stored := s.contents("result")
 	if got, want := s.says("phaseret methods result"), s.read("methods.txt"); !strings.HasSuffix(got, want) {
 		t.Errorf("the paragraph is\n%s\nbut the release wrote\n%s", got, want)
 	}
 	s.says("phaseret figure result --layout layout.toml -o figure.svg")
-	s.says("phaseret resolution result", "earlier version of the solver")
+	s.says("phaseret resolution result")
 	s.says("phaseret reconstruct --config result/settings.toml --no-figure -o again")
 	for line := range strings.Lines(s.read("result/settings.toml")) {
 		if !strings.Contains(s.read(filepath.Join("again", "settings.toml")), line) {
 			t.Errorf("the setting %s is lost", line)
 		}
 	}
+	s.keeps(stored)
+	s.resembles("again/phase.npy", r.path("result/phase.npy"))
+}
+
+// contents maps the name of each file below a folder to its bytes.
+func (s tinyScan) contents(folder string) map[string]string {
+	files := map[string]string{}
+	s.must(fs.WalkDir(os.DirFS(s.dir), folder, func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			files[name] = s.read(name)
+		}
+		return err
+	}))
+	return files
+}
+
+func (s tinyScan) keeps(contents map[string]string) {
+	s.Helper()
+	for name, content := range contents {
+		if s.read(name) != content {
+			s.Errorf("%s has changed", name)
+		}
+	}
+}
+
+// resembles compares a new image with a stored one. It leaves room for a better
+// solver, but not for another sign, scale or view.
+func (s tinyScan) resembles(name, storedPath string) {
+	s.Helper()
+	const mostRelativeError = 0.25
+	now, err := data.ReadFrame(s.path(name))
+	s.must(err)
+	stored, err := data.ReadFrame(storedPath)
+	s.must(err)
+	if got := phantom.Error(now, stored); !(got < mostRelativeError) {
+		s.Errorf("%s differs from %s by %.3g", name, storedPath, got)
+	}
+}
+
+func TestReleaseScansKeepTheirViews(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, r release) {
+		s := r.copy(t)
+		for scan, solved := range map[string]string{"half": "2 of them in this run", "finished --views 0:2 --stack": "0 of them in this run"} {
+			folder, _, _ := strings.Cut(scan, " ")
+			all, views := s.contents(folder), s.contents(folder+"/phase")
+			s.says("phaseret status " + folder)
+			s.says("phaseret methods " + folder)
+			s.keeps(all)
+			s.says("phaseret batch --no-figure --config "+folder+"/settings.toml -o "+scan, solved)
+			s.keeps(views)
+		}
+		s.must(os.Remove(s.path("half/phase/000002.npy")))
+		s.run(halfArgs, 0, "4 of 4 views done, 1 of them in this run")
+		s.resembles("half/phase/000002.npy", r.path("half/phase/000002.npy"))
+	})
+}
+
+func TestReleaseScanWithAnglesAndShiftsOpens(t *testing.T) {
+	s := secondRelease.copy(t)
+	views := s.contents("turn/phase")
+	const resume = "phaseret batch --config turn/settings.toml --angles 0:135 --stack --no-figure -o turn"
+	s.says("phaseret slices turn --rows 16 --axis 15.5 -o again")
+	s.resembles("again/slices.npy", secondRelease.path("slices/slices.npy"))
+	s.hasKeysOf("slices/slices.json", s.read("again/slices.json"))
+	s.says(resume, "4 of 4 views done, 0 of them in this run")
+	s.keeps(views)
+
+	s.must(os.Remove(s.path("turn/phase/000001.npy")))
+	s.says(resume, "1 of them in this run")
+	s.resembles("turn/phase/000001.npy", secondRelease.path("turn/phase/000001.npy"))
+	s.rewrite("shifts.csv", "0.25", "0.75")
+	s.expect(s.start("--config turn/settings.toml -o turn"), exitFailed, "shifts")
 }

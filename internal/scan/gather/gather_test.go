@@ -53,7 +53,7 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 }
 
 func TestStampOfTheReleaseStillFitsItsViews(t *testing.T) {
-	s, err := load(t.Context(), "../../../testdata/release/finished", nil)
+	s, err := load(t.Context(), "../../../testdata/release/32d32c7/finished", nil)
 	must(t, err)
 	stamp, err := os.ReadFile(s.stampPath(batch.StackName))
 	must(t, err)
