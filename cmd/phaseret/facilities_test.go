@@ -24,7 +24,7 @@ func TestFacilitiesGiveTheirFresnelNumber(t *testing.T) {
 		"esrf.nx:1.4": {"detector/x_pixel_size", "pixel at the sample"}, "esrf.nx:1.5": {"sample/x_pixel_size", ""},
 		"esrf.nx:cone": {"detector/x_pixel_size", ""}, "esrf.nx:contradiction": {"sample/x_pixel_size", "propagation_distance (1m) contradicts"},
 		"esrf.nx:wavelength": {"detector/x_pixel_size", "contradicts"}, "phase.nx": {"sample/x_pixel_size", ""},
-		"aps.h5": {"resolution", "the last 1 missing"}, "bliss.h5": {"sample_pixel_size", ""},
+		"aps.h5": {"resolution", "the last 1 missing"}, "bliss.h5": {"sample_pixel_size", ""}, "sequences.h5:/1.1": {"sample_pixel_size", ""},
 	} {
 		var out, said bytes.Buffer
 		var got Recording

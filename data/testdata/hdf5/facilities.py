@@ -229,6 +229,89 @@ with create("bliss.h5") as f:
             },
         )
 
+with create("sequences.h5") as f:
+    # Each sequence has a side camera and a usual motor that must not be taken.
+    turned = (ANGLES[3:], "deg")
+    sequences: list[tuple[dict[str, object], dict[str, object]]] = [
+        (
+            {"tomoconfig/rotation": ["alias", "spin"], "tomoconfig/rotation_is_clockwise": True},
+            {"measurement/spin": ([-10, -70, -130, -190], "deg"), "instrument/positioners/alias": (-10, "deg")},
+        ),
+        ({"scan/motor": ["translation", "sy", "rotation", "spin"]}, {"instrument/positioners/spin": ANGLES[3:]}),
+        ({"tomoconfig/rotation": "spin", "scan/field_of_view": "Full"}, {"measurement/srot": turned}),
+    ]
+    for k, (technique, motors) in enumerate(sequences):
+        fill(
+            f.create_group(f"{4 * k + 1}.1/technique"),
+            {
+                "scan/energy": (KEV, "keV"),
+                "scan/sample_detector_distance": (8000, "mm"),
+                "scan/effective_propagation_distance": (1000, "mm"),
+                "optic/sample_pixel_size": (2, "um"),
+                "scan/field_of_view": "Half",
+                "tomoconfig/detector": ["frelon", "edge"],
+                **technique,
+            },
+        )
+        for key, pixels in (2, DARKS), (1, FLATS), (0, VIEWS):
+            fill(
+                f.create_group(f"{4 * k + 4 - key}.1"),
+                {
+                    "technique/image_key": key,
+                    "instrument/basler/data": frames(9),
+                    "instrument/basler": {"NX_class": "NXdetector"},
+                    "instrument/edge/data": pixels,
+                    "instrument/edge": {"NX_class": "NXdetector"},
+                    "measurement/srot": ([1, 2, 3], "deg"),
+                    **motors,
+                },
+            )
+
+with create("rotations.h5") as f:
+    rotations: dict[str, tuple[object, dict[str, object]]] = {
+        "stepped": (None, {"rotation_start": ([10], "degrees"), "rotation_step": ([60], "degrees"), "num_angles": [3]}),
+        "short names": (np.zeros(0), {"start": 130, "step": (-np.pi / 3, "rad")}),
+        "stopped": (None, {"step": 60, "num_angles": 5}),
+        "too few": (None, {"step": 60, "num_angles": 2}),
+        "no step": (None, {"start": 0, "step": 0}),
+        "listed": (ANGLES[3:], {"start": 0, "step": 1}),
+        "small": ([0, 2.5, 5], {}),
+        "half turn": (np.radians([0, 90, 180]), {}),
+        "open turn": (np.radians([0, 120, 240]), {}),
+    }
+    for name, (theta, rotation) in rotations.items():
+        scan = fill(f.create_group(name), {"exchange/data": VIEWS, "exchange/theta": theta})
+        fill(scan.create_group("process/acquisition/rotation"), rotation)
+    fill(f, {"frames": VIEWS, "motor": np.radians([0, 50, 140])})
+
+with create("triggered.nxs") as f:
+    gone = h5py.ExternalLink("gone.h5", "data")
+    for name, trigger, imaging in (
+        ("copied", gone, ALL),
+        ("whole", np.ones((6, 1, 1)), ALL),
+        ("channels", np.ones((6, 4, 1)), ALL),
+        ("no camera", np.ones((6, 4, 1)), gone),
+    ):
+        entry = fill(f.create_group(name), {".": {"default": "box"}, "instrument/stage/value": ANGLES})
+        for detector, data in ("box", trigger), ("pco", imaging):
+            fill(entry.create_group("instrument/" + detector), {"data": data, "image_key": KEYS})
+            fill(
+                entry.create_group(detector),
+                {
+                    ".": {"NX_class": "NXdata", "axes": ["theta_set", ".", "."], "theta_indices": 0},
+                    "data": h5py.SoftLink(f"/{name}/instrument/{detector}/data"),
+                    "theta": entry["instrument/stage/value"],
+                    "theta_set": h5py.ExternalLink("gone.h5", "set"),
+                },
+            )
+    # The library reads a virtual dataset without its source as zeros.
+    hollow = h5py.VirtualLayout((6,), "f8")
+    hollow[:] = h5py.VirtualSource("gone.h5", "set", (6,))
+    plot = {"NX_class": "NXdata", "axes": ["time"], "omega_indices": [0]}
+    for name, omega in ("spare axis", ANGLES), ("hollow", None):
+        entry = nxtomo(f, name, {"sample/rotation_angle": None, "sum": plot, "sum/omega": omega})
+        entry.create_virtual_dataset("sample/rotation_angle", hollow)
+
 with create("als.h5") as f:
     names = ["drk_0000_0002", "bak_0000_0000", "bak_0000_0002", "_0000_0000", "_0000_0001", "_0000_0002"]
     fill(f, {f"rock/rock{name}.tif": frame[None] for name, frame in zip(names, ALL)})

@@ -1,6 +1,7 @@
 package facility
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -40,8 +41,9 @@ func (r *reader) degrees() ([]float64, error) {
 	frames, _, _ := r.scan.Shape()
 	angles = r.picked(angles)
 	switch {
+	case len(angles) == frames+1 && r.closingAngle:
 	case len(angles) > frames && r.keys == "":
-		r.scan.warnf("%s has %d angles for %d projections: the scan is taken as stopped early, with the last %d missing",
+		r.scan.warnf("%s gives %d angles for %d projections: the scan is taken as stopped early, with the last %d missing",
 			r.angles[0], len(angles), frames, len(angles)-frames)
 	case len(angles) != frames && len(angles) != r.plannedViews:
 		return nil, fmt.Errorf("there are %d for %d projections", len(angles), frames)
@@ -50,30 +52,90 @@ func (r *reader) degrees() ([]float64, error) {
 		return nil, errors.New("they are not all finite")
 	}
 	if unit == "" {
-		unit = guessUnit(angles)
-		r.scan.warnf("the angles in %s have no unit, and from their range are taken as %s", r.angles[0], unit)
+		unit = r.assumeUnit(angles)
 	}
 	factor, known := degreesPer(unit)
 	if !known {
 		return nil, fmt.Errorf("their unit %q is neither degree nor rad", unit)
 	}
 	for i := range angles {
-		angles[i] *= factor
+		if angles[i] *= factor; r.clockwise && angles[i] != 0 {
+			angles[i] = -angles[i]
+		}
 	}
 	return angles[:frames], nil
 }
 
-// guessUnit takes for radians what would be a third of a turn or more, and stays within one.
-func guessUnit(angles []float64) string {
-	const turn = 2 * math.Pi * 1.01
-	if low, high := slices.Min(angles), slices.Max(angles); high-low >= 2 && low >= -turn && high <= turn {
-		return "radians"
+// assumeUnit takes for radians what would be a third of a turn or more, and stays within
+// one. Against a layout's custom of degrees, it must be just a half or a whole turn.
+func (r *reader) assumeUnit(angles []float64) string {
+	const turn, third = 2 * math.Pi * 1.01, 2
+	low, high := slices.Min(angles), slices.Max(angles)
+	unit, withinTurn := "degrees", low >= -turn && high <= turn
+	if withinTurn && high-low >= third && (!r.inDegrees || coversTurn(angles)) {
+		unit = "radians"
 	}
-	return "degrees"
+	if withinTurn || !r.inDegrees {
+		r.scan.warnf("the angles in %s have no unit, and are taken as %s; if their range of %.4g to %.4g means otherwise, give --angles", r.angles[0], unit, low, high)
+	}
+	return unit
+}
+
+// coversTurn reports whether radians span a half or a whole turn, with or without its end.
+func coversTurn(radians []float64) bool {
+	sorted := slices.Compact(slices.Sorted(slices.Values(radians)))
+	span, n := sorted[len(sorted)-1]-sorted[0], float64(len(sorted))
+	return slices.ContainsFunc([]float64{span, span * n / (n - 1)}, func(covered float64) bool {
+		return math.Abs(covered/math.Pi-1) < tolerance || math.Abs(covered/(2*math.Pi)-1) < tolerance
+	})
+}
+
+// steps name the datasets that describe evenly spaced angles. Only step is needed.
+type steps struct{ start, step, count string }
+
+// steppedAngles returns the planned angles in degrees.
+func (r *reader) steppedAngles() ([]float64, error) {
+	start, startErr := r.oneAngle(r.steps.start)
+	step, stepErr := r.oneAngle(r.steps.step)
+	if err := cmp.Or(startErr, stepErr); err != nil {
+		return nil, err
+	}
+	if step == 0 {
+		return nil, errors.New("the step is 0")
+	}
+	count, _, _ := r.scan.Shape()
+	if planned := number(r.file, r.steps.count); planned >= 1 && planned <= maxFrames {
+		count = int(planned)
+	}
+	angles := make([]float64, count)
+	for i := range angles {
+		angles[i] = start + step*float64(i)
+	}
+	return angles, nil
+}
+
+// oneAngle returns degrees, and 0 for no name.
+func (r *reader) oneAngle(name string) (float64, error) {
+	if name == "" {
+		return 0, nil
+	}
+	values, unit, err := r.numbers(name)
+	if err != nil {
+		return 0, err
+	}
+	factor, known := degreesPer(cmp.Or(unit, "degree"))
+	if !known {
+		return 0, fmt.Errorf("the unit %q of %s is neither degree nor rad", unit, name)
+	}
+	return values[0] * factor, nil
 }
 
 // joinedAngles reads the one list, or one for each dataset of projections.
 func (r *reader) joinedAngles() (angles []float64, unit string, err error) {
+	if r.steps.step != "" {
+		angles, err = r.steppedAngles()
+		return angles, "degree", err
+	}
 	if len(r.angles) == 1 && (len(r.frames) == 1 || !r.sorted || r.anglesNamed) {
 		return r.numbers(r.angles[0])
 	}

@@ -48,6 +48,10 @@ func bliss(f *hdf5.File) []layout {
 	for i := range sequences {
 		l := &sequences[i]
 		l.format, l.sorted, l.places = "HDF5 (BLISS)", true, blissPlaces(l.entry)
+		l.inDegrees, l.closingAngle = true, true
+		l.clockwise = number(f, l.entry+"/technique/tomoconfig/rotation_is_clockwise") > 0
+		l.half = strings.EqualFold(text(f, l.entry+"/technique/scan/field_of_view"), "half") || number(f, l.entry+"/technique/scan/half_acquisition") > 0
+		l.findBlissAngles(f)
 		camera := path.Base(path.Dir(l.frames[0]))
 		l.flipping = first(f, l.entry, "technique/detector/"+camera+"/flipping", "technique/detector/flipping")
 	}
@@ -78,6 +82,11 @@ func blissPart(f *hdf5.File, entry, title string) Part {
 }
 
 func (l *layout) addBliss(f *hdf5.File, entry string, part Part, cameras []string) {
+	// The list holds the camera's name and its aliases.
+	named := texts(f, cmp.Or(l.entry, entry)+"/technique/tomoconfig/detector")
+	if at := slices.IndexFunc(cameras, func(name string) bool { return slices.Contains(named, path.Base(path.Dir(name))) }); at >= 0 {
+		cameras = cameras[at : at+1]
+	}
 	switch part {
 	case Flats:
 		l.flats, l.flatsAfter = append(l.flats, cameras[0]), append(l.flatsAfter, len(l.frames))
@@ -88,12 +97,45 @@ func (l *layout) addBliss(f *hdf5.File, entry string, part Part, cameras []strin
 			l.notes = append(l.notes, "the scan has several cameras, and only "+path.Dir(cameras[0])+" is read")
 		}
 		l.entry, l.frames = cmp.Or(l.entry, entry), append(l.frames, cameras[0])
-		for _, motor := range blissMotors {
-			if name := first(f, entry, "measurement/"+motor, "instrument/"+motor+"/value", "instrument/"+motor+"/data"); name != "" {
-				l.angles = append(l.angles, name)
-				break
-			}
-		}
 	case Mask:
 	}
+}
+
+// findBlissAngles prefers the motor that the sequence names to the usual ones.
+func (l *layout) findBlissAngles(f *hdf5.File) {
+	named := texts(f, l.entry+"/technique/tomoconfig/rotation")
+	// An earlier form is a list in which a role is followed by its motor.
+	roles := texts(f, first(f, l.entry, "technique/scan/motor", "technique/proj/motor"))
+	if at := slices.Index(roles, "rotation"); at >= 0 && at+1 < len(roles) {
+		named = append(named, roles[at+1])
+	}
+	var doubt string
+	for _, frames := range l.frames {
+		run, _, _ := strings.Cut(frames, "/instrument/")
+		own := blissReadings(f, run, named)
+		readings := slices.Concat(own, blissReadings(f, run, blissMotors))
+		// A motor's position at the start of the run is a single number.
+		at := max(0, slices.IndexFunc(readings, func(name string) bool { return lengthOf(f, name) >= lengthOf(f, frames) }))
+		switch {
+		case len(readings) == 0:
+			doubt = "give --angles, or name their dataset with --hdf5-angles"
+			continue
+		case at >= len(own):
+			doubt = readings[at] + " is read in its place"
+		}
+		l.angles = append(l.angles, readings[at])
+	}
+	if doubt != "" && len(named) > 0 {
+		l.notes = append(l.notes, "the rotation motor "+named[0]+" has no angles for the projections; "+doubt)
+	}
+}
+
+// blissReadings lists the datasets in which a run records these motors.
+func blissReadings(f *hdf5.File, run string, motors []string) (names []string) {
+	for _, motor := range motors {
+		for _, place := range []string{"measurement/" + motor, "instrument/" + motor + "/value", "instrument/" + motor + "/data", "instrument/positioners/" + motor} {
+			names = append(names, listOf(first(f, run, place))...)
+		}
+	}
+	return names
 }

@@ -20,10 +20,14 @@ func dataExchange(f *hdf5.File, group string) (layout, bool) {
 	l := layout{
 		format: "HDF5 (Data Exchange)", entry: group, frames: []string{frames}, sorted: true,
 		flats: listOf(first(f, group, "data_white")), darks: listOf(first(f, group, "data_dark")), angles: listOf(first(f, group, "theta")),
-		places: exchangePlaces(root),
+		places: exchangePlaces(root), inDegrees: true,
 		// Data Exchange has no order of frames, but tomoscan records when it took the flats.
 		flatMode:  strings.ToLower(text(f, first(f, root, flats+"flat_field_mode", flats+"mode"))),
 		darkLevel: first(f, root, darks+"dark_field_value", darks+"value", "measurement/instrument/detector/dark_field_value"),
+	}
+	rotation := path.Join(root, "process/acquisition/rotation")
+	if step := first(f, rotation, "rotation_step", "step"); step != "" && lengthOf(f, path.Join(group, "theta")) == 0 {
+		l.angles, l.steps = []string{step}, steps{first(f, rotation, "rotation_start", "start"), step, first(f, rotation, "num_angles")}
 	}
 	// Darks that were never taken are a placeholder.
 	if strings.EqualFold(text(f, first(f, root, darks+"dark_field_mode", darks+"mode")), "none") && number(f, l.darkLevel) > 0 {

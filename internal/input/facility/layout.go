@@ -29,7 +29,17 @@ type layout struct {
 	// angles has one dataset, or one for each of frames.
 	angles      []string
 	anglesNamed bool
-	mask        string
+	// steps stand in for a list of angles, and angles then names the step.
+	steps steps
+	// inDegrees says that the layout's own software takes angles without a unit for degrees.
+	inDegrees bool
+	// clockwise angles run against those of NeXus.
+	clockwise bool
+	// closingAngle says that the motor may be read once more after the last frame.
+	closingAngle bool
+	// half says that the layout records a half acquisition in a field of its own.
+	half bool
+	mask string
 	// flipping holds both flips as a pair.
 	flipping string
 	// marksInvalid says that 2^depth − 1 is no count.
@@ -56,7 +66,7 @@ func find(f *hdf5.File, m member) (layout, error) {
 		l.keys, l.control, l.sorted = m.keys, first(f, path.Dir(m.keys), "image_key_control"), true
 	}
 	if m.angles != "" {
-		l.angles, l.anglesNamed = []string{m.angles}, true
+		l.angles, l.anglesNamed, l.steps = []string{m.angles}, true, steps{}
 	}
 	return l, nil
 }

@@ -43,6 +43,10 @@ func signal(f *hdf5.File, group string) string {
 	if name == "" || f.Kind(name) == hdf5.Array && !isImage(f, name) {
 		return ""
 	}
+	// Diamond stores a counter as frames of one pixel.
+	if dims := dimsOf(f, name); len(dims) > 2 && slices.Max(dims[len(dims)-2:]) == 1 {
+		return ""
+	}
 	return name
 }
 
@@ -72,38 +76,67 @@ var angleName = regexp.MustCompile(`(?i)theta|angle|omega|rot`)
 
 // nexusAngles falls back on an axis that is an angle, first in the plots of these frames.
 func nexusAngles(f *hdf5.File, entry, frames string) []string {
+	var own, others []string
 	for _, sample := range groupsOf(f, entry, "NXsample", "sample") {
-		if name := first(f, sample, "rotation_angle", "goniometer/omega", "transformations/omega"); name != "" {
-			return []string{name}
+		own = append(own, listOf(first(f, sample, "rotation_angle", "goniometer/omega", "transformations/omega"))...)
+	}
+	for _, group := range plots(f, entry) {
+		if shown := signal(f, group); shown != "" && f.Identity(shown) == f.Identity(frames) {
+			own = append(own, angularAxes(f, group)...)
+		} else {
+			others = append(others, angularAxes(f, group)...)
 		}
 	}
-	var own, others []string
-	for _, group := range plots(f, entry) {
-		axes := axesOf(f, group)
-		for _, axis := range slices.Concat([]string{"rotation_angle"}, axes[:min(len(axes), 2)]) {
-			name := first(f, group, axis)
-			unit := f.Attribute(name, "units")
-			if _, angular := degreesPer(unit); name == "" || !angular && (unit != "" || !angleName.MatchString(axis)) {
-				continue
-			}
-			if shown := signal(f, group); shown != "" && f.Identity(shown) == f.Identity(frames) {
-				own = append(own, name)
-			} else {
-				others = append(others, name)
-			}
-		}
+	lost := func(name string) bool { return verify(f, name) != nil }
+	if found := slices.DeleteFunc(slices.Clone(own), lost); len(found) > 0 {
+		return found[:1]
 	}
 	// Another plot's axis is trusted only if there is no choice.
-	if others = distinct(f, others); len(own) == 0 && len(others) == 1 {
-		return others
+	if found := distinct(f, slices.DeleteFunc(slices.Clone(others), lost)); len(found) == 1 {
+		return found
 	}
+	// Reading a lost one says which file is missing.
+	own = append(own, slices.DeleteFunc(others, func(name string) bool { return !lost(name) })...)
 	return own[:min(len(own), 1)]
+}
+
+// angularAxes lists the angles that a plot states as its axes. If none can be
+// read, it adds its only other such axis, as is a motor's readback beside its set values.
+func angularAxes(f *hdf5.File, plot string) []string {
+	angular := func(axes []string) (names []string) {
+		for _, axis := range axes {
+			name := first(f, plot, axis)
+			unit := f.Attribute(name, "units")
+			if _, known := degreesPer(unit); name != "" && (known || unit == "" && angleName.MatchString(axis)) {
+				names = append(names, name)
+			}
+		}
+		return names
+	}
+	axes := axesOf(f, plot)
+	axes = slices.Concat([]string{"rotation_angle"}, axes[:min(len(axes), 2)])
+	stated := angular(axes)
+	if slices.ContainsFunc(stated, func(name string) bool { return verify(f, name) == nil }) {
+		return stated
+	}
+	spare := slices.DeleteFunc(f.List(plot), func(axis string) bool {
+		return !slices.Equal(f.Values(plot, axis+"_indices"), []float64{0}) || verify(f, path.Join(plot, axis)) != nil
+	})
+	for _, axis := range axes {
+		if readback, isSet := strings.CutSuffix(axis, "_set"); isSet && first(f, plot, readback) != "" {
+			spare = []string{readback}
+		}
+	}
+	if found := distinct(f, angular(spare)); len(found) == 1 {
+		return append(stated, found...)
+	}
+	return stated
 }
 
 // keyed describes frames that an image_key sorts.
 func keyed(f *hdf5.File, entry, detector, frames, keys string) layout {
 	return layout{
-		format: "HDF5 (NXtomo)", entry: entry, detector: detector, frames: []string{frames}, sorted: true,
+		format: "HDF5 (NXtomo)", entry: entry, detector: detector, frames: []string{frames}, sorted: true, inDegrees: true,
 		keys: keys, control: first(f, path.Dir(keys), "image_key_control"),
 		angles: nexusAngles(f, entry, frames), mask: first(f, detector, "pixel_mask"), places: nexusPlaces(f, entry, detector),
 	}
@@ -146,10 +179,35 @@ func namedDetectors(f *hdf5.File, entry string) (scans []layout) {
 			return []layout{keyed(f, entry, detectorOf(f, entry, frames), frames, apart[0])}
 		}
 	}
-	if scans = distinctScans(f, scans); len(scans) > 1 {
+	if scans = likeliestCameras(f, distinctScans(f, scans)); len(scans) > 1 {
 		for i := range scans {
 			scans[i].entry = path.Dir(scans[i].frames[0])
 		}
+	}
+	return scans
+}
+
+// likeliestCameras drops the triggers and counters that pose as cameras. A detector
+// whose file is missing could be either, so it gives way to a camera alone, and with a note.
+func likeliestCameras(f *hdf5.File, scans []layout) []layout {
+	var cameras, missing []layout
+	for _, l := range scans {
+		if dims := dimsOf(f, l.frames[0]); f.Kind(l.frames[0]) == hdf5.Dangling {
+			missing = append(missing, l)
+		} else if len(dims) > 2 && dims[1] > 1 && dims[2] > 1 || len(dims) > 3 && slices.Min(dims[len(dims)-2:]) > 1 {
+			cameras = append(cameras, l)
+		}
+	}
+	for i, camera := range cameras {
+		for _, l := range missing {
+			cameras[i].notes = append(cameras[i].notes, camera.frames[0]+" is read, and not "+l.frames[0]+", whose file is missing")
+		}
+	}
+	switch {
+	case len(cameras) > 0:
+		return cameras
+	case len(missing) > 0:
+		return missing
 	}
 	return scans
 }

@@ -85,6 +85,7 @@ func blissPlaces(entry string) places {
 	at := func(names ...string) []string { return under(path.Join(entry, "technique"), names...) }
 	return places{
 		energy: at("scan/energy"), distance: at("scan/sample_detector_distance"), source: at("scan/source_sample_distance"),
+		propagation: at("scan/effective_propagation_distance", "scan/propagation_distance"),
 		pixel:       pixelPlaces{x: at("optic/optics_pixel_size")},
 		samplePixel: pixelPlaces{x: at("optic/sample_pixel_size", "optic/sample_pixel_size ", "scan/sample_pixel_size")},
 	}

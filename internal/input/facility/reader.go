@@ -64,6 +64,7 @@ func (r *reader) read() (err error) {
 func (r *reader) describe() error {
 	info := &r.scan.Info
 	info.Stage = r.stage()
+	info.Stage.Half = info.Stage.Half || r.half
 	info.Geometry, info.Flips, info.DarkLevel, info.Members = r.geometry(), r.flips(), r.level(), map[Part]string{}
 	for part, has := range map[Part]bool{Flats: len(info.FlatPositions) > 0, Darks: info.Darks > 0 || info.DarkLevel > 0} {
 		if has {

@@ -13,6 +13,8 @@ import (
 
 const fixtures = "../../../data/testdata/hdf5/facilities/"
 
+func near(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
+
 // corners reads the last pixel of each frame, which is 23 above a hundred times its number.
 func corners(file, member string) (s *Scan, values []float32, err error) {
 	if s, err = Open(file, member); err != nil {
@@ -47,9 +49,12 @@ func TestEachLayoutGivesItsViewsFlatsDarksAndAngles(t *testing.T) {
 		"esrf.nx:aborted": {warning: "2 of its 5 projections are missing"}, "esrf.nx:unwritten": {warning: "never written"},
 		"esrf.nx:radians": {warning: "taken as radians"}, "phase.nx": {flatsAt: []int{0, 3}},
 		"diamond.nxs": {}, "diamond.nxs:/entry/pco": {}, "unknown.h5:stack:keys=kind:angles=/motor": {}, "fxi.h5": {},
-		"aps.h5":               {warning: "taken as degrees", flatsAt: []int{0, 3}, level: 77},
-		"bliss.h5":             {flatsAt: []int{0, 2}, flips: Flips{UpDown: true}},
-		"als.h5":               {flatsAt: []int{0, 3}, noAngles: true},
+		"aps.h5":            {warning: "the last 1 missing", flatsAt: []int{0, 3}, level: 77},
+		"bliss.h5":          {flatsAt: []int{0, 2}, flips: Flips{UpDown: true}},
+		"als.h5":            {flatsAt: []int{0, 3}, noAngles: true},
+		"sequences.h5:/1.1": {}, "sequences.h5:/5.1": {}, "sequences.h5:/9.1": {warning: "srot is read in its place"},
+		"triggered.nxs:copied": {warning: "box/data, whose file is missing"}, "triggered.nxs:whole": {}, "triggered.nxs:channels": {},
+		"triggered.nxs:whole/instrument/pco": {}, "triggered.nxs:spare axis": {}, "triggered.nxs:hollow": {warning: "gone.h5", noAngles: true},
 		"virtual.nx:swmr link": {warning: "still at work"}, "virtual.nx:swmr source": {warning: "last 2 of the 8"},
 	} {
 		t.Run(input, func(t *testing.T) {
@@ -61,7 +66,6 @@ func TestEachLayoutGivesItsViewsFlatsDarksAndAngles(t *testing.T) {
 			if said := strings.Join(s.Warnings, "\n"); !strings.Contains(said, c.warning) || c.warning == "" && said != "" {
 				t.Errorf("warnings %q", said)
 			}
-			near := func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
 			if slices.EqualFunc(s.Info.Angles, []float64{10, 70, 130}, near) == c.noAngles {
 				t.Errorf("angles %v", s.Info.Angles)
 			}
@@ -86,6 +90,39 @@ func TestEachLayoutGivesItsViewsFlatsDarksAndAngles(t *testing.T) {
 	}
 }
 
+func TestAnglesFromStepsAndWithoutAUnit(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
+	for member, want := range map[string]struct {
+		angles  []float64
+		warning string
+	}{
+		"stepped": {[]float64{10, 70, 130}, ""}, "short names": {[]float64{130, 70, 10}, ""}, "listed": {[]float64{10, 70, 130}, ""},
+		"stopped": {[]float64{0, 60, 120}, "the last 2 missing"}, "too few": {nil, "2 for 3 projections"}, "no step": {nil, "the step is 0"},
+		"small":     {[]float64{0, 2.5, 5}, "taken as degrees"},
+		"half turn": {[]float64{0, 90, 180}, "taken as radians"}, "open turn": {[]float64{0, 120, 240}, "taken as radians"},
+		"frames:angles=motor":                   {[]float64{0, 50, 140}, "taken as radians"},
+		"no step:angles=/listed/exchange/theta": {[]float64{10, 70, 130}, ""},
+	} {
+		s, _, err := corners(fixtures+"rotations.h5", member)
+		if err != nil {
+			t.Fatalf("%s: %v", member, err)
+		}
+		said := strings.Join(s.Warnings, "\n")
+		if !slices.EqualFunc(s.Info.Angles, want.angles, near) || !strings.Contains(said, want.warning) || want.warning == "" && said != "" {
+			t.Errorf("%s: got %v, and %q", member, s.Info.Angles, said)
+		}
+	}
+}
+
+func TestBlissRecordsAHalfAcquisition(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
+	for input, want := range map[string]bool{"sequences.h5:/1.1": true, "sequences.h5:/9.1": false, "bliss.h5": false} {
+		if info, err := Describe(Split(fixtures + input)); err != nil || info.Stage.Half != want {
+			t.Errorf("%s: got %+v, %v", input, info.Stage, err)
+		}
+	}
+}
+
 func TestFramesWithoutKeys(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	all := []float32{123, 223, 323, 423, 523, 623}
@@ -106,7 +143,8 @@ func TestErrorsNameTheCauseAndARemedyThatWorks(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	for input, want := range map[string]string{
 		"lost.nxs": "pco.hdf, which is missing", "virtual.nx:short": "part.h5, which has only", "virtual.nx:hole": "no source for its entry 1",
-		"esrf.nx:few keys": "4 entries for 6 frames", "unknown.h5": "--hdf5-keys", "unknown.h5:stack:keys=absent": "no dataset /absent",
+		"triggered.nxs:no camera": "gone.h5, which is missing",
+		"esrf.nx:few keys":        "4 entries for 6 frames", "unknown.h5": "--hdf5-keys", "unknown.h5:stack:keys=absent": "no dataset /absent",
 		"unknown.h5:stack:keys=kind:angles=preview": "24 for 3", "axes.h5:colour": "in colour", "diamond.nxs:typo": `":/entry"`,
 	} {
 		if _, _, err := corners(Split(fixtures + input)); err == nil || !strings.Contains(err.Error(), want) {

@@ -54,6 +54,29 @@ func peek[T any](f *hdf5.File, name string, otherwise T, get func(*hdf5.Dataset)
 
 func text(f *hdf5.File, name string) string { return peek(f, name, "", (*hdf5.Dataset).Text) }
 
+func texts(f *hdf5.File, name string) []string { return peek(f, name, nil, (*hdf5.Dataset).Texts) }
+
+// lengthOf returns the length of a dataset's first axis: 1 for a scalar, and 0 if it does not open.
+func lengthOf(f *hdf5.File, name string) uint64 {
+	return peek(f, name, 0, func(d *hdf5.Dataset) uint64 {
+		if len(d.Dims) == 0 {
+			return 1
+		}
+		return d.Dims[0]
+	})
+}
+
+// verify says why a dataset's values are out of reach, such as in a missing file.
+func verify(f *hdf5.File, name string) error {
+	d, err := f.Dataset(name)
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	_, err = d.Verify()
+	return err
+}
+
 func dimsOf(f *hdf5.File, name string) []uint64 {
 	return peek(f, name, nil, func(d *hdf5.Dataset) []uint64 { return d.Dims })
 }

@@ -62,14 +62,17 @@ func (d *Dataset) Attribute(name string) (text string) {
 }
 
 // Text returns the dataset's one string, or "" if it holds something else.
-func (d *Dataset) Text() (text string) {
+func (d *Dataset) Text() string { return only(d.Texts()) }
+
+// Texts returns the dataset's strings, if it is a short list of them.
+func (d *Dataset) Texts() (texts []string) {
 	_ = call(func() error {
-		text = only(readTexts(h5.Dget_type(d.id), h5.Dget_space(d.id), func(kind id, buffer unsafe.Pointer) status {
+		texts = readTexts(h5.Dget_type(d.id), h5.Dget_space(d.id), func(kind id, buffer unsafe.Pointer) status {
 			return h5.Dread(d.id, kind, defaults, defaults, defaults, buffer)
-		}))
+		})
 		return nil
 	})
-	return text
+	return texts
 }
 
 func only(texts []string) string {
