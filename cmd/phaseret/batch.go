@@ -75,6 +75,7 @@ The exit code is 3 if some views failed.`,
 	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
 	job.options.AddShiftsFlag(flags)
+	job.options.AddMassScalingFlag(flags)
 	job.output.addFlags(flags)
 	flags.Lookup("format").Usage = "`name` of the images' format: npy or tiff"
 	flags.Lookup("force").Usage = "delete the scan in that folder and start afresh"
@@ -197,9 +198,13 @@ func (job *batchJob) finish(command *cobra.Command, folder *batch.Folder, outcom
 			return err
 		}
 	}
+	scaling, err := folder.ScalingNote()
+	if err != nil {
+		return err
+	}
 	total := tally.Done + tally.Failed + tally.Pending
-	job.output.announce(command, fmt.Sprintf("%d of %s done, %d of them in this run, %d × %d pixels, %.2f s",
-		tally.Done, plural(total, "view"), outcome.Solved, folder.Rows, folder.Cols, time.Since(start).Seconds()))
+	job.output.announce(command, fmt.Sprintf("%d of %s done, %d of them in this run, %d × %d pixels, %.2f s%s",
+		tally.Done, plural(total, "view"), outcome.Solved, folder.Rows, folder.Cols, time.Since(start).Seconds(), strings.TrimSuffix("\n"+scaling, "\n")))
 	switch sharded := job.shard.Count > 1; {
 	case tally.Pending > 0 && !sharded:
 		return fmt.Errorf("%d of %s are still missing: run the scan again, without --gather", tally.Pending, plural(total, "view"))

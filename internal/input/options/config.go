@@ -139,6 +139,7 @@ func (o *Options) keys() *pflag.FlagSet {
 	flags.Var(paths(&o.Holograms), hologramsKey, "")
 	o.AddFlags(flags)
 	o.AddShiftsFlag(flags)
+	o.AddMassScalingFlag(flags)
 	return flags
 }
 

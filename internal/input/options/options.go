@@ -41,6 +41,8 @@ type Refinement struct {
 	NoAlign   bool `toml:"no_align,omitempty"`
 	// Shifts is the file of the sample's displacements, which only batch reads.
 	Shifts string `toml:"shifts,omitempty"`
+	// MassScaling, too, is only for batch.
+	MassScaling MassScaling `toml:"mass_scaling,omitempty"`
 }
 
 // Solver chooses the method and overrides what it would take from the data.
@@ -95,7 +97,7 @@ func (o Options) Plan() (Plan, error) {
 	beam, beamErr := o.Beam()
 	betaDelta, materialErr := o.Ratio()
 	settings, solverErr := o.settings()
-	if err := cmp.Or(beamErr, materialErr, solverErr, o.checkDetector(), checkChoice("format", o.Format, formats)); err != nil {
+	if err := cmp.Or(beamErr, materialErr, solverErr, o.checkDetector(), o.MassScaling.check(), checkChoice("format", o.Format, formats)); err != nil {
 		return Plan{}, err
 	}
 	plan := Plan{Beam: beam, BetaDelta: betaDelta, Settings: settings}

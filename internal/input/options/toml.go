@@ -22,6 +22,9 @@ type settingsFile struct {
 func (o Options) WriteTOML(w io.Writer) error {
 	file := settingsFile{FormatVersion: formatVersion, Options: o}
 	file.Sign = o.sign()
+	if o.MassScaling == AutoScaling {
+		file.MassScaling = "" // so that naming the default resumes a scan that did not
+	}
 	file.Holograms, file.Flat, file.Dark = slices.Clone(o.Holograms), slices.Clone(o.Flat), slices.Clone(o.Dark)
 	file.FlatAfter = slices.Clone(o.FlatAfter)
 	for _, path := range file.paths() {

@@ -135,7 +135,7 @@ func (a *Account) readViews(folder *batch.Folder) error {
 		}
 		f := fit{photons: r.Photons, deviance: r.Deviance, steps: r.Steps, unmeasured: r.Unmeasured, converged: r.Converged, light: r.Light, emptyBeam: r.EmptyBeam}
 		f.wave, f.transport = r.Flat == holo.FlatWave, r.Model == result.TransportModel
-		f.scaled = r.Mass != nil && r.Mass.Corrected
+		f.scaled, f.massFactor = r.Mass != nil && r.Mass.Corrected, folder.MassFactor(r)
 		if r.Uncertainty != nil {
 			f.uncertainty = *r.Uncertainty
 		}

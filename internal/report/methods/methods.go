@@ -54,8 +54,9 @@ type fit struct {
 	wave, transport bool
 	// absorbing reports that the absorption was a second unknown.
 	absorbing bool
-	// scaled reports that the rows were scaled to the scan's masses.
-	scaled bool
+	// scaled reports that the rows were scaled to the scan's masses, which multiplied the view's by massFactor.
+	scaled     bool
+	massFactor float64
 	// emptyBeam is nil for a view of the earlier solver, which sought none.
 	emptyBeam *result.EmptyBeam
 	// uncertainty is in radians, or 0 if unknown.

@@ -68,9 +68,9 @@ func TestParagraphDescribesTheSolverThatRan(t *testing.T) {
 func TestParagraphSaysWhatAScanDidToItsViews(t *testing.T) {
 	a := Account{options: options.Default(), scan: true, fits: []fit{{}, {}}}
 	a.options.FresnelNumber, a.plan.Beam.PixelSizes = []float64{0.01}, []float64{0}
-	phrases := []string{"rows were scaled in 1 of the 2 views", "recorded displacement"}
+	phrases := []string{"rows were scaled in 1 of the 2 views", "sum by −1.5%", "recorded displacement"}
 	untouched := a.Text()
-	a.fits[0].scaled, a.options.Shifts = true, "moves.csv"
+	a.fits[0].scaled, a.fits[0].massFactor, a.options.Shifts = true, 0.985, "moves.csv"
 	for _, phrase := range phrases {
 		if strings.Contains(untouched, phrase) || !strings.Contains(a.Text(), phrase) {
 			t.Errorf("%q should be in the second paragraph alone:\n%s%s", phrase, untouched, a.Text())

@@ -127,7 +127,8 @@ func (a Account) afterwards() string {
 		text = "Each image was moved back by the recorded displacement of the sample, with Lanczos interpolation. "
 	}
 	if scaled := a.where(func(f fit) bool { return f.scaled }); len(scaled.fits) > 0 {
-		text += "The rows were scaled" + a.among(scaled) + " so that their smoothed sums did not change with the angle."
+		text += "The rows were scaled" + a.among(scaled) + " so that their smoothed sums did not change with the angle, which changed a view's sum by " +
+			scaled.span(func(f fit) float64 { return 100 * (f.massFactor - 1) }, func(x float64) string { return digits(x, 2) + "%" }) + "."
 	}
 	return text
 }

@@ -1,10 +1,13 @@
 package batch
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
@@ -22,26 +25,38 @@ type consensus struct {
 	// EmptyBeam holds the edges that all samples leave free, if any.
 	EmptyBeam holo.Edges `json:"empty_beam,omitempty"`
 	RowMasses rowMasses  `json:"row_masses,omitempty"`
-	Course    course     `json:"shift_course,omitempty"`
+	// Unscaled says why the views keep their own masses. Scans from before there
+	// was this test lack it, and go on scaling to any RowMasses.
+	Unscaled string `json:"unscaled_because,omitempty"`
+	// MassTolerance, if not 0, narrows mostMassError to what these fits err by.
+	MassTolerance float64 `json:"mass_tolerance,omitempty"`
+	Course        course  `json:"shift_course,omitempty"`
 }
 
 // agree fills in what follows from the solved samples.
-func (s *Scan) agree(c *consensus, samples []sample) {
-	c.Checked = !slices.ContainsFunc(samples, func(s sample) bool { return !s.Converged })
-	free := bothSides | holo.TopEdge | holo.BottomEdge
-	var masses []rowMasses
-	for _, sample := range samples {
-		if sample.Converged {
-			free, masses = free&sample.edges, append(masses, sample.masses)
-		}
-	}
-	if len(masses) < leastMassSamples {
+func (c *consensus) agree(samples []sample, o options.Options, p premise) {
+	sound := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !s.Converged })
+	c.Checked = len(sound) == len(samples)
+	if len(sound) < leastMassSamples {
+		c.Unscaled = fmt.Sprintf("fewer than %d sample views converged", leastMassSamples)
 		return
 	}
-	c.EmptyBeam = free
-	// Only between free sides is mass conserved. Scaling would break bounds on the phase.
-	if o := s.Options; free&bothSides == bothSides && o.MinPhase == nil && o.MaxPhase == nil {
-		c.RowMasses = commonMasses(masses)
+	c.EmptyBeam = bothSides | holo.TopEdge | holo.BottomEdge
+	var masses []rowMasses
+	for _, sample := range sound {
+		c.EmptyBeam, masses = c.EmptyBeam&sample.edges, append(masses, sample.masses)
+	}
+	switch {
+	case c.EmptyBeam&bothSides != bothSides:
+		c.Unscaled = "the sample views do not all have empty beam left and right"
+	case o.MinPhase != nil || o.MaxPhase != nil:
+		c.Unscaled = "that would break the bounds on the phase"
+	default:
+		if c.RowMasses = commonMasses(masses); c.RowMasses == nil {
+			c.Unscaled = "the masses of the sample views differ too widely"
+		} else if o.MassScaling != options.ScalingOn {
+			c.Unscaled, c.MassTolerance = p.doubt(sound), min(mostDeparture*massErrorOf(sound), mostMassError)
+		}
 	}
 }
 
@@ -62,7 +77,7 @@ func (s *Scan) lendEmptyBeam(ctx context.Context, view int, solved *solution, se
 	// A fit with no empty beam follows the noise, so its deviance is too strict a
 	// measure. Where the mass can vouch for the edges, that of the noise will do.
 	if common := s.settled.RowMasses; common != nil {
-		fits = lent.Deviance <= mostExtraDeviance*max(own.Deviance, 1) && common.admits(rowMassesOf(result.Image(lent, s.Options.Material)))
+		fits = lent.Deviance <= mostExtraDeviance*max(own.Deviance, 1) && common.admits(rowMassesOf(result.Image(lent, s.Options.Material)), mostMassError)
 	}
 	if fits {
 		lent.Warnings = append(lent.Warnings, "It shows no empty beam of its own, and took that of the scan: "+settings.EmptyBeam.String()+".")
@@ -76,11 +91,11 @@ func (s *Scan) balance(r *holo.Result) *Mass {
 	image := result.Image(r, s.Options.Material)
 	mass := &Mass{Fitted: mean(image) * float64(len(image.Pix))}
 	common := s.settled.RowMasses
-	if common == nil {
+	if common == nil || s.Options.MassScaling == options.ScalingOff || s.settled.Unscaled != "" {
 		return mass
 	}
 	own := rowMassesOf(image)
-	if mass.Odd = !common.admits(own); mass.Odd {
+	if mass.Odd = !common.admits(own, cmp.Or(s.settled.MassTolerance, mostMassError)); mass.Odd {
 		r.Warnings = append(r.Warnings, oddMassWarning)
 	} else if mass.Corrected = r.EmptyBeam&bothSides == bothSides; mass.Corrected {
 		common.impose(image, own)

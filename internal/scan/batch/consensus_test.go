@@ -33,7 +33,8 @@ func column(excess float32) data.Frame {
 func TestMassIsCorrectedOnlyWithinBounds(t *testing.T) {
 	s := &Scan{settled: &settlement{}}
 	free := sample{Converged: true, edges: bothSides, masses: rowMassesOf(column(0))}
-	s.agree(&s.settled.consensus, []sample{free, free, free})
+	vouched := options.Options{Refinement: options.Refinement{MassScaling: options.ScalingOn}}
+	s.settled.agree([]sample{free, free, free}, vouched, premise{})
 	near, far := &holo.Result{Phase: column(0.06), EmptyBeam: bothSides}, &holo.Result{Phase: column(0.3), EmptyBeam: bothSides}
 	if m := s.balance(near); !m.Corrected || math.Abs(m.Fitted-32*1.03) > 1e-3 || math.Abs(8*mean(near.Phase)-1) > 1e-3 || near.Phase.Pix[0] != 0 {
 		t.Errorf("a sound view has %+v, and a mean of %g", m, 8*mean(near.Phase))
@@ -45,7 +46,7 @@ func TestMassIsCorrectedOnlyWithinBounds(t *testing.T) {
 	cut.edges, heavy.masses = holo.LeftEdge, rowMassesOf(column(0.5))
 	for _, odd := range []sample{cut, heavy} {
 		var c consensus
-		if s.agree(&c, []sample{free, free, odd}); c.RowMasses != nil || c.EmptyBeam != odd.edges {
+		if c.agree([]sample{free, free, odd}, vouched, premise{}); c.RowMasses != nil || c.EmptyBeam != odd.edges {
 			t.Errorf("samples that disagree settle %+v", c)
 		}
 	}

@@ -1,11 +1,18 @@
 package batch
 
 import (
+	"errors"
+	"fmt"
+	"io/fs"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/internal/input/options"
 )
 
 const (
@@ -25,9 +32,55 @@ const (
 type Mass struct {
 	Fitted float64 `json:"fitted"`
 	// Corrected says that the rows were scaled to the scan's masses, and Odd that
-	// they were too far from them. Both are false if the scan has none.
+	// they were too far from them. Both are false if the scan is not scaled.
 	Corrected bool `json:"corrected"`
 	Odd       bool `json:"odd"`
+}
+
+// MassFactor is the mass of a view's saved image over that of its fit: 1 unless it was scaled.
+func (f *Folder) MassFactor(r Record) float64 {
+	if r.Mass == nil || !r.Mass.Corrected {
+		return 1
+	}
+	return r.PhaseMean * float64(f.Rows*f.Cols) / r.Mass.Fitted
+}
+
+// ScalingNote says in whole sentences by how much the finished views were scaled.
+// If none was, it says why, where the user could have expected it or can change it.
+func (f *Folder) ScalingNote() (string, error) {
+	records, err := f.records()
+	if err != nil {
+		return "", err
+	}
+	var percents []float64
+	for _, r := range records {
+		if r.Mass != nil && r.Mass.Corrected {
+			percents = append(percents, 100*(f.MassFactor(r)-1))
+		}
+	}
+	if len(percents) > 0 {
+		return fmt.Sprintf("Scaled %s to a common mass, by %+.1f%% to %+.1f%%. If the mass truly changes, solve the scan with --mass-scaling off.",
+			pipeline.Plural(len(percents), "view"), slices.Min(percents), slices.Max(percents)), nil
+	}
+	var c consensus
+	if err := readJSON(f.state(settledDir, settledName), &c); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return "", err
+	}
+	note := "The views keep their own masses, since " + c.Unscaled + "."
+	switch {
+	case c.Unscaled == "" || f.Options.MassScaling == options.ScalingOff:
+		return "", nil
+	case f.Options.MassScaling == options.ScalingOn:
+		return note, nil
+	case c.RowMasses != nil:
+		return note + " For a rigid specimen in a parallel beam, --mass-scaling on evens them out.", nil
+	}
+	return "", nil
+}
+
+// massError spreads a fit's error at the large scales over the specimen, as the empty beam is held at 0.
+func massError(r *holo.Result) float64 {
+	return r.Uncertainty * (1 - r.EmptyShare) * float64(len(r.Phase.Pix))
 }
 
 // rowMasses holds the sum of each row of an image, smoothed over the rows.
@@ -59,11 +112,12 @@ func rowMassesOf(image data.Frame) rowMasses {
 
 func (m rowMasses) heaviest() float64 { return floats.Norm(m, math.Inf(1)) }
 
-// admits reports that a view's masses differ from m by no more than a fit errs.
-func (m rowMasses) admits(own rowMasses) bool {
+// admits reports that a view's masses differ from m by less than a share of
+// the whole, and its rows in proportion.
+func (m rowMasses) admits(own rowMasses, share float64) bool {
 	return len(own) == len(m) &&
-		math.Abs(floats.Sum(own)-floats.Sum(m)) < mostMassError*math.Abs(floats.Sum(m)) &&
-		floats.Distance(own, m, math.Inf(1)) < mostRowError*m.heaviest()
+		math.Abs(floats.Sum(own)-floats.Sum(m)) < share*math.Abs(floats.Sum(m)) &&
+		floats.Distance(own, m, math.Inf(1)) < share/mostMassError*mostRowError*m.heaviest()
 }
 
 // commonMasses returns the mean, or nil unless all agree with it.
@@ -76,7 +130,7 @@ func commonMasses(all []rowMasses) rowMasses {
 		floats.AddScaled(common, 1/float64(len(all)), own)
 	}
 	for _, own := range all {
-		if !common.admits(own) {
+		if !common.admits(own, mostMassError) {
 			return nil
 		}
 	}

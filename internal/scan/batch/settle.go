@@ -65,6 +65,8 @@ type sample struct {
 	beams  []holo.Wave
 	edges  holo.Edges
 	masses rowMasses
+	// massError is how far the fit's mass may be off, or 0 if unknown.
+	massError float64
 }
 
 // loadSettlement adopts the folder's settlement, if it has one.
@@ -181,7 +183,7 @@ func (s *Scan) measure(ctx context.Context) (settlement, error) {
 	settled.Course = s.course
 	if settled.Samples, err = s.solveSamples(ctx); err == nil {
 		settled.pin()
-		s.agree(&settled.consensus, settled.Samples)
+		settled.consensus.agree(settled.Samples, s.Options, s.premise())
 	}
 	return settled, err
 }
@@ -218,7 +220,7 @@ func (s *Scan) sampleFirst(ctx context.Context, views []int, threads int) (_ sam
 			r := solved.result
 			return sample{
 				View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Flat: r.Flat, Converged: r.Converged, Input: solved.input, beams: r.Beams,
-				edges: r.EmptyBeam, masses: rowMassesOf(result.Image(r, s.Options.Material)),
+				edges: r.EmptyBeam, masses: rowMassesOf(result.Image(r, s.Options.Material)), massError: massError(r),
 			}, nil
 		}
 		if ctx.Err() != nil {

@@ -31,9 +31,9 @@ func (s *snapshot) flagMasses() {
 	}
 }
 
-func massCells(r batch.Record) []string {
+func (s *snapshot) massCells(r batch.Record) []string {
 	if r.Mass == nil {
-		return []string{"", ""}
+		return []string{"", "", ""}
 	}
-	return []string{number(r.Mass.Fitted), strconv.FormatBool(r.Mass.Corrected)}
+	return []string{number(r.Mass.Fitted), strconv.FormatBool(r.Mass.Corrected), number(s.MassFactor(r))}
 }

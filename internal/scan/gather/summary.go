@@ -18,7 +18,7 @@ var summaryHeader = []string{
 	"deviance", "converged", "photons_per_pixel", "unmeasured_pixels", "newton_steps",
 	"phase_min", "phase_mean", "phase_max", "warnings", "error",
 	"empty_beam_edges", "empty_beam_share", "large_scale_uncertainty_rad", "solver_revision",
-	"hot_pixels", "saturated_pixels", "mass", "mass_corrected",
+	"hot_pixels", "saturated_pixels", "mass", "mass_corrected", "mass_factor",
 }
 
 // header names the range of the images for what they hold.
@@ -57,7 +57,7 @@ func (s *snapshot) summaryRow(v view) []string {
 		clear(fit) // zeros would pass for measurements
 	}
 	row := []string{strconv.Itoa(v.View), safecsv.Text(s.Names[v.View]), number(s.angle(v)), string(v.State), v.outlier()}
-	return slices.Concat(row, fit, []string{safecsv.Text(strings.Join(v.warnings(), " | ")), safecsv.Text(v.Error)}, originCells(v.Record), faultCells(v.Record), massCells(v.Record))
+	return slices.Concat(row, fit, []string{safecsv.Text(strings.Join(v.warnings(), " | ")), safecsv.Text(v.Error)}, originCells(v.Record), faultCells(v.Record), s.massCells(v.Record))
 }
 
 // warnings adds this view's part in the warnings of the folder.

@@ -9,8 +9,8 @@ from ._folder import Folder
 from ._process import EXIT_SOME_VIEWS_FAILED
 from ._scan import Scan
 from ._types import (
-    Angles, Channel, Edges, FlatModel, Format, Image, Images, Integer, Light, Method, Number, Numbers, PathName,
-    Penalty, Quantities, Quantity, Region, Shard, Sign, SupportsArray, Views,
+    Angles, Channel, Edges, FlatModel, Format, Image, Images, Integer, Light, MassScaling, Method, Number, Numbers,
+    PathName, Penalty, Quantities, Quantity, Region, Shard, Sign, SupportsArray, Views,
 )
 
 
@@ -76,6 +76,7 @@ def batch(
     quiet: bool | None = None,
     no_figure: bool | None = None,
     shifts: PathName | SupportsArray | Sequence[Sequence[Number]] | None = None,
+    mass_scaling: MassScaling | None = None,
     views: Views | None = None,
     shard: Shard | None = None,
     gather: bool | None = None,
