@@ -36,8 +36,8 @@ func (p Problem) check() error {
 	for i, h := range p.Holograms {
 		var err error
 		switch {
-		case min(h.Rows, h.Cols) < minSide:
-			err = fmt.Errorf("the frame is only %d × %d pixels: each side must be at least %d", h.Rows, h.Cols, minSide)
+		case min(h.Rows, h.Cols) < 1 || max(h.Rows, h.Cols) < minSide:
+			err = fmt.Errorf("the frame is only %d × %d pixels: one side must be at least %d, and the other at least 1", h.Rows, h.Cols, minSide)
 		case len(h.Pix) != h.Rows*h.Cols:
 			err = fmt.Errorf("the frame claims %d × %d pixels but holds %d", h.Rows, h.Cols, len(h.Pix))
 		case h.Rows != first.Rows || h.Cols != first.Cols:

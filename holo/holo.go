@@ -34,6 +34,9 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := settings.suits(problem); err != nil {
 		return nil, err
 	}
+	if first := problem.Holograms[0]; min(first.Rows, first.Cols) < minSide {
+		return strip{first.Rows, first.Cols}.reconstruct(ctx, problem, settings)
+	}
 	setup := fresnel.Setup{
 		Rows: problem.Holograms[0].Rows, Cols: problem.Holograms[0].Cols, Numbers: problem.Fresnel,
 		BetaDelta: problem.BetaDelta, Blur: problem.Blur, Absorbing: settings.Absorption, Threads: settings.Threads,

@@ -225,7 +225,7 @@ func TestBadInputIsRefusedByName(t *testing.T) {
 		"no hologram":       {problem: with(good)},
 		"one of each":       {problem: two},
 		"one shape":         {problem: with(two, frame, data.NewFrame(20, 20))},
-		"at least 8":        {problem: with(good, data.NewFrame(2, 640))},
+		"at least 8":        {problem: with(good, data.NewFrame(2, 7))},
 		"but holds":         {problem: with(good, data.Frame{Rows: 9, Cols: 9})},
 		"is zero":           {problem: with(good, scaled(frame, 0))},
 		"is NaN":            {problem: with(good, scaled(frame, nan))},

@@ -11,7 +11,7 @@ import (
 // CheckMemory returns an error if a view of this shape would not fit in the
 // memory at hand. Reconstruct calls it; call it earlier to spare reading the frames.
 func CheckMemory(rows, cols int, numbers []fresnel.Number) error {
-	return checkSetup(fresnel.Setup{Rows: rows, Cols: cols, Numbers: numbers})
+	return checkSetup(fresnel.Setup{Rows: solvedSide(rows), Cols: solvedSide(cols), Numbers: numbers})
 }
 
 func checkSetup(setup fresnel.Setup) error {
@@ -30,7 +30,7 @@ func checkSetup(setup fresnel.Setup) error {
 
 // Memory bounds the bytes that Reconstruct needs for a view of this shape.
 func Memory(rows, cols int, numbers []fresnel.Number, settings Settings) (uint64, error) {
-	setup := fresnel.Setup{Rows: rows, Cols: cols, Numbers: numbers, Absorbing: settings.Absorption}
+	setup := fresnel.Setup{Rows: solvedSide(rows), Cols: solvedSide(cols), Numbers: numbers, Absorbing: settings.Absorption}
 	if err := setup.Check(); err != nil {
 		return 0, err
 	}
