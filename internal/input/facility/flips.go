@@ -19,12 +19,6 @@ func (r *reader) flips() Flips {
 		return Flips{}
 	}
 	f := r.file
-	// A half turn about the vertical axis swaps left and right. That axis is z
-	// in the ESRF's coordinates, and y in those of McStas.
-	vertical, across := 2, 1
-	if r.isMcStas() {
-		vertical, across = 1, 0
-	}
 	var turned [3]bool
 	for _, group := range groupsOf(f, r.detector, "NXtransformations", "transformations") {
 		for _, name := range under(group, f.List(group)...) {
@@ -39,13 +33,6 @@ func (r *reader) flips() Flips {
 		}
 	}
 	flagged := func(name string) bool { return number(f, path.Join(r.detector, name)) > 0 }
-	return Flips{LeftRight: turned[vertical] || flagged("x_flipped"), UpDown: turned[across] || flagged("y_flipped")}
-}
-
-func (r *reader) isMcStas() bool {
-	if system := r.file.Attribute(r.entry, "NeXus_Coordinate_System"); system != "" {
-		return system == "McStas"
-	}
-	version := r.file.Values(r.entry, "version")
-	return len(version) != 1 || version[0] >= 2
+	axes := r.axes() // a half turn about the vertical swaps left and right
+	return Flips{LeftRight: turned[axes[up]] || flagged("x_flipped"), UpDown: turned[axes[across]] || flagged("y_flipped")}
 }

@@ -1,8 +1,11 @@
 package facility
 
 import (
+	"cmp"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/phaseret/phaseret/internal/input/units"
 )
@@ -14,8 +17,46 @@ type Stage struct {
 	Half bool `json:"half_acquisition,omitempty"`
 	// Axis is in pixels to the right of the frame's middle, as nabu reads it, or nil.
 	Axis *float64 `json:"axis_offset_px,omitempty"`
-	// Translations along x, y and z are in metres. Each has one entry per frame, or is nil.
+	// Translations are along the beam, across it and up, in metres. Each has one entry per frame, or is nil.
 	Translations [3][]float64 `json:"translations_m,omitzero"`
+}
+
+// The directions of the laboratory, in the order of the ESRF's x, y and z.
+const (
+	alongBeam = iota
+	across
+	up
+)
+
+// axes returns, for each direction, whether the file calls it x, y or z, as 0, 1 or 2.
+func (r *reader) axes() [3]int {
+	if r.isMcStas() {
+		return [...]int{across: 0, up: 1, alongBeam: 2}
+	}
+	return [...]int{alongBeam: 0, across: 1, up: 2}
+}
+
+// isMcStas decides as tomoscan does: NeXus prescribes McStas, which the ESRF took up in its version 2.
+func (r *reader) isMcStas() bool {
+	if system := r.file.Attribute(r.entry, "NeXus_Coordinate_System"); system != "" {
+		return system == "McStas"
+	}
+	version := r.file.Values(r.entry, "version")
+	return len(version) != 1 || version[0] >= 2
+}
+
+// Steadied returns the stage of frames whose displacements were undone, which
+// stay at their mean place. A steady rise or fall is kept, as that of a helical scan.
+func (s Stage) Steadied() Stage {
+	for _, direction := range []int{across, up} {
+		values := s.Translations[direction]
+		falls := slices.IsSortedFunc(values, func(a, b float64) int { return cmp.Compare(b, a) })
+		if len(values) == 0 || direction == up && (falls || slices.IsSorted(values)) {
+			continue
+		}
+		s.Translations[direction] = slices.Repeat([]float64{stat.Mean(values, nil)}, len(values))
+	}
+	return s
 }
 
 // Pick returns the stage of n frames, of which frame i was frame index(i).
@@ -45,12 +86,15 @@ func (s Stage) Crop(width, left, bin, cols int) Stage {
 func (r *reader) stage() Stage {
 	const detector = "instrument/detector/"
 	s := Stage{Sample: r.entryText("sample/name"), Half: strings.EqualFold(r.entryText(detector+"field_of_view"), "half")}
+	if half, _ := r.finiteNumbers(detector + "half_acquisition"); len(half) == 1 { // replaces field_of_view in version 2.1
+		s.Half = half[0] != 0
+	}
 	if axis, _ := r.finiteNumbers(detector+"x_rotation_axis_pixel_position", detector+"estimated_cor_from_motor"); len(axis) == 1 {
 		s.Axis = &axis[0]
 	}
 	frames, _, _ := r.scan.Shape()
-	for axis, letter := range [...]string{"x", "y", "z"} {
-		values, unit := r.finiteNumbers("sample/" + letter + "_translation")
+	for direction, axis := range r.axes() {
+		values, unit := r.finiteNumbers("sample/" + "xyz"[axis:axis+1] + "_translation")
 		if len(values) == 1 {
 			values = slices.Repeat(values, frames)
 		}
@@ -59,7 +103,7 @@ func (r *reader) stage() Stage {
 			continue
 		}
 		for _, v := range values {
-			s.Translations[axis] = append(s.Translations[axis], v*float64(metres))
+			s.Translations[direction] = append(s.Translations[direction], v*float64(metres))
 		}
 	}
 	return s

@@ -53,6 +53,7 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 			return nil, err
 		}
 	}
+	f.Stage = s.manifest.Stage // an earlier release kept the translations in the axes of the input
 	if !reflect.DeepEqual(recorded, f.Manifest) {
 		if err := s.lease.writeJSON(f.state(manifestName), f.Manifest); err != nil {
 			return nil, err

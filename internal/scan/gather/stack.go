@@ -76,6 +76,9 @@ func writeNXtomo(ctx context.Context, s *snapshot, path string) error {
 			stack.Angles = append(stack.Angles, s.angle(v))
 		}
 	}
-	stack.Stage = s.Stage.Pick(len(s.views), func(i int) int { return s.views[i].View })
+	if stack.Stage = s.Stage; s.Shifts != "" {
+		stack.Stage = s.Stage.Steadied()
+	}
+	stack.Stage = stack.Stage.Pick(len(s.views), func(i int) int { return s.views[i].View })
 	return nxtomo.Write(path, stack, func(i int) (data.Frame, error) { return s.slice(ctx, i) })
 }

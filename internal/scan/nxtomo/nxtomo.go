@@ -96,6 +96,12 @@ func (s Stack) write(path string, frame func(i int) (data.Frame, error)) error {
 	return file.Close()
 }
 
+// version is the last of the ESRF's NXtomo to have the pixel size at the sample
+// in the detector. It implies their axes: x along the beam, y across it and z up.
+// No later one would do: nxtomo 1 refuses version 2, which has the axes of McStas.
+// Nor can the file name its axes, as nxtomo 3 refuses any name but McStas.
+const version = 1.4
+
 const (
 	detector = "/entry/instrument/detector"
 	pixels   = detector + "/data"
@@ -126,7 +132,7 @@ func (s Stack) layOut(b *hdf5.Builder) (offset int64) {
 	if s.Energy > 0 {
 		group("/entry/instrument/beam", "NXbeam")
 		quantity("/entry/instrument/beam/incident_energy", s.Energy/1e3, "keV")
-		b.Link("/entry/beam", "/entry/instrument/beam") // its place in version 1.0, which nabu assumes
+		b.Link("/entry/beam", "/entry/instrument/beam") // its place in version 1.0, which nabu 2024 assumes
 	}
 	s.listFrames(b)
 	s.noteFlips(b)
@@ -145,6 +151,7 @@ func (s Stack) describe(b *hdf5.Builder) {
 	b.Attribute("/", "default", "entry")
 	b.Attribute("/", "format_version", "1")
 	b.Attribute("/entry", "default", "data")
+	b.Scalar("/entry", "version", version)
 	b.Attribute("/entry/data", "signal", "data")
 	b.Text("/entry/definition", "NXtomo")
 	b.Text("/entry/title", title)
@@ -153,21 +160,19 @@ func (s Stack) describe(b *hdf5.Builder) {
 	b.Attribute("/entry/program_name", "version", s.Version)
 }
 
-// noteFlips writes both the flags of early NXtomo and the half turns that
-// replaced them, in the coordinates of McStas, which NeXus prescribes.
+// noteFlips writes both the flags of early NXtomo and the half turns that replaced them.
 func (s Stack) noteFlips(b *hdf5.Builder) {
 	if s.Flips == (facility.Flips{}) {
 		return
 	}
 	const turns = detector + "/transformations"
-	b.Attribute("/entry", "NeXus_Coordinate_System", "McStas")
 	b.Group(turns)
-	b.Attribute(turns, "NX_class", "NXtransformations")
+	b.Attribute(turns, "NX_class", "NX_transformations") // nxtomo passes over the standard's NXtransformations
 	for _, flip := range []struct {
 		set        bool
 		flag, turn string
 		axis       [3]float64
-	}{{s.Flips.LeftRight, "/x_flipped", turns + "/ry", [3]float64{0, 1, 0}}, {s.Flips.UpDown, "/y_flipped", turns + "/rx", [3]float64{1, 0, 0}}} {
+	}{{s.Flips.LeftRight, "/x_flipped", turns + "/rz", [3]float64{0, 0, 1}}, {s.Flips.UpDown, "/y_flipped", turns + "/ry", [3]float64{0, 1, 0}}} {
 		if !flip.set {
 			b.Integer(detector+flip.flag, 0)
 			continue

@@ -11,7 +11,7 @@ func (s Stack) noteStage(b *hdf5.Builder) {
 	b.Text(detector+"/field_of_view", field)
 	if s.Stage.Axis != nil {
 		b.Number(detector+"/x_rotation_axis_pixel_position", *s.Stage.Axis)
-		b.Number(detector+"/estimated_cor_from_motor", *s.Stage.Axis) // the name in version 1.0, which nabu assumes
+		b.Number(detector+"/estimated_cor_from_motor", *s.Stage.Axis) // the name in version 1.0, which nabu 2024 assumes
 	}
 	for axis, letter := range [...]string{"x", "y", "z"} {
 		if values := s.Stage.Translations[axis]; len(values) == s.Frames {

@@ -105,11 +105,18 @@ func (b *Builder) Attribute(object, name, text string) {
 
 // Vector gives an object an attribute of three numbers.
 func (b *Builder) Vector(object, name string, vector [3]float64) {
-	owner, space := h5.Oopen(b.file, object, defaults), newSpace([]uint64{3})
+	b.attach(object, name, []uint64{3}, &vector[0])
+}
+
+// Scalar gives an object an attribute of one number.
+func (b *Builder) Scalar(object, name string, value float64) { b.attach(object, name, nil, &value) }
+
+func (b *Builder) attach(object, name string, dims []uint64, values *float64) {
+	owner, space := h5.Oopen(b.file, object, defaults), newSpace(dims)
 	defer release(owner)
 	defer release(space)
 	attribute := h5.Acreate2(owner, name, h5.T_NATIVE_DOUBLE, space, defaults, defaults)
-	b.check(attribute >= 0 && h5.Awrite(attribute, h5.T_NATIVE_DOUBLE, unsafe.Pointer(&vector)) >= 0, object+"@"+name)
+	b.check(attribute >= 0 && h5.Awrite(attribute, h5.T_NATIVE_DOUBLE, unsafe.Pointer(values)) >= 0, object+"@"+name)
 	release(attribute)
 }
 
