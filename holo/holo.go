@@ -37,6 +37,11 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if first := problem.Holograms[0]; min(first.Rows, first.Cols) < minSide {
 		return strip{first.Rows, first.Cols}.reconstruct(ctx, problem, settings)
 	}
+	return reconstruct(ctx, problem, settings, 1)
+}
+
+// reconstruct solves a checked problem whose frames show each measured pixel in some copies.
+func reconstruct(ctx context.Context, problem Problem, settings Settings, copies float64) (*Result, error) {
 	setup := fresnel.Setup{
 		Rows: problem.Holograms[0].Rows, Cols: problem.Holograms[0].Cols, Numbers: problem.Fresnel,
 		BetaDelta: problem.BetaDelta, Blur: problem.Blur, Absorbing: settings.Absorption, Threads: settings.Threads,
@@ -51,7 +56,7 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := measured.checkCounts(problem); err != nil {
 		return nil, err
 	}
-	j := &job{settings: settings, support: problem.Support}
+	j := &job{settings: settings, support: problem.Support, copies: copies}
 	if problem.NoiseBlur > 0 {
 		measured, j.camera = measured.sharpened(problem, settings.Threads)
 		if err := measured.checkCounts(problem); err != nil {

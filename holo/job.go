@@ -12,6 +12,8 @@ import (
 
 // A job is a checked call of Reconstruct.
 type job struct {
+	// copies is how many pixels share the photons of a measured one: 1 but for a strip.
+	copies   float64
 	levels   []level
 	settings Settings
 	// support has no pixels if the specimen may be anywhere.

@@ -37,8 +37,8 @@ func (j *job) faults(r *Result, s solution) (faults []string) {
 	} else if factor != 0 {
 		warnf("The fit does not explain the data as well as one at %.2f times the Fresnel number, so edges will ring. Check the geometry, or let `phaseret focus` refine it.", factor)
 	}
-	if r.Deviance > acceptableDeviance(r.Photons, s.view.measured.strength) {
-		warnf("The fit does not explain the data: its deviance is %.3g per pixel, and photon noise alone gives 1. %s", r.Deviance, j.remedy(s))
+	if deviance := j.copies * r.Deviance; deviance > acceptableDeviance(j.copies*r.Photons, s.view.measured.strength) {
+		warnf("The fit does not explain the data: its deviance is %.3g per pixel, and photon noise alone gives 1. %s", deviance, j.remedy(s))
 	}
 	if !s.view.setup.Transport && j.settings.Method == IRNM {
 		if cliffs := countSteps(r.Phase, math.Pi); cliffs > 0 {

@@ -6,7 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/psf"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
@@ -37,7 +40,7 @@ func (s strip) reconstruct(ctx context.Context, p Problem, settings Settings) (*
 	if settings.Photons > 0 {
 		settings.Photons = max(settings.Photons/copies, minPhotons)
 	}
-	r, err := Reconstruct(ctx, p.reshaped(s.mirrored), settings)
+	r, err := reconstruct(ctx, p.reshaped(s.mirrored), settings, copies)
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +97,9 @@ func (s strip) cropped(frame data.Frame) data.Frame {
 	return sampled(s.rows, s.cols, func(row, col int) float32 { return frame.Row(top + row)[left+col] })
 }
 
+// fourthDifference passes little but noise.
+var fourthDifference = []float64{1, -4, 6, -4, 1}
+
 // gain measures the noise along the strip, since mirror images share theirs and
 // hide it from estimateNoise.
 func (s strip) gain(p Problem) float64 {
@@ -101,8 +107,6 @@ func (s strip) gain(p Problem) float64 {
 	const medianSquare = 0.455
 	// A noise-free strip gets the count at which a pixel grid's own error shows.
 	const noiseFree = 1e6
-	// The fourth difference passes little but noise.
-	filter := []float64{1, -4, 6, -4, 1}
 	step, length := 1, s.cols
 	if s.rows > s.cols {
 		step, length = s.cols, s.rows
@@ -110,11 +114,11 @@ func (s strip) gain(p Problem) float64 {
 	var gains, values []float64
 	for k, frame := range p.Holograms {
 		for start := range frame.Pix {
-			if start/step%length+len(filter) > length {
+			if start/step%length+len(fourthDifference) > length {
 				continue
 			}
 			var rough, variance float64
-			for j, weight := range filter {
+			for j, weight := range fourthDifference {
 				i := start + j*step
 				if p.Flats != nil {
 					weight /= float64(p.Flats[k].Pix[i])
@@ -129,7 +133,21 @@ func (s strip) gain(p Problem) float64 {
 	if len(gains) == 0 {
 		return 1 // there is nothing to measure, so take the values for counts
 	}
-	return max(stats.Median(gains)/medianSquare/finestNoise(p), stats.Median(values)/noiseFree)
+	return max(stats.Median(gains)/medianSquare/roughNoise(p), stats.Median(values)/noiseFree)
+}
+
+// roughNoise is to the fourth difference along a line what finestNoise is to estimateNoise.
+func roughNoise(p Problem) float64 {
+	if p.NoiseBlur == 0 {
+		return 1
+	}
+	taps, across := psf.Taps(p.NoiseBlur), 0.0
+	along := make([]float64, len(taps)+len(fourthDifference)-1)
+	for i, tap := range taps {
+		across += float64(tap * tap)
+		floats.AddScaled(along[i:i+len(fourthDifference)], float64(tap), fourthDifference)
+	}
+	return across*floats.Dot(along, along)/floats.Dot(fourthDifference, fourthDifference) + p.WhiteNoise
 }
 
 func sampled(rows, cols int, at func(row, col int) float32) data.Frame {

@@ -79,8 +79,8 @@ func TestStripsDownToOnePixelShowAFibre(t *testing.T) {
 			want := profile[along(i)]
 			off, all = off+(float64(got)-want)*(float64(got)-want), all+want*want
 		}
-		if e := math.Sqrt(off / all); !(e < 0.1) || r.Gain < gain/2 || r.Gain > 2*gain {
-			t.Errorf("%+v: the error is %.3f, and the gain %.2f", c, e, r.Gain)
+		if e := math.Sqrt(off / all); !(e < 0.1) || !r.Converged || r.Gain < gain/2 || r.Gain > 2*gain {
+			t.Errorf("%+v: the error is %.3f, the gain %.2f, and the warnings %q", c, e, r.Gain, r.Warnings)
 		}
 		if warned := slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "too narrow") }); warned == c.absorbs {
 			t.Errorf("%+v: the warnings are %q", c, r.Warnings)

@@ -14,6 +14,7 @@ import (
 // out what is local.
 func noisePower(residual, level data.Frame, box int, scale func(level float64) float64) float64 {
 	const quads, maxTiles = 8, 32 // along a tile's side, and along the frame's
+	residual, level = inTwoRows(residual), inTwoRows(level)
 	var powers []float64
 	tile, samples := 2*box*quads, 0.0
 	for top := 0; top < residual.Rows; top += max(tile, residual.Rows/maxTiles) {
@@ -36,6 +37,15 @@ func noisePower(residual, level data.Frame, box int, scale func(level float64) f
 	}
 	// The median of χ²/n lies below its mean.
 	return stats.Median(powers) / math.Pow(1-2*float64(len(powers))/(9*samples), 3)
+}
+
+// inTwoRows lays the halves of a single row or column side by side, so that it has mixed differences.
+func inTwoRows(frame data.Frame) data.Frame {
+	if min(frame.Rows, frame.Cols) != 1 {
+		return frame
+	}
+	half := len(frame.Pix) / 2
+	return data.Frame{Rows: 2, Cols: half, Pix: frame.Pix[:2*half]}
 }
 
 // quad returns the mixed difference of 2 × 2 boxes of residual, and their mean level.

@@ -55,7 +55,9 @@ func (c *consensus) agree(samples []sample, o options.Options, p premise) {
 		if c.RowMasses = commonMasses(masses); c.RowMasses == nil {
 			c.Unscaled = "the masses of the sample views differ too widely"
 		} else if o.MassScaling != options.ScalingOn {
-			c.Unscaled, c.MassTolerance = p.doubt(sound), min(mostDeparture*massErrorOf(sound), mostMassError)
+			if c.Unscaled = p.doubt(sound); c.Unscaled == "" {
+				c.MassTolerance = min(mostDeparture*massErrorOf(sound), mostMassError)
+			}
 		}
 	}
 }
@@ -91,13 +93,13 @@ func (s *Scan) balance(r *holo.Result) *Mass {
 	image := result.Image(r, s.Options.Material)
 	mass := &Mass{Fitted: mean(image) * float64(len(image.Pix))}
 	common := s.settled.RowMasses
-	if common == nil || s.Options.MassScaling == options.ScalingOff || s.settled.Unscaled != "" {
+	if common == nil || s.Options.MassScaling == options.ScalingOff {
 		return mass
 	}
 	own := rowMassesOf(image)
 	if mass.Odd = !common.admits(own, cmp.Or(s.settled.MassTolerance, mostMassError)); mass.Odd {
 		r.Warnings = append(r.Warnings, oddMassWarning)
-	} else if mass.Corrected = r.EmptyBeam&bothSides == bothSides; mass.Corrected {
+	} else if mass.Corrected = s.settled.Unscaled == "" && r.EmptyBeam&bothSides == bothSides; mass.Corrected {
 		common.impose(image, own)
 	}
 	return mass

@@ -32,7 +32,7 @@ const (
 type Mass struct {
 	Fitted float64 `json:"fitted"`
 	// Corrected says that the rows were scaled to the scan's masses, and Odd that
-	// they were too far from them. Both are false if the scan is not scaled.
+	// they were too far from them. Both are false if the scan has none.
 	Corrected bool `json:"corrected"`
 	Odd       bool `json:"odd"`
 }
