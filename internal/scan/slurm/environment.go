@@ -11,7 +11,7 @@ import (
 // carried names the variables by which libhdf5, its filters and linked files are found and opened.
 var carried = []string{
 	"PHASERET_HDF5_LIBRARY", "HDF5_ROOT", "HDF5_DIR", "HDF5_PLUGIN_PATH", "HDF5_PLUGIN_PRELOAD",
-	"HDF5_USE_FILE_LOCKING", "HDF5_VDS_PREFIX", "HDF5_EXT_PREFIX", "HDF5_EXTFILE_PREFIX", "CONDA_PREFIX", "LD_LIBRARY_PATH",
+	"HDF5_VDS_PREFIX", "HDF5_EXT_PREFIX", "HDF5_EXTFILE_PREFIX", "CONDA_PREFIX", "LD_LIBRARY_PATH",
 }
 
 // exports returns the lines that restore those variables in a job, which
@@ -31,11 +31,18 @@ func (j Job) exports() string {
 	return lines.String()
 }
 
+// ownMemory names the variables that tell a job its memory. Slurm would pass those
+// of a job that submits on to ours, where they need not be true.
+var ownMemory = []string{"SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"}
+
 // environmentOf drops the user's defaults for squeue and scancel, with which
 // they would overlook jobs or ask another cluster. Those for sbatch stay.
 func environmentOf(program string) []string {
 	if program == "sbatch" {
-		return os.Environ()
+		return slices.DeleteFunc(os.Environ(), func(variable string) bool {
+			name, _, _ := strings.Cut(variable, "=")
+			return slices.Contains(ownMemory, name)
+		})
 	}
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, strings.ToUpper(program)+"_") || strings.HasPrefix(variable, "SLURM_CLUSTERS=")

@@ -98,6 +98,7 @@ func (j Job) Script() string {
 	return fmt.Sprintf(`#!/bin/sh
 # Run this with sh. It submits a job array, and a final job that waits for it.
 set -eu
+unset %s
 mkdir -p %s
 
 submit_array() {
@@ -114,7 +115,7 @@ array=$(submit_array)
 case $array in *';'*) cluster=${array##*;} ;; *) cluster= ;; esac
 final=$(submit_final "${array%%%%;*}" "$cluster")
 echo "Submitted job array $array and final job $final"
-`, quote(j.LogDir), strings.Join(quoteAll(array.args), " "), array.script,
+`, strings.Join(ownMemory, " "), quote(j.LogDir), strings.Join(quoteAll(array.args), " "), array.script,
 		strings.Join(quoteAll(final.args), " "), dependencyPrefix, final.script)
 }
 

@@ -124,15 +124,28 @@ func TestOptions(t *testing.T) {
 	}
 }
 
+func TestJobsDoNotInheritTheSubmittersMemory(t *testing.T) {
+	mockSlurm(t, `[ -z "${SLURM_MEM_PER_NODE-}${SLURM_MEM_PER_CPU-}" ] && echo $n`)
+	t.Setenv("SLURM_MEM_PER_NODE", "77")
+	t.Setenv("SLURM_MEM_PER_CPU", "7")
+	job := echoJob(t)
+	if _, err := job.Submit(t.Context(), io.Discard); err != nil {
+		t.Error(err)
+	}
+	if said, err := exec.Command("sh", "-c", job.Script()).CombinedOutput(); err != nil {
+		t.Errorf("the script: %v: %s", err, said)
+	}
+}
+
 func TestJobKeepsTheHDF5Variables(t *testing.T) {
 	mockSlurm(t, "")
 	t.Setenv("HDF5_PLUGIN_PATH", awkward)
-	t.Setenv("HDF5_USE_FILE_LOCKING", "TRUE")
-	show := Command{Words: []string{"/bin/sh", "-c", `printf %s "$HDF5_PLUGIN_PATH|$HDF5_USE_FILE_LOCKING"`}}
-	job := Job{Final: show, WorkDir: t.TempDir(), Options: Options{"--export=HDF5_USE_FILE_LOCKING=FALSE"}}
+	t.Setenv("HDF5_VDS_PREFIX", "/ours")
+	show := Command{Words: []string{"/bin/sh", "-c", `printf %s "$HDF5_PLUGIN_PATH|$HDF5_VDS_PREFIX"`}}
+	job := Job{Final: show, WorkDir: t.TempDir(), Options: Options{"--export=HDF5_VDS_PREFIX=/theirs"}}
 	bare := exec.Command("sh", "-c", job.final().script)
-	bare.Env = []string{"HDF5_USE_FILE_LOCKING=FALSE"}
-	if got, err := bare.Output(); err != nil || string(got) != awkward+"|FALSE" {
+	bare.Env = []string{"HDF5_VDS_PREFIX=/theirs"}
+	if got, err := bare.Output(); err != nil || string(got) != awkward+"|/theirs" {
 		t.Errorf("the job saw %q (%v)", got, err)
 	}
 }

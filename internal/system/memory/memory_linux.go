@@ -23,7 +23,7 @@ func idleHeap() uint64 {
 
 // availableIn reads /proc and /sys below root.
 func availableIn(root fs.FS, idle uint64) (bytes uint64, known bool) {
-	rooms := slices.Concat(cgroupRooms(root), rlimitRooms(root, idle), slurmRooms(root, os.Getenv))
+	rooms := slices.Concat(cgroupRooms(root), rlimitRooms(root, idle), slurmRooms(root, os.Getenv, ownRequest))
 	if free, ok := number(read(root, "proc/meminfo"), "MemAvailable:"); ok {
 		rooms = append(rooms, free*kibibyte)
 	}

@@ -94,7 +94,8 @@ func TestSlurmAllocation(t *testing.T) {
 	for _, c := range []struct {
 		node, cpu, cpus string
 		mebibytes       uint64
-	}{{"10", "", "4", 9}, {"", "10", "4", 39}, {"0", "", "4", 100}, {"", "10", "", 100}, {"lots", "", "", 100}, {"500", "", "", 100}} {
+	}{{"10", "", "4", 9}, {"", "10", "4", 39}, {"0", "", "4", 100}, {"", "10", "", 100}, {"lots", "", "", 100}, {"500", "", "", 100}, {"10", "10", "4", 39}} {
+		t.Setenv("SLURM_JOB_ID", "")
 		t.Setenv("SLURM_MEM_PER_NODE", c.node)
 		t.Setenv("SLURM_MEM_PER_CPU", c.cpu)
 		t.Setenv("SLURM_CPUS_ON_NODE", c.cpus)

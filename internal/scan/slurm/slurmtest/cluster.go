@@ -29,7 +29,7 @@ var debianPackages = map[string]string{
 	"slurmctld": "slurmctld", "slurmd": "slurmd", "sbatch": "slurm-client",
 }
 
-// The node claims four cores, whatever the machine has. A requeued task waits
+// The node claims four cores and 4 GiB, whatever the machine has. A requeued task waits
 // for cred_expire, which is otherwise two minutes.
 const configuration = `ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
@@ -49,7 +49,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=4
+NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=4096
 PartitionName=main Nodes=node Default=YES State=UP
 `
 
