@@ -41,7 +41,7 @@ func (r *reader) degrees() ([]float64, error) {
 	frames, _, _ := r.scan.Shape()
 	angles = r.picked(angles)
 	switch {
-	case len(angles) == frames+1 && r.closingAngle:
+	case len(angles) == frames+1 && r.closingAngle, len(angles) > frames && r.keys == "" && r.scan.Info.Growing:
 	case len(angles) > frames && r.keys == "":
 		r.scan.warnf("%s gives %d angles for %d projections: the scan is taken as stopped early, with the last %d missing",
 			r.angles[0], len(angles), frames, len(angles)-frames)

@@ -44,8 +44,11 @@ func (r *reader) read() (err error) {
 		return nil
 	}
 	s.Warnings = append(s.Warnings, s.frames.warnings...)
-	if s.Info.Growing = slices.ContainsFunc(s.Info.Linked, hdf5.InWriting); s.Info.Growing && part == Projections {
-		s.warnf("its writer is still at work or was stopped, so only the frames stored so far are read")
+	if s.Info.Growing = s.frames.growing; s.Info.Growing {
+		s.warnf(InWriting)
+	}
+	if part == Projections || r.keys == "" {
+		s.Warnings = append(s.Warnings, s.frames.shortfalls...)
 	}
 	if r.keys != "" {
 		err = r.sortByKeys(part)
@@ -86,6 +89,9 @@ func (r *reader) level() float64 {
 }
 
 func (r *reader) lacks(part Part) error {
+	if r.scan.Info.Growing {
+		return fmt.Errorf("%s has no %s yet, and its writer has not closed it", r.entry, part)
+	}
 	if part == Projections {
 		return fmt.Errorf("%s has no projections: add %q or %q to the file's name for its other frames", r.entry, ":"+Flats, ":"+Darks)
 	}
@@ -145,7 +151,7 @@ func (r *reader) sortByKeys(part Part) error {
 			return fmt.Errorf("%s is %g for frame %d, but must be 0 (projection), 1 (flat), 2 (dark) or 3 (invalid)", r.keys, key, i)
 		}
 	}
-	if len(keys) > stored && part == Projections {
+	if len(keys) > stored && part == Projections && !info.Growing {
 		r.scan.warnf("%s has %d entries for %d frames: the scan is taken as stopped early, and %d of its %d projections are missing",
 			r.keys, len(keys), stored, r.plannedViews-len(picks[Projections]), r.plannedViews)
 	}

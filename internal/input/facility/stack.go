@@ -15,6 +15,9 @@ import (
 // The limits are on the pixels of a frame, and on the frames of a scan.
 const maxPixels, maxFrames = 1 << 30, 1 << 24
 
+// InWriting is the warning on a file that is not closed. It concerns all the file's members.
+const InWriting = "its writer is still at work or was stopped, so only the frames stored so far are read"
+
 // A stack is the frames of one or more datasets, joined.
 type stack struct {
 	parts []block
@@ -22,6 +25,10 @@ type stack struct {
 	ends              []int
 	count, rows, cols int
 	files, warnings   []string
+	// growing says that a writer has one of the files open.
+	growing bool
+	// shortfalls tell of frames that were set aside but are not stored.
+	shortfalls []string
 }
 
 // A block is a dataset and the meaning of its axes. Those not named here count the frames.
@@ -103,6 +110,7 @@ func (s *stack) add(f *hdf5.File, name string) error {
 	if err != nil {
 		return err
 	}
+	s.growing = s.growing || slices.ContainsFunc(files, hdf5.InWriting)
 	frames, rows, cols, err := b.measure()
 	if err != nil {
 		return err
@@ -110,7 +118,11 @@ func (s *stack) add(f *hdf5.File, name string) error {
 	if b.rowAxis > 0 && frames > 0 {
 		if written := d.Written(); written < d.Dims[0] {
 			stored := frames / int(d.Dims[0]) * int(written)
-			s.warnings = append(s.warnings, fmt.Sprintf("the last %d of the %d frames in %s were never written, and are left out", frames-stored, frames, name))
+			state := "were never written"
+			if s.growing {
+				state = "are not stored yet"
+			}
+			s.shortfalls = append(s.shortfalls, fmt.Sprintf("the last %d of the %d frames in %s %s, and are left out", frames-stored, frames, name, state))
 			frames = stored
 		}
 	}

@@ -25,6 +25,8 @@ type file struct {
 	missingBefore int
 	// info is nil but for HDF5.
 	info *facility.Info
+	// followed says that a writer may add frames, though it had the file closed.
+	followed bool
 	// held is nil but for frames in memory.
 	held []data.Frame
 	err  error
@@ -42,7 +44,11 @@ func probe(path string, part facility.Part) file {
 	defer func() { _ = stack.Close() }()
 	f := file{path: path, frames: stack.Len(), shape: shape{stack.Rows(), stack.Cols()}, saturation: stack.Saturation()}
 	for _, warning := range stack.Warnings() {
-		f.warnings = append(f.warnings, path+": "+warning)
+		subject := path
+		if warning == facility.InWriting {
+			subject, _ = facility.Split(path)
+		}
+		f.warnings = append(f.warnings, subject+": "+warning)
 	}
 	if strings.HasPrefix(stack.Format(), "HDF5") {
 		info, err := facility.Describe(facility.Split(path))
@@ -58,7 +64,7 @@ func (f *file) reopen() (*data.Stack, error) {
 	if err != nil {
 		return nil, err
 	}
-	grown := f.info != nil && f.info.Growing && stack.Len() > f.frames
+	grown := f.info != nil && (f.info.Growing || f.followed) && stack.Len() > f.frames
 	if stack.Len() != f.frames && !grown || (shape{stack.Rows(), stack.Cols()}) != f.shape {
 		_ = stack.Close()
 		return nil, fmt.Errorf("%s: changed while it was in use; run again once it is complete", f.path)

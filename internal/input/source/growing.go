@@ -2,6 +2,7 @@ package source
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/phaseret/phaseret/internal/input/facility"
 )
@@ -26,7 +27,7 @@ func (s *Sequence) KeepLeadingReferences() {
 		if len(info.FlatPositions) > 0 {
 			members[facility.Flats] = info.Members[facility.Flats]
 		}
-		info.Members, s.files[k].info = members, &info
+		info.Members, s.files[k].info, s.files[k].followed = members, &info, true
 	}
 	s.leading = true
 }
@@ -34,9 +35,21 @@ func (s *Sequence) KeepLeadingReferences() {
 // HasLeadingReferences reports that KeepLeadingReferences was called.
 func (s *Sequence) HasLeadingReferences() bool { return s.leading }
 
-// Origin returns the file of frame i, and whether an SWMR writer has it open.
+// Origin returns the file of frame i, and whether a writer has it open.
 func (s *Sequence) Origin(i int) (path string, growing bool) {
 	f, _ := s.locate(i)
 	path, _ = facility.Split(f.path)
 	return path, f.info != nil && f.info.Growing
+}
+
+// IsProvisional reports that a warning is on the state of one of the HDF5 files,
+// such as missing frames or angles, which its writer may yet change.
+func (s *Sequence) IsProvisional(warning string) bool {
+	return slices.ContainsFunc(s.files, func(f file) bool {
+		if f.info == nil {
+			return false
+		}
+		path, _ := facility.Split(f.path)
+		return strings.HasPrefix(warning, f.path+": ") || strings.HasPrefix(warning, path+": ")
+	})
 }

@@ -23,7 +23,7 @@ type arrivals struct {
 	frames  int
 	// whole counts the leading views that are known to be whole.
 	whole int
-	// growing says that an SWMR writer is at work, and grew that one has been.
+	// growing says that a writer has an HDF5 file open, and grew that one has had.
 	growing, grew bool
 }
 

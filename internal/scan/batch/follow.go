@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // roundViews bounds a round, so that the overview is renewed during a backlog
@@ -63,7 +65,7 @@ func (f *Follower) Step(ctx context.Context, now time.Time, observer Observer) (
 	if s == nil {
 		return Round{}, nil
 	}
-	f.Warn(s.Warnings)
+	f.Warn(slices.DeleteFunc(slices.Clone(s.Warnings), func(warning string) bool { return !last && s.input.isProvisional(warning) }))
 	// The first and last rounds check all earlier views, and retry those that failed.
 	if f.latest != nil && !last && s.sharedSum == f.latest.sharedSum {
 		s.covered = f.covered
@@ -154,6 +156,10 @@ func (in input) endsWhole() bool {
 		}
 	}
 	return true
+}
+
+func (in input) isProvisional(warning string) bool {
+	return slices.ContainsFunc(in.sequences, func(s *source.Sequence) bool { return s.IsProvisional(warning) })
 }
 
 // checkEven refuses distances that have ended with different lengths.

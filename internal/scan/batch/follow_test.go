@@ -81,3 +81,13 @@ func TestFollowedScanDoesNotDependOnTiming(t *testing.T) {
 		}
 	}
 }
+
+func TestAnglesMayBeFilledInButNotChanged(t *testing.T) {
+	now := Manifest{Angles: []float64{0, 10, 20}}
+	for second, taken := range map[float64]bool{0: true, 10: true, 11: false} {
+		got := Manifest{Followed: true, Angles: []float64{0, second}}.grownTo(now).Angles
+		if slices.Equal(got, now.Angles) != taken {
+			t.Errorf("after a second angle of %g the angles are %v", second, got)
+		}
+	}
+}

@@ -28,8 +28,9 @@ func (m Manifest) grownTo(now Manifest) Manifest {
 			names[view] = was
 		}
 	}
-	// A writer may store the angles after the frames.
-	if both := min(len(m.Angles), len(now.Angles)); !slices.Equal(m.Angles[:both], now.Angles[:both]) {
+	// A writer may store the angles after the frames. Those that it has set aside read as 0 until then.
+	agree := func(was, is float64) bool { return was == is || was == 0 }
+	if both := min(len(m.Angles), len(now.Angles)); !slices.EqualFunc(m.Angles[:both], now.Angles[:both], agree) {
 		now.Angles = m.Angles
 	}
 	m.Views, m.Names, m.Angles, m.Places, m.Stage = now.Views, names, now.Angles, now.Places, now.Stage

@@ -76,6 +76,9 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 		// The views that it found done may be those of a new scan, with other settings.
 		err = s.folder.checkSame()
 	}
+	if err == nil {
+		err = s.checkNotRewritten(ctx, todo)
+	}
 	return outcome, err
 }
 

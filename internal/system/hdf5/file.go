@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path"
 	"path/filepath"
 	"runtime"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Signature starts an HDF5 file, or follows its user block.
@@ -44,30 +46,33 @@ func Open(path string) (*File, error) {
 	})
 }
 
+// handover bounds the time between a writer's opening of a file and its turn
+// to SWMR mode, during which the library lets no reader in.
+const handover = 2 * time.Second
+
 func openFile(path string) (id, error) {
-	const readOnly, swmrRead = 0, 0x40
+	const readOnly, swmrRead, pause = 0, 0x40, 20 * time.Millisecond
 	// The library finds linked files by this name, whatever the working folder is by then.
 	if absolute, err := filepath.Abs(path); err == nil && !strings.Contains(path, "..") {
 		path = absolute
 	}
-	// The library opens virtual sources with its default locking, and refuses a
-	// file that is already open with another.
-	// Every file is opened as an SWMR reader does, since those that it links to inherit that.
-	file := h5.Fopen(path, swmrRead, readAccess())
-	if file < 0 {
-		file = h5.Fopen(path, readOnly, defaults)
+	for start := time.Now(); ; time.Sleep(pause) {
+		// Every file is opened as an SWMR reader does, since those that it links to inherit that.
+		file := h5.Fopen(path, swmrRead, readAccess())
+		if file < 0 {
+			file = h5.Fopen(path, readOnly, defaults)
+		}
+		if file >= 0 {
+			return file, nil
+		}
+		cause := failure("it does not open")
+		if !strings.Contains(innermost, "already open for write") {
+			return file, fmt.Errorf("%w: %w", ErrDamaged, cause)
+		}
+		if info, err := os.Stat(path); err != nil || max(time.Since(start), time.Since(info.ModTime())) > handover {
+			return file, fmt.Errorf("%w: %w: wait for its writer to close it or, if that has ended, run h5clear -s on a copy", ErrDamaged, cause)
+		}
 	}
-	if file >= 0 {
-		return file, nil
-	}
-	cause := failure("it does not open")
-	if strings.Contains(innermost, "already open for write") {
-		return file, fmt.Errorf("%w: %w: wait for its writer to close it or, if that has ended, run h5clear -s on a copy", ErrDamaged, cause)
-	}
-	if strings.Contains(innermost, "lock") && !strings.Contains(innermost, "block") {
-		return file, fmt.Errorf("%w: close the program that writes it or, if the file system has no locks, set HDF5_USE_FILE_LOCKING=FALSE", cause)
-	}
-	return file, fmt.Errorf("%w: %w", ErrDamaged, cause)
 }
 
 // readAccess bounds how often an SWMR reader tries again after a wrong checksum.

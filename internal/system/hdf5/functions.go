@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -153,9 +154,14 @@ func start(library uintptr) error {
 	var version func(major, minor, release *uint32) status
 	var major, minor, release uint32
 	purego.RegisterFunc(&version, versionAt)
-	// Before 1.10 an identifier had 32 bits.
-	if version(&major, &minor, &release); major < 2 && minor < 10 {
+	// Before 1.10 an identifier had 32 bits, and 1.10.0 always locks what it reads.
+	if version(&major, &minor, &release); slices.Compare([]uint32{major, minor, release}, []uint32{1, 10, 1}) < 0 {
 		return fmt.Errorf("is version %d.%d.%d", major, minor, release)
+	}
+	// A reader's lock makes a writer fail to open its file. Only this variable reaches
+	// every version and every linked file, and it outranks a file's access list.
+	if err := setLibraryVariable(library, "HDF5_USE_FILE_LOCKING", "FALSE"); err != nil {
+		return fmt.Errorf("cannot be kept from locking files: %w", err)
 	}
 	if result, _, _ := purego.SyscallN(openAt); status(result) < 0 {
 		return errors.New("does not start")

@@ -20,7 +20,7 @@ import (
 const LibraryVariable = "PHASERET_HDF5_LIBRARY"
 
 // ErrNoLibrary marks an error that says how to get a usable libhdf5.
-var ErrNoLibrary = errors.New("HDF5 files need the HDF5 library, version 1.10 or later")
+var ErrNoLibrary = errors.New("HDF5 files need the HDF5 library, version 1.10.1 or later")
 
 var (
 	turn sync.Mutex

@@ -1,9 +1,11 @@
 package hdf5
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 
+	"github.com/ebitengine/purego"
 	"golang.org/x/sys/windows"
 )
 
@@ -33,3 +35,14 @@ func findSymbol(library uintptr, name string) (uintptr, error) {
 }
 
 func closeLibrary(library uintptr) { _ = windows.FreeLibrary(windows.Handle(library)) }
+
+// setLibraryVariable also tells the C runtime, which copies the environment when it is loaded.
+func setLibraryVariable(_ uintptr, name, value string) error {
+	if procedure := windows.NewLazySystemDLL("ucrtbase.dll").NewProc("_putenv_s"); procedure.Find() == nil {
+		var putenv func(name, value string) status
+		if purego.RegisterFunc(&putenv, procedure.Addr()); putenv(name, value) != 0 {
+			return errors.New("_putenv_s failed")
+		}
+	}
+	return os.Setenv(name, value)
+}

@@ -6,18 +6,26 @@ import (
 	"sort"
 )
 
-// InWriting reports whether an SWMR writer has the file open, or ended without closing it.
+// InWriting reports whether a writer has the file open, or ended without closing it.
+// It goes by the writer's mark in the superblock, which needs no lock and shows on every host.
 func InWriting(path string) bool {
-	const versionAt, flagsAt, swmrVersion, swmrWrite = 8, 11, 3, 4
+	const versionAt, flagsAt, earlyFlagsAt, plainWrite, swmrWrite = 8, 11, 20, 1, 4
 	file, err := os.Open(path)
 	if err != nil {
 		return false
 	}
 	defer func() { _ = file.Close() }()
 	offset, found := superblock(file)
-	var lead [flagsAt + 1]byte
-	_, err = file.ReadAt(lead[:], offset)
-	return found && err == nil && lead[versionAt] >= swmrVersion && lead[flagsAt]&swmrWrite != 0
+	var lead [earlyFlagsAt + 1]byte
+	if _, err = file.ReadAt(lead[:], offset); !found || err != nil {
+		return false
+	}
+	flags := lead[flagsAt]
+	if lead[versionAt] < 2 {
+		flags = lead[earlyFlagsAt]
+	}
+	// Early libraries left other values in closed files.
+	return flags == plainWrite || flags == plainWrite|swmrWrite
 }
 
 // Written returns the length of the first axis without the end that was set
