@@ -22,24 +22,36 @@ func (r *Refinement) AddShiftsFlag(flags *pflag.FlagSet) {
 type Displacement struct{ Across, Down float64 }
 
 // ReadShifts returns a row for each view, with one entry or one per distance.
-func ReadShifts(path string, views, distances int) ([][]Displacement, error) {
-	table, err := readShifts(path, views, distances)
-	return table, inFile("--shifts "+path, err)
+// The warnings are whole sentences.
+func ReadShifts(path string, views, distances int) (table [][]Displacement, warnings []string, err error) {
+	t, err := readTable(path)
+	if err == nil {
+		table, err = t.displacements(views, distances)
+	}
+	if err != nil {
+		return nil, nil, inFile("--shifts "+path, err)
+	}
+	for axis, name := range map[string]*regexp.Regexp{"x": acrossName, "y": downName} {
+		if t.header != nil && !slices.ContainsFunc(t.header, name.MatchString) {
+			warnings = append(warnings, fmt.Sprintf("--shifts %s has no column for %s among %q, so %[2]s is taken as 0. If that is meant, add a column %[2]s of zeros.", path, axis, t.header))
+		}
+	}
+	return table, warnings, nil
 }
 
-func readShifts(path string, views, distances int) ([][]Displacement, error) {
+func readTable(path string) (textTable, error) {
 	raw, err := readBounded(path)
 	if err != nil {
-		return nil, err
+		return textTable{}, err
 	}
 	text, _, err := decodeText(raw)
 	if err != nil || len(raw) > maxConfigSize {
-		return nil, errors.New("is not a table in text: save it as CSV")
+		return textTable{}, errors.New("is not a table in text: save it as CSV")
 	}
-	t, err := parseTable(text)
-	if err != nil {
-		return nil, err
-	}
+	return parseTable(text)
+}
+
+func (t textTable) displacements(views, distances int) ([][]Displacement, error) {
 	if len(t.rows) != views {
 		return nil, fmt.Errorf("has %d rows of numbers, but the scan has %d views: give one row per view, none for flats or darks, and the distances side by side", len(t.rows), views)
 	}
@@ -57,8 +69,10 @@ func readShifts(path string, views, distances int) ([][]Displacement, error) {
 		for i, column := range slices.Concat(across, down) {
 			value, ok := cellNumber(row[column])
 			switch {
+			case row[column] == "":
+				return nil, fmt.Errorf("line %d: a shift is empty: give it in pixels, or 0 for none", t.lines[view])
 			case !ok:
-				return nil, fmt.Errorf("line %d: %q is not a finite number of pixels", t.lines[view], row[column])
+				return nil, fmt.Errorf("line %d: %q is not a finite number: give the shift in pixels, or 0 for none", t.lines[view], row[column])
 			case i < len(across):
 				table[view][i].Across = value
 			default:
@@ -79,22 +93,26 @@ type textTable struct {
 // parseTable takes the last line above the numbers that names an axis for the
 // header, even in a comment, where NumPy puts it.
 func parseTable(text string) (t textTable, err error) {
-	var unknown string
+	var unknown, headerLine string
 	for i, line := range strings.Split(lookalikes.Replace(text), "\n") {
-		line = strings.TrimSpace(line)
-		bare := strings.TrimLeft(line, "#%!/ ")
-		comment := bare != line
-		bare, _, _ = strings.Cut(bare, "#")
+		bare, comment := uncomment(line)
 		cells := splitCells(bare)
+		// A note may hold what would separate the cells of another table.
+		if asHeader := splitAt(bare, separator(headerLine)); len(cells) != len(t.header) && t.hasShifts(asHeader) {
+			cells = asHeader
+		}
 		switch {
-		case len(cells) == 0, comment && len(t.rows) > 0, strings.HasPrefix(bare, "sep="):
-		case !comment && (len(t.rows) > 0 || slices.ContainsFunc(cells, isNumber) && (isNumber(cells[0]) || isNumber(cells[len(cells)-1]) && t.header != nil)):
+		case len(cells) == 0, comment && len(t.rows) > 0, strings.HasPrefix(strings.TrimSpace(bare), "sep="):
+		case !comment && (len(t.rows) > 0 || t.startsRows(cells)):
+			if t.header != nil && len(cells) != len(t.header) {
+				cells = t.withEmptyCells(cells, bare, headerLine)
+			}
 			if len(t.rows) > 0 && len(cells) != len(t.rows[0]) {
 				return t, fmt.Errorf("line %d has %d cells, but line %d has %d: complete it, or start it with #", i+1, len(cells), t.lines[0], len(t.rows[0]))
 			}
 			t.rows, t.lines = append(t.rows, cells), append(t.lines, i+1)
-		case slices.ContainsFunc(cells, func(name string) bool { return acrossName.MatchString(name) || downName.MatchString(name) }):
-			t.header = cells
+		case slices.ContainsFunc(cells, namesAxis):
+			t.header, headerLine = cells, bare
 		case !comment && len(cells) > 1:
 			unknown = bare
 		}
@@ -109,7 +127,77 @@ func parseTable(text string) (t textTable, err error) {
 	return t, nil
 }
 
+// uncomment returns a line without the marks that make it a comment, and
+// without a comment at its end. A spreadsheet's error, such as #N/A, is a cell.
+func uncomment(line string) (bare string, comment bool) {
+	bare = line
+	if trimmed := strings.TrimSpace(line); strings.IndexAny(trimmed, "#%!/") == 0 && !errorFirst.MatchString(trimmed) {
+		bare, comment = strings.TrimLeft(trimmed, "#%!/ "), true
+	}
+	hidden := errorCell.ReplaceAllStringFunc(bare, func(cell string) string { return strings.Repeat("_", len(cell)) })
+	if at := strings.Index(hidden, "#"); at >= 0 {
+		bare = bare[:at]
+	}
+	return bare, comment
+}
+
+func namesAxis(name string) bool { return acrossName.MatchString(name) || downName.MatchString(name) }
+
+// hasShifts reports a number below each axis of the header.
+func (t textTable) hasShifts(cells []string) bool {
+	for i, name := range t.header {
+		if namesAxis(name) && (i >= len(cells) || !isNumber(cells[i])) {
+			return false
+		}
+	}
+	return t.header != nil
+}
+
+// startsRows tells the first row from titles and headers.
+func (t textTable) startsRows(cells []string) bool {
+	isValue := func(cell string) bool { return isNumber(cell) || failedValue.MatchString(cell) }
+	if isValue(cells[0]) {
+		return true
+	}
+	for i, name := range t.header[:min(len(t.header), len(cells))] {
+		if namesAxis(name) && isValue(cells[i]) {
+			return true
+		}
+	}
+	return t.header != nil && isNumber(cells[len(cells)-1])
+}
+
+// withEmptyCells fits a row to the header, where the line shows which of its cells are empty.
+func (t textTable) withEmptyCells(cells []string, line, headerLine string) []string {
+	switch separator(headerLine) {
+	case ' ':
+	case '\t':
+		names, fields := strings.Split(headerLine, "\t"), strings.Split(line, "\t")
+		if len(names) != len(fields) {
+			break
+		}
+		cells = nil
+		for i, name := range names {
+			if strings.TrimSpace(name) != "" {
+				cells = append(cells, strings.Trim(fields[i], " \"'"))
+			}
+		}
+	default:
+		if strings.ContainsRune(line, separator(headerLine)) {
+			return append(cells, make([]string, max(len(t.header)-len(cells), 0))...)
+		}
+	}
+	return cells
+}
+
+// spreadsheetError is #N/A, #DIV/0! or their like in any language. A column that is too narrow shows ###.
+const spreadsheetError = `(#[¡¿]?\p{Lu}[\p{Lu}/0_.]+[!?]|#\p{Lu}/\p{Lu}|#(NV|YOK|HIÁNYZIK|GETTING_DATA)|#{3,})`
+
 var (
+	errorCell   = regexp.MustCompile(spreadsheetError + `"? *([,;|\t]|$| [-+.\d])|` + spreadsheetError + `( +` + spreadsheetError + `)+`)
+	errorFirst  = regexp.MustCompile(`^` + spreadsheetError + `( *[,;|\t]|( +([-+.,\deE]+|` + spreadsheetError + `))+$)`)
+	failedValue = regexp.MustCompile(`^(` + spreadsheetError + `|(?i:err:\d+|n/?a|[-+]?(nan|inf)|null|none))$`)
+
 	lookalikes = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "")
 	acrossName = regexp.MustCompile(`(?i)(^|\PL)((d|shift|sam|pos)?x(shift|pos)?|across|horizontal|col|column)(\PL|$)`)
 	downName   = regexp.MustCompile(`(?i)(^|\PL)((d|shift|sam|pos)?y(shift|pos)?|down|vertical|row)(\PL|$)`)
@@ -123,16 +211,17 @@ var (
 
 // splitCells drops empty cells at the end, which spreadsheets add.
 func splitCells(line string) []string {
-	line = spacedUnit.ReplaceAllString(strings.TrimSpace(line), "$1")
+	return splitAt(line, separator(tighten(line)))
+}
+
+// tighten joins a name and its unit, as in "x (px)".
+func tighten(line string) string { return spacedUnit.ReplaceAllString(strings.TrimSpace(line), "$1") }
+
+func splitAt(line string, comma rune) []string {
+	line = tighten(line)
 	reader := csv.NewReader(strings.NewReader(line))
 	reader.LazyQuotes, reader.TrimLeadingSpace = true, true
-	if at := strings.IndexAny(line, ";|"); at >= 0 {
-		reader.Comma = rune(line[at])
-	} else if strings.Contains(line, "\t") && !strings.Contains(line, ",\t") {
-		reader.Comma = '\t'
-	} else if !strings.Contains(line, ",") || spacedDecimals.MatchString(line) && !strings.Contains(line, ".") {
-		reader.Comma = ' '
-	}
+	reader.Comma = comma
 	cells, _ := reader.Read() // With lazy quotes, only an empty line fails.
 	for i := range cells {
 		cells[i] = strings.Trim(cells[i], " \t\"'")
@@ -141,6 +230,18 @@ func splitCells(line string) []string {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
+}
+
+func separator(line string) rune {
+	switch at := strings.IndexAny(line, ";|"); {
+	case at >= 0:
+		return rune(line[at])
+	case strings.Contains(line, "\t") && !strings.Contains(line, ",\t"):
+		return '\t'
+	case !strings.Contains(line, ",") || spacedDecimals.MatchString(strings.TrimSpace(line)) && !strings.Contains(line, "."):
+		return ' '
+	}
+	return ','
 }
 
 func cellNumber(cell string) (float64, bool) {

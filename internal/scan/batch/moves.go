@@ -18,10 +18,11 @@ func (s *Scan) readMoves() error {
 		return nil
 	}
 	distances, raw := len(s.input.sequences), s.input.sequences[0]
-	table, err := options.ReadShifts(s.Options.Shifts, s.Len(), distances)
+	table, warnings, err := options.ReadShifts(s.Options.Shifts, s.Len(), distances)
 	if err != nil {
 		return err
 	}
+	s.Warnings = append(s.Warnings, warnings...)
 	s.moves = make([][]align.Shift, len(table))
 	for view, row := range table {
 		for k, d := range row {
