@@ -20,13 +20,14 @@ func newInspectCommand() *cobra.Command {
 	var channel data.Channel
 	var datasets facility.Datasets
 	command := &cobra.Command{
-		Use:   "inspect FILE",
-		Short: "Say what an image file or stack holds",
+		Use:   "inspect FILE|FOLDER",
+		Short: "Say what an image file, stack or folder holds",
 		Long: `Print a file's format, size, sample type and range of values, and count its
 non-finite, negative and saturated pixels. Detector gaps are left out of the range.
 
 Of an HDF5 scan these are the projections, followed by what else it records.
-FILE:flats, FILE:darks and FILE:/path choose other frames.`,
+FILE:flats, FILE:darks and FILE:/path choose other frames.
+Of a folder or a quoted pattern they are the views that batch would take.`,
 		Example: `  phaseret inspect hologram.tiff          # as a table
   phaseret inspect hologram.tiff --json   # for scripts`,
 		Args: cobra.ExactArgs(1),
@@ -63,12 +64,17 @@ type inspection struct {
 	NonFinite     int64    `json:"non_finite"`
 	Negative      int64    `json:"negative"`
 	Saturated     int64    `json:"saturated"`
+	// Views names the frames of a folder or pattern, in their order.
+	Views []string `json:"views,omitempty"`
 	// The recording is nil but for HDF5.
 	*Recording
 	Warnings []string `json:"warnings"`
 }
 
 func inspect(ctx context.Context, path string, channel data.Channel) (*inspection, error) {
+	if namesSeries(path) {
+		return inspectSeries(ctx, path, channel)
+	}
 	stack, err := data.Open(path)
 	if err != nil {
 		return nil, err
@@ -84,7 +90,7 @@ func inspect(ctx context.Context, path string, channel data.Channel) (*inspectio
 			return nil, err
 		}
 	}
-	tally := pixelTally{saturation: stack.Saturation(), lowestCount: math.Inf(1), highest: math.Inf(-1)}
+	tally := newPixelTally()
 	for i := range stack.Len() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -93,22 +99,29 @@ func inspect(ctx context.Context, path string, channel data.Channel) (*inspectio
 		if err != nil {
 			return nil, err
 		}
-		tally.add(frame.Pix)
+		tally.add(frame.Pix, stack.Saturation())
 	}
+	found.count(tally)
+	return found, nil
+}
+
+func (found *inspection) count(tally *pixelTally) {
 	found.NonFinite, found.Negative, found.Saturated = tally.nonFinite, tally.negative, tally.saturated
 	if lowest := tally.lowest(found.SampleType); !math.IsInf(lowest, 0) {
 		found.Min, found.Max = &lowest, &tally.highest
 	}
-	return found, nil
 }
 
 type pixelTally struct {
-	saturation                           float64
 	lowestNegative, lowestCount, highest float64
 	nonFinite, negative, saturated       int64
 }
 
-func (t *pixelTally) add(pixels []float32) {
+func newPixelTally() *pixelTally {
+	return &pixelTally{lowestCount: math.Inf(1), highest: math.Inf(-1)}
+}
+
+func (t *pixelTally) add(pixels []float32, saturation float64) {
 	for _, pixel := range pixels {
 		value := float64(pixel)
 		switch {
@@ -121,7 +134,7 @@ func (t *pixelTally) add(pixels []float32) {
 		default:
 			t.lowestCount = min(t.lowestCount, value)
 		}
-		if t.saturation > 0 && value >= t.saturation {
+		if saturation > 0 && value >= saturation {
 			t.saturated++
 		}
 		t.highest = max(t.highest, value)
@@ -150,7 +163,7 @@ non-finite   %d
 negative     %d
 saturated    %d
 %s`, found.Format, found.SampleType, found.Frames, found.Rows, found.Columns,
-		pixelText(found.Min), pixelText(found.Max), found.NonFinite, found.Negative, found.Saturated, found.table())
+		pixelText(found.Min), pixelText(found.Max), found.NonFinite, found.Negative, found.Saturated, found.table()+found.seriesTable())
 	return err
 }
 
