@@ -183,7 +183,7 @@ func (s *Scan) measure(ctx context.Context) (settlement, error) {
 	settled.Course = s.course
 	if settled.Samples, err = s.solveSamples(ctx); err == nil {
 		settled.pin()
-		settled.consensus.agree(settled.Samples, s.Options, s.premise())
+		settled.agree(settled.Samples, s.Options, s.premise())
 	}
 	return settled, err
 }
