@@ -10,6 +10,7 @@ import (
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // roundViews bounds a round, so that the overview is renewed during a backlog
@@ -106,6 +107,9 @@ func (f *Follower) isIdle(now time.Time) bool { return now.Sub(f.arrivals.change
 func (f *Follower) prepare(ctx context.Context, now time.Time) (_ *Scan, last bool, err error) {
 	in, err := openInput(f.Options, true)
 	views := 0
+	if hdf5.AlwaysLocks() {
+		err = usagef("libhdf5 1.10.0 locks the files that it reads, which can stop the beamline's writer: load a later version, or run without --follow once the scan is complete")
+	}
 	if err == nil {
 		views, last, err = f.choose(in, now)
 	}

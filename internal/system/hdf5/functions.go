@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -154,10 +153,11 @@ func start(library uintptr) error {
 	var version func(major, minor, release *uint32) status
 	var major, minor, release uint32
 	purego.RegisterFunc(&version, versionAt)
-	// Before 1.10 an identifier had 32 bits, and 1.10.0 always locks what it reads.
-	if version(&major, &minor, &release); slices.Compare([]uint32{major, minor, release}, []uint32{1, 10, 1}) < 0 {
+	// Before 1.10 an identifier had 32 bits.
+	if version(&major, &minor, &release); major < 2 && minor < 10 {
 		return fmt.Errorf("is version %d.%d.%d", major, minor, release)
 	}
+	alwaysLocks.Store([3]uint32{major, minor, release} == [3]uint32{1, 10, 0})
 	// A reader's lock makes a writer fail to open its file. Only this variable reaches
 	// every version and every linked file, and it outranks a file's access list.
 	if err := setLibraryVariable(library, "HDF5_USE_FILE_LOCKING", "FALSE"); err != nil {

@@ -14,13 +14,19 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // LibraryVariable names the environment variable that overrides the search for the library.
 const LibraryVariable = "PHASERET_HDF5_LIBRARY"
 
 // ErrNoLibrary marks an error that says how to get a usable libhdf5.
-var ErrNoLibrary = errors.New("HDF5 files need the HDF5 library, version 1.10.1 or later")
+var ErrNoLibrary = errors.New("HDF5 files need the HDF5 library, version 1.10 or later")
+
+var alwaysLocks atomic.Bool
+
+// AlwaysLocks reports that the library in use cannot read a file without locking it.
+func AlwaysLocks() bool { return alwaysLocks.Load() }
 
 var (
 	turn sync.Mutex
