@@ -12,6 +12,8 @@ def right(frame: NDArray[np.uint16], flats: list[NDArray[np.float32]], darks: li
     number: float = phaseret.focus(frame, fresnel_number=np.float32(0.01)).fresnel_number
     result = phaseret.reconstruct(frame, flat=flats, dark=darks, mask=frame > 9, fresnel_number=[number])
     scan = phaseret.batch("*.tif", flat=[flats, flats], roi=np.s_[1:, :9], angles=(0, 179.5), distance=["1m", "2m"])
+    phaseret.batch(Path().glob("*.tif"), roi=np.s_[..., 8:56], angles=np.arange(12))
+    phaseret.slices(scan, rows=np.s_[20:24], axis=np.array([31.5]))
     return result.phase if result.report["converged"] else phaseret.slices(scan, rows=[1, 2]).slices
 
 

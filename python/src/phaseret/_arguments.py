@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ._errors import UsageError
 from ._inputs import Inputs
+from ._items import holds_pixels, image_items, is_path, items, listed, single
 
+IMAGES = ("holograms", "flat", "flat_after", "dark")
 SWITCHES = frozenset(
     "absorption autofocus follow force gather json no_align no_figure no_scan_darks no_scan_flats nxtomo "
     "parallel_beam print_script quiet rings slurm stack tiff".split()
@@ -28,7 +30,7 @@ def command_line(keywords: Mapping[str, object], inputs: Inputs) -> list[str]:
             operands = _images(keyword, value, inputs)
         elif keyword not in SWITCHES:
             flags += [f"--{keyword.replace('_', '-')}={text}" for text in _uses(keyword, value, inputs)]
-        elif not isinstance(value, (bool, np.bool_)):
+        elif not isinstance(single(value), bool):
             raise TypeError(f"{keyword} must be True or False, not {value!r}")
         # The command objects to some switches even when they are off, so only a settings file is contradicted.
         elif value or keywords.get("config") is not None:
@@ -37,7 +39,8 @@ def command_line(keywords: Mapping[str, object], inputs: Inputs) -> list[str]:
 
 
 def path_text(keyword: str, value: object) -> str:
-    if not isinstance(value, (str, os.PathLike)):
+    value = single(value)
+    if not isinstance(value, (str, bytes, os.PathLike)):
         raise TypeError(f"{keyword} must be a path, not {type(value).__name__}")
     text = os.fsdecode(value)
     if not text:
@@ -47,84 +50,107 @@ def path_text(keyword: str, value: object) -> str:
 
 def _uses(keyword: str, value: object, inputs: Inputs) -> list[str]:
     """Returns the text of each use of the flag."""
-    if keyword in ("flat", "flat_after", "dark"):
+    if keyword in IMAGES:
         return _images(keyword, value, inputs)
     if keyword in ("mask", "support"):
         return [_image(keyword, keyword, value, inputs)]
     if keyword == "shifts":
-        return [path_text(keyword, value if _is_path(value) else inputs.save_table(keyword, value))]
+        return [path_text(keyword, value if is_path(single(value)) else inputs.save_table(keyword, listed(value)))]
+    if keyword == "angles":
+        return [_angles(keyword, value, inputs)]
     if keyword in ("config", "output"):
         return [path_text(keyword, value)]
-    if isinstance(value, str):
-        return [value]
+    if isinstance(single(value), str):
+        return [_scalar(keyword, value)]
     if keyword == "sbatch":
-        return [_scalar(keyword, item) for item in _items(keyword, value)]
+        return [_scalar(keyword, item) for item in items(keyword, value)]
     return [_FORMS.get(keyword, _scalar)(keyword, value)]
 
 
-def _is_path(value: object) -> bool:
-    return isinstance(value, (str, os.PathLike))
-
-
 def _images(keyword: str, value: object, inputs: Inputs) -> list[str]:
-    items = _items(keyword, value) if isinstance(value, Sequence) else [value]
     stem = keyword.removesuffix("s")
-    return [_image(keyword, f"{stem}{index}", item, inputs) for index, item in enumerate(items)]
+    return [_image(keyword, f"{stem}{index}", item, inputs) for index, item in enumerate(image_items(keyword, value))]
 
 
 def _image(keyword: str, stem: str, value: object, inputs: Inputs) -> str:
-    return path_text(keyword, value if _is_path(value) else inputs.save_images(keyword, stem, value))
+    value = value if holds_pixels(value) else single(listed(value))
+    return path_text(keyword, value if is_path(value) else inputs.save_images(keyword, stem, value))
 
 
-def _items(keyword: str, value: object) -> Sequence[object]:
-    if hasattr(value, "__array__"):
-        value = np.asanyarray(value).tolist()
-    if isinstance(value, (str, bytes)) or not isinstance(value, Sequence):
-        return [value]
-    # A search that found no flats must not pass for a run without flats.
-    if not value:
-        raise UsageError(f"{keyword} is an empty list: give at least one item, or leave it out")
-    return value
+def _angles(keyword: str, value: object, inputs: Inputs) -> str:
+    """Two numbers are the first and the last."""
+    value = single(value)
+    if is_path(value):
+        return value if isinstance(value, str) and ":" in value else path_text(keyword, value)
+    if isinstance(value, (slice, numbers.Real)):
+        raise TypeError(f"{keyword} takes the pair (first, last) in degrees, an angle for each view, or a file of them")
+    angles = [_scalar(keyword, item) for item in items(keyword, _flat(value))]
+    return ":".join(angles) if len(angles) == 2 else str(inputs.save_lines(keyword, ["angle_deg", *angles]))
+
+
+def _flat(value: object) -> object:
+    """Takes a single row or column for a list."""
+    return np.asanyarray(value).squeeze() if hasattr(value, "__array__") else value
 
 
 def _scalar(keyword: str, value: object) -> str:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.tolist()
+    value = single(value)
     if isinstance(value, str):
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{keyword} takes a number or text, not {type(value).__name__}")
-    # repr gives the shortest digits that read back as the same number.
-    return str(int(value)) if isinstance(value, numbers.Integral) else repr(float(value))
+        given = f"an array of shape {value.shape}" if isinstance(value, np.ndarray) else type(value).__name__
+        raise TypeError(f"{keyword} takes a number or text, not {given}")
+    # repr gives the shortest digits that read back as the same number. Without ".0" it also serves as a count.
+    return str(int(value)) if isinstance(value, numbers.Integral) else repr(float(value)).removesuffix(".0")
 
 
 def _list(keyword: str, value: object) -> str:
-    return ",".join(_scalar(keyword, item) for item in _items(keyword, value))
+    return ",".join(_scalar(keyword, item) for item in items(keyword, _flat(value)))
 
 
-def _pair(separator: str, meaning: str) -> Callable[[str, object], str]:
-    def form(keyword: str, value: object) -> str:
-        items = _items(keyword, value)
-        if len(items) != 2:
-            raise UsageError(f"{keyword} must be the pair {meaning}, but its length is {len(items)}")
-        return separator.join(_scalar(keyword, item) for item in items)
-
-    return form
+def _shard(keyword: str, value: object) -> str:
+    pair = items(keyword, value)
+    if len(pair) != 2:
+        raise UsageError(f"{keyword} must be the pair (index, count), but its length is {len(pair)}")
+    return "/".join(_scalar(keyword, item) for item in pair)
 
 
 def _range(keyword: str, value: object) -> str:
     if not isinstance(value, (slice, range)):
         raise TypeError(f"{keyword} takes slices, as from np.s_, or text, not {type(value).__name__}")
     parts = [value.start, value.stop] + ([] if value.step in (None, 1) else [value.step])
-    return ":".join("" if part is None else _scalar(keyword, part) for part in parts)
+    text = ":".join("" if part is None else _scalar(keyword, part) for part in parts)
+    if "-" in text:
+        raise UsageError(f"{keyword} has {text}, but cannot count from the end or backwards: count from 0")
+    return text
+
+
+def _views(keyword: str, value: object) -> str:
+    """Takes the numbers of views as well, if they make a range."""
+    if isinstance(value, (slice, range)):
+        return _range(keyword, value)
+    chosen = [single(item) for item in items(keyword, _flat(value))]
+    if len(chosen) == 1 and isinstance(chosen[0], slice):
+        return _range(keyword, chosen[0])
+    views = [view for view in chosen if type(view) is int]
+    if len(views) < len(chosen) or len(views) == 2 and not hasattr(value, "__array__"):
+        raise TypeError(f"{keyword} takes a slice, such as np.s_[0:100], or an array of the views' numbers")
+    even = range(views[0], views[-1] + 1, max(views[1] - views[0], 1) if len(views) > 1 else 1)
+    if list(even) != views:
+        raise UsageError(f"{keyword} must rise in even steps: solve other views in another call with the same output")
+    return _range(keyword, even)
 
 
 def _region(keyword: str, value: object) -> str:
-    return ",".join(_range(keyword, item) for item in _items(keyword, value))
+    """Indexes one frame, as NumPy would."""
+    axes = items(keyword, [value] if isinstance(value, range) else value)
+    rest = next((at for at, axis in enumerate(axes) if axis is Ellipsis), len(axes))
+    before, after = axes[:rest], axes[rest + 1:]
+    whole = [slice(None)] * (2 - len(before) - len(after))
+    return ",".join(_range(keyword, axis) for axis in [*before, *whole, *after])
 
 
 _FORMS: dict[str, Callable[[str, object], str]] = {
-    "angles": _pair(":", "(first, last) in degrees"),
     "distance": _list,
     "empty_beam": _list,
     "fresnel_number": _list,
@@ -132,7 +158,7 @@ _FORMS: dict[str, Callable[[str, object], str]] = {
     "pixel_size": _list,
     "roi": _region,
     "rows": _list,
-    "shard": _pair("/", "(index, count)"),
+    "shard": _shard,
     "source_distance": _list,
-    "views": _range,
+    "views": _views,
 }

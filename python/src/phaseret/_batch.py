@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from ._arguments import IMAGES
 from ._errors import PhaseretError, UsageError
 from ._folder import Folder
+from ._items import image_items, items, listed
 from ._process import EXIT_SOME_VIEWS_FAILED
 from ._scan import Scan
 from ._types import (
@@ -13,9 +15,7 @@ from ._types import (
     PathName, Penalty, Quantities, Quantity, Region, Shard, Sign, SupportsArray, Views,
 )
 
-
-# These leave the scan for another process to begin or to finish.
-_NEED_OUTPUT = ("slurm", "shard", "gather")
+_PER_DISTANCE = ("fresnel_number", "pixel_size", "distance", "source_distance")
 
 
 class FailedViewsError(PhaseretError):
@@ -75,7 +75,7 @@ def batch(
     force: bool | None = None,
     quiet: bool | None = None,
     no_figure: bool | None = None,
-    shifts: PathName | SupportsArray | Sequence[Sequence[Number]] | None = None,
+    shifts: PathName | SupportsArray | Iterable[Sequence[Number]] | None = None,
     mass_scaling: MassScaling | None = None,
     views: Views | None = None,
     shard: Shard | None = None,
@@ -98,14 +98,19 @@ def batch(
 
     The keywords are the flags of `phaseret batch --help`, but `stack` is on, since `Scan.phase` reads it.
     An array of `shifts` has a row for each view: x (right), then y (down), in detector pixels.
+    `angles` is the pair (first, last) in degrees, or has an angle for each view.
     With `output`, the same call resumes a scan that was interrupted.
 
     Raises FailedViewsError, which holds the result, if some views failed.
     """
-    keywords = dict(locals())
+    keywords = {keyword: value if keyword in IMAGES else listed(value) for keyword, value in locals().items()}
+    if holograms is not None:
+        series = frame is None and not any(_lists_several(keyword, keywords[keyword]) for keyword in _PER_DISTANCE)
+        keywords["holograms"] = image_items("holograms", holograms, series)
     if output is None:
-        for keyword in _NEED_OUTPUT:
-            if keywords[keyword]:
+        # These leave the scan for another process to begin or to finish.
+        for keyword, given in {"slurm": slurm, "shard": shard is not None, "gather": gather}.items():
+            if given:
                 raise UsageError(f"{keyword} needs a folder that outlasts this call: give output=")
         # Nor may a settings file send the temporary folder to a cluster.
         keywords["slurm"] = False
@@ -121,6 +126,10 @@ def batch(
     if outcome.code == EXIT_SOME_VIEWS_FAILED:
         raise _failed_views(outcome.complaint, scan)
     return scan
+
+
+def _lists_several(keyword: str, value: object) -> bool:
+    return "," in value if isinstance(value, str) else len(items(keyword, value)) > 1
 
 
 def _failed_views(complaint: str, scan: Scan) -> FailedViewsError:

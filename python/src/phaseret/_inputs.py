@@ -52,11 +52,21 @@ class Inputs:
         return self._save(stem, ".npy", content)
 
     def save_table(self, keyword: str, value: object) -> Path:
+        """Saves a row for each view. The names of a structured array's fields become the header."""
         table = np.asanyarray(value)
+        names = table.dtype.names
+        if names:
+            table = np.ma.column_stack([table[name] for name in names])
+        if table.ndim == 3 and table.shape[2] == 2:
+            table = table.reshape(len(table), -1)
         if table.ndim != 2 or table.dtype.kind not in "uif" or _has_masked(table):
             raise UsageError(f"{keyword} must be a path, or an array of numbers with a row of x and y for each view")
-        text = "".join(" ".join(map(repr, row)) + "\n" for row in table.tolist())
-        return self._save(keyword, ".txt", lambda: [text.encode()])
+        rows = [" ".join(map(repr, row)) for row in table.tolist()]
+        return self.save_lines(keyword, [",".join(names), *rows] if names else rows)
+
+    def save_lines(self, stem: str, lines: Iterable[str]) -> Path:
+        text = "".join(line + "\n" for line in lines)
+        return self._save(stem, ".txt", lambda: [text.encode()])
 
     def discard_unless_named_in(self, settings: Path) -> None:
         """Removes what a failed call saved, except the inputs of a scan that it began."""

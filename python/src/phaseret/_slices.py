@@ -6,8 +6,12 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from ._arguments import path_text
-from ._folder import Folder
+from ._errors import UsageError
+from ._folder import Folder, bytes_if_written
+from ._items import items, single
 from ._reports import SlicesReport
 from ._scan import Scan
 from ._types import Angles, Filter, Float32Array, Integer, Integers, Number, PathName
@@ -35,7 +39,7 @@ class Slices:
 def slices(
     scan: Scan | PathName,
     *,
-    rows: Integers | None = None,
+    rows: Integers | slice | None = None,
     axis: Number | None = None,
     angles: Angles | None = None,
     filter: Filter | None = None,
@@ -52,6 +56,8 @@ def slices(
     """
     keywords = dict(locals())
     keywords["scan"] = path_text("scan", scan.folder if isinstance(scan, Scan) else scan)
+    if rows is not None and not isinstance(rows, str):
+        keywords["rows"] = _rows(rows, Path(keywords["scan"]))
     with Folder(output) as folder:
         outcome = folder.run("slices", keywords)
         outcome.check()
@@ -62,3 +68,20 @@ def slices(
             warnings=outcome.warnings,
             output=folder.lasting_path,
         )
+
+
+def _rows(index: object, scan: Path) -> object:
+    """Spells out slices, masks and rows that count from the end. The command judges all else."""
+    manifest = bytes_if_written(scan / "batch/manifest.json")
+    if manifest is None:
+        return None  # The command says why this is no scan.
+    height = json.loads(manifest)["rows"]
+    parts = items("rows", index)
+    if len(parts) == height and all(isinstance(single(part), bool) for part in parts):
+        parts = [row for row, chosen in enumerate(parts) if chosen]
+    rows: list[object] = []
+    for part in parts:
+        rows += range(height)[part] if isinstance(part, slice) else np.ravel(np.array(part, object)).tolist()
+    if not rows:
+        raise UsageError(f"rows selects none of the {height} rows of the scan's images")
+    return [row + height if isinstance(row, int) and -height <= row < 0 else row for row in map(single, rows)]

@@ -1,11 +1,14 @@
 """What the keywords accept."""
 
 import os
-from collections.abc import Sequence
-from typing import Any, Literal, Protocol, Union
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal, Protocol, Union
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from builtins import ellipsis
 
 
 class SupportsArray(Protocol):
@@ -19,25 +22,25 @@ PathName = Union[str, os.PathLike[str]]
 
 Image = Union[PathName, SupportsArray]
 # Each item of a list is one use of the flag. An inner list is the frames of one stack.
-Images = Union[Image, Sequence[Union[Image, Sequence[SupportsArray]]]]
+Images = Union[Image, Iterable[Union[Image, Iterable[SupportsArray]]]]
 
 # Any stands for the precision alone, which NumPy has no other way to leave open.
 Integer = Union[int, "np.integer[Any]"]
-Integers = Union[Integer, Sequence[Integer], SupportsArray]
-Number = Union[float, Integer, "np.floating[Any]"]
-Numbers = Union[Number, Sequence[Number], SupportsArray]
+Integers = Union[Integer, Iterable[Integer], SupportsArray]
+Number = Union[float, Integer, "np.floating[Any]", SupportsArray]
+Numbers = Union[Number, Iterable[Number], SupportsArray]
 
 # A number with its unit, such as "11keV" or "79mm".
 Quantity = str
-Quantities = Union[Quantity, Sequence[Quantity]]
+Quantities = Union[Quantity, Iterable[Quantity]]
 
-Region = Union[str, tuple[slice, slice]]
-Views = Union[str, slice, range]
-Angles = Union[str, tuple[Number, Number]]
-Shard = Union[str, tuple[Integer, Integer]]
+Region = Union[str, slice, range, tuple[Union[slice, range, "ellipsis"], ...]]
+Views = Union[str, slice, range, Integer, SupportsArray]
+Angles = Union[PathName, Iterable[Number], SupportsArray]
+Shard = Union[str, tuple[Integer, Integer], SupportsArray]
 
 Edge = Literal["top", "bottom", "left", "right"]
-Edges = Union[str, Sequence[Edge]]
+Edges = Union[str, Iterable[Edge]]
 Channel = Literal["red", "green", "blue"]
 Sign = Literal["positive", "negative", "any"]
 Method = Literal["irnm", "ctf", "paganin"]
