@@ -49,8 +49,18 @@ def test_rows_are_chosen_as_in_numpy(views):
         phaseret.slices(scan, rows=np.s_[70:])
 
 
+class DataFrame:
+    """What pandas' and Polars' tables have in common."""
+
+    def __init__(self, **columns):
+        self.columns, self.values = list(columns), np.column_stack(list(columns.values()))
+
+    def __array__(self, *args, **keywords):
+        return self.values
+
+
 def test_shifts_in_any_form(views):
     x, y = np.arange(6) / 2, np.linspace(-1, 1, 6)
     want = phaseret.batch(views, shifts=np.c_[x, y], **QUICK).phase
-    for given in (zip(x, y), np.c_[x, y][:, None], np.rec.fromarrays([y, x], names="y,x")):
+    for given in (zip(x, y), np.c_[x, y][:, None], np.rec.fromarrays([y, x], names="y,x"), DataFrame(y=y, x=x)):
         np.testing.assert_array_equal(phaseret.batch(views, shifts=given, **QUICK).phase, want)

@@ -52,11 +52,15 @@ class Inputs:
         return self._save(stem, ".npy", content)
 
     def save_table(self, keyword: str, value: object) -> Path:
-        """Saves a row for each view. The names of a structured array's fields become the header."""
+        """Saves a row for each view. The names of a structured array's fields become the header,
+        as do those of a data frame's columns if x or y is among them."""
         table = np.asanyarray(value)
         names = table.dtype.names
+        columns = tuple(str(name) for name in getattr(value, "columns", ()))
         if names:
             table = np.ma.column_stack([table[name] for name in names])
+        elif {"x", "y"} & {name.lower() for name in columns}:
+            names = columns
         if table.ndim == 3 and table.shape[2] == 2:
             table = table.reshape(len(table), -1)
         if table.ndim != 2 or table.dtype.kind not in "uif" or _has_masked(table):
