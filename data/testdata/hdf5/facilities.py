@@ -239,6 +239,7 @@ with create("sequences.h5") as f:
         ),
         ({"scan/motor": ["translation", "sy", "rotation", "spin"]}, {"instrument/positioners/spin": ANGLES[3:]}),
         ({"tomoconfig/rotation": "spin", "scan/field_of_view": "Full"}, {"measurement/srot": turned}),
+        ({"scan/field_of_view": None, "scan/half_acquisition": True}, {"measurement/srot": turned}),
     ]
     for k, (technique, motors) in enumerate(sequences):
         fill(
@@ -272,6 +273,7 @@ with create("rotations.h5") as f:
         "stepped": (None, {"rotation_start": ([10], "degrees"), "rotation_step": ([60], "degrees"), "num_angles": [3]}),
         "short names": (np.zeros(0), {"start": 130, "step": (-np.pi / 3, "rad")}),
         "stopped": (None, {"step": 60, "num_angles": 5}),
+        "dropped": (None, {"step": 60, "num_angles": 5}),
         "too few": (None, {"step": 60, "num_angles": 2}),
         "no step": (None, {"start": 0, "step": 0}),
         "listed": (ANGLES[3:], {"start": 0, "step": 1}),
@@ -282,6 +284,7 @@ with create("rotations.h5") as f:
     for name, (theta, rotation) in rotations.items():
         scan = fill(f.create_group(name), {"exchange/data": VIEWS, "exchange/theta": theta})
         fill(scan.create_group("process/acquisition/rotation"), rotation)
+    fill(f, {"stopped/defaults/NDArrayUniqueId": [1, 2, 1, 2, 3], "dropped/defaults/NDArrayUniqueId": [1, 2, 1, 3, 5]})
     fill(f, {"frames": VIEWS, "motor": np.radians([0, 50, 140])})
 
 with create("triggered.nxs") as f:

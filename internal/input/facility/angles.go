@@ -91,7 +91,8 @@ func coversTurn(radians []float64) bool {
 }
 
 // steps name the datasets that describe evenly spaced angles. Only step is needed.
-type steps struct{ start, step, count string }
+// serials numbers the camera's exposures.
+type steps struct{ start, step, count, serials string }
 
 // steppedAngles returns the planned angles in degrees.
 func (r *reader) steppedAngles() ([]float64, error) {
@@ -105,6 +106,9 @@ func (r *reader) steppedAngles() ([]float64, error) {
 	}
 	count, _, _ := r.scan.Shape()
 	if planned := number(r.file, r.steps.count); planned >= 1 && planned <= maxFrames {
+		if int(planned) > count && r.droppedFrames() {
+			return nil, fmt.Errorf("%s shows that frames were dropped, so the views are not evenly spaced", r.steps.serials)
+		}
 		count = int(planned)
 	}
 	angles := make([]float64, count)
@@ -112,6 +116,17 @@ func (r *reader) steppedAngles() ([]float64, error) {
 		angles[i] = start + step*float64(i)
 	}
 	return angles, nil
+}
+
+// droppedFrames reports whether the camera's serial numbers skip any. They may start again with each run.
+func (r *reader) droppedFrames() bool {
+	serials, _, _ := r.numbers(r.steps.serials)
+	for i := 1; i < len(serials); i++ {
+		if serials[i] > serials[i-1]+1 {
+			return true
+		}
+	}
+	return false
 }
 
 // oneAngle returns degrees, and 0 for no name.

@@ -27,7 +27,10 @@ func dataExchange(f *hdf5.File, group string) (layout, bool) {
 	}
 	rotation := path.Join(root, "process/acquisition/rotation")
 	if step := first(f, rotation, "rotation_step", "step"); step != "" && lengthOf(f, path.Join(group, "theta")) == 0 {
-		l.angles, l.steps = []string{step}, steps{first(f, rotation, "rotation_start", "start"), step, first(f, rotation, "num_angles")}
+		l.angles, l.steps = []string{step}, steps{
+			start: first(f, rotation, "rotation_start", "start"), step: step,
+			count: first(f, rotation, "num_angles"), serials: first(f, root, "defaults/NDArrayUniqueId"),
+		}
 	}
 	// Darks that were never taken are a placeholder.
 	if strings.EqualFold(text(f, first(f, root, darks+"dark_field_mode", darks+"mode")), "none") && number(f, l.darkLevel) > 0 {

@@ -98,6 +98,7 @@ func TestAnglesFromStepsAndWithoutAUnit(t *testing.T) {
 	}{
 		"stepped": {[]float64{10, 70, 130}, ""}, "short names": {[]float64{130, 70, 10}, ""}, "listed": {[]float64{10, 70, 130}, ""},
 		"stopped": {[]float64{0, 60, 120}, "the last 2 missing"}, "too few": {nil, "2 for 3 projections"}, "no step": {nil, "the step is 0"},
+		"dropped":   {nil, "frames were dropped"},
 		"small":     {[]float64{0, 2.5, 5}, "taken as degrees"},
 		"half turn": {[]float64{0, 90, 180}, "taken as radians"}, "open turn": {[]float64{0, 120, 240}, "taken as radians"},
 		"frames:angles=motor":                   {[]float64{0, 50, 140}, "taken as radians"},
@@ -116,7 +117,7 @@ func TestAnglesFromStepsAndWithoutAUnit(t *testing.T) {
 
 func TestBlissRecordsAHalfAcquisition(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
-	for input, want := range map[string]bool{"sequences.h5:/1.1": true, "sequences.h5:/9.1": false, "bliss.h5": false} {
+	for input, want := range map[string]bool{"sequences.h5:/1.1": true, "sequences.h5:/9.1": false, "sequences.h5:/13.1": true, "bliss.h5": false} {
 		if info, err := Describe(Split(fixtures + input)); err != nil || info.Stage.Half != want {
 			t.Errorf("%s: got %+v, %v", input, info.Stage, err)
 		}
