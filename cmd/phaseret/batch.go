@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"runtime/debug"
 	"strconv"
@@ -13,6 +12,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
@@ -22,15 +22,15 @@ import (
 )
 
 type batchJob struct {
-	options    options.Options
-	output     output
-	views      batch.Range
-	shard      batch.Shard
-	gatherOnly bool
-	noFigure   bool
-	gather     gather.Options
-	slurm      submission
-	follow     following
+	options     options.Options
+	output      output
+	views       batch.Range
+	shard       batch.Shard
+	gatherOnly  bool
+	leaveStacks bool
+	orders      batch.Orders
+	slurm       submission
+	follow      following
 }
 
 // failedViewsError ends a batch that did all else.
@@ -49,6 +49,7 @@ several, give one input per distance. The options are those of reconstruct.
 
 DIR receives phase/000000.npy and so on, summary.csv and overview.png.
 The same command resumes a run that was stopped, and retries views that failed.
+The scan keeps its views, angles and kinds of output through all later runs.
 The exit code is 3 if some views failed.`,
 		Example: `  # A folder of views, and one stack of the results
   phaseret batch views --fresnel-number 0.003 --stack -o scan
@@ -82,10 +83,11 @@ The exit code is 3 if some views failed.`,
 	flags.Var(&job.views, "views", "solve only the views `START:STOP[:STEP]`, counted from 0 and without STOP")
 	flags.Var(&job.shard, "shard", "solve only part `I/N` of the views, with I from 0 to N-1")
 	flags.BoolVar(&job.gatherOnly, "gather", false, "solve nothing: only write the summary, figure and stacks")
-	flags.BoolVar(&job.noFigure, "no-figure", false, "leave out "+batch.OverviewName)
-	flags.BoolVar(&job.gather.Stack, "stack", false, "also write all views as one NPY array, "+batch.StackName)
-	flags.BoolVar(&job.gather.NXtomo, "nxtomo", false, "also write all views as one NXtomo file, "+batch.NXtomoName)
-	flags.Var(anglesValue{&job.gather.Angles}, "angles", "rotation angles `FIRST:LAST` of the scan's first and last view, in degrees (default: from the input)")
+	addSwitch(flags, &job.orders.NoFigure, "no-figure", "leave out "+batch.OverviewName)
+	addSwitch(flags, &job.orders.Stack, "stack", "also write all views as one NPY array, "+batch.StackName)
+	addSwitch(flags, &job.orders.NXtomo, "nxtomo", "also write all views as one NXtomo file, "+batch.NXtomoName)
+	flags.BoolVar(&job.leaveStacks, "leave-stacks", false, "leave the writing of those two to a later run, such as --gather")
+	options.AddAnglesFlag(flags, &job.orders.Angles, "as told before, or from the input")
 	job.follow.addFlags(flags)
 	job.slurm.addFlags(flags)
 	return command
@@ -109,11 +111,13 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 			return err
 		}
 	}
+	job.keepShifts(command)
+	warn(command, job.orders.Angles.Warnings())
 	defer limitRuntime(job.options.Threads)()
 	if job.follow.enabled {
 		return job.runFollowing(command, start)
 	}
-	scan, err := batch.Prepare(ctx, job.options, job.views, version())
+	scan, err := batch.Prepare(ctx, job.options, job.views, job.orders, version())
 	if err != nil {
 		return err
 	}
@@ -143,6 +147,16 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	return job.finish(command, folder, outcome, start)
 }
 
+// keepShifts resumes with the table that the scan was begun with, and says so, as it changes the images.
+func (job *batchJob) keepShifts(command *cobra.Command) {
+	if job.options.Shifts != "" || command.Flags().Changed("shifts") || job.output.force {
+		return
+	}
+	if job.options.Shifts = batch.KeptShifts(job.output.dir); job.options.Shifts != "" {
+		warn(command, []string{"This scan keeps its --shifts " + job.options.Shifts + ". To do without, choose another -o or add --force."})
+	}
+}
+
 // attach warns before any work, while starting afresh costs least.
 func (job *batchJob) attach(command *cobra.Command, scan *batch.Scan) (*batch.Folder, error) {
 	folder, err := scan.Attach(command.Context(), job.output.dir, job.output.force)
@@ -161,6 +175,10 @@ func (job *batchJob) validate() error {
 		return usagef("--force would delete the work of the other runs: with --shard or --gather, choose another -o or delete the folder first")
 	case job.gatherOnly && sharded:
 		return usagef("--gather solves nothing, so it takes no --shard")
+	case job.follow.expected > 0:
+		if err := job.orders.Angles.Check(job.follow.expected); err != nil {
+			return usageError{err}
+		}
 	}
 	return nil
 }
@@ -184,7 +202,10 @@ func limitCores(threads int) (restore func()) {
 
 // finish gathers if no view is left, and sets the exit code.
 func (job *batchJob) finish(command *cobra.Command, folder *batch.Folder, outcome batch.Outcome, start time.Time) error {
-	tally, err := folder.Tally()
+	if err := folder.End(); err != nil {
+		return err
+	}
+	tally, err := folder.Tally(job.views.Positions(folder.Views))
 	if err != nil {
 		return err
 	}
@@ -192,9 +213,7 @@ func (job *batchJob) finish(command *cobra.Command, folder *batch.Folder, outcom
 		warn(command, []string{fmt.Sprintf("%s of this run came with warnings, which %s lists.", plural(outcome.Warned, "view"), batch.SummaryName)})
 	}
 	if tally.Pending == 0 || job.gatherOnly {
-		o := job.gather
-		o.Figure, o.Warn = !job.noFigure, func(message string) { warn(command, []string{message}) }
-		if err := gather.Run(command.Context(), folder.Dir, o); err != nil {
+		if err := job.gather(command, folder); err != nil {
 			return err
 		}
 	}
@@ -203,8 +222,12 @@ func (job *batchJob) finish(command *cobra.Command, folder *batch.Folder, outcom
 		return err
 	}
 	total := tally.Done + tally.Failed + tally.Pending
-	job.output.announce(command, fmt.Sprintf("%d of %s done, %d of them in this run, %d × %d pixels, %.2f s%s",
-		tally.Done, plural(total, "view"), outcome.Solved, folder.Rows, folder.Cols, time.Since(start).Seconds(), strings.TrimSuffix("\n"+scaling, "\n")))
+	said := fmt.Sprintf("%d of %s done, %d of them in this run, %d × %d pixels, %.2f s",
+		tally.Done, plural(total, "view"), outcome.Solved, folder.Rows, folder.Cols, time.Since(start).Seconds())
+	if others := len(folder.Positions()) - total; others > 0 {
+		said += fmt.Sprintf("; the outputs also keep %s of other runs", plural(others, "view"))
+	}
+	job.output.announce(command, strings.TrimSuffix(said+"\n"+scaling, "\n"))
 	switch sharded := job.shard.Count > 1; {
 	case tally.Pending > 0 && !sharded:
 		return fmt.Errorf("%d of %s are still missing: run the scan again, without --gather", tally.Pending, plural(total, "view"))
@@ -216,25 +239,35 @@ func (job *batchJob) finish(command *cobra.Command, folder *batch.Folder, outcom
 	return nil
 }
 
-// anglesValue is the flag --angles.
-type anglesValue struct{ angles **gather.AngleRange }
-
-func (v anglesValue) Set(text string) error {
-	a, b, _ := strings.Cut(text, ":")
-	first, errFirst := strconv.ParseFloat(strings.TrimSpace(a), 64)
-	last, errLast := strconv.ParseFloat(strings.TrimSpace(b), 64)
-	if span := last - first; errFirst != nil || errLast != nil || math.IsNaN(span) || math.IsInf(span, 0) {
-		return fmt.Errorf("%q is not FIRST:LAST in degrees, such as 0:179.9", text)
+// gather leaves the outputs alone if they hold views outside this run's range whose images are gone.
+func (job *batchJob) gather(command *cobra.Command, folder *batch.Folder) error {
+	say := func(message string) { warn(command, []string{message}) }
+	all, err := folder.Tally(folder.Positions())
+	if err != nil {
+		return err
 	}
-	*v.angles = &gather.AngleRange{First: first, Last: last}
-	return nil
+	if all.Pending > 0 && !job.gatherOnly {
+		say(fmt.Sprintf("The summary, overview and stacks are left as they were, since the images of %s outside --views are gone. A run without --views renews them.", plural(all.Pending, "view")))
+		return nil
+	}
+	return gather.Run(command.Context(), folder.Dir, gather.Options{Views: &job.views, LeaveStacks: job.leaveStacks, Warn: say})
 }
 
-func (v anglesValue) String() string {
-	if v.angles == nil || *v.angles == nil {
-		return ""
-	}
-	return fmt.Sprintf("%v:%v", (*v.angles).First, (*v.angles).Last)
+// switchValue is a flag that stays nil unless it is given, here or in a settings file.
+type switchValue struct{ on **bool }
+
+func addSwitch(flags *pflag.FlagSet, on **bool, name, usage string) {
+	flags.VarPF(switchValue{on}, name, "", usage).NoOptDefVal = "true"
 }
 
-func (anglesValue) Type() string { return "range" }
+func (v switchValue) Set(text string) error {
+	on, err := strconv.ParseBool(text)
+	*v.on = &on
+	return err
+}
+
+func (v switchValue) String() string {
+	return strconv.FormatBool(v.on != nil && *v.on != nil && **v.on)
+}
+func (switchValue) Type() string     { return "bool" }
+func (switchValue) IsBoolFlag() bool { return true }

@@ -86,7 +86,7 @@ func TestBatchSurvivesFailingWrites(t *testing.T) {
 			t.Errorf("%d blocks: there is a stack", blocks)
 		}
 		if folder, err := batch.Open(s.path(out)); err == nil {
-			if tally, err := folder.Tally(); err != nil || tally.Failed > 0 {
+			if tally, err := folder.Tally(folder.Positions()); err != nil || tally.Failed > 0 {
 				t.Errorf("%d blocks: the disk's fault was put on the views: %+v, %v", blocks, tally, err)
 			}
 		}

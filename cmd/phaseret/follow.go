@@ -76,7 +76,7 @@ func (job *batchJob) runFollowing(command *cobra.Command, start time.Time) error
 	ctx := command.Context()
 	progress := followProgress{&scanProgress{command: command, quiet: job.output.quiet}, map[string]bool{}}
 	follower := batch.Follower{
-		Options: job.options, Selected: job.views, Version: version(), Dir: job.output.dir, Force: job.output.force,
+		Options: job.options, Selected: job.views, Orders: job.orders, Version: version(), Dir: job.output.dir, Force: job.output.force,
 		Expected: job.follow.expected, Idle: job.follow.idle, Warn: progress.warn,
 	}
 	defer follower.Close()
@@ -98,8 +98,8 @@ func (job *batchJob) runFollowing(command *cobra.Command, start time.Time) error
 			unshown = round.Folder
 		}
 		if unshown != nil && (round.Last || time.Since(shown) >= overviewEvery) {
-			// --angles and the stacks are those of the complete scan.
-			if err := gather.Run(ctx, unshown.Dir, gather.Options{Figure: !job.noFigure}); err != nil {
+			// The stacks are those of the complete scan.
+			if err := gather.Run(ctx, unshown.Dir, gather.Options{LeaveStacks: true}); err != nil {
 				return err
 			}
 			if !job.output.quiet {

@@ -146,7 +146,7 @@ m = json.load(open("out/batch/manifest.json"))
 beam, across, up = m["stage"]["translations_m"]
 m["stage"]["translations_m"] = across, up, beam
 json.dump(m, open("out/batch/manifest.json", "w"))`)
-	s.must(gather.Run(t.Context(), s.path("out"), gather.Options{NXtomo: true, Warn: func(string) {}}))
+	s.must(gather.Run(t.Context(), s.path("out"), gather.Options{Warn: func(string) {}}))
 	if s.read("out/phase.nx") == straight {
 		t.Fatal("phase.nx does not follow the stored stage")
 	}

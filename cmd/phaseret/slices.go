@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/scan/gather"
 	"github.com/phaseret/phaseret/internal/scan/slices"
 )
@@ -14,7 +15,7 @@ import (
 type slicesJob struct {
 	output
 	settings slices.Settings
-	angles   *gather.AngleRange
+	angles   *options.Angles
 	axis     float64
 	tiff     bool
 }
@@ -39,7 +40,7 @@ acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
 	job.addFlags(flags)
 	flags.IntSliceVar(&job.settings.Rows, "rows", nil, "`rows` of the scan's images, from 0, with commas (default: at 1/4, 1/2 and 3/4 of the height)")
 	flags.Float64Var(&job.axis, "axis", 0, "`column` of the rotation axis in the scan's images, from 0 (default: found from the views)")
-	flags.Var(anglesValue{&job.angles}, "angles", "rotation angles `FIRST:LAST` of the scan's first and last view, in degrees (default: those of batch)")
+	options.AddAnglesFlag(flags, &job.angles, "those of batch")
 	flags.Var(options.Choice(&job.settings.Filter, slices.Filters()), "filter", "`window`, from sharp to smooth: "+options.Join(slices.Filters(), ", ")+" (default: ramp)")
 	flags.BoolVar(&job.settings.Rings, "rings", false, "suppress ring artefacts")
 	flags.BoolVar(&job.tiff, "tiff", false, "also write slices.tif")
@@ -62,9 +63,12 @@ func (job *slicesJob) run(command *cobra.Command, dirs []string) error {
 		return err
 	}
 	scan, warnings, err := gather.Sinograms(command.Context(), dirs[0], job.angles)
-	if err != nil {
+	if usage, ok := errors.AsType[batch.UsageError](err); ok {
+		return usageError{usage}
+	} else if err != nil {
 		return err
 	}
+	warnings = append(warnings, job.angles.Warnings()...)
 	r, err := slices.Reconstruct(command.Context(), scan, job.settings)
 	if _, unsuited := errors.AsType[slices.SettingsError](err); unsuited {
 		return usageError{err}

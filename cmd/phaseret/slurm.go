@@ -25,9 +25,7 @@ var (
 	slurmOnly = []string{"tasks", "sbatch", "print-script"}
 	// submitterOnly names the flags that the jobs do not inherit. A task that
 	// inherited --force would delete the scan whenever it started.
-	submitterOnly = append([]string{"slurm", "force", "threads", "shard", "gather"}, slurmOnly...)
-	// finalOnly names the flags of the long writes, which no task should be left with.
-	finalOnly = []string{"stack", "nxtomo"}
+	submitterOnly = append([]string{"slurm", "force", "threads", "shard", "gather", "leave-stacks"}, slurmOnly...)
 )
 
 // submission holds the flags with which batch hands a scan to Slurm.
@@ -170,21 +168,22 @@ func (s *submission) describe(command *cobra.Command, job *batchJob, views int) 
 		logDir = filepath.Join(physical, logDir)
 	}
 	flags := command.Flags()
-	repeat := func(without []string, with ...string) slurm.Command {
+	repeat := func(last string) slurm.Command {
 		words := []string{program, command.Name()}
 		if flags.Changed("config") {
 			// The file may be what asked for Slurm.
 			words = append(words, "--slurm=false")
 		}
 		for _, flag := range s.given {
-			if flags.Changed(flag.name) && !slices.Contains(without, flag.name) {
+			if flags.Changed(flag.name) {
 				words = append(words, "--"+flag.name+"="+flag.text)
 			}
 		}
-		return slurm.Command{Words: append(words, with...), Operands: flags.Args()}
+		return slurm.Command{Words: append(words, last), Operands: flags.Args()}
 	}
 	return slurm.Job{
-		Task: repeat(finalOnly), Final: repeat(nil, "--gather"),
+		// No task should be left with the long writes.
+		Task: repeat("--leave-stacks"), Final: repeat("--gather"),
 		Tasks: min(s.tasks, views), Cores: job.options.Threads, Options: s.sbatch, WorkDir: workDir, LogDir: logDir,
 	}, nil
 }

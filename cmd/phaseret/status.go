@@ -48,7 +48,7 @@ It changes nothing, and may be used while the scan runs.`,
 	return command
 }
 
-// scanStatus is the progress of the selected views. Its pointers are nil until a view is done.
+// scanStatus is the progress of the views that the outputs show. Its pointers are nil until a view is done.
 type scanStatus struct {
 	FormatVersion int           `json:"format_version"`
 	Views         int           `json:"views"`

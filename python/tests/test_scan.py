@@ -61,6 +61,15 @@ def test_arrays_resume_and_other_arrays_are_refused(views):
     assert "6 of them in this run" in phaseret.batch(views, output="scan", force=True, **QUICK).message
 
 
+def test_a_range_gives_its_own_views_and_keeps_the_others(views):
+    whole = phaseret.batch(views, **QUICK).phase
+    for chosen in (np.s_[1:2], np.s_[::2], np.s_[:], np.s_[1::2]):
+        scan = phaseret.batch(views, views=chosen, output="scan", **QUICK)
+        assert np.array_equal(scan.phase, whole[chosen])
+        assert [view.view for view in scan.views] == list(range(6)[chosen])
+    assert np.array_equal(np.load("scan/phase.npy"), whole)
+
+
 def test_an_outdated_stack_is_never_returned(views):
     phaseret.batch(views, views="0:3", output="scan", **QUICK)
     part = phaseret.batch(views, views="3:6", shard=(0, 2), output="scan", **QUICK)

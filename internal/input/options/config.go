@@ -250,7 +250,7 @@ func (c configFile) flagText(key string, value any) (string, error) {
 	switch {
 	case key == labelKey && c.codePage && strings.ContainsFunc(text, isForeign):
 		return "", fmt.Errorf("the file is not UTF-8, so the letters of %q are uncertain: save it as UTF-8", text)
-	case !slices.Contains(pathKeys, key):
+	case !slices.Contains(pathKeys, key) && !namesAngleFile(key, text):
 		return fmt.Sprint(value), nil
 	case !isText:
 		return "", fmt.Errorf("%v is not a path between quotes", value)

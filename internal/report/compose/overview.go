@@ -23,7 +23,7 @@ type Scan struct {
 	Row, Columns int
 	// Slice, if not nil, is the back-projection of that row.
 	Slice *figure.Image
-	// Positions are those of all views in the scan, evenly spaced and rising.
+	// Positions are those of all views in the scan, rising. The sinogram has them at their least step.
 	Positions []float64
 	// Fit is each view's deviance per pixel, or NaN.
 	Fit []float64
@@ -117,7 +117,10 @@ func (s overview) sampleRows(limits figure.Limits) [][]figure.Panel {
 func (s overview) viewAxis() figure.Axis {
 	first, last, step := s.Positions[0], s.Positions[len(s.Positions)-1], 1.0
 	if len(s.Positions) > 1 {
-		step = (last - first) / float64(len(s.Positions)-1)
+		step = last - first
+	}
+	for i, position := range s.Positions[1:] {
+		step = min(step, position-s.Positions[i])
 	}
 	return figure.Axis{Label: "View", Whole: true, Limits: figure.Limits{Min: first - step/2, Max: last + step/2}}
 }

@@ -65,6 +65,9 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 // furnish adds what a run that was killed early may have left out.
 func (s *Scan) furnish() error {
 	f := s.folder
+	if err := s.keepOrders(); err != nil {
+		return err
+	}
 	for _, kind := range f.imageDirs() {
 		if err := os.MkdirAll(filepath.Join(f.Dir, kind), 0o777); err != nil {
 			return err

@@ -134,7 +134,7 @@ func stackOptions(t *testing.T, views, size int, number float64) options.Options
 
 func attached(t *testing.T, o options.Options, dir string) *Scan {
 	t.Helper()
-	s, err := Prepare(t.Context(), o, Range{}, "test")
+	s, err := Prepare(t.Context(), o, Range{}, Orders{}, "test")
 	must(t, err)
 	t.Cleanup(s.Close)
 	_, err = s.Attach(t.Context(), dir, false)
@@ -220,7 +220,7 @@ func TestAnotherVersionResumesWithAWarning(t *testing.T) {
 	o, dir := stackOptions(t, 2, 32, 0.05), t.TempDir()
 	_, err := attached(t, o, dir).Run(t.Context(), Shard{Index: 0, Count: 2}, unobserved{})
 	must(t, err)
-	later, err := Prepare(t.Context(), o, Range{}, "later")
+	later, err := Prepare(t.Context(), o, Range{}, Orders{}, "later")
 	must(t, err)
 	defer later.Close()
 	_, err = later.Attach(t.Context(), dir, false)

@@ -124,7 +124,7 @@ func TestMovesAndDriftAreUndone(t *testing.T) {
 		}
 	}
 	must(t, os.WriteFile(o.Shifts, bytes.Replace(table, []byte("0"), []byte("1"), 1), 0o600))
-	s, err := Prepare(t.Context(), o, Range{}, "test")
+	s, err := Prepare(t.Context(), o, Range{}, Orders{}, "test")
 	must(t, err)
 	defer s.Close()
 	if _, err := s.Attach(t.Context(), parts, false); err == nil || !strings.Contains(err.Error(), "--shifts") {

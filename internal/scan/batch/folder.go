@@ -13,6 +13,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
@@ -116,14 +117,21 @@ func Open(dir string) (*Folder, error) {
 	if f.Options, err = options.ReadTOML(strings.NewReader(f.Settings)); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	if err := readJSON(f.state(selectedName), &f.Selected); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := readOptional(f.state(selectedName), &f.Selected); err != nil {
 		return nil, err
 	}
 	return f, nil
 }
 
-// Positions lists the selected views in order, by their position in the scan.
-func (f *Folder) Positions() []int { return f.Selected.Positions(f.Views) }
+// Positions lists the views that the outputs show, in the order of the scan:
+// the selected ones, and all that any run has tried.
+func (f *Folder) Positions() []int {
+	selected := f.Selected.Positions(f.Views)
+	return slices.DeleteFunc(Range{}.Positions(f.Views), func(view int) bool {
+		_, chosen := slices.BinarySearch(selected, view)
+		return !chosen && f.isUntried(view)
+	})
+}
 
 // StackNames returns the names of the scan's NPY stack and its NXtomo file.
 func (f *Folder) StackNames() (npy, nxtomo string) {

@@ -22,6 +22,7 @@ const roundViews = 128
 type Follower struct {
 	Options  options.Options
 	Selected Range
+	Orders   Orders
 	Version  string
 	Dir      string
 	Force    bool
@@ -121,7 +122,7 @@ func (f *Follower) prepare(ctx context.Context, now time.Time) (_ *Scan, last bo
 		sequence.Keep(views)
 		sequence.KeepLeadingReferences()
 	}
-	s := &Scan{Options: f.Options, selected: f.Selected, input: in, following: true}
+	s := &Scan{Options: f.Options, selected: f.Selected, orders: f.Orders, input: in, following: true}
 	s, err = s.prepare(ctx, f.Version)
 	return s, last, err
 }

@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	beatName  = "alive"
-	beatEvery = 10 * time.Second
+	beatName    = "alive"
+	solvingName = "solving"
+	beatEvery   = 10 * time.Second
 	// staleAfter exceeds the minute for which NFS may cache a file's times.
 	staleAfter = 2 * time.Minute
 )
@@ -175,6 +176,20 @@ func temporariesIn(dir string) (paths []string) {
 func (f *Folder) Running() int {
 	alive, _ := f.runs(f.clock(), "")
 	return len(alive)
+}
+
+// solve shows that the run is solving views, until done is called. Without the
+// sign, other runs only gather more often.
+func (l *lease) solve() (done func()) {
+	path := filepath.Join(l.dir, solvingName)
+	_ = os.WriteFile(path, nil, 0o666)
+	return func() { _ = os.Remove(path) }
+}
+
+// Solving reports a run that is still adding views, and will gather them afterwards.
+func (f *Folder) Solving() bool {
+	alive, _ := f.runs(f.clock(), "")
+	return slices.ContainsFunc(alive, func(dir string) bool { return exists(filepath.Join(dir, solvingName)) })
 }
 
 func (f *Folder) runs(now time.Time, except string) (alive, dead []string) {

@@ -115,6 +115,16 @@ func (f *Folder) recordPath(view int, state State) string {
 	return f.state(recordsDir, fmt.Sprintf("%06d.json", view))
 }
 
+// isUntried is false for a view whose image is lost, and if the disk does not answer.
+func (f *Folder) isUntried(view int) bool {
+	for _, state := range []State{Done, Failed} {
+		if _, err := os.Lstat(f.recordPath(view, state)); !errors.Is(err, fs.ErrNotExist) {
+			return false
+		}
+	}
+	return true
+}
+
 func (f *Folder) hasImages(r Record) bool {
 	for _, kind := range f.imageDirs() {
 		if info, err := os.Stat(f.imagePath(kind, r.View)); err != nil || info.Size() != r.Bytes {
@@ -134,10 +144,10 @@ func (f *Folder) imageDirs() []string {
 // A Tally counts views by their state.
 type Tally struct{ Done, Failed, Pending int }
 
-// Tally counts the selected views.
-func (f *Folder) Tally() (Tally, error) {
+// Tally counts the given views.
+func (f *Folder) Tally(views []int) (Tally, error) {
 	var t Tally
-	for _, view := range f.Positions() {
+	for _, view := range views {
 		r, err := f.Record(view)
 		if err != nil {
 			return Tally{}, err

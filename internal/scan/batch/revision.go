@@ -77,13 +77,18 @@ func (f *Folder) redoCommand() slurm.Command {
 	if f.hasFirstDefault() {
 		words = append(words, "--penalty", string(options.Default().Penalty))
 	}
-	if f.Selected != (Range{}) {
+	if f.Selected != (Range{}) && slices.Equal(f.Positions(), f.Selected.Positions(f.Views)) {
 		words = append(words, "--views", f.Selected.String())
 	}
-	if exists(filepath.Join(f.Dir, StackName)) {
+	// Orders that cannot be read stop the next run with a message of their own.
+	if angles, _ := f.givenAngles(); angles.String() != "" {
+		words = append(words, "--angles="+angles.String())
+	}
+	outputs, _ := f.Outputs()
+	if outputs.Stack {
 		words = append(words, "--stack")
 	}
-	if exists(filepath.Join(f.Dir, NXtomoName)) {
+	if outputs.NXtomo {
 		words = append(words, "--nxtomo")
 	}
 	return slurm.Command{Words: append(words, "--force", "-o", f.Dir)}

@@ -43,6 +43,7 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 	if len(todo) == 0 {
 		return Outcome{Kept: len(views)}, nil
 	}
+	defer s.lease.solve()()
 	if s.settled == nil {
 		observer.Settling()
 		if err := s.settle(ctx); err != nil {

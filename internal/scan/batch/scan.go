@@ -26,6 +26,7 @@ type Scan struct {
 	covered   int
 
 	selected   Range
+	orders     Orders
 	input      input
 	plan       options.Plan
 	run        *pipeline.Run
@@ -50,8 +51,8 @@ type Scan struct {
 // Prepare opens the inputs in o.Holograms and reads flats, darks, mask and
 // support. It writes nothing. version is that of the program. The caller closes
 // the result.
-func Prepare(ctx context.Context, o options.Options, selected Range, version string) (*Scan, error) {
-	return (&Scan{Options: o, selected: selected}).prepare(ctx, version)
+func Prepare(ctx context.Context, o options.Options, selected Range, orders Orders, version string) (*Scan, error) {
+	return (&Scan{Options: o, selected: selected, orders: orders}).prepare(ctx, version)
 }
 
 var errNoInput = usagef("the input is missing: name a folder, a quoted pattern, a stack or an HDF5 scan")
@@ -96,6 +97,9 @@ func (s *Scan) open() (err error) {
 	}
 	if views := s.Len(); !s.following && (s.selected.Start >= views || s.selected.Stop > views) {
 		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, pipeline.Plural(views, "view"))
+	}
+	if err := s.checkOrders(); err != nil {
+		return err
 	}
 	return s.readMoves()
 }

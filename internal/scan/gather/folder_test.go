@@ -117,11 +117,25 @@ func (f *fixture) complete(failed int) *fixture {
 	return f
 }
 
+// A request is all that a scan was told.
+type request struct {
+	Figure, Stack, NXtomo bool
+	Angles                *options.Angles
+}
+
+func (f *fixture) tell(r request) {
+	putJSON(f, "batch/orders/angles.json", r.Angles)
+	putJSON(f, "batch/orders/no_figure.json", !r.Figure)
+	putJSON(f, "batch/orders/stack.json", r.Stack)
+	putJSON(f, "batch/orders/nxtomo.json", r.NXtomo)
+}
+
 // gather returns the warnings.
-func (f *fixture) gather(o Options) string {
+func (f *fixture) gather(r request) string {
 	f.tb.Helper()
+	f.tell(r)
 	var warnings string
-	o.Warn = func(message string) { warnings += message + "\n" }
+	o := Options{Warn: func(message string) { warnings += message + "\n" }}
 	must(f.tb, Run(f.tb.Context(), f.dir, o))
 	return warnings
 }

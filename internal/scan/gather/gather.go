@@ -10,11 +10,12 @@ import (
 	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
-// Options choose what is written besides summary.csv.
+// Options are those of one run. What is written follows from the scan's batch.Orders.
 type Options struct {
-	Figure, Stack, NXtomo bool
-	// Angles, if not nil, replaces the angles of the input.
-	Angles *AngleRange
+	// Views, if not nil, stands for the range of the latest run, which may be another that is still at work.
+	Views *batch.Range
+	// LeaveStacks leaves the long writes to a later run.
+	LeaveStacks bool
 	// Warn, if not nil, is told what the user should know about the outputs.
 	Warn func(message string)
 }
@@ -33,9 +34,9 @@ func (o Options) outputs(s *snapshot) []output {
 	stackName, nxtomoName := s.StackNames()
 	return []output{
 		{batch.SummaryName, true, writeSummary},
-		{batch.OverviewName, o.Figure, writeOverview},
-		{stackName, o.Stack, writeStack},
-		{nxtomoName, o.NXtomo, writeNXtomo},
+		{batch.OverviewName, s.wanted.Figure, writeOverview},
+		{stackName, s.wanted.Stack && !o.LeaveStacks, writeStack},
+		{nxtomoName, s.wanted.NXtomo && !o.LeaveStacks, writeNXtomo},
 	}
 }
 
@@ -43,7 +44,7 @@ func (o Options) outputs(s *snapshot) []output {
 // date. One that fails does not keep the others from being written. Any number
 // of runs may gather a folder at once.
 func Run(ctx context.Context, dir string, o Options) error {
-	s, err := load(ctx, dir, o.Angles)
+	s, err := load(ctx, dir, o.Views, nil)
 	if err != nil {
 		return err
 	}
@@ -55,11 +56,11 @@ func Run(ctx context.Context, dir string, o Options) error {
 		}
 		// This run may just have replaced the newer outputs of another, so it
 		// looks again. While views still arrive, the run that makes them gathers.
-		now, err := load(ctx, dir, o.Angles)
+		now, err := load(ctx, dir, o.Views, nil)
 		if err != nil {
 			return err
 		}
-		if now.digest == s.digest || again && now.count(batch.Pending) > 0 {
+		if now.digest == s.digest || again && (now.count(batch.Pending) > 0 || now.Solving()) {
 			o.warn(s)
 			return writeErr
 		}
@@ -100,17 +101,17 @@ func (o Options) warn(s *snapshot) {
 		o.Warn(fmt.Sprintf("outliers: %d of %d views; see %s", flagged, len(s.views), batch.SummaryName))
 	}
 	for _, out := range o.outputs(s) {
-		if s.exists(out.name) && !out.wanted && !s.showsScan(out.name) {
-			o.Warn(out.name + " is from an earlier state of the scan; ask for it again to renew it")
+		if s.exists(out.name) && !s.showsScan(out.name) {
+			o.Warn(out.name + " is from an earlier state of the scan; the run that finishes the scan renews it")
 		}
 	}
-	if failed := s.count(batch.Failed); failed > 0 && (o.Stack || o.NXtomo) && s.checkComplete("") == nil {
+	if failed := s.count(batch.Failed); failed > 0 && (s.wanted.Stack || s.wanted.NXtomo) && s.checkComplete("") == nil {
 		o.Warn(fmt.Sprintf("failed views, which are NaN in the stack: %d of %d", failed, len(s.views)))
 	}
-	if _, name := s.StackNames(); o.NXtomo && s.angles == nil && s.upToDate(name) {
-		o.Warn("the input has no rotation angles, so those in " + name + " are NaN; give --angles FIRST:LAST")
+	if _, name := s.StackNames(); s.wanted.NXtomo && s.angles == nil && s.upToDate(name) {
+		o.Warn("the input has no rotation angles, so those in " + name + " are NaN; give --angles FIRST:LAST or --angles FILE")
 	}
-	if _, name := s.StackNames(); o.NXtomo && s.PixelSize == 0 && s.upToDate(name) {
+	if _, name := s.StackNames(); s.wanted.NXtomo && s.PixelSize == 0 && s.upToDate(name) {
 		o.Warn(name + " has no pixel size, which nabu needs; solve the scan with --energy, --pixel-size and --distance")
 	}
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
-var withoutHDF5 = Options{Figure: true, Stack: true}
+var withoutHDF5 = request{Figure: true, Stack: true}
 
 func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 	f := newFixture(t, options.NPY, 8, 4, 4)
@@ -27,7 +27,7 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 		f.finish(view, deviance)
 	}
 	f.fail(6, "=bad,\nfile")
-	warnings := f.gather(Options{Angles: &AngleRange{0, -17.5}})
+	warnings := f.gather(request{Angles: &options.Angles{Last: -17.5}})
 	columns := f.summary()
 	for name, want := range map[string][]string{
 		"view":      {"0", "1", "2", "3", "4", "5", "6", "7"},
@@ -53,7 +53,7 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 }
 
 func TestStampOfTheReleaseStillFitsItsViews(t *testing.T) {
-	s, err := load(t.Context(), "../../../testdata/release/32d32c7/finished", nil)
+	s, err := load(t.Context(), "../../../testdata/release/32d32c7/finished", nil, nil)
 	must(t, err)
 	stamp, err := os.ReadFile(s.stampPath(batch.StackName))
 	must(t, err)
@@ -83,10 +83,12 @@ func TestOnlyWhatChangedIsWrittenAgain(t *testing.T) {
 		t.Error("the deleted figure did not come back the same")
 	}
 	f.finish(2, 1)
-	if warnings := f.gather(Options{}); !strings.Contains(warnings, "phase.npy is from an earlier state") {
+	var warnings string
+	must(t, Run(t.Context(), f.dir, Options{LeaveStacks: true, Warn: func(message string) { warnings += message }}))
+	if !strings.Contains(warnings, "phase.npy is from an earlier state") {
 		t.Errorf("the warnings are %q", warnings)
 	}
-	f.gather(withoutHDF5)
+	f.gather(request{})
 	if bytes.Equal(f.read(batch.StackName), stack) || f.summary()["status"][2] != "done" {
 		t.Error("the mended view is not in the outputs")
 	}
@@ -95,10 +97,11 @@ func TestOnlyWhatChangedIsWrittenAgain(t *testing.T) {
 func TestRunsAtOnceGiveWhatOneGives(t *testing.T) {
 	alone, shared := newFixture(t, options.NPY, 9, 8, 8).complete(4), newFixture(t, options.NPY, 9, 8, 8).complete(4)
 	alone.gather(withoutHDF5)
+	shared.tell(withoutHDF5)
 	var runs sync.WaitGroup
 	failures := make([]error, 3)
 	for i := range failures {
-		runs.Go(func() { failures[i] = Run(t.Context(), shared.dir, withoutHDF5) })
+		runs.Go(func() { failures[i] = Run(t.Context(), shared.dir, Options{}) })
 	}
 	runs.Wait()
 	must(t, errors.Join(failures...))
@@ -125,9 +128,10 @@ func (c *interrupted) Err() error {
 
 func TestAnOvertakenRunLeavesNoStaleOutput(t *testing.T) {
 	f := newFixture(t, options.NPY, 3, 4, 4).complete(0)
+	f.tell(request{})
 	overtake := func() {
 		f.finish(0, 1)
-		f.gather(Options{})
+		f.gather(request{})
 	}
 	must(t, Run(&interrupted{t.Context(), f.Views + 1, overtake}, f.dir, Options{}))
 	if status := f.summary()["status"][0]; status != "done" {
@@ -139,7 +143,8 @@ func TestCancellingLeavesNoPartOfAStack(t *testing.T) {
 	f := newFixture(t, options.NPY, 5, 4, 4).complete(-1)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if err := Run(&interrupted{ctx, 2 * f.Views, cancel}, f.dir, Options{Stack: true}); !errors.Is(err, context.Canceled) {
+	f.tell(request{Stack: true})
+	if err := Run(&interrupted{ctx, 2 * f.Views, cancel}, f.dir, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("the error is %v", err)
 	}
 	if entries, _ := os.ReadDir(f.dir); len(entries) != 3 { // batch, phase and the summary
@@ -150,7 +155,7 @@ func TestCancellingLeavesNoPartOfAStack(t *testing.T) {
 func TestSinogramIsOneRowOfEachView(t *testing.T) {
 	for _, format := range []options.Format{options.NPY, options.TIFF} {
 		f := newFixture(t, format, 7, 12, 21).complete(3)
-		s, err := load(t.Context(), f.dir, nil)
+		s, err := load(t.Context(), f.dir, nil, nil)
 		must(t, err)
 		scan, err := s.overview(t.Context())
 		must(t, err)
@@ -163,6 +168,23 @@ func TestSinogramIsOneRowOfEachView(t *testing.T) {
 					t.Fatalf("%s: view %d, column %d is %g, want %g", format, view, col, got, want)
 				}
 			}
+		}
+	}
+}
+
+func TestSinogramOfUnevenViewsShowsEachAtItsPlace(t *testing.T) {
+	f := newFixture(t, options.NPY, 9, 12, 21)
+	done := []int{0, 4, 7, 8}
+	for _, view := range done {
+		f.finish(view, 1)
+	}
+	putJSON(f, "batch/selected.json", batch.Range{Step: 4})
+	scan, err := Overview(t.Context(), f.dir)
+	must(t, err)
+	for view := range f.Views {
+		got, want := scan.Sinogram.Row(10)[view], f.phase(view).Row(scan.Row)[10]
+		if shown := slices.Contains(done, view); shown && got != want || !shown && !math.IsNaN(float64(got)) {
+			t.Errorf("view %d is %g", view, got)
 		}
 	}
 }

@@ -101,13 +101,14 @@ func liveliestRow(samples []compose.Sample) int {
 // sinogram has a bounded size. Each of its columns shows one view of a stretch
 // of the scan, and is blank if one of them failed or none is done.
 func (s *snapshot) sinogram(ctx context.Context, row int) (data.Frame, error) {
-	out := blankFrame(min(s.Cols, sinogramColumns), min(len(s.views), sinogramViews))
+	slots := s.evenly()
+	out := blankFrame(min(s.Cols, sinogramColumns), min(len(slots), sinogramViews))
 	line := make([]float32, s.Cols)
 	for x := range out.Cols {
 		if err := ctx.Err(); err != nil {
 			return out, err
 		}
-		views := stretch(s.views, x, out.Cols)
+		views := stretch(slots, x, out.Cols)
 		done := slices.IndexFunc(views, func(v view) bool { return v.State == batch.Done })
 		if done < 0 || slices.ContainsFunc(views, func(v view) bool { return v.State == batch.Failed }) {
 			continue
@@ -125,6 +126,20 @@ func (s *snapshot) sinogram(ctx context.Context, row int) (data.Frame, error) {
 		}
 	}
 	return out, nil
+}
+
+// evenly lays the views out at their least step. Where several ranges leave a gap, it has no view.
+func (s *snapshot) evenly() []view {
+	first, step := s.views[0].View, s.Views
+	for i, v := range s.views[1:] {
+		step = min(step, v.View-s.views[i].View)
+	}
+	slot := func(v view) int { return (v.View - first + step/2) / step }
+	slots := make([]view, slot(s.views[len(s.views)-1])+1)
+	for _, v := range s.views {
+		slots[slot(v)] = v
+	}
+	return slots
 }
 
 // stretch returns part i of n nearly equal parts.

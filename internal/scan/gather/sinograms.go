@@ -2,37 +2,28 @@ package gather
 
 import (
 	"context"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/report/figure"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	tomo "github.com/phaseret/phaseret/internal/scan/slices"
 )
 
 // Sinograms opens the views that are done in the batch folder dir, and writes nothing.
-// Their angles are those given, else those of summary.csv, else those of the input.
-func Sinograms(ctx context.Context, dir string, given *AngleRange) (scan tomo.Scan, warnings []string, err error) {
-	s, err := load(ctx, dir, given)
+// Their angles are those given, else those of the scan.
+func Sinograms(ctx context.Context, dir string, given *options.Angles) (scan tomo.Scan, warnings []string, err error) {
+	s, err := load(ctx, dir, nil, given)
 	if err != nil {
 		return scan, nil, err
 	}
-	if given == nil {
-		if err := s.recallAngles(); err != nil {
-			return scan, nil, err
-		}
-	}
 	if s.angles == nil {
-		return scan, nil, fmt.Errorf("%s has no rotation angles: give --angles FIRST:LAST", dir)
+		return scan, nil, fmt.Errorf("%s has no rotation angles: give --angles FIRST:LAST or --angles FILE", dir)
 	}
 	views := s.withAngles()
 	if left := len(s.views) - len(views); left > 0 {
@@ -42,35 +33,6 @@ func Sinograms(ctx context.Context, dir string, given *AngleRange) (scan tomo.Sc
 		warnings = append(warnings, "the input calls itself a half acquisition, of which these slices are wrong: give the file of batch --nxtomo to a program such as nabu")
 	}
 	return s.sinograms(views, 1), warnings, nil
-}
-
-// recallAngles takes up the --angles of batch, which only the summary records.
-func (s *snapshot) recallAngles() error {
-	path := s.path(batch.SummaryName)
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	table, err := csv.NewReader(file).ReadAll()
-	if err != nil || len(table) == 0 || table[0][0] != "view" || !slices.Contains(table[0], "angle_deg") {
-		return fmt.Errorf("%s is not as phaseret wrote it: delete it and run the scan again, or give --angles FIRST:LAST", path)
-	}
-	column := slices.Index(table[0], "angle_deg")
-	for _, row := range table[1:] {
-		view, viewErr := strconv.Atoi(row[0])
-		angle, angleErr := strconv.ParseFloat(row[column], 64)
-		if viewErr != nil || angleErr != nil || view < 0 || view >= s.Views || math.IsInf(angle, 0) {
-			continue
-		}
-		if s.angles == nil {
-			s.angles = slices.Repeat([]float64{math.NaN()}, s.Views)
-		}
-		s.angles[view] = angle
-	}
-	return nil
 }
 
 func (s *snapshot) withAngles() []view {

@@ -30,20 +30,17 @@ func TestTheOverviewShowsASliceOfDelta(t *testing.T) {
 	}
 }
 
-func TestAnEarlierNXtomoIsRenewedOnlyWhenAskedFor(t *testing.T) {
+func TestAnEarlierNXtomoIsRenewed(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", nxtomo.Available())
 	const stamp = "batch/phase.nx.stamp"
 	f := newFixture(t, options.NPY, 3, 8, 8)
 	f.PixelSize = 0
 	f.save()
-	if said := f.complete(-1).gather(Options{NXtomo: true}); !strings.Contains(said, "phase.nx has no pixel size") {
+	if said := f.complete(-1).gather(request{NXtomo: true}); !strings.Contains(said, "phase.nx has no pixel size") {
 		t.Errorf("got %q", said)
 	}
 	f.put(stamp, []byte(strings.TrimSuffix(string(f.read(stamp)), nxtomoLayout)))
-	if said := f.gather(Options{}); said != "" {
-		t.Errorf("got %q", said)
-	}
-	if f.gather(Options{NXtomo: true}); !strings.HasSuffix(string(f.read(stamp)), nxtomoLayout) {
+	if f.gather(request{}); !strings.HasSuffix(string(f.read(stamp)), nxtomoLayout) {
 		t.Error("not renewed")
 	}
 }

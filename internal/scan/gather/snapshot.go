@@ -10,13 +10,15 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
-// A snapshot is the selected views of a folder at one moment.
+// A snapshot is the views of a folder at one moment.
 type snapshot struct {
 	*batch.Folder
-	views []view
+	views  []view
+	wanted batch.Outputs
 	// angles are those of the whole scan, or nil.
 	angles []float64
 	// digest changes with anything that an output depends on.
@@ -43,18 +45,21 @@ func (v view) outlier() string {
 	return strings.Join(reasons, " ")
 }
 
-func load(ctx context.Context, dir string, given *AngleRange) (*snapshot, error) {
+// load takes the range and the angles of the folder where they are nil.
+func load(ctx context.Context, dir string, selected *batch.Range, angles *options.Angles) (*snapshot, error) {
 	folder, err := batch.Open(dir)
 	if err != nil {
 		return nil, err
 	}
 	s := &snapshot{Folder: folder}
-	if given != nil {
-		if s.angles, err = given.spread(folder.Views, folder.Places); err != nil {
-			return nil, err
-		}
-	} else if len(folder.Angles) > 0 {
-		s.angles = folder.Angles
+	if s.angles, err = folder.ViewAngles(angles); err != nil {
+		return nil, err
+	}
+	if s.wanted, err = folder.Outputs(); err != nil {
+		return nil, err
+	}
+	if selected != nil {
+		folder.Selected = *selected
 	}
 	sum := sha256.New()
 	fmt.Fprintln(sum, folder.ID, s.angles)

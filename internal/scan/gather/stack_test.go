@@ -21,10 +21,14 @@ import (
 )
 
 func TestStackHoldsTheChosenViewsAndNaNForFailures(t *testing.T) {
-	f := newFixture(t, options.TIFF, 8, 5, 7).complete(3)
-	f.put("phase/000003.tiff", f.read("phase/000002.tiff")) // left by some earlier try
+	f := newFixture(t, options.TIFF, 8, 5, 7)
+	f.fail(3, "cut short")
+	for _, view := range []int{1, 5, 7} {
+		f.finish(view, 1)
+	}
+	f.put("phase/000003.tiff", f.read("phase/000001.tiff")) // left by some earlier try
 	putJSON(f, "batch/selected.json", batch.Range{Start: 1, Step: 2})
-	if warnings := f.gather(Options{Stack: true}); !strings.Contains(warnings, "NaN in the stack: 1 of 4") {
+	if warnings := f.gather(request{Stack: true}); !strings.Contains(warnings, "NaN in the stack: 1 of 4") {
 		t.Errorf("the warnings are %q", warnings)
 	}
 	stack, err := data.Open(filepath.Join(f.dir, batch.StackName))
@@ -44,7 +48,7 @@ func TestNpyioReadsTheStack(t *testing.T) {
 	const rows, cols, failed = 5, 7, 2
 	for _, views := range []int{1, 4} {
 		f := newFixture(t, options.NPY, views, rows, cols).complete(failed)
-		f.gather(Options{Stack: true})
+		f.gather(request{Stack: true})
 		file := bytes.NewReader(f.read(batch.StackName))
 		reader, err := npyio.NewReader(file)
 		must(t, err)
@@ -66,7 +70,8 @@ func TestAnUnfinishedScanGetsNoStack(t *testing.T) {
 	cutShort, failed := newFixture(t, options.NPY, 3, 4, 4).complete(-1), newFixture(t, options.NPY, 1, 4, 4).complete(0)
 	cutShort.put("phase/000001.npy", []byte("\x93NUMPY"))
 	for _, f := range []*fixture{cutShort, failed} {
-		if err := Run(t.Context(), f.dir, Options{Figure: true, Stack: true, NXtomo: true}); !errors.Is(err, ErrIncomplete) {
+		f.tell(request{Figure: true, Stack: true, NXtomo: true})
+		if err := Run(t.Context(), f.dir, Options{}); !errors.Is(err, ErrIncomplete) {
 			t.Errorf("the error is %v", err)
 		}
 		for name, want := range map[string]bool{batch.SummaryName: true, batch.OverviewName: true, batch.StackName: false, batch.NXtomoName: false} {
@@ -93,7 +98,7 @@ func (f *fixture) python(script string) string {
 
 func TestNumpyReadsAStackOfOneViewWithThreeAxes(t *testing.T) {
 	f := newFixture(t, options.NPY, 1, 5, 7).complete(-1)
-	f.gather(Options{Stack: true})
+	f.gather(request{Stack: true})
 	got := f.python(`a = np.load("phase.npy", mmap_mode="r"); print(a.shape, (a[0] == np.load("phase/000000.npy")).all())`)
 	if got != "(1, 5, 7) True" {
 		t.Errorf("numpy finds %s", got)
@@ -110,16 +115,16 @@ print(np.array_equal(detector["data"][()], np.load("phase.npy"), equal_nan=True)
 	f := newFixture(t, options.NPY, 3, 5, 7).complete(1)
 	for _, c := range []struct {
 		recorded []float64
-		given    *AngleRange
+		given    *options.Angles
 		want     string
 	}{
 		{nil, nil, "[nan, nan, nan]"},
-		{nil, &AngleRange{0, 180}, "[0.0, 90.0, 180.0]"},
+		{nil, &options.Angles{Last: 180}, "[0.0, 90.0, 180.0]"},
 		{[]float64{5, 6, 8}, nil, "[5.0, 6.0, 8.0]"},
 	} {
 		f.Angles = c.recorded
 		f.save()
-		warnings := f.gather(Options{Stack: true, NXtomo: true, Angles: c.given})
+		warnings := f.gather(request{Stack: true, NXtomo: true, Angles: c.given})
 		if strings.Contains(warnings, "no rotation angles") != strings.Contains(c.want, "nan") {
 			t.Errorf("the warnings for %s are %q", c.want, warnings)
 		}

@@ -32,8 +32,9 @@ def command_line(keywords: Mapping[str, object], inputs: Inputs) -> list[str]:
             flags += [f"--{keyword.replace('_', '-')}={text}" for text in _uses(keyword, value, inputs)]
         elif not isinstance(single(value), bool):
             raise TypeError(f"{keyword} must be True or False, not {value!r}")
-        # The command objects to some switches even when they are off, so only a settings file is contradicted.
-        elif value or keywords.get("config") is not None:
+        # The command objects to some switches even when they are off, so they are passed only to
+        # contradict a settings file, or what a scan keeps from an earlier call.
+        elif value or keywords.get("config") is not None or keyword in ("no_figure", "nxtomo"):
             flags.append(f"--{keyword.replace('_', '-')}={'true' if value else 'false'}")
     return [*flags, "--", *operands]
 

@@ -63,15 +63,26 @@ class Scan:
 
     @cached_property
     def views(self) -> tuple[View, ...]:
-        """The chosen views, in the order of the stack."""
-        summary = self.folder / "summary.csv"
-        if self._selection is not None and summary.exists():
-            with summary.open(encoding="utf-8", newline="") as file:
+        """The chosen views, in the order of `phase`."""
+        return tuple(self._summary[row] for row in self._chosen_rows)
+
+    @cached_property
+    def _summary(self) -> tuple[View, ...]:
+        """Also has the views of earlier calls, as the stack does."""
+        try:
+            with (self.folder / "summary.csv").open(encoding="utf-8", newline="") as file:
                 views = tuple(_view(row) for row in csv.DictReader(file))
-            # Until the last shard or job ends, the folder has the summary of an earlier range.
-            if [view.view for view in views] == list(self._selection.views):
-                return views
-        raise PhaseretError(f"the scan in {self.folder} has no summary of the chosen views yet: {_UNFINISHED}")
+        except FileNotFoundError:
+            views = ()
+        # Until the last shard or job ends, the folder has the summary of an earlier range.
+        if self._selection is None or not {view.view for view in views}.issuperset(self._selection.views):
+            raise PhaseretError(f"the scan in {self.folder} has no summary of the chosen views yet: {_UNFINISHED}")
+        return views
+
+    @property
+    def _chosen_rows(self) -> list[int]:
+        chosen = self._selection.views if self._selection else range(0)
+        return [row for row, view in enumerate(self._summary) if view.view in chosen]
 
     @cached_property
     def phase(self) -> Float32Array:
@@ -129,10 +140,10 @@ class Scan:
         if not self._stacked:
             raise PhaseretError("the views were not stacked: call batch again with stack=True")
         path = self.folder / name
-        if path.exists() and all(view.status != "pending" for view in self.views):
+        if path.exists() and all(view.status != "pending" for view in self._summary):
             stack: Float32Array = np.load(path, mmap_mode="r")
-            if len(stack) == len(self.views):
-                return stack
+            if len(stack) == len(self._summary):
+                return _frames(stack, self._chosen_rows)
         raise PhaseretError(f"the scan in {self.folder} has no stack of the chosen views: {_UNFINISHED}")
 
 
@@ -153,6 +164,16 @@ def _read_selection(folder: Path) -> _Selection | None:
     chosen = json.loads(bytes_if_written(folder / "batch/selected.json") or "{}")
     part = slice(*(chosen.get(key) or None for key in ("start", "stop", "step")))
     return _Selection(manifest["id"], range(manifest["views"])[part])
+
+
+def _frames(stack: Float32Array, rows: list[int]) -> Float32Array:
+    """Stays memory-mapped if the rows are evenly spaced."""
+    step = rows[1] - rows[0] if len(rows) > 1 else 1
+    if rows == list(range(rows[0], rows[-1] + 1, step)):
+        return stack[rows[0]:rows[-1] + 1:step]
+    frames = stack[rows]
+    frames.flags.writeable = False
+    return frames
 
 
 def _view(row: Mapping[str, str]) -> View:
