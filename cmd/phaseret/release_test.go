@@ -366,12 +366,15 @@ func TestReleaseScansKeepTheirViews(t *testing.T) {
 func TestReleaseScanWithAnglesAndShiftsOpens(t *testing.T) {
 	s := secondRelease.copy(t)
 	views := s.contents("turn/phase")
-	const resume = "phaseret batch --config turn/settings.toml --angles 0:135 --stack --no-figure -o turn"
+	const resume = "phaseret batch --config turn/settings.toml --stack --no-figure -o turn"
 	s.says("phaseret slices turn --rows 16 --axis 15.5 -o again")
 	s.resembles("again/slices.npy", secondRelease.path("slices/slices.npy"))
 	s.hasKeysOf("slices/slices.json", s.read("again/slices.json"))
 	s.says(resume, "4 of 4 views done, 0 of them in this run")
 	s.keeps(views)
+	// The release had the angles in summary.csv alone.
+	s.says("phaseret slices turn --rows 16 --axis 15.5 -o resumed")
+	s.resembles("resumed/slices.npy", secondRelease.path("slices/slices.npy"))
 
 	s.must(os.Remove(s.path("turn/phase/000001.npy")))
 	s.says(resume, "1 of them in this run")

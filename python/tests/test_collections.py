@@ -59,6 +59,19 @@ class DataFrame:
         return self.values
 
 
+def test_an_array_gives_each_view_its_angle(views):
+    angles = np.array([0, 100, 20, 130.25, 60, 170])
+    scan = phaseret.batch(views, angles=angles, **QUICK)
+    assert [view.angle_deg for view in scan.views] == angles.tolist()
+    other = phaseret.batch(views, angles=(0, 150), **QUICK)
+    np.testing.assert_allclose(
+        phaseret.slices(other, angles=angles, axis=39.5, output="slices").slices,
+        phaseret.slices(scan, axis=39.5).slices, atol=1e-6,
+    )
+    with pytest.raises(phaseret.UsageError, match="5 angles"):
+        phaseret.batch(views, angles=angles[:5], **QUICK)
+
+
 def test_shifts_in_any_form(views):
     x, y = np.arange(6) / 2, np.linspace(-1, 1, 6)
     want = phaseret.batch(views, shifts=np.c_[x, y], **QUICK).phase
