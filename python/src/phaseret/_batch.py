@@ -82,6 +82,7 @@ def batch(
     gather: bool | None = None,
     stack: bool = True,
     nxtomo: bool | None = None,
+    leave_stacks: bool | None = None,
     angles: Angles | None = None,
     follow: bool | None = None,
     expect: Integer | None = None,
