@@ -131,6 +131,27 @@ func TestNabuLoadsTheStack(t *testing.T) {
 	}
 }
 
+func TestAnglesThatAReleaseMisreadAreReadAgain(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", nxtomo.Available())
+	need.Part(t, "python3-h5py", exec.Command("/usr/bin/python3", "-c", "import h5py").Run())
+	s := newTinyScan(t, 0)
+	s.python("", rawScans)
+	const run = "plain.nx --method ctf --views :2 --no-figure -o out"
+	s.expect(s.start(run), 0)
+	straight := s.read("out/summary.csv")
+	edit := func(change string) {
+		s.python("", "import json\nm = json.load(open('out/batch/manifest.json'))\n"+change+"\njson.dump(m, open('out/batch/manifest.json', 'w'))")
+	}
+	for _, angles := range []string{"[]", "[-a for a in m['angles_deg']]"} {
+		edit("m['angles_deg'] = " + angles + "; del m['reader_revision']")
+		if s.expect(s.start(run), 0); s.read("out/summary.csv") != straight {
+			t.Errorf("from the angles %s, the summary is\n%s", angles, s.read("out/summary.csv"))
+		}
+	}
+	edit("m['angles_deg'][0] += 1")
+	s.expect(s.start(run), 1)
+}
+
 func TestStoredTranslationsAreReadAgain(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", nxtomo.Available())
 	need.Part(t, "python3-h5py", exec.Command("/usr/bin/python3", "-c", "import h5py").Run())

@@ -73,9 +73,12 @@ func (s *Scan) furnish() error {
 			return err
 		}
 	}
-	// A scan begun by a release that did not look for missing files learns of them.
-	if !slices.Equal(f.Places, s.manifest.Places) {
-		f.Places = s.manifest.Places
+	// A scan begun by a release learns of the missing files and the angles that this did not find.
+	if !slices.Equal(f.Places, s.manifest.Places) || f.Reader < presentReader {
+		if len(s.manifest.Angles) > 0 {
+			f.Angles = s.manifest.Angles
+		}
+		f.Places, f.Reader = s.manifest.Places, presentReader
 		if err := s.lease.writeJSON(f.state(manifestName), f.Manifest); err != nil {
 			return err
 		}

@@ -28,8 +28,7 @@ func changes(was, now Manifest) []string {
 	}
 	if was.Views != now.Views {
 		found = append(found, fmt.Sprintf("the number of views was %d, and is now %d", was.Views, now.Views))
-	} else if !slices.Equal(was.Angles, now.Angles) && (len(was.Angles) > 0 || was.Solver == PresentSolver) {
-		// An earlier release left out angles that had no unit.
+	} else if !slices.Equal(was.Angles, now.Angles) && was.Reader == now.Reader {
 		found = append(found, "the angles differ")
 	}
 	for view := range min(was.Views, now.Views) {

@@ -51,6 +51,8 @@ type Manifest struct {
 	Version       string `json:"phaseret_version"`
 	// Solver is the revision that began the scan.
 	Solver Revision `json:"solver_revision"`
+	// Reader counts the changes in how the input's angles are read.
+	Reader int `json:"reader_revision,omitempty"`
 	// ID tells this scan from one that --force put in its place.
 	ID string `json:"id"`
 	// Views counts the whole scan, whichever range was chosen.

@@ -20,6 +20,9 @@ const (
 	PresentSolver Revision = 1
 )
 
+// presentReader finds angles that the releases missed, or took in the wrong sense or unit.
+const presentReader = 1
+
 // IsEarlier reports a view that is done, but not by the present solver.
 func (r Record) IsEarlier() bool { return r.State == Done && r.Solver < PresentSolver }
 

@@ -131,7 +131,7 @@ func (s *Scan) describe(version string) error {
 	s.Warnings = append(s.Warnings, s.run.Warnings...)
 	s.stamps = newStamps(s.input, s.run.Paths)
 	s.manifest = Manifest{
-		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, ID: rand.Text(), Followed: s.following, Settings: settings.String(),
+		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, Reader: presentReader, ID: rand.Text(), Followed: s.following, Settings: settings.String(),
 		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Places: s.input.places(), Flips: raw.Flips(), Names: s.input.names(), Shared: s.stamps.shared,
 	}
