@@ -88,7 +88,7 @@ func findAngleTable(text string) (t angleTable) {
 		case !comment && (len(t.texts) > 0 || isData(strings.TrimLeft(cells[0], "[")) || len(cells) == 1 && numberStart.MatchString(bare) ||
 			len(cells) > 1 && len(cells) == len(t.header) && slices.ContainsFunc(cells, isNumber) && !angleName.MatchString(bare) || cells[0] == "" && slices.ContainsFunc(cells, isNumber)):
 			t.texts, t.numbers = append(t.texts, strings.Trim(bare, "[] ")), append(t.numbers, i+1)
-		case angleName.MatchString(bare):
+		case angleName.MatchString(bare), !comment && counterName.MatchString(cells[0]) && !slices.ContainsFunc(cells, isNumber):
 			t.header, t.title = cells, bare
 		}
 	}
@@ -112,7 +112,7 @@ func (t *angleTable) rows() (rows [][]string, err error) {
 			rows[i] = []string{strings.Join(rows[i], ",")}
 		}
 	}
-	if countFunc(rows, single) == len(rows) && t.header != nil {
+	if countFunc(rows, single) == len(rows) && t.header != nil && !strings.ContainsAny(t.title, ",;|\t") && !counterName.MatchString(t.header[0]) {
 		t.header = []string{t.title}
 	}
 	return rows, nil
@@ -143,7 +143,7 @@ func (t *angleTable) column(rows [][]string) (int, error) {
 	case t.header == nil && (width == 1 || width == 2 && countsUp(rows, 0) && !countsUp(rows, 1)):
 		return width - 1, nil
 	}
-	return 0, fmt.Errorf("has %d columns, of which none is plainly the angle: name each in a header, and that one angle_deg", width)
+	return 0, fmt.Errorf("none of its columns (%d) is plainly the angle: name each in a header, and that one angle_deg", width)
 }
 
 func countsUp(rows [][]string, column int) bool {

@@ -42,6 +42,8 @@ func TestAnglesAsTheyAreSaved(t *testing.T) {
 		"0\n#N/A\n30\n":                `line 2: "#N/A"`,
 		"nan\n15\n":                    `line 1: "nan"`,
 		"0,5\n1,5\n2,5\n":              "decimal comma",
+		"view\n0\n1\n":                 "name each",
+		"view,angle\n0,\n1,\n":         `line 2: ""`,
 		"0 3\n15 4\n":                  "name each",
 		"view,angle\n0,0\n2,30\n1,9\n": "does not count up",
 		"view,angle\n0,0.0\n1,\n":      `line 3: ""`,

@@ -69,12 +69,12 @@ func (f *Folder) nxtomoAngles() (map[int]float64, error) {
 	_, name := f.StackNames()
 	file, err := hdf5.Open(filepath.Join(f.Dir, name))
 	if err != nil {
-		return nil, nil //nolint:nilerr // What cannot be opened has no angles to lose.
+		return nil, nil // What cannot be opened has no angles to lose.
 	}
 	defer file.Close()
 	dataset, err := file.Dataset("/entry/sample/rotation_angle")
 	if err != nil {
-		return nil, nil //nolint:nilerr // Likewise.
+		return nil, nil
 	}
 	defer dataset.Close()
 	angles, err := dataset.Numbers()
