@@ -11,8 +11,8 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 // plan checks a measurement, and puts it in the terms that a single view shares with a scan.

@@ -6,7 +6,7 @@ import (
 	"io/fs"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 

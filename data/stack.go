@@ -13,7 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/phaseret/phaseret/data/internal/raster"
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/system/memory"
 )
 

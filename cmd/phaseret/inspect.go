@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/format/facility"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 func newInspectCommand() *cobra.Command {

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/facility"
+	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 // A Recording is what an HDF5 file holds beside its frames. It is exported so

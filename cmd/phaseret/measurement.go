@@ -4,7 +4,7 @@ import (
 	"image"
 
 	"github.com/phaseret/phaseret/beamline"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 // measurementOf puts checked options in the library's terms.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // output holds the flags of every command that writes a folder.
@@ -41,7 +41,7 @@ func (o output) announce(command *cobra.Command, summary string) {
 }
 
 // plural returns, for instance, "1 frame" or "2 frames".
-var plural = pipeline.Plural
+var plural = words.Plural
 
 // warn prints whole sentences to standard error.
 func warn(command *cobra.Command, warnings []string) {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/numeric/psf"
@@ -40,8 +41,8 @@ func scintillatorScan(t *testing.T) tinyScan {
 	return s
 }
 
-func (s tinyScan) calibrations(name string) []detector.Summary {
-	var report struct{ Calibrations []detector.Summary }
+func (s tinyScan) calibrations(name string) []beamline.Calibration {
+	var report struct{ Calibrations []beamline.Calibration }
 	s.must(json.Unmarshal([]byte(s.read(name)), &report))
 	return report.Calibrations
 }

@@ -4,8 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // A MismatchError says that the options do not suit the files. The remedy is on
@@ -45,7 +46,7 @@ func OpenShots(o options.Options, distances int) (Shots, error) {
 		shots = append(shots, Shot{sequence, *frame})
 		if *frame >= sequence.Len() {
 			return nil, errors.Join(mismatchf("--frame is %d, but %s has %s, counted from 0",
-				*frame, input, Plural(sequence.Len(), "frame")), shots.Close())
+				*frame, input, words.Plural(sequence.Len(), "frame")), shots.Close())
 		}
 	}
 	if len(shots) != distances {
@@ -63,7 +64,7 @@ func countError(frames, inputs, distances int) error {
 		advice = "; a pattern after --flat or --dark needs quotes"
 	}
 	return mismatchf("the input has %s, but the geometry has %s: each frame is the same view at its own distance, "+
-		"and needs its own value in --distance or --fresnel-number%s", Plural(frames, "frame"), Plural(distances, "distance"), advice)
+		"and needs its own value in --distance or --fresnel-number%s", words.Plural(frames, "frame"), words.Plural(distances, "distance"), advice)
 }
 
 // Close releases the files.
@@ -95,12 +96,4 @@ func (s Shots) shape() (rows, cols int, err error) {
 		}
 	}
 	return rows, cols, nil
-}
-
-// Plural returns, for instance, "1 frame" or "2 frames".
-func Plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }

@@ -10,8 +10,9 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/phantom"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 func must(t testing.TB, err error) {
@@ -75,7 +76,7 @@ func TestViewsMayBeMadeConcurrently(t *testing.T) {
 // BenchmarkPlainView measures what a run without flats spends before the solver.
 func BenchmarkPlainView(b *testing.B) {
 	for _, distances := range []int{1, 4} {
-		b.Run(Plural(distances, "distance"), func(b *testing.B) {
+		b.Run(words.Plural(distances, "distance"), func(b *testing.B) {
 			run, shots, _ := prepared(b, 512, []float64{0.003, 0.0028, 0.0024, 0.0019}[:distances], func(*options.Options) {})
 			for b.Loop() {
 				_, err := run.View(b.Context(), shots)

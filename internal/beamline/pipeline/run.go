@@ -12,9 +12,10 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // A Run is what the views of one set-up share. It does not change once made.
@@ -127,7 +128,7 @@ func (r *Run) readImage(flag string, part facility.Part, path string, setup dete
 	defer func() { _ = sequence.Close() }()
 	if sequence.Len() != 1 || sequence.Rows() != setup.Rows || sequence.Cols() != setup.Cols {
 		return data.Frame{}, fmt.Errorf("%s: %s has %s of %d × %d pixels: give one of %d × %d, the holograms' shape before --roi and --bin",
-			flag, path, Plural(sequence.Len(), "frame"), sequence.Rows(), sequence.Cols(), setup.Rows, setup.Cols)
+			flag, path, words.Plural(sequence.Len(), "frame"), sequence.Rows(), sequence.Cols(), setup.Rows, setup.Cols)
 	}
 	return sequence.Frame(0)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/phaseret/phaseret/internal/beamline/align"
 	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/beamline/focus"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // A View is a problem, and what was found on the way to it.
@@ -101,7 +102,7 @@ func (r *Run) Calibrated(ctx context.Context, shots Shots) (*View, error) {
 
 func frameWarnings(shot Shot, frame detector.View) (warnings []string) {
 	if frame.Struck > 0 {
-		warnings = append(warnings, fmt.Sprintf("Direct hits on the camera cover %s of %s, which were left out as hot.", Plural(frame.Struck, "pixel"), shot.Name()))
+		warnings = append(warnings, fmt.Sprintf("Direct hits on the camera cover %s of %s, which were left out as hot.", words.Plural(frame.Struck, "pixel"), shot.Name()))
 	}
 	if frame.Cancelled {
 		warnings = append(warnings, fmt.Sprintf("%s shows next to nothing that its flat does not: either the sample was still in the beam for the flat, "+

@@ -3,9 +3,9 @@ package pipeline
 import (
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 // Views says how to open o.Holograms.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // OpenSeries is Open, except that it takes what a shell made of a pattern as

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 type shape struct{ rows, cols int }

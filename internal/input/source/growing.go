@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // Keep leaves out all frames after the first n. With 0 it keeps all.

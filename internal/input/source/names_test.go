@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // folder makes a new working directory with the folder s of these files.

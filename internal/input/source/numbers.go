@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // A number in a name may have a sign, also spelt m or p, and decimals.

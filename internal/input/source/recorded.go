@@ -3,7 +3,7 @@ package source
 import (
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // Angles returns the rotation angle of each frame in degrees, or nil unless

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // byproduct is the role of a file that was made from the frames.

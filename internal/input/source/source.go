@@ -9,7 +9,7 @@ import (
 	"sort"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // A Sequence is a list of named frames of one shape. It keeps at most a few

@@ -1,6 +1,6 @@
 package source
 
-import "github.com/phaseret/phaseret/internal/input/facility"
+import "github.com/phaseret/phaseret/internal/format/facility"
 
 // Stage returns what the first file records for tomography, with each
 // translation that all files record.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 // kind names a panel.

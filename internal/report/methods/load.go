@@ -10,10 +10,9 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/irnm"
@@ -48,7 +47,7 @@ func ofResult(r *holo.Result, meta result.Metadata) (Account, error) {
 		rows: r.Phase.Rows, cols: r.Phase.Cols, pixelSize: meta.PixelSize, numbers: meta.Fresnel,
 		calibrations: meta.Calibrations, weight: r.Weight, stoppedEarly: r.Status == irnm.Explained.String(),
 		refocused:  len(meta.Refined) > 0 && !slices.EqualFunc(meta.Refined, plan.Beam.Fresnel, func(x float64, n fresnel.Number) bool { return x == n.X }),
-		registered: slices.ContainsFunc(meta.Shifts, func(s align.Shift) bool { return s.Applied }),
+		registered: slices.ContainsFunc(meta.Shifts, func(s beamline.Shift) bool { return s.Applied }),
 		fits:       []fit{{photons: r.Photons, deviance: r.Deviance, steps: len(r.Steps), unmeasured: meta.Unmeasured.Total(), converged: r.Converged}},
 	}
 	a.fits[0].light, a.fits[0].uncertainty = r.Light, r.Uncertainty
@@ -65,11 +64,11 @@ func ofResult(r *holo.Result, meta result.Metadata) (Account, error) {
 
 // settled is what a scan records of the choices that all its views share.
 type settled struct {
-	Weight       float64            `json:"weight"`
-	Light        holo.Light         `json:"light"`
-	Focus        []float64          `json:"focus_factors"`
-	Calibrations []detector.Summary `json:"calibrations"`
-	Warnings     []string           `json:"warnings"`
+	Weight       float64                `json:"weight"`
+	Light        holo.Light             `json:"light"`
+	Focus        []float64              `json:"focus_factors"`
+	Calibrations []beamline.Calibration `json:"calibrations"`
+	Warnings     []string               `json:"warnings"`
 }
 
 func readSettled(dir string) (s settled, err error) {

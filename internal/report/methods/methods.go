@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
@@ -31,7 +31,7 @@ type Account struct {
 	pixelSize  float64
 	// numbers are as fitted, per pixel of the phase.
 	numbers      []fresnel.Number
-	calibrations []detector.Summary
+	calibrations []beamline.Calibration
 	weight       float64
 	// inheritedWeight reports a scan whose weight the earlier solver settled.
 	inheritedWeight bool

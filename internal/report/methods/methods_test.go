@@ -4,10 +4,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
@@ -58,7 +58,7 @@ func TestParagraphDescribesTheSolverThatRan(t *testing.T) {
 		{1, 1, fit{}, "chosen automatically from the data", "transport"},
 	} {
 		a := Account{options: options.Default(), fits: []fit{c.fit}, numbers: []fresnel.Number{fresnel.Isotropic(c.number)}}
-		a.options.FresnelNumber, a.plan.Beam.PixelSizes, a.calibrations = []float64{c.number}, []float64{0}, []detector.Summary{{NoiseBlur: c.noiseBlur}}
+		a.options.FresnelNumber, a.plan.Beam.PixelSizes, a.calibrations = []float64{c.number}, []float64{0}, []beamline.Calibration{{NoiseBlur: c.noiseBlur}}
 		if text := a.Text(); !strings.Contains(text, c.want) || strings.Contains(text, c.not) {
 			t.Errorf("want %q and no %q in %s", c.want, c.not, text)
 		}

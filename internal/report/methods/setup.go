@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/input/options"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 // recording gives the geometry as the user stated it.
@@ -57,7 +57,7 @@ func (a Account) fresnelNumbers() string {
 }
 
 // perDistance lists a figure of the calibrations, once if they agree on it.
-func (a Account) perDistance(value func(detector.Summary) float64, format func(float64) string) (text string, some bool) {
+func (a Account) perDistance(value func(beamline.Calibration) float64, format func(float64) string) (text string, some bool) {
 	values := each(a.calibrations, value)
 	if !slices.ContainsFunc(values, func(x float64) bool { return x > 0 }) {
 		return "", false
@@ -70,15 +70,15 @@ func (a Account) perDistance(value func(detector.Summary) float64, format func(f
 }
 
 func (a Account) references() (text string) {
-	if darks, some := a.perDistance(func(c detector.Summary) float64 { return float64(c.Darks) }, whole); some {
+	if darks, some := a.perDistance(func(c beamline.Calibration) float64 { return float64(c.Darks) }, whole); some {
 		text = "The dark level was taken from " + counted(darks, "dark frame") + " and subtracted. "
 	}
-	if flats, some := a.perDistance(func(c detector.Summary) float64 { return float64(c.Flats) }, whole); some {
+	if flats, some := a.perDistance(func(c beamline.Calibration) float64 { return float64(c.Flats) }, whole); some {
 		text += "The illumination was taken from " + counted(flats, "flat-field image")
 		if len(a.options.FlatAfter) > 0 && len(a.options.Flat) > 0 {
 			text += ", interpolated between those before and after the scan"
 		}
-		if components, some := a.perDistance(func(c detector.Summary) float64 { return float64(c.Components) }, whole); some {
+		if components, some := a.perDistance(func(c beamline.Calibration) float64 { return float64(c.Components) }, whole); some {
 			text += ", and its drift was followed with " + counted(components, "principal component")
 		}
 		text += "."
@@ -91,7 +91,7 @@ func (a Account) dose() string {
 	if len(a.numbers) > 1 {
 		photons += " and distance"
 	}
-	gain, known := a.perDistance(func(c detector.Summary) float64 { return c.Gain }, threeDigits)
+	gain, known := a.perDistance(func(c beamline.Calibration) float64 { return c.Gain }, threeDigits)
 	text := "The fluence in the empty beam was estimated from the data as " + photons
 	switch {
 	case a.options.Photons > 0:
@@ -101,25 +101,25 @@ func (a Account) dose() string {
 	case known:
 		text = "With a detector gain of " + counted(gain, "count") + " per photon, estimated from the flat fields, the effective fluence in the empty beam was " + photons
 	}
-	if noise, some := a.perDistance(func(c detector.Summary) float64 { return c.ReadNoise }, threeDigits); some {
+	if noise, some := a.perDistance(func(c beamline.Calibration) float64 { return c.ReadNoise }, threeDigits); some {
 		text += ", and the read noise was " + counted(noise, "count")
 	}
 	return text + "." + a.noiseBlur()
 }
 
 func (a Account) noiseBlur() string {
-	width, some := a.perDistance(func(c detector.Summary) float64 { return c.NoiseBlur }, threeDigits)
+	width, some := a.perDistance(func(c beamline.Calibration) float64 { return c.NoiseBlur }, threeDigits)
 	if !some {
 		return ""
 	}
 	text := " The photon noise was taken to be blurred by a Gaussian with a standard deviation of " + counted(width, "detector pixel")
-	capped := slices.ContainsFunc(a.calibrations, func(c detector.Summary) bool { return c.NoiseBlur == a.options.Blur })
+	capped := slices.ContainsFunc(a.calibrations, func(c beamline.Calibration) bool { return c.NoiseBlur == a.options.Blur })
 	if a.options.NoiseBlur == nil && !capped {
 		text += ", estimated from the noise power spectrum of the flat fields"
 	}
 	// Less white noise than this is the scatter of the estimate.
 	const negligible = 1e-4
-	if white := slices.Max(each(a.calibrations, func(c detector.Summary) float64 { return c.WhiteNoise })); white > negligible {
+	if white := slices.Max(each(a.calibrations, func(c beamline.Calibration) float64 { return c.WhiteNoise })); white > negligible {
 		text += ", with a white part of " + digits(100*white, 2) + "% of its power at low frequencies"
 	}
 	return text + "."

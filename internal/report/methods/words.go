@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/units"
 )
 
 func each[T, U any](values []T, convert func(T) U) []U {

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
 	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
@@ -110,5 +110,5 @@ func caveats(r *holo.Result, meta result.Metadata, exact bool) (warnings []strin
 
 func resampled(meta result.Metadata) bool {
 	beam, err := meta.Options.Beam()
-	return err == nil && !beam.OneScale() || slices.ContainsFunc(meta.Shifts, func(s align.Shift) bool { return s.Applied })
+	return err == nil && !beam.OneScale() || slices.ContainsFunc(meta.Shifts, func(s beamline.Shift) bool { return s.Applied })
 }

@@ -9,11 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
@@ -30,7 +31,7 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 	if !blurred {
 		o.NoiseBlur = new(float64) // An earlier version may have missed a blur, and its gain goes with that.
 	}
-	if o.Support != "" || blurred || slices.ContainsFunc(meta.Calibrations, func(c detector.Summary) bool { return c.Flats+c.Darks > 0 }) {
+	if o.Support != "" || blurred || slices.ContainsFunc(meta.Calibrations, func(c beamline.Calibration) bool { return c.Flats+c.Darks > 0 }) {
 		problem, err = reread(ctx, o, plan, r.Counts, pipeline.Prepare)
 		if errors.Is(err, errChanged) { // An earlier version kept frames and pixels that are now left out.
 			problem, err = reread(ctx, o, plan, r.Counts, pipeline.PrepareLenient)

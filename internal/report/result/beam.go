@@ -6,7 +6,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 const beamAmplitudeStem, beamPhaseStem = "beam_amplitude.", "beam_phase."

@@ -7,46 +7,45 @@ import (
 	"io"
 	"math"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
 )
 
 const formatVersion = 1
 
 // report is the content of report.json.
 type report struct {
-	FormatVersion  int                `json:"format_version"`
-	Version        string             `json:"phaseret_version"`
-	FresnelNumbers []float64          `json:"fresnel_numbers"`
-	Vertical       []float64          `json:"fresnel_numbers_y"`
-	Refined        []float64          `json:"refined_fresnel_numbers"`
-	PixelSize      *float64           `json:"effective_pixel_size_m"`
-	Photons        number             `json:"photons_per_pixel"`
-	Gain           *float64           `json:"gain"`
-	Light          holo.Light         `json:"light"`
-	Flat           *holo.FlatModel    `json:"flat_model"`
-	Model          Model              `json:"model"`
-	Absorbing      bool               `json:"absorption_fitted"`
-	EmptyBeam      *EmptyBeam         `json:"empty_beam"`
-	Uncertainty    *number            `json:"large_scale_uncertainty_rad"`
-	Unmeasured     unmeasured         `json:"unmeasured_pixels"`
-	Calibrations   []detector.Summary `json:"calibrations"`
-	Shifts         []shift            `json:"shifts"`
-	Weight         number             `json:"weight"`
-	Deviance       number             `json:"deviance"`
-	Converged      bool               `json:"converged"`
-	Status         string             `json:"status"`
-	FFTs           int                `json:"fft_count"`
-	Seconds        float64            `json:"seconds"`
-	Warnings       []string           `json:"warnings"`
-	Steps          []step             `json:"steps"`
+	FormatVersion  int                    `json:"format_version"`
+	Version        string                 `json:"phaseret_version"`
+	FresnelNumbers []float64              `json:"fresnel_numbers"`
+	Vertical       []float64              `json:"fresnel_numbers_y"`
+	Refined        []float64              `json:"refined_fresnel_numbers"`
+	PixelSize      *float64               `json:"effective_pixel_size_m"`
+	Photons        number                 `json:"photons_per_pixel"`
+	Gain           *float64               `json:"gain"`
+	Light          holo.Light             `json:"light"`
+	Flat           *holo.FlatModel        `json:"flat_model"`
+	Model          Model                  `json:"model"`
+	Absorbing      bool                   `json:"absorption_fitted"`
+	EmptyBeam      *EmptyBeam             `json:"empty_beam"`
+	Uncertainty    *number                `json:"large_scale_uncertainty_rad"`
+	Unmeasured     unmeasured             `json:"unmeasured_pixels"`
+	Calibrations   []beamline.Calibration `json:"calibrations"`
+	Shifts         []shift                `json:"shifts"`
+	Weight         number                 `json:"weight"`
+	Deviance       number                 `json:"deviance"`
+	Converged      bool                   `json:"converged"`
+	Status         string                 `json:"status"`
+	FFTs           int                    `json:"fft_count"`
+	Seconds        float64                `json:"seconds"`
+	Warnings       []string               `json:"warnings"`
+	Steps          []step                 `json:"steps"`
 }
 
 type unmeasured struct {
 	Sum int `json:"total"`
-	detector.Census
+	beamline.Census
 }
 
 type shift struct {
@@ -87,7 +86,7 @@ func newReport(r *holo.Result, meta Metadata) report {
 		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs, PixelSize: nullIfZero(meta.PixelSize),
 		// Scripts loop over these, so they are lists even when empty.
 		Warnings: append([]string{}, r.Warnings...), Steps: []step{}, Shifts: []shift{},
-		Refined: append([]float64{}, meta.Refined...), Calibrations: append([]detector.Summary{}, meta.Calibrations...),
+		Refined: append([]float64{}, meta.Refined...), Calibrations: append([]beamline.Calibration{}, meta.Calibrations...),
 	}
 	if !meta.EarlierSolver {
 		rep.EmptyBeam = new(EmptyBeamOf(r))
@@ -139,7 +138,7 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 		meta.Fresnel = append(meta.Fresnel, fresnel.Number{X: x, Y: rep.Vertical[i]})
 	}
 	for _, s := range rep.Shifts {
-		meta.Shifts = append(meta.Shifts, align.Shift{Down: s.Down, Across: s.Across, Applied: s.Applied})
+		meta.Shifts = append(meta.Shifts, beamline.Shift{Down: s.Down, Across: s.Across, Applied: s.Applied})
 	}
 	if rep.PixelSize != nil {
 		meta.PixelSize = *rep.PixelSize
@@ -155,7 +154,7 @@ func splitNumbers(numbers []fresnel.Number) (horizontal, vertical []float64) {
 }
 
 // meanGain is nil unless the gain is known at every distance.
-func meanGain(calibrations []detector.Summary) *float64 {
+func meanGain(calibrations []beamline.Calibration) *float64 {
 	mean := 0.0
 	for i, calibration := range calibrations {
 		if calibration.Gain == 0 {

@@ -12,12 +12,11 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 const (
@@ -40,11 +39,11 @@ type Metadata struct {
 	// Refined is what autofocus found, in the terms of --fresnel-number, or nil.
 	Refined []float64
 	// Shifts has one entry per distance, or is nil if nothing was registered.
-	Shifts []align.Shift
+	Shifts []beamline.Shift
 	// Unmeasured counts detector pixels, over all distances.
-	Unmeasured detector.Census
+	Unmeasured beamline.Census
 	// Calibrations has one entry per distance.
-	Calibrations []detector.Summary
+	Calibrations []beamline.Calibration
 	// PixelSize is in metres in the plane of the sample, or 0 if unknown.
 	PixelSize float64
 	// Seconds is the time taken to read the holograms and solve.

@@ -13,12 +13,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 func ramp(rows, cols int, start float32) data.Frame {
@@ -39,14 +38,14 @@ func sample(distances, size int) (*holo.Result, Metadata) {
 		r.Counts = append(r.Counts, ramp(size, size+1, float32(100+i)))
 		r.Model = append(r.Model, ramp(size, size+1, float32(200+i)))
 		meta.Fresnel = append(meta.Fresnel, fresnel.Number{X: 0.01 / float64(i+1), Y: 0.02})
-		meta.Calibrations = append(meta.Calibrations, detector.Summary{Flats: 20, Gain: 3})
+		meta.Calibrations = append(meta.Calibrations, beamline.Calibration{Flats: 20, Gain: 3})
 	}
-	r.Light, meta.Options.Sign, meta.Unmeasured = holo.SmoothLight, holo.Negative, detector.Census{Hot: 2, Gap: 5}
+	r.Light, meta.Options.Sign, meta.Unmeasured = holo.SmoothLight, holo.Negative, beamline.Census{Hot: 2, Gap: 5}
 	r.EmptyBeam = holo.NoEdge
 	if distances > 1 {
 		r.EmptyBeam, r.EmptyShare, r.Uncertainty = holo.LeftEdge|holo.RightEdge, 0.4, 0.03
 		r.Absorption, meta.Options.Absorption = ramp(size, size+1, 7), true
-		meta.Shifts = slices.Repeat([]align.Shift{{Down: 1, Across: -2.5, Applied: true}}, distances)
+		meta.Shifts = slices.Repeat([]beamline.Shift{{Down: 1, Across: -2.5, Applied: true}}, distances)
 		meta.Refined = slices.Repeat([]float64{0.011}, distances)
 	}
 	return r, meta

@@ -13,8 +13,8 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // Attach makes dir the scan's folder. It creates it, or checks that it holds
@@ -188,7 +188,7 @@ func wipe(ctx context.Context, dir string) error {
 	if f, err := Open(dir); err == nil {
 		if running := f.countRunning(func() { listen(ctx) }); running > 0 {
 			return fmt.Errorf("%s is in use by %s: stop that first. A run that was killed on another host counts for %v more at most",
-				dir, pipeline.Plural(running, "other run"), staleAfter)
+				dir, words.Plural(running, "other run"), staleAfter)
 		}
 	}
 	if err := ctx.Err(); err != nil {

@@ -12,12 +12,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/align"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/phantom"
 )
 
@@ -80,14 +81,14 @@ func TestMovesAndDriftAreUndone(t *testing.T) {
 		Fresnel: []fresnel.Number{fresnel.Isotropic(0.1), fresnel.Isotropic(0.07)},
 	})
 	must(t, err)
-	move := func(view, k int) align.Shift {
-		return align.Shift{Across: 3 * math.Sin(float64(5*view+2*k)), Down: 3 * math.Sin(float64(4*view+k))}
+	move := func(view, k int) beamline.Shift {
+		return beamline.Shift{Across: 3 * math.Sin(float64(5*view+2*k)), Down: 3 * math.Sin(float64(4*view+k))}
 	}
 	for k, hologram := range still.Holograms {
 		var frames []data.Frame
 		for view := range views {
 			m := move(view, k)
-			frames = append(frames, align.Undo(hologram, align.Shift{Down: -m.Down, Across: -m.Across - driftPerView*float64(k*view)}))
+			frames = append(frames, align.Undo(hologram, beamline.Shift{Down: -m.Down, Across: -m.Across - driftPerView*float64(k*view)}))
 		}
 		var file bytes.Buffer
 		must(t, data.WriteNPY(&file, frames...))

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/phaseret/phaseret/internal/beamline/align"
+	"github.com/phaseret/phaseret/beamline"
 )
 
 const (
@@ -35,9 +35,9 @@ type drift struct {
 	Across parabola `json:"across"`
 }
 
-func (c course) at(view int) (shifts []align.Shift) {
+func (c course) at(view int) (shifts []beamline.Shift) {
 	for _, d := range c {
-		shifts = append(shifts, align.Shift{Down: d.Down.at(float64(view)), Across: d.Across.at(float64(view))})
+		shifts = append(shifts, beamline.Shift{Down: d.Down.at(float64(view)), Across: d.Across.at(float64(view))})
 	}
 	return shifts
 }
@@ -48,7 +48,7 @@ func (s *Scan) measureCourse(ctx context.Context) (course, error) {
 	if distances == 1 || s.Options.NoAlign || s.Len() < leastCourseViews {
 		return nil, nil
 	}
-	found := make([][]align.Shift, min(courseViews, s.Len()))
+	found := make([][]beamline.Shift, min(courseViews, s.Len()))
 	position := func(i int) int { return i * (s.Len() - 1) / (len(found) - 1) }
 	err := s.each(ctx, Range{}.Positions(len(found)), func(ctx context.Context, i, _ int) (func() error, error) {
 		// A view that cannot be read is reported in its turn.
@@ -64,7 +64,7 @@ func (s *Scan) measureCourse(ctx context.Context) (course, error) {
 	for k := 1; k < distances; k++ {
 		var views, down, across []float64
 		for i, shifts := range found {
-			if shifts != nil && shifts[k] != (align.Shift{}) {
+			if shifts != nil && shifts[k] != (beamline.Shift{}) {
 				views, down, across = append(views, float64(position(i))), append(down, shifts[k].Down), append(across, shifts[k].Across)
 			}
 		}

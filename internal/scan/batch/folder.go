@@ -17,8 +17,8 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/format/facility"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 const formatVersion = 1

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/system/hdf5"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // roundViews bounds a round, so that the overview is renewed during a backlog
@@ -172,7 +172,7 @@ func (in input) checkEven(names []string) error {
 	for i, sequence := range in.sequences {
 		if first := in.sequences[0]; sequence.Len() != first.Len() {
 			return fmt.Errorf("%s has %s, but %s has %d: every distance needs a frame of each view",
-				names[i], pipeline.Plural(sequence.Len(), "frame"), names[0], first.Len())
+				names[i], words.Plural(sequence.Len(), "frame"), names[0], first.Len())
 		}
 	}
 	return nil

@@ -8,8 +8,9 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
 	"github.com/phaseret/phaseret/internal/input/source"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // readbackTolerance is the share by which motors and monochromators may read
@@ -76,7 +77,7 @@ func isOrAre(count int, noun string) string {
 	if count == 1 {
 		return "is 1 " + noun
 	}
-	return "are " + pipeline.Plural(count, noun)
+	return "are " + words.Plural(count, noun)
 }
 
 // countDistances asks the flags, and then the files: inputs that record
@@ -122,7 +123,7 @@ func pickFrames(views source.Views, paths []string, frame int) (picked []int, er
 		frames := sequence.Len()
 		_ = sequence.Close()
 		if frame >= frames {
-			return nil, usagef("--frame is %d, but %s has %s, counted from 0", frame, path, pipeline.Plural(frames, "frame"))
+			return nil, usagef("--frame is %d, but %s has %s, counted from 0", frame, path, words.Plural(frames, "frame"))
 		}
 		picked, start = append(picked, start+frame), start+frames
 	}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 const (
@@ -60,7 +60,7 @@ func (f *Folder) ScalingNote() (string, error) {
 	}
 	if len(percents) > 0 {
 		return fmt.Sprintf("Scaled %s to a common mass, by %+.1f%% to %+.1f%%. If the mass truly changes, solve the scan with --mass-scaling off.",
-			pipeline.Plural(len(percents), "view"), slices.Min(percents), slices.Max(percents)), nil
+			words.Plural(len(percents), "view"), slices.Min(percents), slices.Max(percents)), nil
 	}
 	var c consensus
 	if err := readJSON(f.state(settledDir, settledName), &c); err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/align"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 )
 
 // readMoves reads the table of --shifts, if there is one, into pixels of the phase.
@@ -23,7 +24,7 @@ func (s *Scan) readMoves() error {
 		return err
 	}
 	s.Warnings = append(s.Warnings, warnings...)
-	s.moves = make([][]align.Shift, len(table))
+	s.moves = make([][]beamline.Shift, len(table))
 	for view, row := range table {
 		for k, d := range row {
 			if math.Abs(d.Down) >= float64(raw.Rows()) || math.Abs(d.Across) >= float64(raw.Cols()) {
@@ -34,7 +35,7 @@ func (s *Scan) readMoves() error {
 			if beam := s.plan.Beam; !beam.OneScale() {
 				scale *= beam.PixelSizes[k] / beam.PixelSizes[0]
 			}
-			s.moves[view] = append(s.moves[view], align.Shift{Down: scale * d.Down, Across: scale * d.Across})
+			s.moves[view] = append(s.moves[view], beamline.Shift{Down: scale * d.Down, Across: scale * d.Across})
 		}
 	}
 	return nil
@@ -55,7 +56,7 @@ func (s *Scan) guide(view int) align.Guide {
 	if s.moves != nil && len(s.moves[view]) > 1 {
 		first := s.moves[view][0]
 		for _, move := range s.moves[view] {
-			guide.Known = append(guide.Known, align.Shift{Down: move.Down - first.Down, Across: move.Across - first.Across})
+			guide.Known = append(guide.Known, beamline.Shift{Down: move.Down - first.Down, Across: move.Across - first.Across})
 		}
 	}
 	return guide

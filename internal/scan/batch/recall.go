@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 

@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
@@ -35,7 +35,7 @@ type Record struct {
 	// Mass is nil in older records.
 	Mass *Mass `json:"mass,omitempty"`
 	// Bad splits Unmeasured by kind. Older records lack it.
-	Bad *detector.Census `json:"unmeasured_by_kind,omitempty"`
+	Bad *beamline.Census `json:"unmeasured_by_kind,omitempty"`
 	// Solver and Version say what made a view that is Done.
 	Solver  Revision `json:"solver_revision,omitempty"`
 	Version string   `json:"phaseret_version,omitempty"`

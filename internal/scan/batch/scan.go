@@ -6,12 +6,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
 	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // A Scan is the input of a run. Its methods are called from one goroutine.
@@ -39,7 +40,7 @@ type Scan struct {
 	// keepsWhiteNoise says that run ignores a blur of the noise, as the settlement did.
 	keepsWhiteNoise bool
 	// moves holds the table of --shifts by view, or is nil.
-	moves  [][]align.Shift
+	moves  [][]beamline.Shift
 	course course
 
 	// Attach sets these, and settled if the folder has it.
@@ -96,7 +97,7 @@ func (s *Scan) open() (err error) {
 		return UsageError{err}
 	}
 	if views := s.Len(); !s.following && (s.selected.Start >= views || s.selected.Stop > views) {
-		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, pipeline.Plural(views, "view"))
+		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, words.Plural(views, "view"))
 	}
 	if err := s.checkOrders(); err != nil {
 		return err

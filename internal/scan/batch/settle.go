@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/beamline/focus"
@@ -42,10 +43,10 @@ type settlement struct {
 	// Focus has a factor on each distance's Fresnel number, or is nil without autofocus.
 	Focus []float64 `json:"focus_factors,omitempty"`
 	// Fresnel holds the horizontal numbers in use, per raw pixel.
-	Fresnel      []float64          `json:"fresnel_numbers"`
-	Calibrations []detector.Summary `json:"calibrations"`
-	Samples      []sample           `json:"samples"`
-	Warnings     []string           `json:"warnings,omitempty"`
+	Fresnel      []float64              `json:"fresnel_numbers"`
+	Calibrations []beamline.Calibration `json:"calibrations"`
+	Samples      []sample               `json:"samples"`
+	Warnings     []string               `json:"warnings,omitempty"`
 	consensus
 
 	// beams is the wave of the first sample that voted for it, until it is saved.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan/nxtomo"
 	"github.com/phaseret/phaseret/internal/system/need"
 )

@@ -14,7 +14,7 @@ import (
 	"codeberg.org/sbinet/npyio"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/input/options"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/scan/nxtomo"
 	"github.com/phaseret/phaseret/internal/system/need"

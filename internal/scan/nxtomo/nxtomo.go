@@ -15,7 +15,7 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 

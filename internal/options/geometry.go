@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/units"
 )
 
 // pixelSizeTolerance is the relative difference up to which holograms share a

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/units"
 )
 
 // A Part is a kind of frame in a scan. Its value may follow the file's name and a colon.

@@ -3,8 +3,8 @@ package options
 import (
 	"github.com/spf13/pflag"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/facility"
+	"github.com/phaseret/phaseret/internal/format/units"
 )
 
 // AddFlags defines a flag for every option but the holograms.

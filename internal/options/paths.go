@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
+	"github.com/phaseret/phaseret/internal/format/facility"
 )
 
 // pathKeys are the keys of a settings file whose values are paths.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/units"
 )
 
 // A Stage is what an NXtomo file records for tomography, and phase retrieval only hands on.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/units"
 )
 
 // A length is a reading in metres.

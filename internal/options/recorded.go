@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/phaseret/phaseret/internal/input/facility"
-	"github.com/phaseret/phaseret/internal/input/units"
+	"github.com/phaseret/phaseret/internal/format/facility"
+	"github.com/phaseret/phaseret/internal/format/units"
 )
 
 // Complete fills what was not given from what the files record, one entry per
