@@ -196,5 +196,5 @@ func Uses(dir, path string) bool {
 	for _, name := range In(dir, false).Names {
 		files = append(files, filepath.Join(dir, name))
 	}
-	return slices.ContainsFunc(files, func(file string) bool { return sameFile(file, path) })
+	return slices.ContainsFunc(files, func(file string) bool { return SameFile(file, path) })
 }

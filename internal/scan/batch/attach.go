@@ -2,7 +2,6 @@ package batch
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 	"github.com/phaseret/phaseret/internal/words"
 )
 
@@ -131,7 +131,7 @@ func openOrCreate(dir string, m Manifest) (*Folder, error) {
 // checkApart refuses a folder whose outputs would replace or join the inputs.
 func (s *Scan) checkApart(dir string) error {
 	own := func(path string, names ...string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return sameFile(path, filepath.Join(dir, name)) })
+		return slices.ContainsFunc(names, func(name string) bool { return result.SameFile(path, filepath.Join(dir, name)) })
 	}
 	for _, input := range s.Options.Inputs() {
 		if own(input, ".") {
@@ -196,7 +196,7 @@ func wipe(ctx context.Context, dir string) error {
 	}
 	state := filepath.Join(dir, stateDir)
 	if exists(filepath.Join(state, manifestName)) {
-		trash := temporaryName(dir)
+		trash := atomicfile.TempName(dir)
 		if err := os.Rename(state, trash); err != nil {
 			return err
 		}
@@ -217,11 +217,6 @@ func wipe(ctx context.Context, dir string) error {
 	return nil
 }
 
-// temporaryPattern is also that of package atomicfile, with which gathering writes.
-const temporaryPattern = ".phaseret-*.tmp"
-
-func temporaryName(dir string) string { return filepath.Join(dir, ".phaseret-"+rand.Text()+".tmp") }
-
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
@@ -230,10 +225,4 @@ func exists(path string) bool {
 func isDir(path string) bool {
 	info, err := os.Lstat(path)
 	return err == nil && info.IsDir()
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

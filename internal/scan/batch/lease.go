@@ -11,6 +11,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 const (
@@ -53,7 +55,7 @@ func newLease(f *Folder) (*lease, error) {
 		_ = os.Mkdir(f.state(name), 0o777)
 	}
 	if err := l.retry(l.renew); err != nil {
-		return nil, fmt.Errorf("cannot write in %s: %w", f.Dir, cause(err))
+		return nil, fmt.Errorf("cannot write in %s: %w", f.Dir, atomicfile.Cause(err))
 	}
 	if err := f.checkSame(); err != nil {
 		l.end()
@@ -164,7 +166,7 @@ func (l *lease) sweep() {
 func temporariesIn(dir string) (paths []string) {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
-		if temporary, _ := filepath.Match(temporaryPattern, entry.Name()); temporary {
+		if temporary, _ := filepath.Match(atomicfile.Pattern, entry.Name()); temporary {
 			paths = append(paths, filepath.Join(dir, entry.Name()))
 		}
 	}

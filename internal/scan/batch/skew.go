@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
 const (
@@ -18,7 +20,7 @@ const (
 
 // clock returns the time by the file system, which also dates the beats.
 func (f *Folder) clock() time.Time {
-	path := temporaryName(f.state())
+	path := atomicfile.TempName(f.state())
 	defer func() { _ = os.Remove(path) }()
 	if os.WriteFile(path, []byte{'\n'}, 0o666) == nil {
 		if info, err := os.Stat(path); err == nil {

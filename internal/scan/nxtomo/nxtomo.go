@@ -3,19 +3,16 @@ package nxtomo
 
 import (
 	"cmp"
-	"crypto/rand"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/format/facility"
+	"github.com/phaseret/phaseret/internal/system/atomicfile"
 	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
@@ -42,21 +39,7 @@ func Available() error { return hdf5.Available() }
 // Write creates or replaces the file at path, which appears whole or not at
 // all. It asks for each frame once, in order, and keeps none.
 func Write(path string, stack Stack, frame func(i int) (data.Frame, error)) error {
-	// Named like the temporary files of package atomicfile, which cannot serve:
-	// the library wants a path, and not a writer.
-	temp := filepath.Join(filepath.Dir(path), ".phaseret-"+rand.Text()+".tmp")
-	defer func() { _ = os.Remove(temp) }()
-	err := stack.write(temp, frame)
-	if err == nil {
-		err = errors.Unwrap(os.Rename(temp, path))
-	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == temp {
-		err = pathErr.Err
-	}
-	if err != nil {
-		return fmt.Errorf("write %s: %w", path, err)
-	}
-	return nil
+	return atomicfile.Create(path, func(temp string) error { return stack.write(temp, frame) })
 }
 
 // write has the library lay out the file, and then stores the pixels itself.
