@@ -16,6 +16,7 @@ import (
 
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/scan/gather"
 	"github.com/phaseret/phaseret/internal/scan/slurm"
@@ -72,24 +73,30 @@ The exit code is 3 if some views failed.`,
 		}),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
-	job.options.AddShiftsFlag(flags)
-	job.options.AddMassScalingFlag(flags)
-	job.output.addFlags(flags)
+	help.Views.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Var(&job.views, "views", "solve only the views `START:STOP[:STEP]`, counted from 0 and without STOP")
+		options.AddAnglesFlag(flags, &job.orders.Angles, "as told before, or from the input")
+		job.options.AddShiftsFlag(flags)
+		job.options.AddMassScalingFlag(flags)
+	})
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		job.output.addFlags(flags)
+		addSwitch(flags, &job.orders.NoFigure, "no-figure", "leave out "+batch.OverviewName)
+		addSwitch(flags, &job.orders.Stack, "stack", "also write all views as one NPY array, "+batch.StackName)
+		addSwitch(flags, &job.orders.NXtomo, "nxtomo", "also write all views as one NXtomo file, "+batch.NXtomoName)
+	})
 	flags.Lookup("format").Usage = "`name` of the images' format: npy or tiff"
 	flags.Lookup("force").Usage = "delete the scan in that folder and start afresh"
-	flags.Var(&job.views, "views", "solve only the views `START:STOP[:STEP]`, counted from 0 and without STOP")
-	flags.Var(&job.shard, "shard", "solve only part `I/N` of the views, with I from 0 to N-1")
-	flags.BoolVar(&job.gatherOnly, "gather", false, "solve nothing: only write the summary, figure and stacks")
-	addSwitch(flags, &job.orders.NoFigure, "no-figure", "leave out "+batch.OverviewName)
-	addSwitch(flags, &job.orders.Stack, "stack", "also write all views as one NPY array, "+batch.StackName)
-	addSwitch(flags, &job.orders.NXtomo, "nxtomo", "also write all views as one NXtomo file, "+batch.NXtomoName)
-	flags.BoolVar(&job.leaveStacks, "leave-stacks", false, "leave the writing of those two to a later run, such as --gather")
-	options.AddAnglesFlag(flags, &job.orders.Angles, "as told before, or from the input")
-	job.follow.addFlags(flags)
+	help.Machines.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Var(&job.shard, "shard", "solve only part `I/N` of the views, with I from 0 to N-1")
+		flags.BoolVar(&job.gatherOnly, "gather", false, "solve nothing: only write the summary, figure and stacks")
+		flags.BoolVar(&job.leaveStacks, "leave-stacks", false, "leave the writing of --stack and --nxtomo to a later run, such as --gather")
+	})
+	help.Following.Add(flags, job.follow.addFlags)
 	job.slurm.addFlags(flags)
+	help.First(flags, mostNeeded...)
 	return command
 }
 

@@ -13,7 +13,9 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/report/compose"
 	"github.com/phaseret/phaseret/internal/report/figure"
 	"github.com/phaseret/phaseret/internal/report/result"
@@ -46,25 +48,30 @@ blank leaves a place empty. Rows and columns count from 0 at the top left.`,
   phaseret figure out -o figure.pdf
 
   # One column wide, with an inset, a profile and its numbers
-  phaseret figure out --width one-column --panels phase/profile --zoom 172:222,14:64 --profile row=128 --csv -o phase.svg
+  phaseret figure out --width one-column --panels phase/profile --zoom 172:222,14:64 \
+      --profile row=128 --csv -o phase.svg
 
   # Two methods against the truth, keeping the layout
-  phaseret figure ctf out --truth sim/truth.npy --colours magma --limits 0:1 --save-layout paper.toml -o methods.pdf
+  phaseret figure ctf out --truth sim/truth.npy --colours magma --limits 0:1 \
+      --save-layout paper.toml -o methods.pdf
 
   # That layout again, with one change
   phaseret figure ctf out --layout paper.toml --font-size 10 -o slide.png`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.StringVarP(&job.output.dir, "output", "o", "", "`file` to write, ending in .png, .pdf or .svg (required)")
 	flags.StringVar(&job.truth, "truth", "", "`image` of the true phase in radians, for error maps and figures")
-	job.layout.AddFlags(flags)
-	flags.StringVar(&job.layoutFile, "layout", "", "TOML `file` of the flags from --panels to --limits; flags override it")
-	flags.StringVar(&job.saveLayout, "save-layout", "", "write those flags to a TOML `file`")
-	flags.BoolVar(&job.csv, "csv", false, "write each plot's numbers beside the figure, as NAME-LETTER.csv")
-	flags.BoolVar(&job.output.force, "force", false, "replace files that exist")
-	flags.BoolVarP(&job.output.quiet, "quiet", "q", false, "print only warnings and errors")
+	help.Layout.Add(flags, func(flags *pflag.FlagSet) {
+		job.layout.AddFlags(flags)
+		flags.StringVar(&job.layoutFile, "layout", "", "TOML `file` of the flags above, from --panels to --limits; flags override it")
+		flags.StringVar(&job.saveLayout, "save-layout", "", "write those flags to a TOML `file`")
+	})
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		flags.BoolVar(&job.csv, "csv", false, "write each plot's numbers beside the figure, as NAME-LETTER.csv")
+		flags.BoolVar(&job.output.force, "force", false, "replace files that exist")
+		flags.BoolVarP(&job.output.quiet, "quiet", "q", false, "print only warnings and errors")
+	})
 	return command
 }
 

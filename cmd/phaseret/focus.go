@@ -10,10 +10,12 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/internal/beamline/focus"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/report/figure"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
@@ -38,16 +40,18 @@ The exit code is 1 if a hologram has no clear optimum.`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
 	// These stay valid, so that the flags of a reconstruction can be reused as they are.
 	for _, name := range [...]string{"method", "penalty", "weight", "absorption", "format", "autofocus", "no-align", "support", "empty-beam", "min-phase", "max-phase"} {
 		_ = flags.MarkHidden(name)
 	}
-	flags.BoolVar(&job.asJSON, "json", false, "print JSON")
-	flags.StringVarP(&job.plot, "output", "o", "", "plot the criterion in this PNG, PDF or SVG `file`")
-	flags.BoolVar(&job.force, "force", false, "replace that file if it exists")
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		flags.BoolVar(&job.asJSON, "json", false, "print JSON")
+		flags.StringVarP(&job.plot, "output", "o", "", "plot the criterion in this PNG, PDF or SVG `file`")
+		flags.BoolVar(&job.force, "force", false, "replace that file if it exists")
+	})
+	help.First(flags, "energy", "pixel-size", "distance", "source-distance", "fresnel-number", "flat", "dark")
 	return command
 }
 

@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/data"
 )
@@ -21,10 +24,48 @@ const goodPhase = "0.08"
 const goodSlice = "0.12"
 
 var (
-	exampleLine = regexp.MustCompile(`phaseret .*`)
+	exampleLine  = regexp.MustCompile(`phaseret .*`)
+	continuation = regexp.MustCompile(`\\\n *`)
+	// listedFlag is the shape by which scripts find the flags.
+	listedFlag = regexp.MustCompile(`(?m)^  (?:-\w,|   ) --([\w-]+)(?: \S+)?  +\S`)
 	// setupFlag finds what simulate needs to record the holograms that an example expects.
 	setupFlag = regexp.MustCompile(` --(fresnel-number|fresnel-number-y|energy|wavelength|pixel-size|distance|source-distance|delta-beta|beta-delta) \S+`)
 )
+
+func TestHelpFitsAndListsEveryFlagOnce(t *testing.T) {
+	const columns, few = 100, 10
+	for _, command := range newRootCommand().Commands() {
+		var out strings.Builder
+		if code := execute(t.Context(), []string{command.Name(), "--help"}, &out, &out); code != exitDone {
+			t.Fatalf("%s --help exits with %d", command.Name(), code)
+		}
+		for line := range strings.SplitSeq(out.String(), "\n") {
+			if utf8.RuneCountInString(line) > columns {
+				t.Errorf("%s: wider than %d columns: %s", command.Name(), columns, line)
+			}
+		}
+		want := []string{"help"}
+		command.Flags().VisitAll(func(flag *pflag.Flag) {
+			if !flag.Hidden {
+				want = append(want, flag.Name)
+			}
+		})
+		_, listing, _ := strings.Cut(out.String(), "\nFlags:\n")
+		var listed []string
+		for _, match := range listedFlag.FindAllStringSubmatch(listing, -1) {
+			listed = append(listed, match[1])
+		}
+		slices.Sort(want)
+		slices.Sort(listed)
+		if !slices.Equal(listed, want) {
+			t.Errorf("%s lists %v, want %v", command.Name(), listed, want)
+		}
+		first, _, _ := strings.Cut(listing, "\n\n")
+		if n := len(listedFlag.FindAllString(first, -1)); n > few {
+			t.Errorf("%s lists %d flags first: give the new ones a help.Group", command.Name(), n)
+		}
+	}
+}
 
 // TestHelpExamples runs every example of --help on simulated data. None may
 // warn, and what each retrieves must be near the truth.
@@ -34,7 +75,7 @@ func TestHelpExamples(t *testing.T) {
 	}
 	dir, root := t.TempDir(), newRootCommand()
 	for _, command := range append(root.Commands(), root) {
-		examples := exampleLine.FindAllString(command.Example, -1)
+		examples := exampleLine.FindAllString(continuation.ReplaceAllString(command.Example, ""), -1)
 		if len(examples) == 0 {
 			t.Fatalf("%s has no example", command.Name())
 		}

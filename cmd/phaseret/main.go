@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/internal/options/help"
 )
 
 const (
@@ -72,7 +73,17 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(newReconstructCommand(), newBatchCommand(), newStatusCommand(), newSlicesCommand(),
 		newFigureCommand(), newResolutionCommand(), newMethodsCommand(),
 		newFocusCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
+	for _, command := range root.Commands() {
+		command.Flags().SortFlags = false
+		command.SetUsageFunc(printUsage)
+	}
 	return root
+}
+
+// printUsage is cobra's own text, but for the groups of flags.
+func printUsage(command *cobra.Command) error {
+	_, err := fmt.Fprintf(command.OutOrStderr(), "Usage:\n  %s\n\nExamples:\n%s\n%s", command.UseLine(), command.Example, help.List(command.Flags()))
+	return err
 }
 
 // version is what the Go tool stamped: a tag, or the commit's date and hash.

@@ -31,7 +31,6 @@ which says which of the paper's claims hold.`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.BoolVar(&job.settings.Quick, "quick", false, "cut the experiments down to seconds")
 	flags.IntVar(&job.settings.Threads, "threads", 0, "`number` of cores to use (default: all)")
 	job.output.addFlags(flags)

@@ -8,14 +8,19 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/report/compose"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
+
+// mostNeeded names the flags that a first run on raw frames takes.
+var mostNeeded = []string{"energy", "pixel-size", "distance", "source-distance", "fresnel-number", "flat", "dark", "delta-beta", "output"}
 
 type reconstruction struct {
 	options  options.Options
@@ -47,13 +52,15 @@ specimen's overall shape open.`,
   phaseret reconstruct hologram.tiff --energy 11keV --pixel-size 105nm --distance 79mm -o out
 
   # A cone beam, and an object that absorbs
-  phaseret reconstruct hologram.tiff --energy 8keV --pixel-size 6.5um --distance 5m --source-distance 80mm --delta-beta 100 -o out
+  phaseret reconstruct hologram.tiff --energy 8keV --pixel-size 6.5um --distance 5m \
+      --source-distance 80mm --delta-beta 100 -o out
 
   # Two distances
   phaseret reconstruct near.npy far.npy --fresnel-number 0.003,0.002 -o out
 
   # Part of the frame, binned, with the phase as TIFF too
-  phaseret reconstruct hologram.tiff --fresnel-number 0.003 --roi 8:120,0:128 --bin 2 --format tiff -o out
+  phaseret reconstruct hologram.tiff --fresnel-number 0.003 --roi 8:120,0:128 --bin 2 \
+      --format tiff -o out
 
   # An earlier run again, with one change
   phaseret reconstruct --config out/settings.toml --weight 3 -o smoother
@@ -63,11 +70,13 @@ specimen's overall shape open.`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
-	job.output.addFlags(flags)
-	flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		job.output.addFlags(flags)
+		flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
+	})
+	help.First(flags, mostNeeded...)
 	return command
 }
 

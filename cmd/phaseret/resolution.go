@@ -43,7 +43,6 @@ a constraint that both images share can flatter the figure.`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.BoolVar(&job.asJSON, "json", false, "print JSON")
 	flags.StringVarP(&job.plot, "output", "o", "", "plot the curve in this PNG, PDF or SVG `file`")
 	flags.StringVar(&job.table, "csv", "", "write the curve's numbers to this `file`")

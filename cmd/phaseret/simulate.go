@@ -8,8 +8,10 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/phantom"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
@@ -42,21 +44,24 @@ counts, one file per distance) and case.json. With --delta-beta 0, truth.npy and
   phaseret simulate -o sim
 
   # A column at two distances and a lower dose
-  phaseret simulate --phantom column --size 200x300 --fresnel-number 0.004,0.003 --photons 200 -o sim`,
+  phaseret simulate --phantom column --size 200x300 --fresnel-number 0.004,0.003 \
+      --photons 200 -o sim`,
 		Args: cobra.NoArgs,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.Var(options.Choice(&job.spec.Kind, phantom.Kinds()), "phantom", "`kind` of object: "+options.Join(phantom.Kinds(), ", "))
 	flags.StringVar(&job.size, "size", "256", "`pixels` a side, or ROWSxCOLUMNS")
-	flags.Float64Var(&job.spec.Peak, "peak-phase", 1, "the object's largest phase in `radians`; its default takes the sign of δ/β")
 	flags.Var(options.Positive(&job.spec.Photons), "photons", "photon `count` per pixel in the empty beam")
 	flags.BoolVar(&job.spec.Noiseless, "no-noise", false, "write the expected counts")
 	flags.Uint64Var(&job.spec.Seed, "seed", 1, "`number` that fixes the object and the noise")
-	job.geometry.AddFlags(flags)
-	job.material.AddFlags(flags)
-	job.output.addFlags(flags)
+	help.Geometry.Add(flags, func(flags *pflag.FlagSet) { job.geometry.AddFlags(flags) })
+	help.Specimen.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Float64Var(&job.spec.Peak, "peak-phase", 1, "the object's largest phase in `radians`; its default takes the sign of δ/β")
+		job.material.AddFlags(flags)
+	})
+	help.Output.Add(flags, job.output.addFlags)
+	help.First(flags, "fresnel-number", "output")
 	return command
 }
 

@@ -5,8 +5,10 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/scan/gather"
 	"github.com/phaseret/phaseret/internal/scan/slices"
@@ -37,14 +39,17 @@ acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	job.addFlags(flags)
 	flags.IntSliceVar(&job.settings.Rows, "rows", nil, "`rows` of the scan's images, from 0, with commas (default: at 1/4, 1/2 and 3/4 of the height)")
 	flags.Float64Var(&job.axis, "axis", 0, "`column` of the rotation axis in the scan's images, from 0 (default: found from the views)")
 	options.AddAnglesFlag(flags, &job.angles, "those of batch")
 	flags.Var(options.Choice(&job.settings.Filter, slices.Filters()), "filter", "`window`, from sharp to smooth: "+options.Join(slices.Filters(), ", ")+" (default: ramp)")
 	flags.BoolVar(&job.settings.Rings, "rings", false, "suppress ring artefacts")
-	flags.BoolVar(&job.tiff, "tiff", false, "also write slices.tif")
 	flags.Var(options.AtLeast(&job.settings.Threads, 1), "threads", "`number` of cores to use (default: all)")
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		job.addFlags(flags)
+		flags.BoolVar(&job.tiff, "tiff", false, "also write slices.tif")
+	})
+	help.First(flags, "output")
 	return command
 }
 

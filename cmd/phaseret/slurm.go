@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/scan/slurm"
 )
@@ -58,10 +59,12 @@ func (s *submission) addFlags(flags *pflag.FlagSet) {
 			flag.Value = recordedValue{flag.Value, flag.Name, &s.given}
 		}
 	})
-	flags.BoolVar(&s.enabled, "slurm", false, "submit the scan to Slurm: a job array, and a final job that gathers")
-	flags.IntVar(&s.tasks, "tasks", defaultTasks, "`number` of tasks in that array, at most one per view")
-	flags.Var(&s.sbatch, "sbatch", "`options` for sbatch, such as '--partition=cpu --time=2:00:00'; may be repeated")
-	flags.BoolVar(&s.printScript, "print-script", false, "print the script that --slurm would run, and stop")
+	help.Machines.Add(flags, func(flags *pflag.FlagSet) {
+		flags.BoolVar(&s.enabled, "slurm", false, "submit the scan to Slurm: a job array, and a final job that gathers")
+		flags.IntVar(&s.tasks, "tasks", defaultTasks, "`number` of tasks in that array, at most one per view")
+		flags.Var(&s.sbatch, "sbatch", "`options` for sbatch, such as '--partition=cpu --time=2:00:00'; may be repeated")
+		flags.BoolVar(&s.printScript, "print-script", false, "print the script that --slurm would run, and stop")
+	})
 }
 
 // validate runs before any input is read.

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/options/help"
 )
 
 const (
@@ -49,7 +50,9 @@ var (
 
 // AddConfigFlag defines --config, which ApplyConfig reads.
 func AddConfigFlag(flags *pflag.FlagSet) {
-	flags.String(configFlag, "", "TOML `file` of options, such as a result's settings.toml; flags override it")
+	help.Input.Add(flags, func(flags *pflag.FlagSet) {
+		flags.String(configFlag, "", "TOML `file` of options, such as a result's settings.toml; flags override it")
+	})
 }
 
 // ApplyConfig completes o from the file that --config names, if any. flags is

@@ -5,26 +5,35 @@ import (
 
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/options/help"
 )
 
 // AddFlags defines a flag for every option but the holograms.
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
 	o.AddInputFlags(flags)
-	flags.BoolVar(&o.Autofocus, "autofocus", o.Autofocus, "refine the Fresnel numbers from the data first")
-	flags.BoolVar(&o.NoAlign, "no-align", o.NoAlign, "do not search for shifts between the distances")
-	o.Material.AddFlags(flags)
-	o.Prior.AddFlags(flags)
-	o.Solver.AddFlags(flags)
-	flags.Var(Choice(&o.Format, formats), "format", "`name` of the images' format: npy, or tiff to write both")
+	help.Geometry.Add(flags, func(flags *pflag.FlagSet) {
+		flags.BoolVar(&o.Autofocus, "autofocus", o.Autofocus, "refine the Fresnel numbers from the data first")
+		flags.BoolVar(&o.NoAlign, "no-align", o.NoAlign, "do not search for shifts between the distances")
+	})
+	help.Specimen.Add(flags, o.Material.AddFlags)
+	help.Specimen.Add(flags, o.Prior.AddFlags)
+	help.Solver.Add(flags, o.Solver.AddFlags)
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Var(Choice(&o.Format, formats), "format", "`name` of the images' format: npy, or tiff to write both")
+	})
 }
 
 // AddInputFlags defines the flags that say how the holograms were recorded.
 func (o *Options) AddInputFlags(flags *pflag.FlagSet) {
-	o.Geometry.AddFlags(flags)
-	flags.BoolVar(&o.ParallelBeam, "parallel-beam", o.ParallelBeam, "ignore the source distance that an HDF5 scan records")
-	AddDatasetFlags(flags, &o.datasets)
-	flags.Var(optional(&o.Frame, atLeast(0)), "frame", "use only the frame with this `index` in each input, counted from 0")
-	o.Detector.AddFlags(flags)
+	help.Geometry.Add(flags, func(flags *pflag.FlagSet) {
+		o.Geometry.AddFlags(flags)
+		flags.BoolVar(&o.ParallelBeam, "parallel-beam", o.ParallelBeam, "ignore the source distance that an HDF5 scan records")
+	})
+	help.Input.Add(flags, func(flags *pflag.FlagSet) {
+		AddDatasetFlags(flags, &o.datasets)
+		flags.Var(optional(&o.Frame, atLeast(0)), "frame", "use only the frame with this `index` in each input, counted from 0")
+	})
+	help.Detector.Add(flags, o.Detector.AddFlags)
 }
 
 // AddDatasetFlags defines the flags for an HDF5 file of unknown layout.
@@ -36,11 +45,13 @@ func AddDatasetFlags(flags *pflag.FlagSet, d *facility.Datasets) {
 
 // AddFlags defines the flags of the detector.
 func (d *Detector) AddFlags(flags *pflag.FlagSet) {
-	flags.Var(paths(&d.Flat), "flat", "`images` of the empty beam: a file, folder or quoted pattern; once, or once per distance (default: an HDF5 scan's own)")
-	flags.Var(paths(&d.FlatAfter), "flat-after", "`images` of the empty beam after the scan, given like --flat; each view's flat is interpolated")
-	flags.Var(paths(&d.Dark), "dark", "`images` without beam, given like --flat")
-	flags.BoolVar(&d.NoScanFlats, "no-scan-flats", d.NoScanFlats, "ignore an HDF5 scan's own flats")
-	flags.BoolVar(&d.NoScanDarks, "no-scan-darks", d.NoScanDarks, "ignore an HDF5 scan's own darks")
+	help.Input.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Var(paths(&d.Flat), "flat", "`images` of the empty beam: a file, folder or quoted pattern; once, or once per distance (default: an HDF5 scan's own)")
+		flags.Var(paths(&d.FlatAfter), "flat-after", "`images` of the empty beam after the scan, given like --flat; each view's flat is interpolated")
+		flags.Var(paths(&d.Dark), "dark", "`images` without beam, given like --flat")
+		flags.BoolVar(&d.NoScanFlats, "no-scan-flats", d.NoScanFlats, "ignore an HDF5 scan's own flats")
+		flags.BoolVar(&d.NoScanDarks, "no-scan-darks", d.NoScanDarks, "ignore an HDF5 scan's own darks")
+	})
 	flags.Var(Positive(&d.Gain), "gain", "camera `counts` per photon (default: from the flats)")
 	flags.StringVar(&d.Mask, "mask", d.Mask, "`image` that is non-zero at bad pixels")
 	flags.Var(Positive(&d.Saturation), "saturation", "camera `value` from which a pixel is saturated (default: from the file's type)")
@@ -65,7 +76,7 @@ func (p *Prior) AddFlags(flags *pflag.FlagSet) {
 // AddFlags defines the flags of the geometry.
 func (g *Geometry) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(list(&g.FresnelNumber, parsePositive), "fresnel-number",
-		"Fresnel `numbers` per pixel, one per distance, in place of the next five flags")
+		"Fresnel `numbers` per pixel, one per distance, in place of the energy and the lengths")
 	flags.Var(scalar(&g.Energy, units.ParseEnergy), "energy", "photon `energy`, such as 11keV")
 	flags.Var(scalar(&g.Wavelength, units.ParseLength), "wavelength", "wavelength as a `length`, such as 0.113nm, in place of --energy")
 	flags.Var(list(&g.PixelSize, units.ParseLength), "pixel-size", "`length` of a detector pixel, such as 6.5um")

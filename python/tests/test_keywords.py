@@ -15,6 +15,8 @@ FUNCTIONS = [phaseret.reconstruct, phaseret.focus, phaseret.batch, phaseret.slic
 def flags_of(command, function):
     """Maps each keyword to the name of its value, which a switch lacks, and its help."""
     listing = command(function.__name__, "--help").stdout.partition("\nFlags:\n")[2]
+    unwrapped = re.sub(r"\n {7,}", " ", listing)
+    listing = "\n".join(line for line in unwrapped.splitlines() if line.startswith(" "))
     found = re.findall(r"^ +(?:-\w, )?--([\w-]+)(?: (\S+))?  +(.*)$", listing, re.MULTILINE)
     assert len(found) == len(listing.strip().splitlines())
     # focus always asks for JSON.
