@@ -72,4 +72,16 @@ type Camera struct {
 	Bin int
 	// Channel is read of colour images.
 	Channel data.Channel
+	// Lenient keeps outlying flats and darks, and pixels that were struck.
+	Lenient bool
+}
+
+func (c Camera) binning() int { return max(c.Bin, 1) }
+
+func (m Measurement) tell(warnings []string) {
+	for _, sentence := range warnings {
+		if m.Warn != nil {
+			m.Warn(sentence)
+		}
+	}
 }

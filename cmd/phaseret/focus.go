@@ -7,13 +7,12 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/phaseret/phaseret/internal/beamline/focus"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/beamline"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/report/figure"
@@ -70,7 +69,7 @@ func (job *focusing) run(command *cobra.Command, paths []string) error {
 	var findings []finding
 	var doubts []error
 	for k, e := range estimates {
-		findings = append(findings, newFinding(names[k], e, job.options.Geometry, plan.Beam, k))
+		findings = append(findings, newFinding(names[k], e, job.options.Geometry, plan.Fresnel[k].X, k))
 		if e.Doubt != "" {
 			doubts = append(doubts, fmt.Errorf("%s has no clear optimum: %s", names[k], e.Doubt))
 		} else if e.Caveat != "" {
@@ -80,36 +79,24 @@ func (job *focusing) run(command *cobra.Command, paths []string) error {
 	return errors.Join(job.print(command.OutOrStdout(), findings), job.draw(estimates), errors.Join(doubts...))
 }
 
-func (job *focusing) refine(command *cobra.Command, plan options.Plan) (estimates []focus.Estimate, names []string, err error) {
-	shots, err := pipeline.OpenShots(job.options, len(plan.Beam.Fresnel))
+func (job *focusing) refine(command *cobra.Command, plan options.Plan) (estimates []beamline.Focus, names []string, err error) {
+	shots, err := plan.Open()
 	if err != nil {
 		return nil, nil, err
 	}
 	defer func() { _ = shots.Close() }()
-	run, err := pipeline.Prepare(command.Context(), job.options, plan, shots)
+	setup, err := beamline.Prepare(command.Context(), plan.Measurement, plan.Settings, shots)
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := job.checkPlot(run.Paths); err != nil {
+	if err := job.checkPlot(setup.Files); err != nil {
 		return nil, nil, err
 	}
-	view, err := run.Calibrated(command.Context(), shots)
-	if err != nil {
-		return nil, nil, err
+	for _, shot := range shots {
+		names = append(names, shot.Name())
 	}
-	warn(command, slices.Concat(run.Warnings, view.Warnings))
-	estimates, err = focus.Refine(command.Context(), view.Problem, plan.Settings)
-	for k, e := range estimates {
-		// Binning aside, the user counts in the detector's own pixels.
-		for _, numbers := range [...][]float64{e.Scan.Numbers, e.Fit.Numbers} {
-			for i := range numbers {
-				numbers[i] *= plan.Beam.Fresnel[k].X / view.Problem.Fresnel[k].X
-			}
-		}
-		estimates[k].Number.X, estimates[k].Number.Y = plan.Beam.Fresnel[k].X*e.Factor, plan.Beam.Fresnel[k].Y*e.Factor
-		names = append(names, shots[k].Name())
-	}
-	return estimates, names, view.Explain(err)
+	estimates, err = setup.Focus(command.Context(), shots)
+	return estimates, names, err
 }
 
 func (job *focusing) checkPlot(inputs []string) error {
@@ -137,7 +124,7 @@ func (job *focusing) checkPlot(inputs []string) error {
 	return err
 }
 
-func (job *focusing) draw(estimates []focus.Estimate) error {
+func (job *focusing) draw(estimates []beamline.Focus) error {
 	if job.plot == "" {
 		return nil
 	}
@@ -147,9 +134,9 @@ func (job *focusing) draw(estimates []focus.Estimate) error {
 		if len(estimates) == 1 {
 			title = ""
 		}
-		row := []figure.Panel{criterionPlot(title+"Zeros of the power spectrum", "−log likelihood ratio", e.Scan, figure.Line, e)}
+		row := []figure.Panel{criterionPlot(title+"Zeros of the power spectrum", "−log likelihood ratio", e.Scan.Numbers, e.Scan.Values, figure.Line, e)}
 		if len(e.Fit.Values) > 0 {
-			row = append(row, criterionPlot(title+"Nonlinear fit", "Objective above its minimum", e.Fit, figure.LineAndDots, e))
+			row = append(row, criterionPlot(title+"Nonlinear fit", "Objective above its minimum", e.Fit.Numbers, e.Fit.Values, figure.LineAndDots, e))
 		} else {
 			row = append(row, nil)
 		}
@@ -165,10 +152,10 @@ func (job *focusing) draw(estimates []focus.Estimate) error {
 	return atomicfile.Write(job.plot, func(w io.Writer) error { return page.Write(w, format) })
 }
 
-func criterionPlot(title, label string, curve focus.Curve, style figure.CurveStyle, e focus.Estimate) figure.Panel {
+func criterionPlot(title, label string, numbers, values []float64, style figure.CurveStyle, e beamline.Focus) figure.Panel {
 	plot := figure.Plot{
 		Title: title, X: figure.Axis{Label: "Fresnel number F"}, Y: figure.Axis{Label: label},
-		Curves: []figure.Curve{{X: curve.Numbers, Y: curve.Values, Style: style}},
+		Curves: []figure.Curve{{X: numbers, Y: values, Style: style}},
 	}
 	if e.Doubt == "" {
 		plot.References = []figure.Reference{{Label: fmt.Sprintf("F = %.4g", e.Number.X), X: []float64{e.Number.X}}}
@@ -190,8 +177,8 @@ type finding struct {
 	Warning        string  `json:"warning,omitempty"`
 }
 
-func newFinding(name string, e focus.Estimate, g options.Geometry, beam options.Beam, k int) finding {
-	f := finding{Hologram: name, Clear: e.Doubt == "", Given: beam.Fresnel[k].X, Warning: e.Doubt + e.Caveat}
+func newFinding(name string, e beamline.Focus, g geometry.Geometry, given float64, k int) finding {
+	f := finding{Hologram: name, Clear: e.Doubt == "", Given: given, Warning: e.Doubt + e.Caveat}
 	if !f.Clear {
 		return f
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/format/units"
-	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 )
 
 // A Recording is what an HDF5 file holds beside its frames. It is exported so
@@ -45,7 +45,7 @@ func (found *inspection) describeScan(path string) error {
 	for name, field := range g.Fields {
 		found.Fields[fieldKey(name)] = field
 	}
-	var setup options.Geometry
+	var setup geometry.Geometry
 	if _, err := setup.Complete([]facility.Geometry{g}); err == nil {
 		if beam, err := setup.Beam(); err == nil {
 			found.FresnelNumber = beam.Fresnel[0].X

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/internal/input/source"
 	"github.com/phaseret/phaseret/internal/options/help"
 )
 
@@ -109,7 +109,7 @@ func (f failure) Unwrap() error { return f.error }
 func action(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		err := run(command, args)
-		_, mismatch := errors.AsType[pipeline.MismatchError](err)
+		_, mismatch := errors.AsType[source.MismatchError](err)
 		if _, usage := errors.AsType[usageError](err); usage || mismatch || err == nil {
 			return err
 		}

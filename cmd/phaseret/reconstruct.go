@@ -12,7 +12,6 @@ import (
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/report/compose"
@@ -125,7 +124,7 @@ func planFor(command *cobra.Command, o *options.Options, paths []string) (option
 	if len(o.Holograms) == 0 {
 		return options.Plan{}, usagef("the hologram is missing: name an image file")
 	}
-	warnings, err := pipeline.CompleteFromFiles(o)
+	warnings, err := o.CompleteFromFiles(o.Views(), o.Holograms)
 	if err != nil {
 		return options.Plan{}, err
 	}
@@ -134,13 +133,12 @@ func planFor(command *cobra.Command, o *options.Options, paths []string) (option
 	if err != nil {
 		return options.Plan{}, usageError{err}
 	}
+	plan.Warn = func(sentence string) { warn(command, []string{sentence}) }
 	return plan, nil
 }
 
 func (job *reconstruction) load(command *cobra.Command, plan options.Plan, folder result.Folder) (*beamline.View, error) {
-	m := measurementOf(job.options, plan)
-	m.Warn = func(sentence string) { warn(command, []string{sentence}) }
-	view, err := beamline.Load(command.Context(), m, plan.Settings)
+	view, err := beamline.Load(command.Context(), plan.Measurement, plan.Settings)
 	if err != nil {
 		return nil, err
 	}

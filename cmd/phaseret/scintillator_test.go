@@ -10,8 +10,8 @@ import (
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/numeric/psf"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 const scintillatorGain, scintillatorBlur = 5, 1.0
@@ -65,7 +65,7 @@ func TestBlurredNoiseIsReported(t *testing.T) {
 
 	s.says(command + "--noise-blur 0 -o off")
 	s.says("phaseret reconstruct --config off/settings.toml --no-figure -o again")
-	if got := s.calibrations("again/report.json"); detector.BlursNoise(got) {
+	if got := s.calibrations("again/report.json"); result.BlursNoise(got) {
 		t.Errorf("with --noise-blur 0: %+v", got)
 	}
 	// A result from before the estimate has no such setting.
@@ -90,7 +90,7 @@ func TestScanKeepsTheNoiseForWhichItsGainWasPinned(t *testing.T) {
 		t.Errorf("the view was %+v, and is now %+v (%v)", want, got, err)
 	}
 	s.lacks(s.says("phaseret batch "+tinyArgs+args+"--force"), kept)
-	if got := s.calibrations("out/batch/settled/calibration.json"); !detector.BlursNoise(got) {
+	if got := s.calibrations("out/batch/settled/calibration.json"); !result.BlursNoise(got) {
 		t.Errorf("a fresh start found %+v", got)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/phantom"
@@ -19,7 +20,7 @@ import (
 const defaultSimulatedFresnel = 0.005
 
 type simulation struct {
-	geometry options.Geometry
+	geometry geometry.Geometry
 	material options.Material
 	spec     phantom.Spec
 	size     string
@@ -55,7 +56,7 @@ counts, one file per distance) and case.json. With --delta-beta 0, truth.npy and
 	flags.Var(options.Positive(&job.spec.Photons), "photons", "photon `count` per pixel in the empty beam")
 	flags.BoolVar(&job.spec.Noiseless, "no-noise", false, "write the expected counts")
 	flags.Uint64Var(&job.spec.Seed, "seed", 1, "`number` that fixes the object and the noise")
-	help.Geometry.Add(flags, func(flags *pflag.FlagSet) { job.geometry.AddFlags(flags) })
+	help.Geometry.Add(flags, func(flags *pflag.FlagSet) { options.AddGeometryFlags(flags, &job.geometry) })
 	help.Specimen.Add(flags, func(flags *pflag.FlagSet) {
 		flags.Float64Var(&job.spec.Peak, "peak-phase", 1, "the object's largest phase in `radians`; its default takes the sign of δ/β")
 		job.material.AddFlags(flags)
@@ -98,7 +99,7 @@ func (job *simulation) completeSpec() (pixelSize float64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	if !beam.OneScale() {
+	if !geometry.OneScale(beam.PixelSizes) {
 		return 0, errors.New("the distances differ in magnification, but simulate makes all holograms at one: give --fresnel-number, or one distance")
 	}
 	job.spec.Fresnel = beam.Fresnel

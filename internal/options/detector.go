@@ -1,13 +1,15 @@
 package options
 
 import (
-	"cmp"
 	"fmt"
+	"image"
 	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/words"
 )
 
 // Detector describes the camera and the part of it to use. Pixels are the
@@ -37,26 +39,11 @@ type Detector struct {
 // Binning returns the side of the squares that are summed, which is 1 or more.
 func (d Detector) Binning() int { return max(d.Bin, 1) }
 
-func (d Detector) checkDetector() error {
-	return cmp.Or(checkOptional("gain", d.Gain), checkOptional("saturation", d.Saturation), checkOptional("blur", d.Blur), d.checkNoiseBlur())
-}
-
-func (d Detector) checkNoiseBlur() error {
-	switch {
-	case d.NoiseBlur == nil:
-		return nil
-	case d.Blur > 0 && *d.NoiseBlur > d.Blur:
-		return fmt.Errorf("--noise-blur is %g, but is part of --blur, which is %g: raise --blur or leave it out", *d.NoiseBlur, d.Blur)
+func (d Detector) camera() beamline.Camera {
+	return beamline.Camera{
+		Gain: d.Gain, Saturation: d.Saturation, Blur: d.Blur, NoiseBlur: d.NoiseBlur, Bin: d.Bin, Channel: d.Channel,
+		Region: image.Rectangle{Min: image.Pt(d.ROI.Left, d.ROI.Top), Max: image.Pt(d.ROI.Right, d.ROI.Bottom)},
 	}
-	return checkOptional("noise-blur", *d.NoiseBlur)
-}
-
-// givenBlur is the widest blur that the user names.
-func (d Detector) givenBlur() float64 {
-	if d.NoiseBlur == nil {
-		return d.Blur
-	}
-	return max(d.Blur, *d.NoiseBlur)
 }
 
 // Region is the rows from Top up to Bottom and the columns from Left up to
@@ -81,13 +68,7 @@ func parseRegion(text string) (Region, error) {
 }
 
 func (r Region) String() string {
-	end := func(edge int) string {
-		if edge == 0 {
-			return ""
-		}
-		return strconv.Itoa(edge)
-	}
-	return fmt.Sprintf("%d:%s,%d:%s", r.Top, end(r.Bottom), r.Left, end(r.Right))
+	return words.Span(r.Top, r.Bottom) + "," + words.Span(r.Left, r.Right)
 }
 
 // MarshalText implements encoding.TextMarshaler.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/options/help"
 )
 
@@ -26,7 +27,7 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 // AddInputFlags defines the flags that say how the holograms were recorded.
 func (o *Options) AddInputFlags(flags *pflag.FlagSet) {
 	help.Geometry.Add(flags, func(flags *pflag.FlagSet) {
-		o.Geometry.AddFlags(flags)
+		AddGeometryFlags(flags, &o.Geometry)
 		flags.BoolVar(&o.ParallelBeam, "parallel-beam", o.ParallelBeam, "ignore the source distance that an HDF5 scan records")
 	})
 	help.Input.Add(flags, func(flags *pflag.FlagSet) {
@@ -73,8 +74,8 @@ func (p *Prior) AddFlags(flags *pflag.FlagSet) {
 		"`edges` of the frame that the specimen leaves free: auto, none, all, or some of top,bottom,left,right (default auto)")
 }
 
-// AddFlags defines the flags of the geometry.
-func (g *Geometry) AddFlags(flags *pflag.FlagSet) {
+// AddGeometryFlags defines the flags of the geometry.
+func AddGeometryFlags(flags *pflag.FlagSet, g *geometry.Geometry) {
 	flags.Var(list(&g.FresnelNumber, parsePositive), "fresnel-number",
 		"Fresnel `numbers` per pixel, one per distance, in place of the energy and the lengths")
 	flags.Var(scalar(&g.Energy, units.ParseEnergy), "energy", "photon `energy`, such as 11keV")

@@ -10,10 +10,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/format/facility"
+	"github.com/phaseret/phaseret/internal/input/geometry"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // Options are the choices that determine a result.
@@ -22,15 +24,13 @@ type Options struct {
 	Holograms []string `toml:"holograms,omitempty"`
 	// Frame, if set, picks one frame of each input, counted from 0.
 	Frame *int `toml:"frame,omitempty"`
-	Geometry
+	geometry.Geometry
 	Detector
 	Refinement
 	Material
 	Prior
 	Solver
 	Format Format `toml:"format"`
-	// Held has the frames of those inputs that a program passes in memory, by their names.
-	Held map[string][]data.Frame `toml:"-"`
 	// datasets become part of the holograms' names in ApplyConfig, and are stored so.
 	datasets facility.Datasets
 }
@@ -84,12 +84,11 @@ func Default() Options {
 // YieldsAbsorption reports that a result has an image of the absorption.
 func (o Options) YieldsAbsorption() bool { return o.Absorption || o.OnlyAbsorbs() }
 
-// Plan is what valid Options ask for, in the terms of package holo.
+// Plan is what valid Options ask for, in the library's types.
 type Plan struct {
-	// Beam is in the detector's own pixels, before any binning.
-	Beam      Beam
-	BetaDelta float64
-	Settings  holo.Settings
+	// Measurement has Fresnel and PixelSizes for each distance.
+	beamline.Measurement
+	Settings holo.Settings
 }
 
 // Plan checks the options and converts them. It reads no file.
@@ -97,16 +96,32 @@ func (o Options) Plan() (Plan, error) {
 	beam, beamErr := o.Beam()
 	betaDelta, materialErr := o.Ratio()
 	settings, solverErr := o.settings()
-	if err := cmp.Or(beamErr, materialErr, solverErr, o.checkDetector(), o.MassScaling.check(), checkChoice("format", o.Format, formats)); err != nil {
+	if err := cmp.Or(beamErr, materialErr, solverErr, o.camera().Check(), o.MassScaling.check(), checkChoice("format", o.Format, formats)); err != nil {
 		return Plan{}, err
 	}
-	plan := Plan{Beam: beam, BetaDelta: betaDelta, Settings: settings}
+	plan := Plan{Settings: settings, Measurement: beamline.Measurement{
+		Holograms: images(o.Holograms), Frame: o.Frame, Mask: beamline.Path(o.Mask), Support: beamline.Path(o.Support),
+		Flats: images(o.Flat), FlatsAfter: images(o.FlatAfter), Darks: images(o.Dark), NoScanFlats: o.NoScanFlats, NoScanDarks: o.NoScanDarks,
+		Fresnel: beam.Fresnel, PixelSizes: beam.PixelSizes, Autofocus: o.Autofocus, NoAlign: o.NoAlign, BetaDelta: betaDelta, Camera: o.camera(),
+	}}
 	// The shape is not known yet, and has no bearing on the rest.
-	setup := fresnel.Setup{Rows: 1, Cols: 1, Numbers: beam.Fresnel, BetaDelta: betaDelta, Blur: o.givenBlur() / float64(o.Binning())}
+	setup := fresnel.Setup{Rows: 1, Cols: 1, Numbers: beam.Fresnel, BetaDelta: betaDelta}
 	if err := cmp.Or(plan.checkCombination(), plan.checkMaterial(), settings.Check(), setup.Check()); err != nil {
 		return Plan{}, err
 	}
 	return plan, nil
+}
+
+func images(paths []string) (all []beamline.Images) {
+	for _, path := range paths {
+		all = append(all, beamline.Path(path))
+	}
+	return all
+}
+
+// Views says how to open the holograms.
+func (o Options) Views() source.Views {
+	return source.Views{Channel: o.Channel}.Beside(slices.Concat(o.Flat, o.FlatAfter), o.Dark, o.Mask, o.Support)
 }
 
 func (p Plan) checkCombination() error {

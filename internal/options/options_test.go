@@ -39,8 +39,8 @@ func TestGeometryFlags(t *testing.T) {
 		"--wavelength 1A --pixel-size 4um,2um --distance 3m,1m --source-distance 1m": {1e-6, 1.0 / 75, 1.0 / 50},
 	} {
 		_, plan, err := fromFlags(line)
-		got := []float64{plan.Beam.PixelSizes[0]}
-		for _, number := range plan.Beam.Fresnel {
+		got := []float64{plan.PixelSizes[0]}
+		for _, number := range plan.Fresnel {
 			got = append(got, number.X)
 		}
 		if err != nil || len(got) != len(want) {

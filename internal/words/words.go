@@ -10,3 +10,11 @@ func Plural(count int, noun string) string {
 	}
 	return fmt.Sprintf("%d %ss", count, noun)
 }
+
+// Span writes a range as START:STOP, where a stop of 0 is the end and is left out.
+func Span(start, stop int) string {
+	if stop == 0 {
+		return fmt.Sprintf("%d:", start)
+	}
+	return fmt.Sprintf("%d:%d", start, stop)
+}

@@ -121,7 +121,7 @@ func (v Views) gather(input string, paths []string, member string, part facility
 		return series{}, err
 	}
 	// Thumbnails may outnumber the frames.
-	common, ok := commonestShape(slices.DeleteFunc(slices.Clone(candidates), func(f file) bool { return roleOf(words(f.path)) == byproduct }))
+	common, ok := commonestShape(slices.DeleteFunc(slices.Clone(candidates), func(f file) bool { return roleOf(splitWords(f.path)) == byproduct }))
 	if !ok {
 		common, ok = commonestShape(candidates)
 	}

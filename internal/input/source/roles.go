@@ -27,7 +27,7 @@ var (
 	}
 )
 
-func words(path string) []string {
+func splitWords(path string) []string {
 	path, _ = facility.Split(path)
 	name := filepath.Base(path)
 	found := wordPattern.FindAllString(strings.TrimSuffix(name, filepath.Ext(name)), -1)
@@ -43,7 +43,7 @@ func byRole(files []file) map[facility.Part][]file {
 	names, wordsOf := make([]string, len(files)), map[string][]string{}
 	for i, f := range files {
 		if names[i] = family(f.path); wordsOf[names[i]] == nil {
-			wordsOf[names[i]] = words(f.path)
+			wordsOf[names[i]] = splitWords(f.path)
 		}
 	}
 	roles := map[string]facility.Part{}

@@ -19,6 +19,16 @@ type Views struct {
 	Held map[string][]data.Frame
 }
 
+// Beside returns v with the inputs that are no views. An empty mask or support is none.
+func (v Views) Beside(flats, darks []string, mask, support string) Views {
+	v.Others = map[facility.Part][]string{
+		facility.Flats: flats,
+		facility.Darks: darks,
+		facility.Mask:  slices.DeleteFunc([]string{mask, support}, func(path string) bool { return path == "" }),
+	}
+	return v
+}
+
 // Open reads the headers of its inputs and joins them in the order given. An
 // input is a file, a folder or, if no such path exists, a pattern. A colon and a
 // name after a file choose an array in it: "scan.npz:flat", "scan.h5:/a/b". An

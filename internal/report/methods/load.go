@@ -13,6 +13,7 @@ import (
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/irnm"
@@ -46,7 +47,7 @@ func ofResult(r *holo.Result, meta result.Metadata) (Account, error) {
 		Warnings: r.Warnings, options: meta.Options, plan: plan, version: meta.Version,
 		rows: r.Phase.Rows, cols: r.Phase.Cols, pixelSize: meta.PixelSize, numbers: meta.Fresnel,
 		calibrations: meta.Calibrations, weight: r.Weight, stoppedEarly: r.Status == irnm.Explained.String(),
-		refocused:  len(meta.Refined) > 0 && !slices.EqualFunc(meta.Refined, plan.Beam.Fresnel, func(x float64, n fresnel.Number) bool { return x == n.X }),
+		refocused:  len(meta.Refined) > 0 && !slices.EqualFunc(meta.Refined, plan.Fresnel, func(x float64, n fresnel.Number) bool { return x == n.X }),
 		registered: slices.ContainsFunc(meta.Shifts, func(s beamline.Shift) bool { return s.Applied }),
 		fits:       []fit{{photons: r.Photons, deviance: r.Deviance, steps: len(r.Steps), unmeasured: meta.Unmeasured.Total(), converged: r.Converged}},
 	}
@@ -90,7 +91,7 @@ func ofScan(folder *batch.Folder) (Account, error) {
 	}
 	a := Account{
 		options: folder.Options, plan: plan, version: folder.Version, scan: true, rows: folder.Rows, cols: folder.Cols,
-		pixelSize: folder.PixelSize, registered: len(plan.Beam.Fresnel) > 1 && !folder.Options.NoAlign,
+		pixelSize: folder.PixelSize, registered: len(plan.Fresnel) > 1 && !folder.Options.NoAlign,
 		inheritedWeight: folder.Solver == batch.FirstSolver,
 	}
 	if err := a.readViews(folder); err != nil {
@@ -108,10 +109,10 @@ func ofScan(folder *batch.Folder) (Account, error) {
 	for i := range a.fits {
 		a.fits[i].light = cmp.Or(a.fits[i].light, s.Light)
 	}
-	for k, number := range plan.Beam.Fresnel {
+	for k, number := range plan.Fresnel {
 		side := float64(a.options.Binning())
-		if !plan.Beam.OneScale() {
-			side *= plan.Beam.PixelSizes[0] / plan.Beam.PixelSizes[k]
+		if !geometry.OneScale(plan.PixelSizes) {
+			side *= plan.PixelSizes[0] / plan.PixelSizes[k]
 		}
 		factor := side * side
 		if k < len(s.Focus) && s.Focus[k] != 1 {

@@ -33,7 +33,7 @@ func TestParagraphSaysWhatFixedTheZero(t *testing.T) {
 	} {
 		a := Account{options: options.Default(), fits: c.fits}
 		a.options.FresnelNumber, a.options.Method, a.options.EmptyBeam = []float64{0.01}, c.method, c.stated
-		a.plan.Beam.PixelSizes = []float64{0}
+		a.plan.PixelSizes = []float64{0}
 		if text := a.Text(); !strings.Contains(text, c.want) {
 			t.Errorf("no %q in %s", c.want, text)
 		}
@@ -58,7 +58,7 @@ func TestParagraphDescribesTheSolverThatRan(t *testing.T) {
 		{1, 1, fit{}, "chosen automatically from the data", "transport"},
 	} {
 		a := Account{options: options.Default(), fits: []fit{c.fit}, numbers: []fresnel.Number{fresnel.Isotropic(c.number)}}
-		a.options.FresnelNumber, a.plan.Beam.PixelSizes, a.calibrations = []float64{c.number}, []float64{0}, []beamline.Calibration{{NoiseBlur: c.noiseBlur}}
+		a.options.FresnelNumber, a.plan.PixelSizes, a.calibrations = []float64{c.number}, []float64{0}, []beamline.Calibration{{NoiseBlur: c.noiseBlur}}
 		if text := a.Text(); !strings.Contains(text, c.want) || strings.Contains(text, c.not) {
 			t.Errorf("want %q and no %q in %s", c.want, c.not, text)
 		}
@@ -67,7 +67,7 @@ func TestParagraphDescribesTheSolverThatRan(t *testing.T) {
 
 func TestParagraphSaysWhatAScanDidToItsViews(t *testing.T) {
 	a := Account{options: options.Default(), scan: true, fits: []fit{{}, {}}}
-	a.options.FresnelNumber, a.plan.Beam.PixelSizes = []float64{0.01}, []float64{0}
+	a.options.FresnelNumber, a.plan.PixelSizes = []float64{0.01}, []float64{0}
 	phrases := []string{"rows were scaled in 1 of the 2 views", "sum by −1.5%", "recorded displacement"}
 	untouched := a.Text()
 	a.fits[0].scaled, a.fits[0].massFactor, a.options.Shifts = true, 0.985, "moves.csv"

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // This file holds all that the paragraph says of the present solver alone.
@@ -37,7 +37,7 @@ func (a Account) propagation() (text string) {
 	if !a.options.Absorption && len(a.where(func(f fit) bool { return f.absorbing }).fits) > 0 {
 		text += "The absorption was fitted as a second unknown that shares its edges with the phase. "
 	}
-	if !a.allEarlier() && detector.BlursNoise(a.calibrations) {
+	if !a.allEarlier() && result.BlursNoise(a.calibrations) {
 		text += "The counts were sharpened before the retrieval, to make their noise white."
 	}
 	return text

@@ -7,6 +7,7 @@ import (
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/options"
 )
 
@@ -161,7 +162,7 @@ func (a Account) pixels() (text string) {
 
 func (a Account) alignment() string {
 	var done []string
-	if !a.plan.Beam.OneScale() {
+	if !geometry.OneScale(a.plan.PixelSizes) {
 		done = append(done, "resampled to the magnification of the first distance")
 	}
 	if a.registered {

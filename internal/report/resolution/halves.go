@@ -10,7 +10,7 @@ import (
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
@@ -98,7 +98,7 @@ func caveats(r *holo.Result, meta result.Metadata, exact bool) (warnings []strin
 	if !exact && r.Photons < fewPhotons {
 		warnings = append(warnings, "Fractions of so few photons cannot be split evenly, so the halves share some noise. Bin the hologram, or compare two exposures.")
 	}
-	blurred := detector.BlursNoise(meta.Calibrations)
+	blurred := result.BlursNoise(meta.Calibrations)
 	if blurred {
 		warnings = append(warnings, "The noise is blurred, so the halves differ by simulated noise of the calibrated spectrum. Two exposures are safer.")
 	}
@@ -110,5 +110,5 @@ func caveats(r *holo.Result, meta result.Metadata, exact bool) (warnings []strin
 
 func resampled(meta result.Metadata) bool {
 	beam, err := meta.Options.Beam()
-	return err == nil && !beam.OneScale() || slices.ContainsFunc(meta.Shifts, func(s beamline.Shift) bool { return s.Applied })
+	return err == nil && !geometry.OneScale(beam.PixelSizes) || slices.ContainsFunc(meta.Shifts, func(s beamline.Shift) bool { return s.Applied })
 }

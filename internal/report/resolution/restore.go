@@ -12,8 +12,6 @@ import (
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
@@ -27,14 +25,15 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 		return holo.Problem{}, holo.Settings{}, fmt.Errorf("settings.toml: %w", err)
 	}
 	problem := holo.Problem{Holograms: r.Counts, BetaDelta: plan.BetaDelta, Blur: o.Blur / float64(o.Binning())}
-	blurred := detector.BlursNoise(meta.Calibrations)
+	blurred := result.BlursNoise(meta.Calibrations)
 	if !blurred {
-		o.NoiseBlur = new(float64) // An earlier version may have missed a blur, and its gain goes with that.
+		plan.Camera.NoiseBlur = new(float64) // An earlier version may have missed a blur, and its gain goes with that.
 	}
 	if o.Support != "" || blurred || slices.ContainsFunc(meta.Calibrations, func(c beamline.Calibration) bool { return c.Flats+c.Darks > 0 }) {
-		problem, err = reread(ctx, o, plan, r.Counts, pipeline.Prepare)
+		problem, err = reread(ctx, plan, r.Counts)
 		if errors.Is(err, errChanged) { // An earlier version kept frames and pixels that are now left out.
-			problem, err = reread(ctx, o, plan, r.Counts, pipeline.PrepareLenient)
+			plan.Camera.Lenient = true
+			problem, err = reread(ctx, plan, r.Counts)
 		}
 		if err != nil {
 			return holo.Problem{}, holo.Settings{}, fmt.Errorf("a result with flats, darks or a support can be split only with its original files, "+
@@ -60,23 +59,21 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 
 var errChanged = errors.New("or its calibration has changed since: reconstruct it again")
 
-type preparer func(context.Context, options.Options, options.Plan, pipeline.Shots) (*pipeline.Run, error)
-
 // reread calibrates the original files again, and scales them as counts was.
-func reread(ctx context.Context, o options.Options, plan options.Plan, counts []data.Frame, prepare preparer) (holo.Problem, error) {
-	shots, err := pipeline.OpenShots(o, len(counts))
+func reread(ctx context.Context, plan options.Plan, counts []data.Frame) (holo.Problem, error) {
+	if len(plan.Fresnel) != len(counts) {
+		return holo.Problem{}, errors.New("its distances are not those of counts.npy")
+	}
+	shots, err := plan.Open()
 	if err != nil {
 		return holo.Problem{}, err
 	}
 	defer func() { _ = shots.Close() }()
-	if len(plan.Beam.Fresnel) != len(counts) {
-		return holo.Problem{}, errors.New("its distances are not those of counts.npy")
-	}
-	run, err := prepare(ctx, o, plan, shots)
+	setup, err := beamline.Prepare(ctx, plan.Measurement, plan.Settings, shots)
 	if err != nil {
 		return holo.Problem{}, err
 	}
-	view, err := run.View(ctx, shots)
+	view, err := setup.View(ctx, shots, beamline.Guide{})
 	if err != nil {
 		return holo.Problem{}, err
 	}

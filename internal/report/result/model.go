@@ -1,6 +1,11 @@
 package result
 
-import "github.com/phaseret/phaseret/holo"
+import (
+	"slices"
+
+	"github.com/phaseret/phaseret/beamline"
+	"github.com/phaseret/phaseret/holo"
+)
 
 // Model is how report.json and a scan's records name the model of propagation.
 type Model string
@@ -17,4 +22,9 @@ func ModelOf(r *holo.Result) Model {
 		return TransportModel
 	}
 	return WaveModel
+}
+
+// BlursNoise reports whether a calibration found the photons' noise spread over pixels.
+func BlursNoise(calibrations []beamline.Calibration) bool {
+	return slices.ContainsFunc(calibrations, func(c beamline.Calibration) bool { return c.NoiseBlur > 0 })
 }

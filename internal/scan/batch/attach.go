@@ -139,7 +139,7 @@ func (s *Scan) checkApart(dir string) error {
 		}
 	}
 	checked := map[string]bool{}
-	for _, path := range s.run.Paths {
+	for _, path := range s.run.Files {
 		parent := filepath.Dir(path)
 		if !checked[parent] && own(parent, phaseDir, absorptionDir, stateDir) ||
 			slices.Contains(topOutputs, filepath.Base(path)) && own(parent, ".") {

@@ -14,6 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
@@ -180,7 +181,7 @@ func TestAutofocusHoldsForLaterRuns(t *testing.T) {
 		}
 		_, err := s.Run(t.Context(), Shard{i, 2}, unobserved{})
 		must(t, err)
-		v, err := s.run.View(t.Context(), s.input.shots(i))
+		v, err := s.run.View(t.Context(), s.input.shots(i), beamline.Guide{})
 		must(t, err)
 		if got := v.Problem.Fresnel[0].X; math.Abs(got/0.01-1) > 0.02 || got != s.settled.Fresnel[0] {
 			t.Errorf("run %d uses the Fresnel number %g, and records %v", i, got, s.settled.Fresnel)

@@ -70,7 +70,7 @@ func (s *Scan) lendEmptyBeam(ctx context.Context, view int, solved *solution, se
 		return nil
 	}
 	settings.EmptyBeam = s.settled.EmptyBeam
-	lent, err := holo.Reconstruct(ctx, problem, settings)
+	lent, err := solved.view.Reconstruct(ctx, settings)
 	if err != nil || !lent.Converged {
 		return ctx.Err()
 	}

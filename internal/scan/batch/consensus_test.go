@@ -16,8 +16,6 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/phantom"
 )
@@ -88,7 +86,7 @@ func TestMovesAndDriftAreUndone(t *testing.T) {
 		var frames []data.Frame
 		for view := range views {
 			m := move(view, k)
-			frames = append(frames, align.Undo(hologram, beamline.Shift{Down: -m.Down, Across: -m.Across - driftPerView*float64(k*view)}))
+			frames = append(frames, beamline.Shift{Down: -m.Down, Across: -m.Across - driftPerView*float64(k*view)}.Undo(hologram))
 		}
 		var file bytes.Buffer
 		must(t, data.WriteNPY(&file, frames...))
@@ -160,7 +158,7 @@ func TestEmptyBeamIsLentOnlyWhereItFits(t *testing.T) {
 			must(t, err)
 			s.settled.RowMasses = rowMassesOf(sample.Phase)
 		}
-		solved := solution{view: &pipeline.View{Problem: problem}, result: own}
+		solved := solution{view: &beamline.View{Problem: problem}, result: own}
 		must(t, s.lendEmptyBeam(t.Context(), 0, &solved, holo.Settings{}))
 		if lent := solved.result != own; lent != want {
 			t.Errorf("%v: lent is %v", kind, lent)

@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 // A fingerprint identifies the input of a view.
@@ -77,13 +78,13 @@ func sumStamps(start string, files ...FileStamp) string {
 
 // sumPixels covers flats, darks, mask and support too, through what they did to the problem.
 func sumPixels(p holo.Problem) string {
-	return fmt.Sprintf("%08x", pipeline.Checksum(0).With(p.Holograms...).With(p.Flats...).With(p.Support))
+	return fmt.Sprintf("%08x", source.Checksum(0).With(p.Holograms...).With(p.Flats...).With(p.Support))
 }
 
-func (s *Scan) sumRaw(view pipeline.Checksum) string {
+func (s *Scan) sumRaw(view source.Checksum) string {
 	return fmt.Sprintf("%08x%08x", view, s.sharedSum)
 }
 
-func (s *Scan) fingerprintOf(view int, v *pipeline.View) fingerprint {
-	return fingerprint{Files: s.stamps.views[view], Raw: s.sumRaw(v.Raw), Pixels: sumPixels(v.Problem)}
+func (s *Scan) fingerprintOf(view int, v *beamline.View) fingerprint {
+	return fingerprint{Files: s.stamps.views[view], Raw: s.sumRaw(source.Checksum(v.Checksum)), Pixels: sumPixels(v.Problem)}
 }

@@ -48,6 +48,6 @@ func (s *Scan) joinFollowed(ctx context.Context, f *Folder) (err error) {
 	if err := s.calibrate(ctx, s.plan); err != nil {
 		return err
 	}
-	s.sharedSum, err = s.run.SharedChecksum(ctx)
+	s.sharedSum, err = s.run.Checksum(ctx)
 	return err
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/input/source"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/words"
@@ -45,7 +45,7 @@ func openInput(o options.Options, growing bool) (in input, err error) {
 		}
 		groups = slices.Collect(slices.Chunk(o.Holograms, 1))
 	}
-	views := pipeline.Views(o)
+	views := o.Views()
 	open := views.OpenSeries
 	if o.Frame != nil {
 		// pickFrames counts on the order given.
@@ -87,14 +87,14 @@ func countDistances(o options.Options) (int, error) {
 	if given > 1 || len(o.FresnelNumber) > 0 || len(o.Holograms) == 1 {
 		return given, nil
 	}
-	var first options.Beam
+	var first geometry.Beam
 	for _, path := range o.Holograms {
-		sequence, err := pipeline.Views(o).Open(path)
+		sequence, err := o.Views().Open(path)
 		if err != nil {
 			continue // It is a stray or a bad view, or opening the scan reports it.
 		}
 		recorded, own := sequence.Geometry(0), o
-		_, err = pipeline.Complete(&own, sequence)
+		_, err = own.CompleteFrom(sequence)
 		_ = sequence.Close()
 		if err != nil || first.Fresnel == nil && recorded.Distance == 0 && recorded.SourceDistance == 0 {
 			return 1, err
@@ -161,9 +161,9 @@ func (in input) index(view int) int {
 	return view
 }
 
-func (in input) shots(view int) (shots pipeline.Shots) {
+func (in input) shots(view int) (shots source.Shots) {
 	for _, sequence := range in.sequences {
-		shots = append(shots, pipeline.Shot{Sequence: sequence, Index: in.index(view)})
+		shots = append(shots, source.Shot{Sequence: sequence, Index: in.index(view)})
 	}
 	return shots
 }

@@ -12,7 +12,7 @@ func (s *Scan) checkNotRewritten(ctx context.Context, views []int) error {
 	if s.following {
 		return nil
 	}
-	now := newStamps(s.input, s.run.Paths)
+	now := newStamps(s.input, s.run.Files)
 	touched := slices.DeleteFunc(slices.Clone(views), func(view int) bool { return now.views[view] == s.stamps.views[view] })
 	if len(touched) == 0 {
 		return nil

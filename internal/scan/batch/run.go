@@ -10,9 +10,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
@@ -117,7 +117,7 @@ func (s *Scan) isDone(view int) bool {
 }
 
 type solution struct {
-	view   *pipeline.View
+	view   *beamline.View
 	result *holo.Result
 	input  fingerprint
 }
@@ -144,8 +144,8 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 		}
 	}
 	solved = solution{view: v, input: s.fingerprintOf(view, v)}
-	if solved.result, err = holo.Reconstruct(ctx, v.Problem, settings); err != nil {
-		return solved, v.Explain(err)
+	if solved.result, err = v.Reconstruct(ctx, settings); err != nil {
+		return solved, err
 	}
 	s.undoMove(view, solved.result)
 	if err := s.lendEmptyBeam(ctx, view, &solved, settings); err != nil {
@@ -169,7 +169,7 @@ func (s *Scan) attempt(ctx context.Context, view, threads int) (Record, map[stri
 	r := solved.result
 	record.Mass = s.balance(r)
 	image := result.Image(r, s.Options.Material)
-	record.Input, record.Warnings = solved.input, slices.Concat(solved.view.Warnings, r.Warnings)
+	record.Input, record.Warnings = solved.input, r.Warnings
 	record.Solver, record.Version, record.Findings = PresentSolver, s.manifest.Version, findingsOf(r)
 	record.Bad = new(solved.view.Unmeasured)
 	record.Fit = Fit{

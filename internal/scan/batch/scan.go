@@ -9,8 +9,6 @@ import (
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/words"
 )
@@ -30,10 +28,10 @@ type Scan struct {
 	orders     Orders
 	input      input
 	plan       options.Plan
-	run        *pipeline.Run
+	run        *beamline.Setup
 	manifest   Manifest
 	stamps     stamps
-	sharedSum  pipeline.Checksum
+	sharedSum  uint32
 	viewMemory uint64
 	// focus holds the factors on the Fresnel numbers of run, if any.
 	focus []float64
@@ -67,7 +65,7 @@ func (s *Scan) prepare(ctx context.Context, version string) (*Scan, error) {
 		err = s.describe(version)
 	}
 	if err == nil {
-		s.sharedSum, err = s.run.SharedChecksum(ctx)
+		s.sharedSum, err = s.run.Checksum(ctx)
 	}
 	if err != nil {
 		s.Close()
@@ -90,7 +88,7 @@ func (s *Scan) open() (err error) {
 			return err
 		}
 	}
-	if s.Warnings, err = pipeline.Complete(&s.Options, s.input.sequences...); err != nil {
+	if s.Warnings, err = s.Options.CompleteFrom(s.input.sequences...); err != nil {
 		return err
 	}
 	if s.plan, err = s.Options.Plan(); err != nil {
@@ -107,12 +105,11 @@ func (s *Scan) open() (err error) {
 
 // calibrate leaves out autofocus, which is done once for the scan.
 func (s *Scan) calibrate(ctx context.Context, plan options.Plan) (err error) {
-	o := s.Options
-	o.Autofocus = false
+	plan.Autofocus = false
 	if s.keepsWhiteNoise {
-		o.NoiseBlur = new(float64)
+		plan.Camera.NoiseBlur = new(float64)
 	}
-	s.run, err = pipeline.Prepare(ctx, o, plan, s.input.shots(0))
+	s.run, err = beamline.Prepare(ctx, plan.Measurement, plan.Settings, s.input.shots(0))
 	return err
 }
 
@@ -122,21 +119,14 @@ func (s *Scan) describe(version string) error {
 		return err
 	}
 	roi, raw := s.Options.ROI, s.input.sequences[0]
-	rows, cols, err := detector.Setup{
-		Rows: raw.Rows(), Cols: raw.Cols(), Bin: s.Options.Bin,
-		Region: detector.Region{Top: roi.Top, Left: roi.Left, Rows: max(roi.Bottom-roi.Top, 0), Cols: max(roi.Right-roi.Left, 0)},
-	}.Shape()
-	if err != nil {
-		return err
-	}
 	s.Warnings = append(s.Warnings, s.run.Warnings...)
-	s.stamps = newStamps(s.input, s.run.Paths)
+	s.stamps = newStamps(s.input, s.run.Files)
 	s.manifest = Manifest{
 		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, Reader: presentReader, ID: rand.Text(), Followed: s.following, Settings: settings.String(),
-		Views: s.Len(), Rows: rows, Cols: cols, PixelSize: s.run.PixelSize,
+		Views: s.Len(), Rows: s.run.Rows, Cols: s.run.Cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Places: s.input.places(), Flips: raw.Flips(), Names: s.input.names(), Shared: s.stamps.shared,
 	}
-	s.manifest.Stage = raw.Stage().Pick(s.Len(), s.input.index).Crop(raw.Cols(), roi.Left, s.Options.Binning(), cols)
+	s.manifest.Stage = raw.Stage().Pick(s.Len(), s.input.index).Crop(raw.Cols(), roi.Left, s.Options.Binning(), s.run.Cols)
 	s.manifest.Shifts = s.sumMoves()
 	return s.estimateMemory()
 }
@@ -145,7 +135,7 @@ func (s *Scan) estimateMemory() error {
 	// Calibration holds a few copies of each raw frame, and one result waits for the disk.
 	const rawCopies, resultCopies, pixelBytes = 4, 2, 4
 	m, raw, bin := s.manifest, s.input.sequences[0], float64(s.Options.Binning())
-	solver, err := holo.Memory(m.Rows, m.Cols, scaleNumbers(s.plan.Beam.Fresnel, func(int) float64 { return bin * bin }), s.plan.Settings)
+	solver, err := holo.Memory(m.Rows, m.Cols, scaleNumbers(s.plan.Fresnel, func(int) float64 { return bin * bin }), s.plan.Settings)
 	pixels := rawCopies*len(s.input.sequences)*raw.Rows()*raw.Cols() + resultCopies*m.Rows*m.Cols
 	s.viewMemory = solver + pixelBytes*uint64(pixels)
 	return err

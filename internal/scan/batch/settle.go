@@ -9,13 +9,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/detector"
-	"github.com/phaseret/phaseret/internal/beamline/focus"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/internal/report/result"
 )
@@ -83,7 +80,7 @@ func (s *Scan) loadSettlement(ctx context.Context) (found bool, err error) {
 	}
 	s.settled, s.course = &settled, settled.Course
 	// A gain that was pinned for white noise is far too small for blurred noise.
-	if detector.BlursNoise(s.run.Summaries()) && !detector.BlursNoise(settled.Calibrations) {
+	if result.BlursNoise(s.run.Calibrations) && !result.BlursNoise(settled.Calibrations) {
 		s.keepsWhiteNoise, s.focus = true, nil
 		if err := s.calibrate(ctx, s.plan); err != nil {
 			return true, err
@@ -96,11 +93,11 @@ func (s *Scan) refocus(ctx context.Context, factors []float64) error {
 	if factors == nil || slices.Equal(factors, s.focus) {
 		return nil
 	}
-	if len(factors) != len(s.plan.Beam.Fresnel) {
+	if len(factors) != len(s.plan.Fresnel) {
 		return fmt.Errorf("%s: is damaged", s.folder.state(settledDir, settledName))
 	}
 	plan := s.plan
-	plan.Beam.Fresnel = scaleNumbers(plan.Beam.Fresnel, func(i int) float64 { return factors[i] })
+	plan.Fresnel = scaleNumbers(plan.Fresnel, func(i int) float64 { return factors[i] })
 	s.focus = factors
 	return s.calibrate(ctx, plan)
 }
@@ -165,13 +162,13 @@ func (s *Scan) publishSettlement(ctx context.Context) error {
 
 // measure depends only on the whole scan and the settings.
 func (s *Scan) measure(ctx context.Context) (settlement, error) {
-	settled := settlement{FormatVersion: formatVersion, Solver: PresentSolver, Calibrations: s.run.Summaries()}
+	settled := settlement{FormatVersion: formatVersion, Solver: PresentSolver, Calibrations: s.run.Calibrations}
 	if s.Options.Autofocus {
 		if err := s.autofocus(ctx, &settled); err != nil {
 			return settled, err
 		}
 	}
-	for i, number := range s.plan.Beam.Fresnel {
+	for i, number := range s.plan.Fresnel {
 		if settled.Focus != nil {
 			number.X *= settled.Focus[i]
 		}
@@ -285,14 +282,9 @@ func (s *Scan) autofocus(ctx context.Context, settled *settlement) error {
 		settled.Focus, settled.Warnings = nil, nil
 		for i, e := range estimates {
 			settled.Focus = append(settled.Focus, e.Factor)
-			name := s.input.shots(view)[i].Name()
-			if e.Doubt != "" {
-				settled.Warnings = append(settled.Warnings, fmt.Sprintf("Autofocus kept the given Fresnel number for %s: %s.", name, strings.TrimSuffix(e.Doubt, ".")))
-			} else if e.Caveat != "" {
-				settled.Warnings = append(settled.Warnings, fmt.Sprintf("Autofocus on %s: %s.", name, strings.TrimSuffix(e.Caveat, ".")))
-			}
+			settled.Warnings = append(settled.Warnings, e.Warnings(s.input.shots(view)[i].Name())...)
 		}
-		if !slices.ContainsFunc(estimates, func(e focus.Estimate) bool { return e.Doubt != "" }) {
+		if !slices.ContainsFunc(estimates, func(e beamline.Focus) bool { return e.Doubt != "" }) {
 			break
 		}
 	}
@@ -305,15 +297,13 @@ func (s *Scan) autofocus(ctx context.Context, settled *settlement) error {
 	return s.refocus(ctx, settled.Focus)
 }
 
-func (s *Scan) focusOnFirst(ctx context.Context, views []int) ([]focus.Estimate, int) {
+func (s *Scan) focusOnFirst(ctx context.Context, views []int) ([]beamline.Focus, int) {
 	for _, view := range views {
 		if ctx.Err() != nil {
 			break
 		}
-		if v, err := s.run.Calibrated(ctx, s.input.shots(view)); err == nil {
-			if estimates, err := focus.Refine(ctx, v.Problem, s.plan.Settings); err == nil {
-				return estimates, view
-			}
+		if estimates, err := s.run.Focus(ctx, s.input.shots(view)); err == nil {
+			return estimates, view
 		}
 	}
 	return nil, 0

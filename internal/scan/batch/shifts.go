@@ -8,8 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/align"
-	"github.com/phaseret/phaseret/internal/beamline/pipeline"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/options"
 )
 
@@ -32,8 +31,8 @@ func (s *Scan) readMoves() error {
 					s.Options.Shifts, view, d.Across, d.Down)
 			}
 			scale := 1 / float64(s.Options.Binning())
-			if beam := s.plan.Beam; !beam.OneScale() {
-				scale *= beam.PixelSizes[k] / beam.PixelSizes[0]
+			if sizes := s.plan.PixelSizes; !geometry.OneScale(sizes) {
+				scale *= sizes[k] / sizes[0]
 			}
 			s.moves[view] = append(s.moves[view], beamline.Shift{Down: scale * d.Down, Across: scale * d.Across})
 		}
@@ -51,8 +50,8 @@ func (s *Scan) sumMoves() string {
 }
 
 // guide gives the shifts of a view's distances against its first.
-func (s *Scan) guide(view int) align.Guide {
-	guide := align.Guide{Course: s.course.at(view)}
+func (s *Scan) guide(view int) beamline.Guide {
+	guide := beamline.Guide{Course: s.course.at(view)}
 	if s.moves != nil && len(s.moves[view]) > 1 {
 		first := s.moves[view][0]
 		for _, move := range s.moves[view] {
@@ -62,13 +61,13 @@ func (s *Scan) guide(view int) align.Guide {
 	return guide
 }
 
-func (s *Scan) view(ctx context.Context, view int) (*pipeline.View, error) {
-	return s.run.GuidedView(ctx, s.input.shots(view), s.guide(view))
+func (s *Scan) view(ctx context.Context, view int) (*beamline.View, error) {
+	return s.run.View(ctx, s.input.shots(view), s.guide(view))
 }
 
 // undoMove acts on the result, so that counts and flats stay with the detector.
 func (s *Scan) undoMove(view int, r *holo.Result) {
 	if s.moves != nil {
-		r.Phase, r.Absorption = align.Undo(r.Phase, s.moves[view][0]), align.Undo(r.Absorption, s.moves[view][0])
+		r.Phase, r.Absorption = s.moves[view][0].Undo(r.Phase), s.moves[view][0].Undo(r.Absorption)
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/phaseret/phaseret/beamline"
 )
 
 // A doubt is a view without a raw sum whose calibrated pixels are not as
@@ -61,7 +63,7 @@ func (s *Scan) calibratesAsBefore(ctx context.Context, earlier []Record, doubts 
 	}
 	for _, stretch := range stretches(len(witnesses)) {
 		r := witnesses[stretch[0]]
-		if v, err := s.run.View(ctx, s.input.shots(r.View)); err != nil || sumPixels(v.Problem) != r.Input.Pixels {
+		if v, err := s.run.View(ctx, s.input.shots(r.View), beamline.Guide{}); err != nil || sumPixels(v.Problem) != r.Input.Pixels {
 			return false
 		}
 	}

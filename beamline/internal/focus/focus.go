@@ -5,12 +5,14 @@ package focus
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/phaseret/phaseret/beamline/internal/excerpt"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 
@@ -30,6 +32,17 @@ type Estimate struct {
 	// Scan is the criterion over the whole range, and Fit the objective of the
 	// nonlinear fit where it was needed. Both are lowest at the optimum.
 	Scan, Fit Curve
+}
+
+// Warnings words the Doubt or the Caveat, if there is one, for the frame of that name.
+func (e Estimate) Warnings(name string) []string {
+	switch {
+	case e.Doubt != "":
+		return []string{fmt.Sprintf("Autofocus kept the given Fresnel number for %s: %s.", name, strings.TrimSuffix(e.Doubt, "."))}
+	case e.Caveat != "":
+		return []string{fmt.Sprintf("Autofocus on %s: %s.", name, strings.TrimSuffix(e.Caveat, "."))}
+	}
+	return nil
 }
 
 // Curve is a criterion at rising horizontal Fresnel numbers.

@@ -1,4 +1,4 @@
-package options
+package geometry
 
 import (
 	"fmt"
@@ -7,7 +7,41 @@ import (
 
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
+
+// CompleteFromFiles is [Geometry.CompleteFrom] for inputs that are not open yet: one per distance, or one for all.
+func (g *Geometry) CompleteFromFiles(views source.Views, inputs []string) (warnings []string, err error) {
+	// Opening a gzipped stack takes long, and tells nothing here.
+	if !slices.ContainsFunc(inputs, facility.MayBe) {
+		return nil, nil
+	}
+	var sequences []*source.Sequence
+	for _, input := range inputs {
+		sequence, err := views.Open(input)
+		if _, lacking := g.Beam(); err != nil && lacking == nil {
+			return nil, nil // Opening the shots reports it, after any fault of the command line.
+		}
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = sequence.Close() }()
+		sequences = append(sequences, sequence)
+	}
+	return g.CompleteFrom(sequences...)
+}
+
+// CompleteFrom is [Geometry.Complete] with one sequence per distance. An error is a [source.MismatchError].
+func (g *Geometry) CompleteFrom(sequences ...*source.Sequence) (warnings []string, err error) {
+	recorded := make([]facility.Geometry, len(sequences))
+	for i, sequence := range sequences {
+		recorded[i] = sequence.Geometry(0)
+	}
+	if warnings, err = g.Complete(recorded); err != nil {
+		return nil, source.Mismatchf("%w", err)
+	}
+	return warnings, nil
+}
 
 // Complete fills what was not given from what the files record, one entry per
 // distance. Fresnel numbers leave only the pixel size to fill. It is an error if

@@ -1,8 +1,10 @@
-package options
+// Package geometry turns a set-up, as a user gives it or a file records it, into Fresnel numbers.
+package geometry
 
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -36,9 +38,9 @@ type Beam struct {
 	PixelSizes []float64
 }
 
-// OneScale reports whether all distances have the same magnification.
-func (b Beam) OneScale() bool {
-	return slices.Max(b.PixelSizes) <= slices.Min(b.PixelSizes)*(1+pixelSizeTolerance)
+// OneScale reports whether distances with these pixel sizes have the same magnification.
+func OneScale(pixelSizes []float64) bool {
+	return len(pixelSizes) == 0 || slices.Max(pixelSizes) <= slices.Min(pixelSizes)*(1+pixelSizeTolerance)
 }
 
 // IsZero reports whether nothing about the geometry was given.
@@ -99,8 +101,8 @@ func (g Geometry) beamFromNumbers() (Beam, error) {
 	}
 	var beam Beam
 	for i, number := range g.FresnelNumber {
-		if err := checkPositive("fresnel-number", number); err != nil {
-			return Beam{}, err
+		if !(number > 0) || math.IsInf(number, 0) {
+			return Beam{}, fmt.Errorf("--fresnel-number is %g, but must be positive and finite", number)
 		}
 		beam.Fresnel, beam.PixelSizes = append(beam.Fresnel, fresnel.Isotropic(number)), append(beam.PixelSizes, entry(g.PixelSize, i))
 	}

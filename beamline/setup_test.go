@@ -1,4 +1,4 @@
-package pipeline
+package beamline_test
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/options"
@@ -25,7 +26,7 @@ func must(t testing.TB, err error) {
 var twoDistances = []float64{0.02, 0.013}
 
 // prepared returns a run for a clean simulated stack.
-func prepared(t testing.TB, side int, numbers []float64, change func(*options.Options)) (*Run, Shots, []data.Frame) {
+func prepared(t testing.TB, side int, numbers []float64, change func(*options.Options)) (*beamline.Setup, beamline.Shots, []data.Frame) {
 	t.Helper()
 	spec := phantom.Spec{Kind: phantom.Spheres, Rows: side, Cols: side, Peak: 1, Photons: 1000, Seed: 1}
 	for _, number := range numbers {
@@ -41,17 +42,17 @@ func prepared(t testing.TB, side int, numbers []float64, change func(*options.Op
 	change(&o)
 	plan, err := o.Plan()
 	must(t, err)
-	shots, err := OpenShots(o, len(numbers))
+	shots, err := plan.Open()
 	must(t, err)
 	t.Cleanup(func() { must(t, shots.Close()) })
-	run, err := Prepare(t.Context(), o, plan, shots)
+	run, err := beamline.Prepare(t.Context(), plan.Measurement, plan.Settings, shots)
 	must(t, err)
 	return run, shots, sample.Holograms
 }
 
 func TestCleanHologramsPassUnchanged(t *testing.T) {
 	run, shots, want := prepared(t, 64, twoDistances, func(*options.Options) {})
-	view, err := run.View(t.Context(), shots)
+	view, err := run.View(t.Context(), shots, beamline.Guide{})
 	must(t, err)
 	if p := view.Problem; !reflect.DeepEqual(p.Holograms, want) || p.Flats != nil || p.Gain != 0 || len(view.Warnings) > 0 {
 		t.Errorf("changed: left out %+v, shifts %v, gain %g, warnings %q", view.Unmeasured, view.Shifts, p.Gain, view.Warnings)
@@ -60,12 +61,12 @@ func TestCleanHologramsPassUnchanged(t *testing.T) {
 
 func TestViewsMayBeMadeConcurrently(t *testing.T) {
 	run, shots, _ := prepared(t, 64, twoDistances, func(o *options.Options) { o.Bin, o.Gain = 2, 1 })
-	want, err := run.View(t.Context(), shots)
+	want, err := run.View(t.Context(), shots, beamline.Guide{})
 	must(t, err)
 	var group sync.WaitGroup
 	for range 4 {
 		group.Go(func() {
-			if got, err := run.View(t.Context(), shots); err != nil || !reflect.DeepEqual(got, want) {
+			if got, err := run.View(t.Context(), shots, beamline.Guide{}); err != nil || !reflect.DeepEqual(got, want) {
 				t.Errorf("the view differs, with error %v", err)
 			}
 		})
@@ -79,7 +80,7 @@ func BenchmarkPlainView(b *testing.B) {
 		b.Run(words.Plural(distances, "distance"), func(b *testing.B) {
 			run, shots, _ := prepared(b, 512, []float64{0.003, 0.0028, 0.0024, 0.0019}[:distances], func(*options.Options) {})
 			for b.Loop() {
-				_, err := run.View(b.Context(), shots)
+				_, err := run.View(b.Context(), shots, beamline.Guide{})
 				must(b, err)
 			}
 		})

@@ -1,4 +1,4 @@
-package pipeline
+package beamline
 
 import (
 	"cmp"
@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/internal/beamline/detector"
+	"github.com/phaseret/phaseret/beamline/internal/detector"
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/input/source"
 )
@@ -26,29 +26,29 @@ type references struct {
 }
 
 // calibrate makes one calibration for each different set of references.
-func (r *Run) calibrate(ctx context.Context, setup detector.Setup, first Shots) error {
+func (s *Setup) calibrate(ctx context.Context, setup detector.Setup, first Shots) error {
 	var made []references
 	for i, shot := range first {
-		refs := r.referencesOf(i, shot)
+		refs := s.referencesOf(i, shot)
 		var calibration *detector.Calibration
 		if same := slices.IndexFunc(made, func(other references) bool { return reflect.DeepEqual(other, refs) }); same >= 0 {
-			calibration = r.calibrations[same]
+			calibration = s.cameras[same]
 		} else {
 			var err error
-			if calibration, err = r.calibrateWith(ctx, setup, refs); err != nil {
-				return r.advise(err)
+			if calibration, err = s.calibrateWith(ctx, setup, refs); err != nil {
+				return s.advise(err)
 			}
-			r.warn(calibration.Warnings()...)
+			s.warn(calibration.Warnings()...)
 		}
-		made, r.calibrations = append(made, refs), append(r.calibrations, calibration)
+		made, s.cameras = append(made, refs), append(s.cameras, calibration)
 	}
-	r.shareNoiseBlur()
+	s.shareNoiseBlur()
 	return nil
 }
 
 // advise names the way round a scan's own flats, which may be placeholders.
-func (r *Run) advise(err error) error {
-	if _, useless := errors.AsType[detector.FlatsError](err); useless && len(r.options.Flat) == 0 && !r.options.NoScanFlats {
+func (s *Setup) advise(err error) error {
+	if _, useless := errors.AsType[detector.FlatsError](err); useless && len(s.inputs.flats) == 0 && !s.m.NoScanFlats {
 		return fmt.Errorf("%w. Give others with --flat, or ignore the scan's own with --no-scan-flats, and its darks with --no-scan-darks", err)
 	}
 	return err
@@ -56,29 +56,29 @@ func (r *Run) advise(err error) error {
 
 // shareNoiseBlur serves the distances whose flats were too few or too restless
 // to show a blur that others show. Their own gain would be far too small.
-func (r *Run) shareNoiseBlur() {
+func (s *Setup) shareNoiseBlur() {
 	shows := func(c *detector.Calibration) bool { return c.Summary().NoiseBlur > 0 && c.Summary().Gain > 0 }
-	if first := slices.IndexFunc(r.calibrations, shows); first >= 0 {
-		for i, c := range r.calibrations {
+	if first := slices.IndexFunc(s.cameras, shows); first >= 0 {
+		for i, c := range s.cameras {
 			if !shows(c) {
-				r.calibrations[i] = c.WithNoiseOf(r.calibrations[first])
+				s.cameras[i] = c.WithNoiseOf(s.cameras[first])
 			}
 		}
 	}
 }
 
-// referencesOf takes from the shot's own files what the options do not name.
-func (r *Run) referencesOf(distance int, shot Shot) references {
-	o := r.options
+// referencesOf takes from the shot's own files what the measurement does not name.
+func (s *Setup) referencesOf(distance int, shot source.Shot) references {
+	in := s.inputs
 	refs := references{
-		before: r.share("--flat", o.Flat, distance), after: r.share("--flat-after", o.FlatAfter, distance), darks: r.share("--dark", o.Dark, distance),
-		saturation: cmp.Or(o.Saturation, shot.Sequence.Saturation(shot.Index)),
+		before: s.share("--flat", in.flats, distance), after: s.share("--flat-after", in.flatsAfter, distance), darks: s.share("--dark", in.darks, distance),
+		saturation: cmp.Or(s.m.Camera.Saturation, shot.Sequence.Saturation(shot.Index)),
 	}
-	if len(refs.before) == 0 && !o.NoScanFlats {
+	if len(refs.before) == 0 && !s.m.NoScanFlats {
 		refs.before, refs.positions = shot.Sequence.Recorded(facility.Flats), shot.Sequence.FlatPositions()
 		refs.leading = shot.Sequence.HasLeadingReferences()
 	}
-	if len(refs.darks) == 0 && !o.NoScanDarks {
+	if len(refs.darks) == 0 && !s.m.NoScanDarks {
 		refs.darks = shot.Sequence.Recorded(facility.Darks)
 	}
 	if len(refs.after) > 0 {
@@ -88,24 +88,24 @@ func (r *Run) referencesOf(distance int, shot Shot) references {
 }
 
 // share gives each distance its own input if there are as many, and otherwise all inputs to all.
-func (r *Run) share(flag string, inputs []string, distance int) []string {
-	distances := len(r.numbers)
+func (s *Setup) share(flag string, inputs []string, distance int) []string {
+	distances := len(s.numbers)
 	if len(inputs) == distances {
 		return inputs[distance : distance+1]
 	}
 	if len(inputs) > 1 && distances > 1 {
-		r.warn(fmt.Sprintf("%s is given %d times for %d distances, so all distances share all its frames.", flag, len(inputs), distances))
+		s.warn(fmt.Sprintf("%s is given %d times for %d distances, so all distances share all its frames.", flag, len(inputs), distances))
 	}
 	return inputs
 }
 
-func (r *Run) calibrateWith(ctx context.Context, setup detector.Setup, refs references) (*detector.Calibration, error) {
-	flats, positions, err := r.openFlats(refs)
+func (s *Setup) calibrateWith(ctx context.Context, setup detector.Setup, refs references) (*detector.Calibration, error) {
+	flats, positions, err := s.openFlats(refs)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = flats.Close() }()
-	darks, err := r.open("--dark", facility.Darks, refs.darks...)
+	darks, err := s.open("--dark", facility.Darks, refs.darks...)
 	if err != nil {
 		return nil, err
 	}
@@ -116,36 +116,36 @@ func (r *Run) calibrateWith(ctx context.Context, setup detector.Setup, refs refe
 
 // openFlats also returns the number of views before each flat. A sequence that
 // has not been read from needs no closing.
-func (r *Run) openFlats(refs references) (*source.Sequence, []int, error) {
-	before, err := r.open("--flat", facility.Flats, refs.before...)
+func (s *Setup) openFlats(refs references) (*source.Sequence, []int, error) {
+	before, err := s.open("--flat", facility.Flats, refs.before...)
 	if before != nil && refs.leading {
 		before.Keep(len(refs.positions))
-		r.shared[len(r.shared)-1].frames = before.Len()
+		s.shared[len(s.shared)-1].frames = before.Len()
 	}
 	if err != nil || len(refs.after) == 0 {
 		return before, refs.positions, err
 	}
-	after, err := r.open("--flat-after", facility.Flats, refs.after...)
+	after, err := s.open("--flat-after", facility.Flats, refs.after...)
 	if err != nil || before == nil {
 		return after, nil, err
 	}
 	if refs.positions == nil {
 		refs.positions = make([]int, before.Len())
 	}
-	all, err := Views(r.options).OpenPart(facility.Flats, slices.Concat(refs.before, refs.after)...)
+	all, err := s.inputs.views.OpenPart(facility.Flats, slices.Concat(refs.before, refs.after)...)
 	return all, slices.Concat(refs.positions, slices.Repeat([]int{refs.views}, after.Len())), err
 }
 
 // open returns nil for no inputs.
-func (r *Run) open(flag string, part facility.Part, inputs ...string) (*source.Sequence, error) {
+func (s *Setup) open(flag string, part facility.Part, inputs ...string) (*source.Sequence, error) {
 	if len(inputs) == 0 {
 		return nil, nil
 	}
-	sequence, err := Views(r.options).OpenPart(part, inputs...)
+	sequence, err := s.inputs.views.OpenPart(part, inputs...)
 	switch {
 	case err == nil:
-		r.record(sequence)
-		r.shared = append(r.shared, sharedInput{part: part, inputs: inputs})
+		s.record(sequence)
+		s.shared = append(s.shared, sharedInput{part: part, inputs: inputs})
 		return sequence, nil
 	case len(inputs) == 1 && strings.Contains(inputs[0], ",") && strings.Contains(err.Error(), inputs[0]+":"):
 		return nil, fmt.Errorf("%s: %w (a comma does not separate paths: repeat the flag)", flag, err)

@@ -65,8 +65,8 @@ func (r *Result) follow(ctx context.Context, p holo.Problem, places []placement,
 	return nil
 }
 
-// Undo moves an image back by a shift. What comes in from beyond the frame repeats its edge.
-func Undo(frame data.Frame, shift Shift) data.Frame {
+// Undo moves an image back by the shift. What comes in from beyond the frame repeats its edge.
+func (shift Shift) Undo(frame data.Frame) data.Frame {
 	if len(frame.Pix) == 0 || shift.Down == 0 && shift.Across == 0 {
 		return frame
 	}

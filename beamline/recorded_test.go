@@ -1,4 +1,4 @@
-package pipeline
+package beamline_test
 
 import (
 	"math"
@@ -7,34 +7,36 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/format/units"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/input/source"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/system/hdf5"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 
-const scans = "../../../data/testdata/hdf5/"
+const scans = "../data/testdata/hdf5/"
 
 func TestGeometryComesFromTheFileUnlessGiven(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	type lengths = []units.Length
 	for _, c := range []struct {
 		file        string
-		given, want options.Geometry
+		given, want geometry.Geometry
 		fault       string
 	}{
-		{file: "nxtomo.nx", want: options.Geometry{Energy: 11e3, PixelSize: lengths{6.5e-6}, Distance: lengths{0.079}, SourceDistance: lengths{2}}},
-		{file: "nxtomo.nx", given: options.Geometry{Wavelength: 1e-10, Distance: lengths{1}},
-			want: options.Geometry{Wavelength: 1e-10, PixelSize: lengths{6.5e-6}, Distance: lengths{1}, SourceDistance: lengths{2}}},
-		{file: "exchange.h5", want: options.Geometry{Energy: 11e3}},
-		{file: "eiger_*.h5", want: options.Geometry{Wavelength: 1.1e-10}},
+		{file: "nxtomo.nx", want: geometry.Geometry{Energy: 11e3, PixelSize: lengths{6.5e-6}, Distance: lengths{0.079}, SourceDistance: lengths{2}}},
+		{file: "nxtomo.nx", given: geometry.Geometry{Wavelength: 1e-10, Distance: lengths{1}},
+			want: geometry.Geometry{Wavelength: 1e-10, PixelSize: lengths{6.5e-6}, Distance: lengths{1}, SourceDistance: lengths{2}}},
+		{file: "exchange.h5", want: geometry.Geometry{Energy: 11e3}},
+		{file: "eiger_*.h5", want: geometry.Geometry{Wavelength: 1.1e-10}},
 		{file: "entries.nx:unitless", fault: "1um wide and 2um high"},
-		{file: "entries.nx:unitless", given: options.Geometry{PixelSize: lengths{1e-6}}, fault: "has no unit: give --distance"},
+		{file: "entries.nx:unitless", given: geometry.Geometry{PixelSize: lengths{1e-6}}, fault: "has no unit: give --distance"},
 	} {
 		o := options.Options{Holograms: []string{scans + c.file}, Geometry: c.given}
-		_, err := CompleteFromFiles(&o)
+		_, err := o.CompleteFromFiles(o.Views(), o.Holograms)
 		if c.fault != "" && (err == nil || !strings.Contains(err.Error(), c.fault)) || c.fault == "" && (err != nil || !reflect.DeepEqual(o.Geometry, c.want)) {
 			t.Errorf("%s: got %+v, %v", c.file, o.Geometry, err)
 		}
@@ -75,17 +77,18 @@ func TestFlatsAndDarksMixFreely(t *testing.T) {
 		}, flats: 3, flat: 1050.0/6 + 2000*5.0/6},
 	} {
 		o := options.Default()
+		o.Holograms = []string{scans + "nxtomo.nx"}
 		o.FresnelNumber, o.Detector = []float64{0.1}, c.given
 		plan, err := o.Plan()
 		must(t, err)
-		shots, err := OpenShots(options.Options{Holograms: []string{scans + "nxtomo.nx"}, Frame: new(2)}, 1)
+		shots, err := source.Views{}.OpenShots([]string{scans + "nxtomo.nx"}, new(2), 1)
 		must(t, err)
-		run, err := Prepare(t.Context(), o, plan, shots)
+		run, err := beamline.Prepare(t.Context(), plan.Measurement, plan.Settings, shots)
 		must(t, err)
-		view, err := run.Calibrated(t.Context(), shots)
+		view, err := run.View(t.Context(), shots, beamline.Guide{})
 		must(t, err)
 		must(t, shots.Close())
-		summary, flat := run.Summaries()[0], float64(view.Problem.Flats[0].Pix[8])
+		summary, flat := run.Calibrations[0], float64(view.Problem.Flats[0].Pix[8])
 		if summary.Flats != c.flats || summary.Darks != 1 || view.Unmeasured.Masked != c.masks || view.Problem.Holograms[0].Pix[8] != 600 || !(math.Abs(flat-c.flat) < 0.01) {
 			t.Errorf("%s: %+v, %+v, flat %g, warnings %q", name, summary, view.Unmeasured, flat, run.Warnings)
 		}
@@ -94,20 +97,21 @@ func TestFlatsAndDarksMixFreely(t *testing.T) {
 
 func TestAScansOwnFlatsAndDarksCanBeIgnored(t *testing.T) {
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
-	shots, err := OpenShots(options.Options{Holograms: []string{scans + "nxtomo.nx"}, Frame: new(2)}, 1)
+	shots, err := source.Views{}.OpenShots([]string{scans + "nxtomo.nx"}, new(2), 1)
 	must(t, err)
 	defer func() { must(t, shots.Close()) }()
-	prepare := func(d options.Detector) (*Run, error) {
+	prepare := func(d options.Detector) (*beamline.Setup, error) {
 		o := options.Default()
+		o.Holograms = []string{scans + "nxtomo.nx"}
 		o.FresnelNumber, o.Detector = []float64{0.1}, d
 		plan, err := o.Plan()
 		must(t, err)
-		return Prepare(t.Context(), o, plan, shots)
+		return beamline.Prepare(t.Context(), plan.Measurement, plan.Settings, shots)
 	}
 	for _, d := range []options.Detector{{NoScanFlats: true}, {NoScanDarks: true}} {
 		run, err := prepare(d)
 		must(t, err)
-		if s := run.Summaries()[0]; (s.Flats == 0) != d.NoScanFlats || (s.Darks == 0) != d.NoScanDarks {
+		if s := run.Calibrations[0]; (s.Flats == 0) != d.NoScanFlats || (s.Darks == 0) != d.NoScanDarks {
 			t.Errorf("%+v gives %+v", d, s)
 		}
 	}

@@ -1,11 +1,9 @@
-package pipeline
+package source
 
 import (
 	"errors"
 	"fmt"
 
-	"github.com/phaseret/phaseret/internal/input/source"
-	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/words"
 )
 
@@ -13,11 +11,12 @@ import (
 // the command line.
 type MismatchError struct{ error }
 
-func mismatchf(format string, args ...any) error { return MismatchError{fmt.Errorf(format, args...)} }
+// Mismatchf words a MismatchError.
+func Mismatchf(format string, args ...any) error { return MismatchError{fmt.Errorf(format, args...)} }
 
 // A Shot is the raw frame of one view at one distance, not yet read.
 type Shot struct {
-	Sequence *source.Sequence
+	Sequence *Sequence
 	Index    int
 }
 
@@ -27,13 +26,12 @@ func (s Shot) Name() string { return s.Sequence.Name(s.Index) }
 // Shots are the frames of one view, in the order of the distances.
 type Shots []Shot
 
-// OpenShots finds one frame per distance in o.Holograms, from their headers.
-// An o.Frame that is not nil picks that one of each input. The caller closes the result.
-func OpenShots(o options.Options, distances int) (Shots, error) {
-	inputs, frame := o.Holograms, o.Frame
+// OpenShots finds one frame per distance in the inputs, from their headers.
+// A frame that is not nil picks that one of each input. The caller closes the result.
+func (v Views) OpenShots(inputs []string, frame *int, distances int) (Shots, error) {
 	var shots Shots
 	for _, input := range inputs {
-		sequence, err := Views(o).Open(input)
+		sequence, err := v.Open(input)
 		if err != nil {
 			return nil, errors.Join(err, shots.Close())
 		}
@@ -45,7 +43,7 @@ func OpenShots(o options.Options, distances int) (Shots, error) {
 		}
 		shots = append(shots, Shot{sequence, *frame})
 		if *frame >= sequence.Len() {
-			return nil, errors.Join(mismatchf("--frame is %d, but %s has %s, counted from 0",
+			return nil, errors.Join(Mismatchf("--frame is %d, but %s has %s, counted from 0",
 				*frame, input, words.Plural(sequence.Len(), "frame")), shots.Close())
 		}
 	}
@@ -63,21 +61,22 @@ func countError(frames, inputs, distances int) error {
 	case inputs > distances:
 		advice = "; a pattern after --flat or --dark needs quotes"
 	}
-	return mismatchf("the input has %s, but the geometry has %s: each frame is the same view at its own distance, "+
+	return Mismatchf("the input has %s, but the geometry has %s: each frame is the same view at its own distance, "+
 		"and needs its own value in --distance or --fresnel-number%s", words.Plural(frames, "frame"), words.Plural(distances, "distance"), advice)
 }
 
 // Close releases the files.
 func (s Shots) Close() error {
 	var errs []error
-	for _, sequence := range s.sequences() {
+	for _, sequence := range s.Sequences() {
 		errs = append(errs, sequence.Close())
 	}
 	return errors.Join(errs...)
 }
 
-func (s Shots) sequences() []*source.Sequence {
-	var all []*source.Sequence
+// Sequences lists each sequence once.
+func (s Shots) Sequences() []*Sequence {
+	var all []*Sequence
 	for i, shot := range s {
 		if i == 0 || shot.Sequence != s[i-1].Sequence {
 			all = append(all, shot.Sequence)
@@ -86,8 +85,8 @@ func (s Shots) sequences() []*source.Sequence {
 	return all
 }
 
-// shape returns that of all the frames.
-func (s Shots) shape() (rows, cols int, err error) {
+// Shape returns that of all the frames.
+func (s Shots) Shape() (rows, cols int, err error) {
 	rows, cols = s[0].Sequence.Rows(), s[0].Sequence.Cols()
 	for _, shot := range s {
 		if r, c := shot.Sequence.Rows(), shot.Sequence.Cols(); r != rows || c != cols {

@@ -8,8 +8,6 @@
 package detector
 
 import (
-	"slices"
-
 	"github.com/phaseret/phaseret/data"
 )
 
@@ -110,11 +108,6 @@ func (c Census) Plus(d Census) Census {
 		c.Masked + d.Masked, c.Gap + d.Gap, c.NonFinite + d.NonFinite, c.Saturated + d.Saturated,
 		c.Negative + d.Negative, c.Dead + d.Dead, c.Hot + d.Hot,
 	}
-}
-
-// BlursNoise reports whether any of the calibrations has blurred noise.
-func BlursNoise(summaries []Summary) bool {
-	return slices.ContainsFunc(summaries, func(s Summary) bool { return s.NoiseBlur > 0 })
 }
 
 // Summary records what a calibration found, in camera units per raw pixel.
