@@ -208,7 +208,7 @@ func TestFlatsGapsAndPhotonsFollow(t *testing.T) {
 			}
 		}
 	}
-	if level := spectrum.Mean(q.Holograms[1]); seen != n*n/4-1 || math.Abs(level-400) > 1 || q.Fresnel[1].X != 0.04 || q.Gain != 2 {
+	if level := spectrum.Mean(q.Holograms[1].Pix); seen != n*n/4-1 || math.Abs(level-400) > 1 || q.Fresnel[1].X != 0.04 || q.Gain != 2 {
 		t.Errorf("%d pixels of level %g, F = %v, gain %g; want the middle quarter less one, binned 2 × 2", seen, level, q.Fresnel[1], q.Gain)
 	}
 	if _, err := Align(t.Context(), p, Options{PixelSizes: []float64{1, 1000}}); err == nil || !strings.Contains(err.Error(), "magnification") {

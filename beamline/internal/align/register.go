@@ -32,7 +32,7 @@ type registrar struct {
 func newRegistrar(p holo.Problem, options Options) *registrar {
 	frame := excerpt.Corrected(p, 0)
 	window := excerpt.Busiest(frame, windowSide)
-	first := spectrum.Of(excerpt.Crop(frame, window), options.Threads)
+	first := spectrum.Of(spectrum.Image(excerpt.Crop(frame, window)), options.Threads)
 	return &registrar{problem: p, options: options, window: window, first: first, signal: signalToNoise(first)}
 }
 
@@ -40,7 +40,7 @@ func newRegistrar(p holo.Problem, options Options) *registrar {
 // a hologram that seems to have moved is then held against the nonlinear model.
 func (r *registrar) locate(ctx context.Context, k int, scale float64) (match, error) {
 	frame, threads := excerpt.Corrected(r.problem, k), r.options.Threads
-	observed := spectrum.Of(placement{scale: scale}.resample(frame, r.window, threads), threads)
+	observed := spectrum.Of(spectrum.Image(placement{scale: scale}.resample(frame, r.window, threads)), threads)
 	weights := trust(r.signal, signalToNoise(observed))
 	rough := correlate(r.first, observed, r.withTransfers(weights, k), threads)
 	if rough.found() && !rough.significant() {
@@ -50,7 +50,7 @@ func (r *registrar) locate(ctx context.Context, k int, scale float64) (match, er
 	if err != nil {
 		return match{}, err
 	}
-	expected := spectrum.Of(predicted, threads)
+	expected := spectrum.Of(spectrum.Image(predicted), threads)
 	coarse := correlate(expected, observed, weights, threads)
 	if !coarse.found() {
 		return rough, nil
@@ -63,7 +63,7 @@ func (r *registrar) locate(ctx context.Context, k int, scale float64) (match, er
 			predicted.Pix[i] = x
 		}
 	}
-	fine := correlate(spectrum.Of(predicted, threads), spectrum.Of(moved, threads), weights, threads)
+	fine := correlate(spectrum.Of(spectrum.Image(predicted), threads), spectrum.Of(spectrum.Image(moved), threads), weights, threads)
 	return fine.after(coarse), nil
 }
 

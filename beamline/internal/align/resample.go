@@ -111,13 +111,13 @@ func measured(frame data.Frame, down, across taps) bool {
 // frame, so that the kernel's tails do not ring around a gap.
 func fillGaps(frame data.Frame) data.Frame {
 	bounds := image.Rect(0, 0, frame.Cols, frame.Rows)
-	filled, level := excerpt.Crop(frame, bounds), spectrum.Mean(frame)
+	filled, level := excerpt.Crop(frame, bounds), spectrum.Mean(frame.Pix)
 	for i, x := range frame.Pix {
 		if !math.IsNaN(float64(x)) {
 			continue
 		}
 		row, col := i/frame.Cols, i%frame.Cols
-		mean := spectrum.Mean(excerpt.Crop(frame, image.Rect(col-1, row-1, col+2, row+2).Intersect(bounds)))
+		mean := spectrum.Mean(excerpt.Crop(frame, image.Rect(col-1, row-1, col+2, row+2).Intersect(bounds)).Pix)
 		if math.IsNaN(mean) {
 			mean = level
 		}

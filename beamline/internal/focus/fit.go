@@ -208,7 +208,7 @@ func (f *fitter) improve(ctx context.Context, e *Estimate, r rings, seen sightin
 }
 
 func (f *fitter) sharpest() (x float64, distinct bool) {
-	s := spectrum.Of(excerpt.Corrected(f.problem, 0), f.settings.Threads)
+	s := spectrum.Of(spectrum.Image(excerpt.Corrected(f.problem, 0)), f.settings.Threads)
 	return newRefocuser(s, f.problem.Fresnel[0], f.settings.Threads).sharpest()
 }
 

@@ -91,7 +91,7 @@ func refine(ctx context.Context, p holo.Problem, k int, settings holo.Settings) 
 	if err != nil {
 		return Estimate{}, err
 	}
-	s := spectrum.Of(excerpt.Crop(frame, excerpt.Busiest(frame, scanSide)), settings.Threads)
+	s := spectrum.Of(spectrum.Image(excerpt.Crop(frame, excerpt.Busiest(frame, scanSide))), settings.Threads)
 	r := newRings(s, p.Fresnel[k], p.BetaDelta)
 	seen := r.scan()
 	e := Estimate{Factor: seen.factor, Scan: seen.curve}

@@ -131,7 +131,7 @@ func TestTheRingsShowTheMaterial(t *testing.T) {
 	const wrong = 1.1
 	for _, s := range []slide{{phantom.Blocks, 0.3, 0, 0.005, 1e4, 0}, {phantom.Blocks, 0.2, 0.2, 0.005, 1e4, 0}, {phantom.Blocks, 0, 0.3, 0.005, 1e4, 0}} {
 		p := s.record(t, wrong)
-		_, free := newRings(spectrum.Of(p.Holograms[0], 1), p.Fresnel[0], 0).readings()
+		_, free := newRings(spectrum.Of(spectrum.Image(p.Holograms[0]), 1), p.Fresnel[0], 0).readings()
 		if want := math.Atan2(s.absorption, s.phase); !(math.Abs(math.Remainder(free.offset-want, math.Pi)) < 0.3 && math.Abs(free.x+math.Log(wrong)) < 0.02) {
 			t.Errorf("%v: read %+v, want the offset %.2f at %.3f", s, free, want, -math.Log(wrong))
 		}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
@@ -17,19 +16,25 @@ type Spectrum struct {
 	Values     []complex128
 }
 
+// Image is row-major. A data.Frame converts to it.
+type Image struct {
+	Rows, Cols int
+	Pix        []float32
+}
+
 // Of transforms frame/mean − 1, faded out towards the edges and padded to a
 // fast size. Pixels that are NaN have no contrast.
-func Of(frame data.Frame, threads int) Spectrum {
+func Of(frame Image, threads int) Spectrum {
 	s := Spectrum{Rows: fft.Size(frame.Rows), Cols: fft.Size(frame.Cols)}
 	s.Values = make([]complex128, s.Rows*s.Cols)
-	mean := Mean(frame)
+	mean := Mean(frame.Pix)
 	if !(mean > 0) {
 		return s
 	}
 	const fade = 0.12
 	down, across := stats.Tukey(frame.Rows, fade), stats.Tukey(frame.Cols, fade)
 	for row := range frame.Rows {
-		for col, value := range frame.Row(row) {
+		for col, value := range frame.Pix[row*frame.Cols:][:frame.Cols] {
 			if x := float64(value); !math.IsNaN(x) {
 				s.Values[row*s.Cols+col] = complex((x/mean-1)*down[row]*across[col], 0)
 			}
@@ -112,9 +117,9 @@ func (s Spectrum) SignalToNoise(floor float64) []float64 {
 }
 
 // Mean averages the pixels that are not NaN. It is NaN if all are.
-func Mean(frame data.Frame) float64 {
+func Mean(pix []float32) float64 {
 	sum, n := 0.0, 0.0
-	for _, value := range frame.Pix {
+	for _, value := range pix {
 		if x := float64(value); !math.IsNaN(x) {
 			sum, n = sum+x, n+1
 		}

@@ -3,12 +3,10 @@ package spectrum
 import (
 	"math"
 	"testing"
-
-	"github.com/phaseret/phaseret/data"
 )
 
 func TestGratingPeaksAtItsFrequency(t *testing.T) {
-	frame := data.NewFrame(61, 77)
+	frame := Image{Rows: 61, Cols: 77, Pix: make([]float32, 61*77)}
 	for i := range frame.Pix {
 		frame.Pix[i] = float32(5 + math.Cos(2*math.Pi*(0.125*float64(i/77)-0.2*float64(i%77))))
 	}

@@ -219,7 +219,7 @@ func (p *plate) placeZoom() error {
 // difference leaves out the constant, which no hologram shows.
 func difference(found, truth data.Frame) data.Frame {
 	out := data.NewFrame(truth.Rows, truth.Cols)
-	offset := float32(spectrum.Mean(found) - spectrum.Mean(truth))
+	offset := float32(spectrum.Mean(found.Pix) - spectrum.Mean(truth.Pix))
 	for i, v := range truth.Pix {
 		out.Pix[i] = found.Pix[i] - v - offset
 	}

@@ -83,7 +83,7 @@ func transferZeros(number, betaDelta, reach float64) (zeros []float64) {
 // astigmatic beam, up to a horizontal frequency in cycles per pixel.
 func radialPower(frame data.Frame, number fresnel.Number, reach float64) (curve figure.Curve) {
 	const mostRings = 400
-	s := spectrum.Of(frame, 0)
+	s := spectrum.Of(spectrum.Image(frame), 0)
 	rings := min(int(reach*float64(max(s.Rows, s.Cols))), mostRings) + 1
 	counts, radii, powers := make([]float64, rings), make([]float64, rings), make([]float64, rings)
 	for i := 1; i < len(s.Values); i++ {
