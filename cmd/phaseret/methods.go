@@ -1,11 +1,18 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"io"
+	"io/fs"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/phaseret/phaseret/internal/report/methods"
+	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/gather"
 )
 
 func newMethodsCommand() *cobra.Command {
@@ -20,7 +27,7 @@ with the reference to cite. The result's warnings go to standard error.`,
 			if len(dirs) != 1 {
 				return usagef("name one folder that phaseret reconstruct or phaseret batch wrote")
 			}
-			account, err := methods.Load(dirs[0])
+			account, err := accountOf(dirs[0])
 			if err != nil {
 				return err
 			}
@@ -29,4 +36,23 @@ with the reference to cite. The result's warnings go to standard error.`,
 			return err
 		}),
 	}
+}
+
+// accountOf reads the folder of a reconstruction or of a scan.
+func accountOf(dir string) (methods.Account, error) {
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return methods.Account{}, fmt.Errorf("%s is not a folder: name one that phaseret reconstruct or phaseret batch wrote", dir)
+	}
+	folder, err := batch.Open(dir)
+	if err == nil {
+		return gather.Methods(folder)
+	}
+	if !errors.Is(err, fs.ErrNotExist) {
+		return methods.Account{}, err
+	}
+	r, meta, err := result.Load(dir)
+	if err != nil {
+		return methods.Account{}, err
+	}
+	return methods.OfResult(r, meta)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 const reference = "[1] T. Hohage and C. Homann, A Generalization of the Chambolle-Pock Algorithm to Banach Spaces " +
@@ -33,34 +34,34 @@ type Account struct {
 	numbers      []fresnel.Number
 	calibrations []beamline.Calibration
 	weight       float64
-	// inheritedWeight reports a scan whose weight the earlier solver settled.
-	inheritedWeight bool
+	// weighedBy is the revision that settled the weight.
+	weighedBy revision.Number
 	// refocused and registered report what was done, not what was asked for.
 	refocused, registered bool
 	// stoppedEarly reports that the misfit, not the weight, ended the iteration.
 	stoppedEarly bool
 	// inner is the sum of the CP-BS iterations, or 0 if it was not recorded.
 	inner int
-	fits  []fit
+	fits  []Fit
 }
 
-// A fit is the outcome of one view.
-type fit struct {
-	photons, deviance float64
-	steps, unmeasured int
-	converged         bool
-	light             holo.Light
-	// wave reports that the beam was a complex wave, and transport that the propagation was not.
-	wave, transport bool
-	// absorbing reports that the absorption was a second unknown.
-	absorbing bool
-	// scaled reports that the rows were scaled to the scan's masses, which multiplied the view's by massFactor.
-	scaled     bool
-	massFactor float64
-	// emptyBeam is nil for a view of the earlier solver, which sought none.
-	emptyBeam *result.EmptyBeam
-	// uncertainty is in radians, or 0 if unknown.
-	uncertainty float64
+// A Fit is the outcome of one view.
+type Fit struct {
+	Solver            revision.Number
+	Photons, Deviance float64
+	Steps, Unmeasured int
+	Converged         bool
+	Light             holo.Light
+	// Wave reports that the beam was a complex wave, and Transport that the propagation was not.
+	Wave, Transport bool
+	// Absorbing reports that the absorption was a second unknown.
+	Absorbing bool
+	// Scaled reports that the rows were scaled to the scan's masses, which multiplied the view's by MassFactor.
+	Scaled     bool
+	MassFactor float64
+	EmptyBeam  result.EmptyBeam
+	// Uncertainty is in radians, or 0 if unknown.
+	Uncertainty float64
 }
 
 // Text returns the paragraph on one line, and below it any reference.
@@ -77,6 +78,16 @@ func (a Account) Text() string {
 }
 
 func (a Account) newton() bool { return a.options.Method == holo.IRNM }
+
+// newest is the revision that the paragraph describes. Any others are its exceptions.
+func (a Account) newest() (n revision.Number) {
+	for _, f := range a.fits {
+		n = max(n, f.Solver)
+	}
+	return n
+}
+
+func (a Account) solver() revision.Solver { return a.newest().Solver() }
 
 // quantity names what was retrieved.
 func (a Account) quantity() string {
@@ -95,8 +106,8 @@ func (a Account) holograms() string {
 }
 
 // where returns the account of some of the views.
-func (a Account) where(holds func(fit) bool) Account {
-	a.fits = slices.DeleteFunc(slices.Clone(a.fits), func(f fit) bool { return !holds(f) })
+func (a Account) where(holds func(Fit) bool) Account {
+	a.fits = slices.DeleteFunc(slices.Clone(a.fits), func(f Fit) bool { return !holds(f) })
 	return a
 }
 
@@ -109,7 +120,7 @@ func (a Account) among(some Account) string {
 }
 
 // span returns the one value that the views share, or their range.
-func (a Account) span(value func(fit) float64, format func(float64) string) string {
+func (a Account) span(value func(Fit) float64, format func(float64) string) string {
 	low, high := value(a.fits[0]), value(a.fits[0])
 	for _, f := range a.fits {
 		low, high = min(low, value(f)), max(high, value(f))

@@ -88,7 +88,7 @@ func (a Account) references() (text string) {
 }
 
 func (a Account) dose() string {
-	photons := a.span(func(f fit) float64 { return f.photons }, threeDigits) + " photons per image pixel"
+	photons := a.span(func(f Fit) float64 { return f.Photons }, threeDigits) + " photons per image pixel"
 	if len(a.numbers) > 1 {
 		photons += " and distance"
 	}
@@ -146,7 +146,7 @@ func (a Account) pixels() (text string) {
 	if len(done) > 0 {
 		text = a.holograms() + " " + list(done) + ". "
 	}
-	bad := a.span(func(f fit) float64 { return float64(f.unmeasured) }, whole)
+	bad := a.span(func(f Fit) float64 { return float64(f.Unmeasured) }, whole)
 	if bad == "0" {
 		return text
 	}

@@ -1,9 +1,12 @@
 package methods
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 func (a Account) method() string {
@@ -37,7 +40,7 @@ func (a Account) model() string {
 	if a.newton() && a.blur() > 0 {
 		parts = append(parts, "a Gaussian detector blur with a standard deviation of "+counted(digits(a.blur(), 4), "detector pixel"))
 	}
-	if smooth := a.where(func(f fit) bool { return f.light == holo.SmoothLight }); a.newton() && len(smooth.fits) > 0 {
+	if smooth := a.where(func(f Fit) bool { return f.Light == holo.SmoothLight }); a.newton() && len(smooth.fits) > 0 {
 		parts = append(parts, "a smooth variation of the illumination"+a.among(smooth)+", fitted together with the "+a.quantity())
 	}
 	if len(parts) > 0 {
@@ -48,7 +51,7 @@ func (a Account) model() string {
 
 // beam is silent on a flat that only multiplied the counts, as readers take that for granted.
 func (a Account) beam() string {
-	waves := a.where(func(f fit) bool { return f.wave })
+	waves := a.where(func(f Fit) bool { return f.Wave })
 	if len(waves.fits) == 0 {
 		return ""
 	}
@@ -59,31 +62,83 @@ func (a Account) beam() string {
 	return text + "."
 }
 
-const sobolevPenalty = "the squared norm of the Sobolev space H^{1,1.1}"
+func (a Account) penaltyName(solver revision.Solver) string {
+	switch a.options.Penalty {
+	case holo.Sobolev:
+		return "the squared norm of the Sobolev space H^{1,1.1}"
+	case holo.TV:
+		return solver.TV
+	default:
+		return strings.ReplaceAll(cmp.Or(solver.Curvature, solver.TV), "QUANTITY", a.quantity())
+	}
+}
+
+// penaltyRemark has sentences on how the penalty was applied.
+func (a Account) penaltyRemark() string {
+	if a.options.Penalty == holo.Sobolev {
+		return ""
+	}
+	solver := a.solver()
+	remark := solver.Remark
+	if anchored := a.where(Fit.anchored); len(anchored.fits) > 0 && solver.OnEmptyBeam != "" {
+		remark += " " + solver.OnEmptyBeam + a.among(anchored) + "."
+	}
+	return remark + " " + solver.Grids
+}
+
+// stepsCounted qualifies the count of Newton steps.
+func (a Account) stepsCounted() string {
+	if a.solver().StepsCounted == "" || a.options.Penalty == holo.Sobolev {
+		return ""
+	}
+	return " " + a.solver().StepsCounted
+}
+
+// earlierViews tells of the exceptions in a scan that several solvers worked on.
+func (a Account) earlierViews() (text string) {
+	for n := range min(a.newest(), revision.Present) {
+		earlier := a.where(func(f Fit) bool { return f.Solver == n })
+		if len(earlier.fits) == 0 {
+			continue
+		}
+		var deeds []string
+		solver := n.Solver()
+		if !solver.SeeksEmptyBeam {
+			deeds = append(deeds, "did not search for the empty beam")
+		}
+		if a.newton() {
+			deeds = append(deeds, "used "+a.penaltyName(solver))
+		} else if !solver.SeeksEmptyBeam {
+			deeds = append(deeds, "set the median phase to zero")
+		}
+		text += "An earlier version of the solver was used instead" + a.among(earlier)
+		if len(deeds) > 0 {
+			text += "; it " + strings.Join(deeds, ", and ")
+		}
+		text += ". "
+	}
+	return text
+}
 
 func (a Account) penalty() string {
 	if !a.newton() {
 		return ""
 	}
-	penalty, remark := a.presentPenalty()
-	if a.allEarlier() {
-		penalty, remark = earlierPenalty(a.options.Penalty)
-	}
-	text := "The problem was regularised by " + penalty + ", at a weight parameter of " + threeDigits(a.weight)
+	text := "The problem was regularised by " + a.penaltyName(a.solver()) + ", at a weight parameter of " + threeDigits(a.weight)
 	if len(a.fits) > 1 {
 		text += " for all views"
 	}
-	return text + ", " + a.weightOrigin() + ". " + remark
+	return text + ", " + a.weightOrigin() + ". " + a.penaltyRemark()
 }
 
-// weightOrigin claims no cross-validation of the earlier solver, whose results do not record whether their noise allowed one.
+// weightOrigin claims no cross-validation, as results do not record whether their noise allowed one.
 func (a Account) weightOrigin() string {
 	switch {
 	case a.options.Weight > 0:
 		return "set by the user"
 	case a.options.Penalty == holo.Sobolev:
 		return "the program's default"
-	case !a.inheritedWeight && !a.allEarlier():
+	case !a.weighedBy.Solver().WeighsByData:
 		return "the program's default for this geometry and material"
 	case a.scan:
 		return "the median of the values chosen automatically from the data of sample views"
@@ -125,14 +180,14 @@ func (a Account) constraints() string {
 }
 
 func (a Account) outcome() string {
-	deviance := "a Poisson deviance of " + a.span(func(f fit) float64 { return f.deviance }, threeDigits) + " per measured pixel"
+	deviance := "a Poisson deviance of " + a.span(func(f Fit) float64 { return f.Deviance }, threeDigits) + " per measured pixel"
 	subject := "The reconstruction"
 	if len(a.fits) > 1 {
 		subject = "Each reconstruction"
 	}
 	text := subject + " had " + deviance + " under " + a.devianceModel() + "."
 	if a.newton() {
-		text = subject + " took " + counted(a.span(func(f fit) float64 { return float64(f.steps) }, whole), "Newton step") + a.lastLevel()
+		text = subject + " took " + counted(a.span(func(f Fit) float64 { return float64(f.Steps) }, whole), "Newton step") + a.stepsCounted()
 		if a.inner > 0 {
 			text += ", with " + count(a.inner, "inner iteration") + " in total,"
 		}
@@ -147,7 +202,7 @@ func (a Account) outcome() string {
 func (a Account) failures() string {
 	failed := 0
 	for _, f := range a.fits {
-		if !f.converged {
+		if !f.Converged {
 			failed++
 		}
 	}

@@ -87,7 +87,7 @@ func splitProblem(whole holo.Problem, seed uint64) (problems [2]holo.Problem, ex
 
 func caveats(r *holo.Result, meta result.Metadata, exact bool) (warnings []string) {
 	const fewPhotons = 5
-	if meta.EarlierSolver {
+	if meta.Solver.IsEarlier() {
 		warnings = append(warnings, "An earlier version of the solver made this result, but the present one solves the halves. "+
 			"Reconstruct it again, so that the figure belongs to the image.")
 	}

@@ -43,10 +43,7 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 	problem.Fresnel, problem.Gain = meta.Fresnel, 1
 	settings := plan.Settings
 	settings.Photons = 0
-	// The earlier solver could take a wide specimen for smooth light.
-	if !meta.EarlierSolver || r.Light != holo.SmoothLight {
-		settings.Light = r.Light
-	}
+	settings.Light = meta.Solver.Light(r.Light, settings.Light)
 	if settings.Flat = r.Flat; r.Flat == "" {
 		settings.Flat = holo.FlatIntensity // as results were made before they recorded it
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 const formatVersion = 1
@@ -18,6 +19,7 @@ const formatVersion = 1
 type report struct {
 	FormatVersion  int                    `json:"format_version"`
 	Version        string                 `json:"phaseret_version"`
+	Solver         revision.Number        `json:"solver_revision,omitempty"`
 	FresnelNumbers []float64              `json:"fresnel_numbers"`
 	Vertical       []float64              `json:"fresnel_numbers_y"`
 	Refined        []float64              `json:"refined_fresnel_numbers"`
@@ -80,16 +82,13 @@ func (n *number) UnmarshalJSON(text []byte) error {
 
 func newReport(r *holo.Result, meta Metadata) report {
 	rep := report{
-		FormatVersion: formatVersion, Version: meta.Version, Seconds: meta.Seconds,
+		FormatVersion: formatVersion, Version: meta.Version, Solver: revision.Present.InReport(), Seconds: meta.Seconds, EmptyBeam: new(EmptyBeamOf(r)),
 		Gain: meanGain(meta.Calibrations), Light: r.Light, Model: ModelOf(r), Absorbing: r.Absorbing, Unmeasured: unmeasured{meta.Unmeasured.Total(), meta.Unmeasured},
 		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance),
 		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs, PixelSize: nullIfZero(meta.PixelSize),
 		// Scripts loop over these, so they are lists even when empty.
 		Warnings: append([]string{}, r.Warnings...), Steps: []step{}, Shifts: []shift{},
 		Refined: append([]float64{}, meta.Refined...), Calibrations: append([]beamline.Calibration{}, meta.Calibrations...),
-	}
-	if !meta.EarlierSolver {
-		rep.EmptyBeam = new(EmptyBeamOf(r))
 	}
 	if r.Flat != "" {
 		rep.Flat = new(r.Flat)
@@ -126,7 +125,7 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 			Length: float64(s.Length), Inner: s.Inner,
 		})
 	}
-	meta := Metadata{Version: rep.Version, Seconds: rep.Seconds, Unmeasured: rep.Unmeasured.Census, EarlierSolver: rep.EmptyBeam == nil}
+	meta := Metadata{Version: rep.Version, Seconds: rep.Seconds, Unmeasured: rep.Unmeasured.Census, Solver: revision.OfReport(rep.Solver, rep.EmptyBeam != nil)}
 	if rep.EmptyBeam != nil {
 		r.EmptyBeam, r.EmptyShare = rep.EmptyBeam.Set(), rep.EmptyBeam.Share
 	}

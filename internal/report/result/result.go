@@ -17,6 +17,7 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 const (
@@ -50,9 +51,8 @@ type Metadata struct {
 	Seconds float64
 	// Version is that of the phaseret that made the result.
 	Version string
-	// EarlierSolver marks a result of the solver that knew no empty beam. The
-	// report's keys show it, since development builds share one Version.
-	EarlierSolver bool
+	// Solver is set by Load. Save takes every result for one of the present solver.
+	Solver revision.Number
 }
 
 // Image returns what shows the object: its phase, or its absorption if it has none.

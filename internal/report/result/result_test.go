@@ -18,6 +18,7 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 func ramp(rows, cols int, start float32) data.Frame {
@@ -33,7 +34,7 @@ func sample(distances, size int) (*holo.Result, Metadata) {
 		Phase: ramp(size, size+1, 0.5), Photons: 900, Weight: 36, Deviance: 0.97, Converged: true, Status: "settled",
 		Steps: []holo.Step{{Alpha: 1, Objective: 2, Deviance: 3, Length: 0.5, Inner: 8}}, FFTs: 270, Warnings: []string{"φ < 0."},
 	}
-	meta := Metadata{Options: options.Default(), PixelSize: 1e-7, Seconds: 0.25, Version: "v1"}
+	meta := Metadata{Options: options.Default(), PixelSize: 1e-7, Seconds: 0.25, Version: "v1", Solver: revision.Present}
 	for i := range distances {
 		r.Counts = append(r.Counts, ramp(size, size+1, float32(100+i)))
 		r.Model = append(r.Model, ramp(size, size+1, float32(200+i)))

@@ -53,7 +53,9 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 			return nil, err
 		}
 	}
-	f.Stage = s.manifest.Stage // an earlier release kept the translations in the axes of the input
+	if err := s.upgradeFolder(); err != nil {
+		return nil, err
+	}
 	if !reflect.DeepEqual(recorded, f.Manifest) {
 		if err := s.lease.writeJSON(f.state(manifestName), f.Manifest); err != nil {
 			return nil, err
@@ -70,16 +72,6 @@ func (s *Scan) furnish() error {
 	}
 	for _, kind := range f.imageDirs() {
 		if err := os.MkdirAll(filepath.Join(f.Dir, kind), 0o777); err != nil {
-			return err
-		}
-	}
-	// A scan begun by a release learns of the missing files and the angles that this did not find.
-	if !slices.Equal(f.Places, s.manifest.Places) || f.Reader < presentReader {
-		if len(s.manifest.Angles) > 0 {
-			f.Angles = s.manifest.Angles
-		}
-		f.Places, f.Reader = s.manifest.Places, presentReader
-		if err := s.lease.writeJSON(f.state(manifestName), f.Manifest); err != nil {
 			return err
 		}
 	}

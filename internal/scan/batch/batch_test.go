@@ -72,7 +72,7 @@ func TestCrewUsesAllCoresWithinMemory(t *testing.T) {
 }
 
 func TestPinIgnoresFailedFits(t *testing.T) {
-	s := settlement{Samples: []sample{
+	s := Settlement{Samples: []sample{
 		{Gain: 9, Weight: 1, Light: holo.SmoothLight, Converged: true},
 		{Gain: 500, Weight: 500, Light: holo.EvenLight},
 		{Gain: 2, Weight: 7, Light: holo.EvenLight, Converged: true},
@@ -96,7 +96,7 @@ func TestFlatModelIsPinnedByMajority(t *testing.T) {
 		{[]sample{wave, intensity}, holo.FlatIntensity, 0},
 		{[]sample{{}}, holo.FlatIntensity, 0},
 	} {
-		s := settlement{Samples: c.samples}
+		s := Settlement{Samples: c.samples}
 		if s.pin(); s.flat() != c.want || len(s.beams) != c.beams {
 			t.Errorf("case %d: pinned %q with %d waves", i, s.flat(), len(s.beams))
 		}

@@ -30,7 +30,7 @@ func column(excess float32) data.Frame {
 }
 
 func TestMassIsCorrectedOnlyWithinBounds(t *testing.T) {
-	s := &Scan{settled: &settlement{}}
+	s := &Scan{settled: &Settlement{}}
 	free := sample{Converged: true, edges: bothSides, masses: rowMassesOf(column(0))}
 	vouched := options.Options{Refinement: options.Refinement{MassScaling: options.ScalingOn}}
 	s.settled.agree([]sample{free, free, free}, vouched, premise{})
@@ -152,7 +152,7 @@ func TestEmptyBeamIsLentOnlyWhereItFits(t *testing.T) {
 		problem := holo.Problem{Holograms: made.Holograms, Fresnel: []fresnel.Number{fresnel.Isotropic(0.05)}}
 		own, err := holo.Reconstruct(t.Context(), problem, holo.Settings{EmptyBeam: holo.NoEdge})
 		must(t, err)
-		s := &Scan{settled: &settlement{consensus: consensus{EmptyBeam: bothSides}}}
+		s := &Scan{settled: &Settlement{consensus: consensus{EmptyBeam: bothSides}}}
 		if kind == phantom.Column {
 			sample, err := holo.Reconstruct(t.Context(), problem, holo.Settings{})
 			must(t, err)

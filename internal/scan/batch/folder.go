@@ -19,6 +19,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 const formatVersion = 1
@@ -50,7 +51,7 @@ type Manifest struct {
 	FormatVersion int    `json:"format_version"`
 	Version       string `json:"phaseret_version"`
 	// Solver is the revision that began the scan.
-	Solver Revision `json:"solver_revision"`
+	Solver revision.Number `json:"solver_revision"`
 	// Reader counts the changes in how the input's angles are read.
 	Reader int `json:"reader_revision,omitempty"`
 	// ID tells this scan from one that --force put in its place.
@@ -179,6 +180,14 @@ func readJSON[T any](path string, value *T) error {
 	}
 	if err := json.Unmarshal(text, value); err != nil {
 		return fmt.Errorf("%s: is damaged: %w", path, err)
+	}
+	return nil
+}
+
+// readOptional leaves value as it is if there is no file.
+func readOptional[T any](path string, value *T) error {
+	if err := readJSON(path, value); !errors.Is(err, fs.ErrNotExist) {
+		return err
 	}
 	return nil
 }

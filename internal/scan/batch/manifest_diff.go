@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
-
-	"github.com/phaseret/phaseret/internal/options"
 )
 
 func (f *Folder) refuse(changes ...string) error {
@@ -28,7 +26,7 @@ func changes(was, now Manifest) []string {
 	}
 	if was.Views != now.Views {
 		found = append(found, fmt.Sprintf("the number of views was %d, and is now %d", was.Views, now.Views))
-	} else if !slices.Equal(was.Angles, now.Angles) && was.Reader == now.Reader {
+	} else if was.anglesDiffer(now) {
 		found = append(found, "the angles differ")
 	}
 	for view := range min(was.Views, now.Views) {
@@ -40,9 +38,7 @@ func changes(was, now Manifest) []string {
 }
 
 func changedSettings(was, now string) (found []string) {
-	// A key that is newer than the scan stood at its default.
-	before, after := settingsByKey(defaultSettings()), settingsByKey(now)
-	maps.Copy(before, settingsByKey(was))
+	before, after := upgradedSettings(was), settingsByKey(now)
 	all := maps.Clone(before)
 	maps.Copy(all, after)
 	// The views' names are compared instead: a folder and a pattern may mean the same.
@@ -53,12 +49,6 @@ func changedSettings(was, now string) (found []string) {
 		}
 	}
 	return found
-}
-
-func defaultSettings() string {
-	var text strings.Builder
-	_ = options.Default().WriteTOML(&text) // Only a path could fail, and they have none.
-	return text.String()
 }
 
 func settingsByKey(text string) map[string]string {

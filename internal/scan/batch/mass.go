@@ -48,7 +48,7 @@ func (f *Folder) MassFactor(r Record) float64 {
 // ScalingNote says in whole sentences by how much the finished views were scaled.
 // If none was, it says why, where the user could have expected it or can change it.
 func (f *Folder) ScalingNote() (string, error) {
-	records, err := f.records()
+	records, err := f.Records()
 	if err != nil {
 		return "", err
 	}
@@ -62,8 +62,8 @@ func (f *Folder) ScalingNote() (string, error) {
 		return fmt.Sprintf("Scaled %s to a common mass, by %+.1f%% to %+.1f%%. If the mass truly changes, solve the scan with --mass-scaling off.",
 			words.Plural(len(percents), "view"), slices.Min(percents), slices.Max(percents)), nil
 	}
-	var c consensus
-	if err := readJSON(f.state(settledDir, settledName), &c); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	c, err := f.Settlement()
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return "", err
 	}
 	note := "The views keep their own masses, since " + c.Unscaled + "."

@@ -40,7 +40,7 @@ func TestViewsAreScaledOnlyWhereThePremiseHolds(t *testing.T) {
 		"scatter by 2.5%":    {premise{angles: turning}, samplesOf(-0.05, 0, 0.05)},
 	} {
 		for scaling, want := range map[options.MassScaling]bool{"": reason == "", options.ScalingOn: true, options.ScalingOff: false} {
-			s := &Scan{settled: &settlement{}}
+			s := &Scan{settled: &Settlement{}}
 			s.Options.MassScaling = scaling
 			s.settled.agree(c.samples, s.Options, c.premise)
 			if got := s.balance(&holo.Result{Phase: column(0.02), EmptyBeam: bothSides}); got.Corrected != want {
@@ -54,14 +54,14 @@ func TestViewsAreScaledOnlyWhereThePremiseHolds(t *testing.T) {
 }
 
 func TestAChangeBetweenTheSamplesIsKeptUnlessTheScanBeganWithoutThatTest(t *testing.T) {
-	s := &Scan{settled: &settlement{}}
+	s := &Scan{settled: &Settlement{}}
 	s.settled.agree(samplesOf(0, 0, 0), s.Options, premise{angles: []float64{0, 60, 120}})
 	if got := s.balance(&holo.Result{Phase: column(0.08), EmptyBeam: bothSides}); got.Corrected || !got.Odd {
 		t.Errorf("a view that is 4 errors too heavy has %+v", got)
 	}
 	masses, err := json.Marshal(s.settled.RowMasses)
 	must(t, err)
-	s.settled = &settlement{}
+	s.settled = &Settlement{}
 	must(t, json.Unmarshal([]byte(`{"checked": true, "empty_beam": "left,right", "row_masses": `+string(masses)+"}"), s.settled))
 	if got := s.balance(&holo.Result{Phase: column(0.08), EmptyBeam: bothSides}); !got.Corrected {
 		t.Errorf("in an earlier scan it has %+v", got)

@@ -9,6 +9,7 @@ import (
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 // State says how far a view has come.
@@ -37,8 +38,8 @@ type Record struct {
 	// Bad splits Unmeasured by kind. Older records lack it.
 	Bad *beamline.Census `json:"unmeasured_by_kind,omitempty"`
 	// Solver and Version say what made a view that is Done.
-	Solver  Revision `json:"solver_revision,omitempty"`
-	Version string   `json:"phaseret_version,omitempty"`
+	Solver  revision.Number `json:"solver_revision,omitempty"`
+	Version string          `json:"phaseret_version,omitempty"`
 	// Warnings are whole sentences.
 	Warnings []string `json:"warnings,omitempty"`
 	// Seconds is the time that the view took.
@@ -96,8 +97,8 @@ func (f *Folder) Record(view int) (Record, error) {
 	return Record{View: view, State: Pending}, nil
 }
 
-// records returns those of the whole scan, whichever range was chosen.
-func (f *Folder) records() (all []Record, err error) {
+// Records returns those of the whole scan, whichever range was chosen.
+func (f *Folder) Records() (all []Record, err error) {
 	all = make([]Record, f.Views)
 	for view := range all {
 		if all[view], err = f.Record(view); err != nil {

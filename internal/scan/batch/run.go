@@ -15,6 +15,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 // An Observer follows a run. Its methods are called one at a time.
@@ -83,23 +84,6 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 	return outcome, err
 }
 
-// versionWarnings tells of an upgrade, which must not strand a half-finished scan.
-// Folder.Warnings tells of the larger step to another solver.
-func (s *Scan) versionWarnings() []string {
-	if s.folder.Version == s.manifest.Version || s.folder.Solver < PresentSolver {
-		return nil
-	}
-	return []string{fmt.Sprintf("This scan was started with phaseret %s and goes on with %s, whose results may differ slightly. Add --force to solve all views anew.",
-		s.folder.Version, s.manifest.Version)}
-}
-
-func (s *Scan) noiseWarnings() []string {
-	if !s.keepsWhiteNoise {
-		return nil
-	}
-	return []string{"The flats show blurred noise, but this scan was started with a gain for white noise, and keeps it. Add --force to solve all views anew."}
-}
-
 func (o *Outcome) count(r Record) {
 	if r.State == Failed {
 		o.Failed++
@@ -136,7 +120,7 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 	settings := s.plan.Settings
 	settings.Threads = threads
 	if s.settled != nil {
-		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.light(settings.Light)
+		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.Solver.Light(s.settled.Light, settings.Light)
 		settings.Flat, settings.Checked = s.settled.flat(), s.settled.Checked
 		// The weight of sobolev never varies, and naming it would change its stopping rule.
 		if settings.Penalty != holo.Sobolev {
@@ -170,7 +154,7 @@ func (s *Scan) attempt(ctx context.Context, view, threads int) (Record, map[stri
 	record.Mass = s.balance(r)
 	image := result.Image(r, s.Options.Material)
 	record.Input, record.Warnings = solved.input, r.Warnings
-	record.Solver, record.Version, record.Findings = PresentSolver, s.manifest.Version, findingsOf(r)
+	record.Solver, record.Version, record.Findings = revision.Present, s.manifest.Version, findingsOf(r)
 	record.Bad = new(solved.view.Unmeasured)
 	record.Fit = Fit{
 		Deviance: r.Deviance, Photons: r.Photons, Converged: r.Converged, Status: r.Status, Steps: len(r.Steps), FFTs: r.FFTs,

@@ -10,6 +10,7 @@ import (
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/report/revision"
 	"github.com/phaseret/phaseret/internal/words"
 )
 
@@ -44,7 +45,7 @@ type Scan struct {
 	// Attach sets these, and settled if the folder has it.
 	folder  *Folder
 	lease   *lease
-	settled *settlement
+	settled *Settlement
 }
 
 // Prepare opens the inputs in o.Holograms and reads flats, darks, mask and
@@ -97,7 +98,7 @@ func (s *Scan) open() (err error) {
 	if views := s.Len(); !s.following && (s.selected.Start >= views || s.selected.Stop > views) {
 		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, words.Plural(views, "view"))
 	}
-	if err := s.checkOrders(); err != nil {
+	if err := s.checkAngles(); err != nil {
 		return err
 	}
 	return s.readMoves()
@@ -122,7 +123,7 @@ func (s *Scan) describe(version string) error {
 	s.Warnings = append(s.Warnings, s.run.Warnings...)
 	s.stamps = newStamps(s.input, s.run.Files)
 	s.manifest = Manifest{
-		FormatVersion: formatVersion, Version: version, Solver: PresentSolver, Reader: presentReader, ID: rand.Text(), Followed: s.following, Settings: settings.String(),
+		FormatVersion: formatVersion, Version: version, Solver: revision.Present, Reader: presentReader, ID: rand.Text(), Followed: s.following, Settings: settings.String(),
 		Views: s.Len(), Rows: s.run.Rows, Cols: s.run.Cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Places: s.input.places(), Flips: raw.Flips(), Names: s.input.names(), Shared: s.stamps.shared,
 	}

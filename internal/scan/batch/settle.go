@@ -15,6 +15,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 const (
@@ -28,13 +29,13 @@ const (
 	sampleCount = 5
 )
 
-// A settlement holds what would otherwise follow from each view's own data.
-type settlement struct {
-	FormatVersion int        `json:"format_version"`
-	Solver        Revision   `json:"solver_revision"`
-	Gain          float64    `json:"gain"`
-	Weight        float64    `json:"weight"`
-	Light         holo.Light `json:"light"`
+// A Settlement holds what would otherwise follow from each view's own data.
+type Settlement struct {
+	FormatVersion int             `json:"format_version"`
+	Solver        revision.Number `json:"solver_revision"`
+	Gain          float64         `json:"gain"`
+	Weight        float64         `json:"weight"`
+	Light         holo.Light      `json:"light"`
 	// Flat is empty without flats, and in a scan from before there was a choice.
 	Flat holo.FlatModel `json:"flat_model,omitempty"`
 	// Focus has a factor on each distance's Fresnel number, or is nil without autofocus.
@@ -67,10 +68,16 @@ type sample struct {
 	massError float64
 }
 
+// Settlement reads what all views share. If the scan has none yet, the error wraps fs.ErrNotExist.
+func (f *Folder) Settlement() (settled Settlement, err error) {
+	err = readJSON(f.state(settledDir, settledName), &settled)
+	return settled, err
+}
+
 // loadSettlement adopts the folder's settlement, if it has one.
 func (s *Scan) loadSettlement(ctx context.Context) (found bool, err error) {
-	var settled settlement
-	if err := readJSON(s.folder.state(settledDir, settledName), &settled); errors.Is(err, fs.ErrNotExist) {
+	settled, err := s.folder.Settlement()
+	if errors.Is(err, fs.ErrNotExist) {
 		return false, nil
 	} else if err != nil {
 		return false, err
@@ -161,8 +168,8 @@ func (s *Scan) publishSettlement(ctx context.Context) error {
 }
 
 // measure depends only on the whole scan and the settings.
-func (s *Scan) measure(ctx context.Context) (settlement, error) {
-	settled := settlement{FormatVersion: formatVersion, Solver: PresentSolver, Calibrations: s.run.Calibrations}
+func (s *Scan) measure(ctx context.Context) (Settlement, error) {
+	settled := Settlement{FormatVersion: formatVersion, Solver: revision.Present, Calibrations: s.run.Calibrations}
 	if s.Options.Autofocus {
 		if err := s.autofocus(ctx, &settled); err != nil {
 			return settled, err
@@ -229,7 +236,7 @@ func (s *Scan) sampleFirst(ctx context.Context, views []int, threads int) (_ sam
 }
 
 // pin takes the medians and the majority, of the good fits if there are any.
-func (settled *settlement) pin() {
+func (settled *Settlement) pin() {
 	samples := slices.DeleteFunc(slices.Clone(settled.Samples), func(s sample) bool { return !s.Converged })
 	if len(samples) == 0 {
 		samples = settled.Samples
@@ -250,7 +257,7 @@ func (settled *settlement) pin() {
 }
 
 // pinFlat leaves a tie to the intensity, which assumes less.
-func (settled *settlement) pinFlat(samples []sample) {
+func (settled *Settlement) pinFlat(samples []sample) {
 	waves := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return s.Flat != holo.FlatWave })
 	switch {
 	case 2*len(waves) > len(samples):
@@ -261,19 +268,10 @@ func (settled *settlement) pinFlat(samples []sample) {
 }
 
 // flat keeps a scan that recorded no choice to the intensity, with which it began.
-func (settled *settlement) flat() holo.FlatModel { return cmp.Or(settled.Flat, holo.FlatIntensity) }
-
-// light returns what to assume for a view, given what the user asked for.
-func (settled *settlement) light(asked holo.Light) holo.Light {
-	// The first solver could take a wide specimen for smooth light.
-	if settled.Solver == FirstSolver && settled.Light == holo.SmoothLight {
-		return asked
-	}
-	return settled.Light
-}
+func (settled *Settlement) flat() holo.FlatModel { return cmp.Or(settled.Flat, holo.FlatIntensity) }
 
 // autofocus goes from stretch to stretch until a view has a clear optimum at every distance.
-func (s *Scan) autofocus(ctx context.Context, settled *settlement) error {
+func (s *Scan) autofocus(ctx context.Context, settled *Settlement) error {
 	for _, part := range stretches(s.Len()) {
 		estimates, view := s.focusOnFirst(ctx, part)
 		if estimates == nil {

@@ -71,3 +71,11 @@ func (s *Scan) undoMove(view int, r *holo.Result) {
 		r.Phase, r.Absorption = s.moves[view][0].Undo(r.Phase), s.moves[view][0].Undo(r.Absorption)
 	}
 }
+
+// KeptShifts is the table of --shifts of the scan that a run in dir would resume, if any.
+func KeptShifts(dir string) string {
+	if f, err := Open(dir); err == nil && !isBarren(dir) {
+		return f.Options.Shifts
+	}
+	return ""
+}

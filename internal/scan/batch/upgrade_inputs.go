@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/beamline"
+	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
 // A doubt is a view without a raw sum whose calibrated pixels are not as
@@ -25,7 +26,7 @@ func (s *Scan) resolve(ctx context.Context, records []Record, doubts map[int]dou
 	if !slices.EqualFunc(s.folder.Shared, s.manifest.Shared, sameSize) {
 		return s.refusePixels(views[0])
 	}
-	earlier := slices.DeleteFunc(slices.Clone(records), func(r Record) bool { return !r.IsEarlier() })
+	earlier := slices.DeleteFunc(slices.Clone(records), func(r Record) bool { return r.State != Done || r.Solver != revision.First })
 	if s.calibratesAsBefore(ctx, earlier, doubts) {
 		// A view with bad pixels of its own may differ by which ones are found.
 		common := math.MaxInt

@@ -5,45 +5,17 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan/slurm"
 )
 
-// A Revision counts the changes of the solver after which its views no longer
-// match earlier ones. Version strings cannot, as development builds share one.
-type Revision int
-
-// FirstSolver recorded no revision. Its default penalty was holo.TV.
-const (
-	FirstSolver   Revision = 0
-	PresentSolver Revision = 1
-)
-
-// presentReader finds angles that the releases missed, or took in the wrong sense or unit.
-const presentReader = 1
-
 // IsEarlier reports a view that is done, but not by the present solver.
-func (r Record) IsEarlier() bool { return r.State == Done && r.Solver < PresentSolver }
-
-// DefaultPenalty is the penalty of a command that names none and resumes in
-// dir: the default of the time when that scan began.
-func DefaultPenalty(dir string) holo.Penalty {
-	// Attach reports a folder that cannot be read, and wipes a barren one.
-	if f, err := Open(dir); err == nil && f.hasFirstDefault() && !isBarren(dir) {
-		return holo.TV
-	}
-	return options.Default().Penalty
-}
-
-func (f *Folder) hasFirstDefault() bool {
-	return f.Solver == FirstSolver && f.Options.Penalty == holo.TV
-}
+func (r Record) IsEarlier() bool { return r.State == Done && r.Solver.IsEarlier() }
 
 // Warnings are whole sentences on views that do not match the others. They
 // follow from the records, so they last exactly as long as those views do.
 func (f *Folder) Warnings() (warnings []string, err error) {
-	records, err := f.records()
+	records, err := f.Records()
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +49,7 @@ func (f *Folder) solverWarning(records []Record, earlier []int) string {
 // that this goes on resuming it.
 func (f *Folder) redoCommand() slurm.Command {
 	words := []string{"phaseret", "batch", "--config", filepath.Join(f.Dir, settingsName)}
-	if f.hasFirstDefault() {
+	if f.hasFormerDefault() {
 		words = append(words, "--penalty", string(options.Default().Penalty))
 	}
 	if f.Selected != (Range{}) && slices.Equal(f.Positions(), f.Selected.Positions(f.Views)) {
@@ -104,4 +76,21 @@ func viewsWhere(records []Record, holds func(Record) bool) (views []int) {
 		}
 	}
 	return views
+}
+
+// versionWarnings tells of an upgrade, which must not strand a half-finished scan.
+// Folder.Warnings tells of the larger step to another solver.
+func (s *Scan) versionWarnings() []string {
+	if s.folder.Version == s.manifest.Version || s.folder.Solver.IsEarlier() {
+		return nil
+	}
+	return []string{fmt.Sprintf("This scan was started with phaseret %s and goes on with %s, whose results may differ slightly. Add --force to solve all views anew.",
+		s.folder.Version, s.manifest.Version)}
+}
+
+func (s *Scan) noiseWarnings() []string {
+	if !s.keepsWhiteNoise {
+		return nil
+	}
+	return []string{"The flats show blurred noise, but this scan was started with a gain for white noise, and keeps it. Add --force to solve all views anew."}
 }

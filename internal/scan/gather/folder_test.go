@@ -15,6 +15,7 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/report/revision"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
@@ -94,7 +95,7 @@ func (f *fixture) finish(view int, deviance float64) {
 	putJSON(f, fmt.Sprintf("batch/views/%06d.json", view), batch.Record{
 		FormatVersion: 1, View: view, State: batch.Done, Bytes: int64(image.Len()),
 		Fit:    batch.Fit{Deviance: deviance, Photons: 1000, Converged: true},
-		Solver: batch.PresentSolver,
+		Solver: revision.Present,
 		Findings: batch.Findings{
 			EmptyBeam: &result.EmptyBeam{Edges: []holo.Edges{holo.LeftEdge, holo.RightEdge}, Share: 0.25}, Uncertainty: new(0.5),
 		},

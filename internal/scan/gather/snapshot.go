@@ -88,11 +88,11 @@ func load(ctx context.Context, dir string, selected *batch.Range, angles *option
 	return s, nil
 }
 
-// describe writes what the outputs depend on. Stamps store its sum, so for a
-// record of the first solver it must not change, or its stacks would seem outdated.
+// describe writes what the outputs depend on. Stamps store its sum, so
+// only a record with further facts may add a line, or finished stacks would seem outdated.
 func describe(w io.Writer, r batch.Record) {
 	fmt.Fprintf(w, "{%v %v %v %v %v %v 0 %v {%v %v}}\n", r.FormatVersion, r.View, r.State, r.Error, r.Fit, r.Warnings, r.Bytes, r.Input.Files, r.Input.Pixels)
-	if r.Solver != batch.FirstSolver || r.Input.Unconfirmed {
+	if r.Findings != (batch.Findings{}) || r.Input.Unconfirmed {
 		fmt.Fprintln(w, originCells(r), r.Input.Unconfirmed)
 	}
 }

@@ -7,37 +7,19 @@ import (
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
-// This file holds all that the paragraph says of the present solver alone.
+func (f Fit) anchored() bool { return f.EmptyBeam.Share > 0 }
 
-// presentPenalty returns the penalty's name, and sentences on how it was applied.
-func (a Account) presentPenalty() (name, remark string) {
-	if a.options.Penalty == holo.Sobolev {
-		return sobolevPenalty, ""
-	}
-	name = "the ℓ1 norms of the slope and the curvature of the " + a.quantity()
-	if a.options.Penalty == holo.TV {
-		name = "a total-variation penalty"
-	}
-	remark = "The penalty was scaled with the square root of the fluence and reweighted by the local roughness, and its bias at low spatial frequencies was reduced."
-	if anchored := a.where(fit.anchored); len(anchored.fits) > 0 {
-		remark += " A sparsity term acted on the empty beam" + a.among(anchored) + "."
-	}
-	return name, remark + " The fit went from coarse to fine grids."
-}
-
-func (f fit) anchored() bool { return !f.earlier() && f.emptyBeam.Share > 0 }
-
-func (f fit) transports() bool { return f.transport }
+func (f Fit) transports() bool { return f.Transport }
 
 // propagation tells where the fit departed from the Fresnel model of the recorded counts.
 func (a Account) propagation() (text string) {
-	if short := a.where(fit.transports); a.newton() && len(short.fits) > 0 {
+	if short := a.where(Fit.transports); a.newton() && len(short.fits) > 0 {
 		text = "At this short distance the fit used a transport-of-intensity model" + a.among(short) + ". "
 	}
-	if !a.options.Absorption && len(a.where(func(f fit) bool { return f.absorbing }).fits) > 0 {
+	if !a.options.Absorption && len(a.where(func(f Fit) bool { return f.Absorbing }).fits) > 0 {
 		text += "The absorption was fitted as a second unknown that shares its edges with the phase. "
 	}
-	if !a.allEarlier() && result.BlursNoise(a.calibrations) {
+	if a.solver().WhitensNoise && result.BlursNoise(a.calibrations) {
 		text += "The counts were sharpened before the retrieval, to make their noise white."
 	}
 	return text
@@ -45,38 +27,33 @@ func (a Account) propagation() (text string) {
 
 // devianceModel names the model that judged a linear method.
 func (a Account) devianceModel() string {
-	if short := a.where(fit.transports); len(short.fits) > 0 {
+	if short := a.where(Fit.transports); len(short.fits) > 0 {
 		return "a transport-of-intensity model" + a.among(short)
 	}
 	return "the full Fresnel model"
 }
 
-// lastLevel qualifies the count of Newton steps, which covers only the last level.
-func (a Account) lastLevel() string {
-	if a.allEarlier() || a.options.Penalty == holo.Sobolev {
-		return ""
-	}
-	return " on the finest grid"
-}
-
 // zero says what fixed the zero of the phase.
 func (a Account) zero() string {
-	if a.allEarlier() {
-		return a.earlierZero()
+	if !a.solver().SeeksEmptyBeam {
+		if a.newton() {
+			return ""
+		}
+		return "The median phase was set to zero."
 	}
 	// The constraints name a support, which takes the empty beam's place.
 	if a.options.Support != "" {
 		return ""
 	}
-	found := a.where(fit.anchored)
-	lacking := a.where(func(f fit) bool { return !f.earlier() && f.emptyBeam.Share == 0 })
+	found := a.where(Fit.anchored)
+	lacking := a.where(func(f Fit) bool { return f.Solver.Solver().SeeksEmptyBeam && !f.anchored() })
 	var text string
 	if len(found.fits) > 0 {
 		origin := "found from the data"
 		if a.options.EmptyBeam != holo.AutoEdges {
 			origin = "stated by the user to lie"
 		}
-		share := found.span(func(f fit) float64 { return 100 * f.emptyBeam.Share }, func(x float64) string { return digits(x, 2) })
+		share := found.span(func(f Fit) float64 { return 100 * f.EmptyBeam.Share }, func(x float64) string { return digits(x, 2) })
 		text = "The empty beam, " + origin + found.edges() + ", covered " + share + "% of the frame and fixed the zero of the " + a.quantity() + a.among(found) + ". "
 	}
 	if len(lacking.fits) > 0 {
@@ -93,7 +70,7 @@ func (a Account) zero() string {
 func (a Account) edges() string {
 	var names []string
 	for _, edge := range [...]holo.Edges{holo.TopEdge, holo.BottomEdge, holo.LeftEdge, holo.RightEdge} {
-		shared := !slices.ContainsFunc(a.fits, func(f fit) bool { return f.emptyBeam.Set()&edge == 0 })
+		shared := !slices.ContainsFunc(a.fits, func(f Fit) bool { return f.EmptyBeam.Set()&edge == 0 })
 		if stated := a.options.EmptyBeam; stated&edge != 0 || stated == holo.AutoEdges && shared {
 			names = append(names, edge.String())
 		}
@@ -109,11 +86,11 @@ func (a Account) edges() string {
 }
 
 func (a Account) uncertainty() string {
-	known := a.where(func(f fit) bool { return f.uncertainty > 0 })
+	known := a.where(func(f Fit) bool { return f.Uncertainty > 0 })
 	if len(known.fits) == 0 {
 		return ""
 	}
-	size := known.span(func(f fit) float64 { return f.uncertainty }, func(x float64) string { return digits(x, 2) })
+	size := known.span(func(f Fit) float64 { return f.Uncertainty }, func(x float64) string { return digits(x, 2) })
 	if !a.options.OnlyAbsorbs() {
 		size += " rad"
 	}
@@ -126,9 +103,9 @@ func (a Account) afterwards() string {
 	if a.options.Shifts != "" {
 		text = "Each image was moved back by the recorded displacement of the sample, with Lanczos interpolation. "
 	}
-	if scaled := a.where(func(f fit) bool { return f.scaled }); len(scaled.fits) > 0 {
+	if scaled := a.where(func(f Fit) bool { return f.Scaled }); len(scaled.fits) > 0 {
 		text += "The rows were scaled" + a.among(scaled) + " so that their smoothed sums did not change with the angle, which changed a view's sum by " +
-			scaled.span(func(f fit) float64 { return 100 * (f.massFactor - 1) }, func(x float64) string { return digits(x, 2) + "%" }) + "."
+			scaled.span(func(f Fit) float64 { return 100 * (f.MassFactor - 1) }, func(x float64) string { return digits(x, 2) + "%" }) + "."
 	}
 	return text
 }
