@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/scan/gather"
-	"github.com/phaseret/phaseret/internal/scan/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 
@@ -92,7 +92,7 @@ func TestNabuLoadsTheStack(t *testing.T) {
 	if modules == "" {
 		need.Part(t, "python3-nabu", errors.New("set PHASERET_NABU_PATH to the folder that .ci/fetch-nabu prints"))
 	}
-	need.Part(t, "libhdf5-103-1", nxtomo.Available())
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	s := newTinyScan(t, 0)
 	manual, err := os.ReadFile(filepath.Join(repository, "docs/scans.md"))
 	s.must(err)
@@ -132,7 +132,7 @@ func TestNabuLoadsTheStack(t *testing.T) {
 }
 
 func TestAnglesThatAReleaseMisreadAreReadAgain(t *testing.T) {
-	need.Part(t, "libhdf5-103-1", nxtomo.Available())
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	need.Part(t, "python3-h5py", exec.Command("/usr/bin/python3", "-c", "import h5py").Run())
 	s := newTinyScan(t, 0)
 	s.python("", rawScans)
@@ -153,7 +153,7 @@ func TestAnglesThatAReleaseMisreadAreReadAgain(t *testing.T) {
 }
 
 func TestStoredTranslationsAreReadAgain(t *testing.T) {
-	need.Part(t, "libhdf5-103-1", nxtomo.Available())
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	need.Part(t, "python3-h5py", exec.Command("/usr/bin/python3", "-c", "import h5py").Run())
 	s := newTinyScan(t, 0)
 	s.python("", rawScans)

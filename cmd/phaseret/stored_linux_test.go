@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phaseret/phaseret/internal/scan/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 )
 
 // TestAnySequenceOfRunsEqualsOneRun tells a scan its orders once. Half of the
@@ -17,7 +17,7 @@ func TestAnySequenceOfRunsEqualsOneRun(t *testing.T) {
 	s := newTinyScan(t, views).linear()
 	s.put("angles.txt", []byte("0\n20\n45\n70\n95\n110\n135\n170\n"))
 	stacks, outputs := " --stack", []string{"summary.csv", "phase.npy"}
-	if nxtomo.Available() == nil {
+	if hdf5.Available() == nil {
 		stacks, outputs = " --stack --nxtomo", append(outputs, "phase.nx")
 	}
 	for seed := range sequences {

@@ -64,7 +64,7 @@ func (p *plate) placeLines() error {
 		return layoutErrorf("a figure takes at most %d profiles, not %d", mostProfiles, len(p.Profiles))
 	}
 	if len(p.Profiles) == 0 && p.shows(profile) {
-		r := liveliestRow(p.referencePhase())
+		r := LiveliestRow(p.referencePhase())
 		p.Profiles = []segment{{r, 0, r, edge}}
 	}
 	rows, cols := p.shape()
@@ -91,16 +91,20 @@ func (p *plate) referencePhase() data.Frame {
 	return p.Results[0].Phase
 }
 
-// liveliestRow returns the row that varies most, as the middle one may miss the object.
-func liveliestRow(frame data.Frame) int {
-	best, most := frame.Rows/2, 0.0
-	for r := range frame.Rows {
-		var sum, squares float64
-		for _, v := range frame.Row(r) {
-			sum, squares = sum+float64(v), squares+float64(v)*float64(v)
+// LiveliestRow returns the row that varies most in frames of one shape, as the middle one may miss the object.
+func LiveliestRow(frames ...data.Frame) int {
+	best, most := frames[0].Rows/2, 0.0
+	for row := range frames[0].Rows {
+		var spread float64
+		for _, frame := range frames {
+			var sum, squares float64
+			for _, v := range frame.Row(row) {
+				sum, squares = sum+float64(v), squares+float64(v)*float64(v)
+			}
+			spread += squares - sum*sum/float64(frame.Cols)
 		}
-		if spread := squares - sum*sum/float64(frame.Cols); spread > most {
-			best, most = r, spread
+		if spread > most {
+			best, most = row, spread
 		}
 	}
 	return best

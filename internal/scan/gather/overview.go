@@ -48,6 +48,7 @@ func (s *snapshot) overview(ctx context.Context) (scan compose.Scan, err error) 
 			scan.Outliers = append(scan.Outliers, i)
 		}
 	}
+	var phases []data.Frame
 	for _, v := range s.samples() {
 		phase, err := s.Image(v.View)
 		if err != nil {
@@ -58,9 +59,10 @@ func (s *snapshot) overview(ctx context.Context) (scan compose.Scan, err error) 
 			title += fmt.Sprintf(", %.5g°", math.Round(angle*10)/10)
 		}
 		scan.Samples = append(scan.Samples, compose.Sample{Title: title, Phase: phase})
+		phases = append(phases, phase)
 	}
 	if len(scan.Samples) > 0 {
-		scan.Row = liveliestRow(scan.Samples)
+		scan.Row = compose.LiveliestRow(phases...)
 		scan.Slice = s.previewSlice(ctx, scan.Row)
 		scan.Sinogram, err = s.sinogram(ctx, scan.Row)
 	}
@@ -76,26 +78,6 @@ func (s *snapshot) samples() []view {
 		chosen[i] = sound[i*len(sound)/len(chosen)]
 	}
 	return chosen
-}
-
-// liveliestRow returns the row whose phase varies most, as the middle one may miss the object.
-func liveliestRow(samples []compose.Sample) int {
-	rows := samples[0].Phase.Rows
-	best, most := rows/2, 0.0
-	for row := range rows {
-		var spread float64
-		for _, sample := range samples {
-			var sum, squares float64
-			for _, v := range sample.Phase.Row(row) {
-				sum, squares = sum+float64(v), squares+float64(v)*float64(v)
-			}
-			spread += squares - sum*sum/float64(sample.Phase.Cols)
-		}
-		if spread > most {
-			best, most = row, spread
-		}
-	}
-	return best
 }
 
 // sinogram has a bounded size. Each of its columns shows one view of a stretch

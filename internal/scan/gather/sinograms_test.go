@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/options"
-	"github.com/phaseret/phaseret/internal/scan/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 
@@ -31,7 +31,7 @@ func TestTheOverviewShowsASliceOfDelta(t *testing.T) {
 }
 
 func TestAnEarlierNXtomoIsRenewed(t *testing.T) {
-	need.Part(t, "libhdf5-103-1", nxtomo.Available())
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	const stamp = "batch/phase.nx.stamp"
 	f := newFixture(t, options.NPY, 3, 8, 8)
 	f.PixelSize = 0

@@ -16,7 +16,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan/batch"
-	"github.com/phaseret/phaseret/internal/scan/nxtomo"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 
@@ -106,7 +106,7 @@ func TestNumpyReadsAStackOfOneViewWithThreeAxes(t *testing.T) {
 }
 
 func TestH5pyReadsTheNXtomoFile(t *testing.T) {
-	need.Part(t, "libhdf5-103-1", nxtomo.Available())
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	const script = `
 entry, = h5py.File("phase.nx").values()
 detector = entry["instrument/detector"]

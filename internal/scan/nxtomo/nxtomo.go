@@ -33,9 +33,6 @@ type Stack struct {
 	Stage facility.Stage
 }
 
-// Available returns an error that says what to install if Write cannot work.
-func Available() error { return hdf5.Available() }
-
 // Write creates or replaces the file at path, which appears whole or not at
 // all. It asks for each frame once, in order, and keeps none.
 func Write(path string, stack Stack, frame func(i int) (data.Frame, error)) error {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/system/hdf5"
 	"github.com/phaseret/phaseret/internal/system/need"
 )
 
@@ -25,7 +26,7 @@ e = h5py.File(sys.argv[1])["entry"]
 d, a = e["instrument/detector"], e["sample/rotation_angle"]
 print(e["definition"].asstr()[()], ascii(e["title"].asstr()[()]), e["data/data"][()].tolist(), d["image_key"][()].tolist(),
       a[()].tolist(), a.attrs["units"], d["x_pixel_size"][()], d["x_pixel_size"].attrs["units"], end="")`
-	need.Part(t, "libhdf5-103-1", Available())
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	need.Part(t, "python3-h5py", exec.Command(python, "-c", "import h5py").Run())
 	path := filepath.Join(t.TempDir(), "phase.nx")
 	if err := Write(path, example, numbered); err != nil {
@@ -38,7 +39,7 @@ print(e["definition"].asstr()[()], ascii(e["title"].asstr()[()]), e["data/data"]
 }
 
 func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
-	need.Part(t, "libhdf5-103-1", Available())
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	dir, lost := t.TempDir(), errors.New("lost")
 	path := filepath.Join(dir, "phase.nx")
 	if err := Write(path, example, numbered); err != nil {
