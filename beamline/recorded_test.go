@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/beamline"
+	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/format/units"
 	"github.com/phaseret/phaseret/internal/input/geometry"
@@ -117,5 +118,18 @@ func TestAScansOwnFlatsAndDarksCanBeIgnored(t *testing.T) {
 	}
 	if _, err := prepare(options.Detector{Saturation: 0.5}); err == nil || !strings.Contains(err.Error(), "--no-scan-flats") {
 		t.Errorf("useless flats: %v", err)
+	}
+}
+
+func TestAWarningOnAScanIsNotRepeatedForItsFlatsAndDarks(t *testing.T) {
+	need.Part(t, "libhdf5-103-1", hdf5.Available())
+	var told []string
+	_, err := beamline.Load(t.Context(), beamline.Measurement{
+		Holograms: []beamline.Images{beamline.Path(scans + "facilities/esrf.nx")}, Frame: new(0),
+		Warn: func(sentence string) { told = append(told, sentence) },
+	}, holo.Settings{})
+	must(t, err)
+	if n := strings.Count(strings.Join(told, "\n"), "holds 12 scans"); n != 1 {
+		t.Errorf("said %d times: %q", n, told)
 	}
 }

@@ -2,12 +2,10 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/phaseret/phaseret/internal/scan/batch"
 )
@@ -29,10 +27,7 @@ type scanProgress struct {
 	start, logged           time.Time
 }
 
-func (p *scanProgress) drawsBar() bool {
-	file, ok := p.command.ErrOrStderr().(*os.File)
-	return ok && !p.quiet && term.IsTerminal(int(file.Fd()))
-}
+func (p *scanProgress) drawsBar() bool { return !p.quiet && isTerminal(p.command.ErrOrStderr()) }
 
 func (p *scanProgress) Settling() {
 	if p.drawsBar() {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -16,6 +17,7 @@ import (
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/options/help"
 	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 )
 
@@ -109,14 +111,12 @@ func (job *focusing) checkPlot(inputs []string) error {
 	if folder, err := os.Stat(filepath.Dir(job.plot)); err != nil || !folder.IsDir() {
 		return fmt.Errorf("cannot plot to %s: create its folder first", job.plot)
 	}
-	existing, err := os.Stat(job.plot)
+	_, err := os.Stat(job.plot)
 	if errors.Is(err, os.ErrNotExist) {
 		return nil
 	}
-	for _, path := range inputs {
-		if input, err := os.Stat(path); err == nil && os.SameFile(input, existing) {
-			return fmt.Errorf("%s is an input: give -o another name", job.plot)
-		}
+	if slices.ContainsFunc(inputs, func(input string) bool { return result.SameFile(input, job.plot) }) {
+		return fmt.Errorf("%s is an input: give -o another name", job.plot)
 	}
 	if err == nil && !job.force {
 		return fmt.Errorf("%s exists: add --force to replace it", job.plot)

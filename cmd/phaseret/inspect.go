@@ -36,9 +36,7 @@ Of a folder or a quoted pattern they are the views that batch would take.`,
 			if err != nil {
 				return err
 			}
-			for _, warning := range found.Warnings {
-				command.PrintErrln("phaseret: warning:", warning)
-			}
+			warn(command, found.Warnings)
 			if !asJSON {
 				return found.print(command.OutOrStdout())
 			}

@@ -15,7 +15,7 @@ const progressTicks = 100
 // fraction done, and erase clears the line. A bar that cannot be drawn is no
 // reason to stop the work.
 func startProgress(w io.Writer, label string, quiet bool) (update func(float64), erase func()) {
-	if file, ok := w.(*os.File); quiet || !ok || !term.IsTerminal(int(file.Fd())) {
+	if quiet || !isTerminal(w) {
 		return func(float64) {}, func() {}
 	}
 	bar := progressbar.NewOptions(progressTicks,
@@ -28,4 +28,9 @@ func startProgress(w io.Writer, label string, quiet bool) (update func(float64),
 		progressbar.OptionClearOnFinish(),
 	)
 	return func(fraction float64) { _ = bar.Set(int(fraction * progressTicks)) }, func() { _ = bar.Clear() }
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }

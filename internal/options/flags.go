@@ -3,6 +3,7 @@ package options
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/format/units"
 	"github.com/phaseret/phaseret/internal/input/geometry"
@@ -11,30 +12,23 @@ import (
 
 // AddFlags defines a flag for every option but the holograms.
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
-	o.AddInputFlags(flags)
-	help.Geometry.Add(flags, func(flags *pflag.FlagSet) {
-		flags.BoolVar(&o.Autofocus, "autofocus", o.Autofocus, "refine the Fresnel numbers from the data first")
-		flags.BoolVar(&o.NoAlign, "no-align", o.NoAlign, "do not search for shifts between the distances")
-	})
-	help.Specimen.Add(flags, o.Material.AddFlags)
-	help.Specimen.Add(flags, o.Prior.AddFlags)
-	help.Solver.Add(flags, o.Solver.AddFlags)
-	help.Output.Add(flags, func(flags *pflag.FlagSet) {
-		flags.Var(Choice(&o.Format, formats), "format", "`name` of the images' format: npy, or tiff to write both")
-	})
-}
-
-// AddInputFlags defines the flags that say how the holograms were recorded.
-func (o *Options) AddInputFlags(flags *pflag.FlagSet) {
 	help.Geometry.Add(flags, func(flags *pflag.FlagSet) {
 		AddGeometryFlags(flags, &o.Geometry)
 		flags.BoolVar(&o.ParallelBeam, "parallel-beam", o.ParallelBeam, "ignore the source distance that an HDF5 scan records")
+		flags.BoolVar(&o.Autofocus, "autofocus", o.Autofocus, "refine the Fresnel numbers from the data first")
+		flags.BoolVar(&o.NoAlign, "no-align", o.NoAlign, "do not search for shifts between the distances")
 	})
 	help.Input.Add(flags, func(flags *pflag.FlagSet) {
 		AddDatasetFlags(flags, &o.datasets)
 		flags.Var(optional(&o.Frame, atLeast(0)), "frame", "use only the frame with this `index` in each input, counted from 0")
 	})
 	help.Detector.Add(flags, o.Detector.AddFlags)
+	help.Specimen.Add(flags, o.Material.AddFlags)
+	help.Specimen.Add(flags, o.Prior.AddFlags)
+	help.Solver.Add(flags, o.Solver.AddFlags)
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Var(Choice(&o.Format, formats), "format", "`name` of the images' format: npy, or tiff to write both")
+	})
 }
 
 // AddDatasetFlags defines the flags for an HDF5 file of unknown layout.
@@ -57,9 +51,9 @@ func (d *Detector) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&d.Mask, "mask", d.Mask, "`image` that is non-zero at bad pixels")
 	flags.Var(Positive(&d.Saturation), "saturation", "camera `value` from which a pixel is saturated (default: from the file's type)")
 	AddChannelFlag(flags, &d.Channel)
-	flags.Var(scalar(&d.ROI, parseRegion), "roi", "`region` to use, as TOP:BOTTOM,LEFT:RIGHT in detector pixels, like a NumPy slice")
-	flags.Var(scalar(&d.Bin, atLeast(1)), "bin", "sum squares of this many `pixels` a side; give the geometry without it")
-	flags.Var(scalar(&d.Blur, parseNumber), "blur", "standard deviation of the detector's blur, in detector `pixels`")
+	flags.Var(Parsed(&d.ROI, parseRegion), "roi", "`region` to use, as TOP:BOTTOM,LEFT:RIGHT in detector pixels, like a NumPy slice")
+	flags.Var(Parsed(&d.Bin, atLeast(1)), "bin", "sum squares of this many `pixels` a side; give the geometry without it")
+	flags.Var(Parsed(&d.Blur, parseNumber), "blur", "standard deviation of the detector's blur, in detector `pixels`")
 	flags.Var(optional(&d.NoiseBlur, parseNumber), "noise-blur",
 		"the part of the blur that spreads the noise too, in detector `pixels`; 0 for none (default: from the flats)")
 }
@@ -70,7 +64,7 @@ func (p *Prior) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(optional(&p.MinPhase, parseNumber), "min-phase", "lower bound of the phase in `radians`, with the background at 0")
 	flags.Var(optional(&p.MaxPhase, parseNumber), "max-phase", "upper bound of the phase in `radians`")
 	flags.StringVar(&p.Support, "support", p.Support, "`image` that is non-zero where the object may be")
-	flags.Var(scalar(&p.EmptyBeam, parseEdges), "empty-beam",
+	flags.Var(Parsed(&p.EmptyBeam, parseEdges), "empty-beam",
 		"`edges` of the frame that the specimen leaves free: auto, none, all, or some of top,bottom,left,right (default auto)")
 }
 
@@ -78,8 +72,8 @@ func (p *Prior) AddFlags(flags *pflag.FlagSet) {
 func AddGeometryFlags(flags *pflag.FlagSet, g *geometry.Geometry) {
 	flags.Var(list(&g.FresnelNumber, parsePositive), "fresnel-number",
 		"Fresnel `numbers` per pixel, one per distance, in place of the energy and the lengths")
-	flags.Var(scalar(&g.Energy, units.ParseEnergy), "energy", "photon `energy`, such as 11keV")
-	flags.Var(scalar(&g.Wavelength, units.ParseLength), "wavelength", "wavelength as a `length`, such as 0.113nm, in place of --energy")
+	flags.Var(Parsed(&g.Energy, units.ParseEnergy), "energy", "photon `energy`, such as 11keV")
+	flags.Var(Parsed(&g.Wavelength, units.ParseLength), "wavelength", "wavelength as a `length`, such as 0.113nm, in place of --energy")
 	flags.Var(list(&g.PixelSize, units.ParseLength), "pixel-size", "`length` of a detector pixel, such as 6.5um")
 	flags.Var(list(&g.Distance, units.ParseLength), "distance", "`lengths` from sample to detector, such as 79mm or 79mm,95mm")
 	flags.Var(list(&g.SourceDistance, units.ParseLength), "source-distance", "`lengths` from source to sample, for a cone beam")
@@ -90,7 +84,7 @@ func AddGeometryFlags(flags *pflag.FlagSet, g *geometry.Geometry) {
 func (m *Material) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(optional(&m.DeltaBeta, parseNumber), "delta-beta",
 		"the `ratio` δ/β of a homogeneous object; negative if its phase is, 0 if it only absorbs (default: no absorption)")
-	flags.Var(scalar(&m.BetaDelta, parseNumber), "beta-delta", "the `ratio` β/δ, in place of --delta-beta")
+	flags.Var(Parsed(&m.BetaDelta, parseNumber), "beta-delta", "the `ratio` β/δ, in place of --delta-beta")
 }
 
 // AddFlags defines the flags of the solver.
@@ -104,4 +98,9 @@ func (s *Solver) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(Positive(&s.Photons), "photons", "photon `count` per pixel in the empty beam (default: from the data)")
 	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the geometry and δ/β; 1 for sobolev and ctf)")
 	flags.IntVar(&s.Threads, "threads", s.Threads, "`number` of cores to use (default: all)")
+}
+
+// AddChannelFlag defines --channel.
+func AddChannelFlag(flags *pflag.FlagSet, channel *data.Channel) {
+	flags.Var(Choice(channel, []data.Channel{data.Red, data.Green, data.Blue}), "channel", "`colour` to read of colour images: red, green or blue")
 }

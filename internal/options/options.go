@@ -166,14 +166,7 @@ func checkChoice[T ~string](flag string, value T, choices []T) error {
 }
 
 func checkOptional(flag string, value float64) error {
-	if value == 0 {
-		return nil
-	}
-	return checkPositive(flag, value)
-}
-
-func checkPositive(flag string, value float64) error {
-	if !isPositive(value) {
+	if value != 0 && !isPositive(value) {
 		return fmt.Errorf("--%s is %g, but must be positive and finite", flag, value)
 	}
 	return nil

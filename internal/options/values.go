@@ -11,11 +11,11 @@ import (
 )
 
 // Positive returns a flag value that takes a positive, finite number.
-func Positive(target *float64) pflag.Value { return scalar(target, parsePositive) }
+func Positive(target *float64) pflag.Value { return Parsed(target, parsePositive) }
 
 // Choice returns a flag value that takes one of choices, in any case.
 func Choice[T ~string](target *T, choices []T) pflag.Value {
-	return scalar(target, func(text string) (T, error) {
+	return Parsed(target, func(text string) (T, error) {
 		value := T(strings.ToLower(strings.TrimSpace(text)))
 		if !slices.Contains(choices, value) {
 			return "", fmt.Errorf("%q is not one of %s", text, Join(choices, ", "))
@@ -24,16 +24,11 @@ func Choice[T ~string](target *T, choices []T) pflag.Value {
 	})
 }
 
-// Parsed returns a flag value that takes whatever parse does.
-func Parsed[T comparable](target *T, parse func(string) (T, error)) pflag.Value {
-	return scalar(target, parse)
-}
-
 // AtLeast returns a flag value that takes a whole number from least on.
-func AtLeast(target *int, least int) pflag.Value { return scalar(target, atLeast(least)) }
+func AtLeast(target *int, least int) pflag.Value { return Parsed(target, atLeast(least)) }
 
 // Rectangle returns a flag value that takes a Region.
-func Rectangle(target *Region) pflag.Value { return scalar(target, parseRegion) }
+func Rectangle(target *Region) pflag.Value { return Parsed(target, parseRegion) }
 
 // Repeated returns a flag value that passes the text of each use to add.
 func Repeated(add func(text string) error) pflag.Value {
@@ -63,7 +58,8 @@ func (v flagValue) Set(text string) error { return v.set(text) }
 func (v flagValue) String() string        { return v.text() }
 func (flagValue) Type() string            { return "value" }
 
-func scalar[T comparable](target *T, parse func(string) (T, error)) pflag.Value {
+// Parsed returns a flag value that takes whatever parse does.
+func Parsed[T comparable](target *T, parse func(string) (T, error)) pflag.Value {
 	return flagValue{
 		set: func(text string) (err error) {
 			*target, err = parse(text)

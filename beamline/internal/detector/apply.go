@@ -11,12 +11,9 @@ import (
 // negativeSigmas is how far read noise may take a sound pixel below zero.
 const negativeSigmas = 6
 
-// Apply calibrates one raw frame, which it leaves as it is. An error reads on
-// from the frame's name and a colon.
-func (c *Calibration) Apply(raw data.Frame) (View, error) { return c.ApplyAt(raw, 0) }
-
-// ApplyAt is Apply for the view at that position of a scan, counted from 0. Its
-// flat is interpolated linearly between those taken before and after it.
+// ApplyAt calibrates one raw frame, which it leaves as it is. Its flat is interpolated
+// linearly between those taken before and after that position of a scan, counted from 0.
+// An error reads on from the frame's name and a colon.
 func (c *Calibration) ApplyAt(raw data.Frame, position int) (View, error) {
 	cropped, err := c.window.crop(raw)
 	if err != nil {

@@ -135,7 +135,7 @@ func TestRefusesFramesWithoutLight(t *testing.T) {
 		"has 4 × 4 pixels":                  {Setup{}, data.NewFrame(4, 4)},
 	} {
 		tc.setup.Rows, tc.setup.Cols = 32, 32
-		if _, err := calibrate(t, tc.setup).Apply(tc.raw); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := calibrate(t, tc.setup).ApplyAt(tc.raw, 0); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)
 		}
 	}

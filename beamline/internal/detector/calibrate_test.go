@@ -141,7 +141,7 @@ func TestViewsAreRepeatableAndConcurrent(t *testing.T) {
 	var group sync.WaitGroup
 	for range 4 {
 		group.Go(func() {
-			got, err := c.Apply(raw)
+			got, err := c.ApplyAt(raw, 0)
 			if err != nil || got.Gain != want.Gain ||
 				!slices.EqualFunc(got.Flat.Pix, want.Flat.Pix, sameBits) || !slices.EqualFunc(got.Hologram.Pix, want.Hologram.Pix, sameBits) {
 				t.Errorf("the view differs; error %v", err)

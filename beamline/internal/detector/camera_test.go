@@ -170,7 +170,7 @@ func calibrate(t testing.TB, setup Setup) *Calibration {
 
 func apply(t testing.TB, c *Calibration, raw data.Frame) View {
 	t.Helper()
-	view, err := c.Apply(raw)
+	view, err := c.ApplyAt(raw, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -101,7 +101,7 @@ func (s *series) judge(ctx context.Context, indices []int) (map[int]verdict, err
 	if len(indices) < quorum {
 		return odd, nil
 	}
-	verdicts, err := s.jury(indices).judge(func(k int) (data.Frame, error) {
+	verdicts, err := s.compare(indices).judge(func(k int) (data.Frame, error) {
 		frame, err := s.read(ctx, slices.Index(s.used, indices[k]))
 		return frame.Frame, err
 	})
@@ -113,12 +113,12 @@ func (s *series) judge(ctx context.Context, indices []int) (map[int]verdict, err
 	return odd, err
 }
 
-func (s *series) jury(indices []int) *jury {
-	j := &jury{lattice: newLattice(s.window.Rows, s.window.Cols), lit: s.lit}
+func (s *series) compare(indices []int) *frameComparison {
+	c := &frameComparison{lattice: newLattice(s.window.Rows, s.window.Cols), lit: s.lit}
 	for _, i := range indices {
-		j.sketches = append(j.sketches, s.sketches[i])
+		c.sketches = append(c.sketches, s.sketches[i])
 	}
-	return j
+	return c
 }
 
 // judgeAcross adds what only other stations can show. The beam may change between
@@ -162,7 +162,7 @@ func (c *Calibration) checkPairs(ctx context.Context, s *series, positions []int
 		if err != nil {
 			return err
 		}
-		inLevel, inPlace := s.jury(pair).disagree(first.Frame)
+		inLevel, inPlace := s.compare(pair).disagree(first.Frame)
 		betweenStations := k == 0 && len(stations) > 0
 		switch {
 		case inPlace && !s.lit: // Light only adds.

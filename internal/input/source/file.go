@@ -43,14 +43,18 @@ func probe(path string, part facility.Part) file {
 	}
 	defer func() { _ = stack.Close() }()
 	f := file{path: path, frames: stack.Len(), shape: shape{stack.Rows(), stack.Cols()}, saturation: stack.Saturation()}
+	isHDF5 := strings.HasPrefix(stack.Format(), "HDF5")
 	for _, warning := range stack.Warnings() {
+		// A scan's views, flats and darks word a warning alike, so that it is said once.
 		subject := path
 		if warning == facility.InWriting {
 			subject, _ = facility.Split(path)
+		} else if isHDF5 {
+			subject = strings.TrimSuffix(path, ":"+string(part))
 		}
 		f.warnings = append(f.warnings, subject+": "+warning)
 	}
-	if strings.HasPrefix(stack.Format(), "HDF5") {
+	if isHDF5 {
 		info, err := facility.Describe(facility.Split(path))
 		if f.info = &info; err != nil {
 			f.err = fmt.Errorf("%s: %w", path, err)

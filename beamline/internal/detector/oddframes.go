@@ -40,10 +40,10 @@ const (
 	pairPower = 12
 )
 
-// A jury judges frames against the majority of them that agree best. A flat may
+// A frameComparison judges frames against the majority of them that agree best. A flat may
 // depart from those as a beam does: in level, smoothly, by moving, and in any
 // way in which they differ among themselves.
-type jury struct {
+type frameComparison struct {
 	lattice
 	sketches [][]float32
 	// lit is true for flats.
@@ -54,30 +54,30 @@ type jury struct {
 }
 
 // refer makes the reference from some of the sketches.
-func (j *jury) refer(members []int, combine func([]float64) float64) {
-	j.reference, j.weights = make([]float32, j.rows*j.cols), make([]float64, j.rows*j.cols)
+func (c *frameComparison) refer(members []int, combine func([]float64) float64) {
+	c.reference, c.weights = make([]float32, c.rows*c.cols), make([]float64, c.rows*c.cols)
 	scales, values := make([]float64, len(members)), make([]float64, len(members))
 	for m, k := range members {
-		if scales[m] = 1; j.lit {
-			scales[m] = meanOf(j.sketches[members[0]]) / meanOf(j.sketches[k])
+		if scales[m] = 1; c.lit {
+			scales[m] = meanOf(c.sketches[members[0]]) / meanOf(c.sketches[k])
 		}
 	}
-	for i := range j.reference {
+	for i := range c.reference {
 		for m, k := range members {
-			values[m] = scales[m] * float64(j.sketches[k][i])
+			values[m] = scales[m] * float64(c.sketches[k][i])
 		}
-		j.reference[i] = float32(combine(values))
+		c.reference[i] = float32(combine(values))
 	}
 	// Outside the beam, read noise takes over from photon noise.
 	const dimShare = 0.1
-	dim := dimShare * meanOf(j.reference)
-	for i, x := range j.reference {
+	dim := dimShare * meanOf(c.reference)
+	for i, x := range c.reference {
 		switch {
 		case !measured(x):
-		case !j.lit:
-			j.weights[i] = 1
+		case !c.lit:
+			c.weights[i] = 1
 		case dim > 0:
-			j.weights[i] = 1 / math.Sqrt(max(float64(x), dim))
+			c.weights[i] = 1 / math.Sqrt(max(float64(x), dim))
 		}
 	}
 }
@@ -85,9 +85,9 @@ func (j *jury) refer(members []int, combine func([]float64) float64) {
 func arithmeticMean(values []float64) float64 { return floats.Sum(values) / float64(len(values)) }
 
 // pattern weighs the values of f, with 0 where there is none.
-func (j *jury) pattern(f func(i int) float64) []float64 {
-	v := make([]float64, len(j.weights))
-	for i, w := range j.weights {
+func (c *frameComparison) pattern(f func(i int) float64) []float64 {
+	v := make([]float64, len(c.weights))
+	for i, w := range c.weights {
 		if x := w * f(i); measured(float32(x)) {
 			v[i] = x
 		}
@@ -97,18 +97,18 @@ func (j *jury) pattern(f func(i int) float64) []float64 {
 
 // residual returns sketch k less the reference at its level, and that level: a
 // ratio for flats, and an offset for darks.
-func (j *jury) residual(k int) (residual []float64, level float64) {
-	own := j.sketches[k]
-	if j.lit {
-		level = quantile(len(own), 0.5, func(i int) float64 { return float64(own[i] / j.reference[i]) })
-		if bright := meanOf(j.reference); level <= 0 || quantile(len(own), 0.5, func(i int) float64 { return float64(j.reference[i]) }) < bright/2 {
+func (c *frameComparison) residual(k int) (residual []float64, level float64) {
+	own := c.sketches[k]
+	if c.lit {
+		level = quantile(len(own), 0.5, func(i int) float64 { return float64(own[i] / c.reference[i]) })
+		if bright := meanOf(c.reference); level <= 0 || quantile(len(own), 0.5, func(i int) float64 { return float64(c.reference[i]) }) < bright/2 {
 			level = meanOf(own) / bright // The beam fills under half of the frame.
 		}
 		root := math.Sqrt(level)
-		residual = j.pattern(func(i int) float64 { return (float64(own[i]) - level*float64(j.reference[i])) / root })
+		residual = c.pattern(func(i int) float64 { return (float64(own[i]) - level*float64(c.reference[i])) / root })
 	} else {
-		level = quantile(len(own), 0.5, func(i int) float64 { return float64(own[i] - j.reference[i]) })
-		residual = j.pattern(func(i int) float64 { return float64(own[i]-j.reference[i]) - level })
+		level = quantile(len(own), 0.5, func(i int) float64 { return float64(own[i] - c.reference[i]) })
+		residual = c.pattern(func(i int) float64 { return float64(own[i]-c.reference[i]) - level })
 	}
 	// Hits cover less than this leaves out, and must not sway the fits.
 	const kept = 0.97
@@ -120,64 +120,64 @@ func (j *jury) residual(k int) (residual []float64, level float64) {
 }
 
 // smooth spans the changes of a beam's profile to second order, and an offset. Darks have none.
-func (j *jury) smooth() (s span) {
-	if !j.lit {
+func (c *frameComparison) smooth() (s span) {
+	if !c.lit {
 		return nil
 	}
-	s = s.with(j.pattern(func(int) float64 { return 1 }))
+	s = s.with(c.pattern(func(int) float64 { return 1 }))
 	for _, term := range []func(x, y float64) float64{
 		func(_, _ float64) float64 { return 1 }, func(x, _ float64) float64 { return x }, func(_, y float64) float64 { return y },
 		func(x, _ float64) float64 { return x * x }, func(x, y float64) float64 { return x * y }, func(_, y float64) float64 { return y * y },
 	} {
-		s = s.with(j.pattern(func(i int) float64 { return float64(j.reference[i]) * term(float64(i%j.cols), float64(i/j.cols)) }))
+		s = s.with(c.pattern(func(i int) float64 { return float64(c.reference[i]) * term(float64(i%c.cols), float64(i/c.cols)) }))
 	}
 	return s
 }
 
 // beamChanges returns the smooth patterns, then those of a frame's moves, and where the latter start.
-func (j *jury) beamChanges(frame data.Frame) (s span, moves int) {
-	s = j.smooth()
-	if moves = len(s); j.lit {
-		for _, slope := range j.slopes(frame) {
-			s = s.with(j.pattern(func(i int) float64 { return float64(slope[i]) }))
+func (c *frameComparison) beamChanges(frame data.Frame) (s span, moves int) {
+	s = c.smooth()
+	if moves = len(s); c.lit {
+		for _, slope := range c.slopes(frame) {
+			s = s.with(c.pattern(func(i int) float64 { return float64(slope[i]) }))
 		}
 	}
 	return s, moves
 }
 
 // floor is the power that counts as none: 0.1% of a flat, or half a count in a dark.
-func (j *jury) floor() float64 {
-	if j.lit {
-		return 1e-6 * meanOf(j.reference)
+func (c *frameComparison) floor() float64 {
+	if c.lit {
+		return 1e-6 * meanOf(c.reference)
 	}
 	return 0.25
 }
 
 // rank orders the frames by their distance from the median frame.
-func (j *jury) rank() []int {
+func (c *frameComparison) rank() []int {
 	const enough = 15
-	n := len(j.sketches)
-	j.refer(spread(n, enough), stats.Median)
+	n := len(c.sketches)
+	c.refer(spread(n, enough), stats.Median)
 	order, distances := spread(n, n), make([]float64, n)
 	for k := range n {
-		residual, _ := j.residual(k)
-		distances[k] = j.worst(residual)
+		residual, _ := c.residual(k)
+		distances[k] = c.worst(residual)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(distances[a], distances[b]) })
 	return order
 }
 
 // judge needs three frames or more. read returns one of them in full.
-func (j *jury) judge(read func(k int) (data.Frame, error)) ([]verdict, error) {
-	order := j.rank()
+func (c *frameComparison) judge(read func(k int) (data.Frame, error)) ([]verdict, error) {
+	order := c.rank()
 	n := len(order)
 	core, rest := order[:n/2+1], order[n/2+1:]
 	typical, err := read(core[0])
 	if err != nil {
 		return nil, err
 	}
-	j.refer(core, arithmeticMean)
-	changes, moves := j.beamChanges(typical)
+	c.refer(core, arithmeticMean)
+	changes, moves := c.beamChanges(typical)
 	// The reference holds a share of each member's noise, and adds its own to the others'.
 	size := float64(len(core))
 	outside := (size + 1) / (size - 1)
@@ -185,22 +185,22 @@ func (j *jury) judge(read func(k int) (data.Frame, error)) ([]verdict, error) {
 	var raw, left, moved []float64
 	varied := slices.Clone(changes)
 	for _, m := range spread(len(core), witnesses) {
-		residual, _ := j.residual(core[len(core)-1-m])
-		raw = append(raw, j.worst(residual))
+		residual, _ := c.residual(core[len(core)-1-m])
+		raw = append(raw, c.worst(residual))
 		part := changes.remove(residual)
-		left, moved = append(left, j.worst(residual)), append(moved, floats.Dot(part, part))
+		left, moved = append(left, c.worst(residual)), append(moved, floats.Dot(part, part))
 		varied = varied.with(residual)
 	}
-	limit := func(powers []float64) float64 { return oddPower * max(outside*stats.Median(powers), j.floor()) }
-	verdicts := j.judgeLevels(math.Sqrt(stats.Median(left)))
+	limit := func(powers []float64) float64 { return oddPower * max(outside*stats.Median(powers), c.floor()) }
+	verdicts := c.judgeLevels(math.Sqrt(stats.Median(left)))
 	var jumps []int
 	for _, k := range rest {
-		residual, _ := j.residual(k)
-		whole, part := j.worst(residual), changes.remove(slices.Clone(residual))
+		residual, _ := c.residual(k)
+		whole, part := c.worst(residual), changes.remove(slices.Clone(residual))
 		varied[:moves].remove(residual)
 		drift := varied[moves:].remove(residual)
 		switch {
-		case j.worst(residual) > limit(left)+driftSlack*j.worst(drift):
+		case c.worst(residual) > limit(left)+driftSlack*c.worst(drift):
 			verdicts[k] = oddPattern
 		case whole > limit(raw) && floats.Dot(part, part) > jumpPower*slices.Max(moved):
 			jumps = append(jumps, k)
@@ -217,12 +217,12 @@ func (j *jury) judge(read func(k int) (data.Frame, error)) ([]verdict, error) {
 }
 
 // judgeLevels takes the noise of a dark's boxes, within which its offset may wander.
-func (j *jury) judgeLevels(noise float64) []verdict {
-	n := len(j.sketches)
+func (c *frameComparison) judgeLevels(noise float64) []verdict {
+	n := len(c.sketches)
 	levels, verdicts := make([]float64, n), make([]verdict, n)
-	allowed := max(offsetWander*math.Abs(meanOf(j.reference)), float64(j.box)*noise, 1)
+	allowed := max(offsetWander*math.Abs(meanOf(c.reference)), float64(c.box)*noise, 1)
 	for k := range n {
-		if _, levels[k] = j.residual(k); j.lit {
+		if _, levels[k] = c.residual(k); c.lit {
 			levels[k], allowed = math.Log(levels[k]), math.Log(flickerRatio)
 		}
 	}
@@ -241,21 +241,21 @@ func (j *jury) judgeLevels(noise float64) []verdict {
 
 // disagree reports whether two frames, of which first is given in full, differ
 // in level or in one place. Drift changes the whole frame.
-func (j *jury) disagree(first data.Frame) (inLevel, inPlace bool) {
-	j.refer([]int{0}, arithmeticMean)
-	changes, moves := j.beamChanges(first)
-	residual, level := j.residual(1)
+func (c *frameComparison) disagree(first data.Frame) (inLevel, inPlace bool) {
+	c.refer([]int{0}, arithmeticMean)
+	changes, moves := c.beamChanges(first)
+	residual, level := c.residual(1)
 	// Fitting the smooth part spreads a strong object over the quiet tiles.
-	quiet := j.quiet(residual)
+	quiet := c.quiet(residual)
 	changes[:moves].remove(residual)
 	drift := changes[moves:].remove(residual)
-	inPlace = j.worst(residual) > pairPower*max(min(quiet, j.quiet(residual)), j.floor())+driftSlack*j.worst(drift)
-	return j.lit && math.Abs(math.Log(level)) > math.Log(flickerRatio), inPlace
+	inPlace = c.worst(residual) > pairPower*max(min(quiet, c.quiet(residual)), c.floor())+driftSlack*c.worst(drift)
+	return c.lit && math.Abs(math.Log(level)) > math.Log(flickerRatio), inPlace
 }
 
 // quiet is the lower quartile of the measured tiles' powers.
-func (j *jury) quiet(residual []float64) float64 {
-	powers := slices.DeleteFunc(j.powers(residual), func(p float64) bool { return p == 0 })
+func (c *frameComparison) quiet(residual []float64) float64 {
+	powers := slices.DeleteFunc(c.powers(residual), func(p float64) bool { return p == 0 })
 	return quantile(len(powers), 0.25, func(k int) float64 { return powers[k] })
 }
 
@@ -268,16 +268,16 @@ func cancels(flat, hologram data.Frame) bool {
 	if !l.usable() || g.level <= 0 {
 		return false
 	}
-	j := jury{lattice: l, lit: true, sketches: [][]float32{l.sketch(flat, 0, 0), l.sketch(hologram, 0, 0)}}
-	j.refer([]int{0}, arithmeticMean)
-	residual, _ := j.residual(1)
+	c := frameComparison{lattice: l, lit: true, sketches: [][]float32{l.sketch(flat, 0, 0), l.sketch(hologram, 0, 0)}}
+	c.refer([]int{0}, arithmeticMean)
+	residual, _ := c.residual(1)
 	powers := l.powers(residual)
 	// Both frames are noisy.
 	noise, usual := 2*g.variance/g.level/float64(l.box*l.box), powers[len(powers)/2]
-	if usual > oddPower*noise || slices.Max(powers) > oddPower*max(usual, j.floor()) {
+	if usual > oddPower*noise || slices.Max(powers) > oddPower*max(usual, c.floor()) {
 		return false
 	}
 	return slices.ContainsFunc(l.slopes(flat), func(slope []float32) bool {
-		return l.worst(j.pattern(func(i int) float64 { return float64(slope[i]) })) > markedPower*max(usual, j.floor())
+		return l.worst(c.pattern(func(i int) float64 { return float64(slope[i]) })) > markedPower*max(usual, c.floor())
 	})
 }
