@@ -47,9 +47,6 @@ func preferred() InstructionSet {
 	return sets[len(sets)-1]
 }
 
-// Active returns the instruction set in use.
-func Active() InstructionSet { return active }
-
 // With runs f on one of the Supported sets. It is for tests and benchmarks:
 // no kernel may be running elsewhere.
 func With(set InstructionSet, f func()) {

@@ -22,7 +22,7 @@ func TestTapsHaveUnitSumAndTheVarianceAskedFor(t *testing.T) {
 func TestTransferIsThatOfAGaussian(t *testing.T) {
 	const sigma = 1.5
 	for _, frequency := range []float64{0, 0.1, 0.25} {
-		want := math.Exp(-2 * math.Pow(math.Pi*sigma*frequency, 2))
+		want := math.Exp(-2 * math.Pi * math.Pi * sigma * sigma * frequency * frequency)
 		if got := Transfer(Taps(sigma), frequency); !(math.Abs(got-want) < 1e-4) {
 			t.Errorf("at %g cycles per pixel: got %g, want %g", frequency, got, want)
 		}
