@@ -45,6 +45,8 @@ func (m Measurement) checkInputs(in inputs) error {
 		return errors.New("the measurement is empty: set Holograms")
 	case slices.Contains(slices.Concat(in.holograms, in.flats, in.flatsAfter, in.darks), ""):
 		return errors.New("an entry of Holograms, Flats, FlatsAfter or Darks is empty: make each with Path or Frames")
+	case !(m.BeamDrift >= 0 && m.BeamDrift < 1):
+		return fmt.Errorf("--beam-drift is %g, but must be a share above 0 and below 1, such as 0.01", m.BeamDrift)
 	case m.Frame != nil && *m.Frame < 0:
 		return fmt.Errorf("there is no frame %d: they are counted from 0", *m.Frame)
 	}

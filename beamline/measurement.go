@@ -50,6 +50,8 @@ type Measurement struct {
 
 	// BetaDelta is that of [holo.Problem].
 	BetaDelta float64
+	// BeamDrift is that of [holo.Problem]. If it is 0, the scatter of the flats' own levels is taken.
+	BeamDrift float64
 	Camera    Camera
 
 	// Warn, if set, is told each warning as it arises, since one may explain a later error.

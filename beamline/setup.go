@@ -54,6 +54,11 @@ func Prepare(ctx context.Context, m Measurement, settings holo.Settings, first S
 		return nil, fmt.Errorf("there are %s for %s: get them from Measurement.Open", words.Plural(len(first), "shot"), words.Plural(len(m.Fresnel), "distance"))
 	}
 	settings.Progress = nil // That is for the solution itself.
+	// Trial fits are compared with each other, so none may choose a sign of its own.
+	if settings.Sign == "" && m.BetaDelta < 0 {
+		settings.Sign = holo.Negative
+	}
+	settings.Sign = cmp.Or(settings.Sign, holo.Positive)
 	bin := float64(m.Camera.binning())
 	s := &Setup{m: m, inputs: m.inputs(), settings: settings, PixelSize: bin * m.PixelSizes[0]}
 	for _, number := range m.Fresnel {
@@ -81,6 +86,9 @@ func Prepare(ctx context.Context, m Measurement, settings holo.Settings, first S
 	}
 	for _, camera := range s.cameras {
 		s.Calibrations = append(s.Calibrations, camera.Summary())
+	}
+	if m.BeamDrift > 0 && s.Calibrations[0].Flats == 0 {
+		s.warn("--beam-drift has no effect without flats: add --flat.")
 	}
 	m.tell(s.Warnings)
 	return s, nil

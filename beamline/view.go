@@ -102,10 +102,22 @@ func (s *Setup) calibrated(ctx context.Context, shots Shots) (*View, error) {
 		v.Unmeasured = v.Unmeasured.Plus(frame.Bad)
 		v.Warnings = append(v.Warnings, frameWarnings(shot, frame)...)
 	}
+	p.BeamDrift = cmp.Or(s.m.BeamDrift, s.drift())
 	if !gainKnown {
 		p.Gain = 0
 	}
 	return v, nil
+}
+
+// drift is that of the least steady distance, or 0 unless the flats of all show theirs.
+func (s *Setup) drift() (largest float64) {
+	for _, camera := range s.cameras {
+		if camera.Drift() == 0 {
+			return 0
+		}
+		largest = max(largest, camera.Drift())
+	}
+	return largest
 }
 
 func frameWarnings(shot source.Shot, frame detector.View) (warnings []string) {

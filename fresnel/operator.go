@@ -94,6 +94,15 @@ func (o *Operator) Transforms() int {
 	return o.transforms
 }
 
+// SetBetaDelta changes β/δ to another finite value. Linearize must follow.
+func (o *Operator) SetBetaDelta(betaDelta float64) {
+	o.checkMade()
+	o.setup.BetaDelta, o.linearized = betaDelta, false
+	if o.transport != nil {
+		o.transport.setSymbols()
+	}
+}
+
 // Relight multiplies the illumination I₀ by the data vector factor. The
 // derivative follows, without another Linearize.
 func (o *Operator) Relight(factor []float32) {

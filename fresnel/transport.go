@@ -27,6 +27,13 @@ func (s Setup) contrastTransfer(chi float64) float64 {
 func newTransport(o *Operator) *transport {
 	s, n := o.setup, o.rows*o.cols
 	t := &transport{o: o, plan: fft.NewReal(o.rows, o.cols, s.Threads), transmission: kernel.Alloc(n), loss: kernel.Alloc(n), filtered: kernel.Alloc(n)}
+	t.setSymbols()
+	return t
+}
+
+func (t *transport) setSymbols() {
+	o, s := t.o, t.o.setup
+	t.symbols = nil
 	for _, number := range s.Numbers {
 		t.symbols = append(t.symbols, t.plan.NewSymbol(func(ky, kx int) float64 {
 			down, across := float64(ky)/float64(o.rows), float64(kx)/float64(o.cols)
@@ -34,7 +41,6 @@ func newTransport(o *Operator) *transport {
 			return s.contrastTransfer(number.Chi(down, across)) * s.Sharpness(down, across) * aperture
 		}))
 	}
-	return t
 }
 
 func (t *transport) linearize(value, x []float32) {

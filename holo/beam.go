@@ -3,7 +3,6 @@ package holo
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/grid"
@@ -14,37 +13,35 @@ import (
 // A beamWave is the phase and the absorption of the wave that falls on the specimen.
 type beamWave = estimate
 
-// chooseBeam gives the levels the wave, among those that the flats allow, under
-// which a survey explains the holograms best. That may be none.
-func (j *job) chooseBeam(ctx context.Context) error {
-	const (
-		// A flat with less contrast than this displaces no fringe.
-		faint = 0.01
-		// Unless it is asked for, the wave must leave this share of the deviance.
-		closer = 0.95
-	)
-	forced, detector := j.settings.Flat == FlatWave, j.levels[0]
-	if j.settings.Flat == FlatIntensity || detector.measured.flats == nil || detector.setup.Transport {
-		return nil
+func (j *job) beams() []beamWave { return j.levels[0].measured.beams }
+
+// seekWave returns the wave, among those that the flats allow, under which a first look explains the holograms best.
+func (s *search) seekWave(ctx context.Context, from *trial) ([]beamWave, error) {
+	if s.wave != nil {
+		return s.wave, nil
 	}
-	if !forced && !slices.ContainsFunc(j.flatsOn(j.coarsest()), func(flat data.Frame) bool { return spread(flat) > faint }) {
-		return nil
+	if from == nil {
+		h := s.simplest()
+		h.flat, h.light, h.material = FlatIntensity, EvenLight, PurePhase
+		var err error
+		from = &trial{job: s.under(h, 0, nil)}
+		if from.scene, err = from.job.look(ctx, nil); err != nil {
+			return nil, err
+		}
 	}
-	search, err := j.newBeamSearch(ctx)
+	search, err := from.job.newBeamSearch(from.scene)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	// Mirrors and lenses mostly shift the phase.
 	const phaseOverAbsorption = 3
 	search.try(ctx, probe.Guess{Ratio: phaseOverAbsorption})
 	search.try(ctx, probe.Guess{Ratio: phaseOverAbsorption, Stripes: true})
-	if search.err == nil && (forced || search.least < closer*search.without) {
+	if s.asked.Flat == FlatWave || search.least < from.scene.deviance {
 		search.refine(ctx)
-	} else {
-		search.beams = nil
 	}
-	j.setBeams(search.beams)
-	return search.err
+	s.wave = search.beams
+	return s.wave, search.err
 }
 
 // flatsOn averages the flats over a level's pixels. Its own flats also say how much of each pixel is measured.
@@ -62,21 +59,21 @@ type beamSearch struct {
 	grid  grid.Grid
 	// picture is the survey without a wave, from which each trial starts.
 	picture data.Frame
-	// without and least are the deviances under no wave and under the best.
-	without, least float64
-	best           probe.Guess
-	beams          []beamWave
-	err            error
+	// least is the deviance under the best wave.
+	least float64
+	best  probe.Guess
+	beams []beamWave
+	err   error
 }
 
-func (j *job) newBeamSearch(ctx context.Context) (*beamSearch, error) {
+func (j *job) newBeamSearch(without scene) (*beamSearch, error) {
 	// The wave is smooth, so the level next to the coarsest holds it, unless its fringes are too narrow.
 	index := j.first()
 	for j.levels[index].setup.Transport {
 		index--
 	}
 	l := j.levels[index]
-	s := &beamSearch{job: j, grid: l.grid(), least: math.Inf(1)}
+	s := &beamSearch{job: j, grid: l.grid(), picture: without.picture, least: math.Inf(1)}
 	for k, flat := range j.flatsOn(l) {
 		f, err := probe.NewFlat(flat, l.measured.counts[k], l.setup, k, s.grid)
 		if err != nil {
@@ -84,10 +81,7 @@ func (j *job) newBeamSearch(ctx context.Context) (*beamSearch, error) {
 		}
 		s.flats = append(s.flats, f)
 	}
-	found, err := j.look(ctx, nil)
-	s.picture, s.err = found.picture, err
-	s.without = s.deviance(ctx, nil)
-	return s, s.err
+	return s, nil
 }
 
 func (s *beamSearch) deviance(ctx context.Context, beams []beamWave) float64 {
@@ -96,7 +90,7 @@ func (s *beamSearch) deviance(ctx context.Context, beams []beamWave) float64 {
 	}
 	l := s.coarsest()
 	l.measured.beams, l.setup.Transport = beams, false
-	f, err := s.resurvey(ctx, l, s.picture)
+	f, err := s.lookAgain(ctx, l, s.picture)
 	if s.err = err; err != nil {
 		return math.NaN()
 	}
@@ -134,12 +128,6 @@ func (s *beamSearch) refine(ctx context.Context) {
 		if steps > 0 {
 			return
 		}
-	}
-}
-
-func (j *job) setBeams(beams []beamWave) {
-	for i := range j.levels {
-		j.levels[i].measured.beams = beams
 	}
 }
 

@@ -18,6 +18,8 @@ type measurement struct {
 	counts []data.Frame
 	// flats is nil, or holds each distance's flat with a mean of 1.
 	flats []data.Frame
+	// transmissions has, for each flat, the hologram's mean over the flat's.
+	transmissions []float64
 	// beams is nil, or holds the part of each flat that is a wave.
 	beams []beamWave
 	// levels estimates the count per pixel in the empty beam, for each distance.
@@ -53,6 +55,7 @@ func calibrate(problem Problem, photons float64) (measurement, error) {
 		}
 		corrected := counts
 		if flat.Pix != nil {
+			m.transmissions = append(m.transmissions, census.sum/census.flatSum)
 			flat, corrected = flatten(counts, flat)
 			m.flats = append(m.flats, flat)
 		}
@@ -102,8 +105,8 @@ func flatten(counts, flat data.Frame) (unit, corrected data.Frame) {
 }
 
 type census struct {
-	usable, negative int
-	sum, squares     float64
+	usable, negative      int
+	sum, squares, flatSum float64
 	// whole reports that all usable values are integers.
 	whole bool
 }
@@ -122,6 +125,9 @@ func screen(frame, flat data.Frame, readNoise float64) (data.Frame, census) {
 		}
 		counts.Pix[i] = x
 		c.usable++
+		if flat.Pix != nil {
+			c.flatSum += float64(flat.Pix[i])
+		}
 		c.sum += float64(x)
 		c.squares += float64(x) * float64(x)
 		c.whole = c.whole && float64(x) == math.Floor(float64(x))

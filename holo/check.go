@@ -67,6 +67,8 @@ func (p Problem) checkCalibration() error {
 		return errors.New("the support is empty: make it non-zero where the object may be")
 	case !(p.NoiseBlur >= 0 && p.WhiteNoise >= 0 && p.WhiteNoise <= math.MaxFloat32) || p.NoiseBlur > max(p.Blur, 0):
 		return fmt.Errorf("the noise's blur %g must be from 0 to the signal's, %g, and the white noise %g finite and not negative", p.NoiseBlur, p.Blur, p.WhiteNoise)
+	case !(p.BeamDrift >= 0 && p.BeamDrift <= math.MaxFloat64):
+		return fmt.Errorf("the beam's drift %g must be finite and not negative", p.BeamDrift)
 	case !(p.Gain >= 0 && p.ReadNoise >= 0) || math.IsInf(p.Gain+p.ReadNoise, 0):
 		return fmt.Errorf("the gain %g and the read noise %g must be finite and not negative", p.Gain, p.ReadNoise)
 	}
@@ -112,6 +114,10 @@ func (s Settings) suits(p Problem) error {
 		return fmt.Errorf("with this δ/β, a specimen of the sign %q would brighten the beam: leave the sign out", s.Sign)
 	case s.Absorption && p.BetaDelta != 0:
 		return errors.New("δ/β already fixes the absorption: leave it out to recover the absorption as an image")
+	case s.Material == PurePhase && p.BetaDelta != 0:
+		return errors.New("a pure phase object has no δ/β: leave out one of the two")
+	case s.Material == OneMaterial && p.BetaDelta == 0 && !s.adapts():
+		return errors.New("only the IRNM with the penalty curvature or tv can fit δ/β: choose those, or give δ/β")
 	case s.Method != IRNM && p.Support.Pix != nil:
 		return errors.New("a linear method cannot use a support: choose the IRNM, or leave the support out")
 	}
@@ -129,6 +135,8 @@ func (s Settings) checkConstraints() error {
 		return fmt.Errorf("a phase bound lies on the side that the sign %q rules out: choose the sign %q", s.Sign, AnySign)
 	case s.Method != IRNM && (bounded || s.Absorption || s.Light == SmoothLight):
 		return errors.New("phase bounds, absorption and smooth illumination need the IRNM: choose that method, or leave them out")
+	case s.Absorption && s.Material != FreeAbsorption:
+		return fmt.Errorf("the material %q has no absorption of its own to recover: choose one of the two", s.Material)
 	case s.Absorption && s.Penalty == Sobolev:
 		return errors.New("absorption can be recovered only with the penalties curvature and tv")
 	}
@@ -151,6 +159,10 @@ func (s Settings) Check() error {
 func (s Settings) complete() (Settings, error) {
 	s.Method, s.Penalty, s.Sign = cmp.Or(s.Method, IRNM), cmp.Or(s.Penalty, Curvature), cmp.Or(s.Sign, Positive)
 	s.Light, s.Flat = cmp.Or(s.Light, AutoLight), cmp.Or(s.Flat, AutoFlat)
+	if s.Material = cmp.Or(s.Material, AutoMaterial); s.Absorption && s.Material == AutoMaterial {
+		s.Material = FreeAbsorption
+	}
+	s.Absorption = s.Absorption || s.Material == FreeAbsorption
 	if s.Progress == nil {
 		s.Progress = func(float64) {}
 	}
@@ -158,6 +170,7 @@ func (s Settings) complete() (Settings, error) {
 		oneOf("method", s.Method, IRNM, CTF, Paganin),
 		oneOf("penalty", s.Penalty, Curvature, TV, Sobolev),
 		oneOf("sign", s.Sign, Positive, Negative, AnySign),
+		oneOf("material", s.Material, AutoMaterial, PurePhase, OneMaterial, FreeAbsorption),
 		oneOf("illumination", s.Light, AutoLight, EvenLight, SmoothLight),
 		oneOf("flat model", s.Flat, AutoFlat, FlatIntensity, FlatWave),
 		s.checkConstraints(),

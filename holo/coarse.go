@@ -13,22 +13,20 @@ import (
 // A track is one line of fits, from the coarsest level on.
 type track struct {
 	*fit
-	scene scene
-	// even is the first look, under an even illumination.
-	even     scene
+	scene    scene
 	specimen specimen
-	// outlined reports that a level has started again from the specimen's outline,
-	// and unwrapped that the fit comes from such a start.
-	outlined, unwrapped bool
+	// outlined reports that a level has started again from the specimen's outline.
+	outlined bool
 	hindsight
 }
 
 // hindsight is what judging a result needs from the coarsest level.
 type hindsight struct {
 	// first is the phase there, and sway how far other assumptions moved its low frequencies.
-	first      data.Frame
-	sway       float64
-	suspicions suspicions
+	first data.Frame
+	sway  float64
+	// unwrapped reports that the fit comes from the unwrapped wave instead.
+	unwrapped bool
 }
 
 // describe returns what the priors need to know of a specimen whose phase is 0 in the empty beam.
@@ -70,8 +68,9 @@ func anchored(phase data.Frame, beam air.Mask, in interval) data.Frame {
 	return out
 }
 
-// begin settles the coarsest level for one sign.
-func (j *job) begin(ctx context.Context, s scene, sign Sign) (track, error) {
+// begin settles the coarsest level from a first look.
+func (j *job) begin(ctx context.Context, s scene) (track, error) {
+	sign := j.settings.Sign
 	start := anchored(s.picture, s.air, j.settings.intervalFor(sign))
 	if s.air.Share() == 0 && j.coarsest().absorptionShowsBulk() {
 		start = s.linear

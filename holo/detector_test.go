@@ -136,8 +136,9 @@ func TestAbsorptionFromOneDistance(t *testing.T) {
 	asked, unasked := solve(t, problem, holo.Settings{Absorption: true}), solve(t, problem, holo.Settings{})
 	wantError(t, "phase", asked.Phase, truth, 0.06)
 	wantError(t, "absorption", asked.Absorption, scaled(truth, 0.1), 0.25)
-	if wantError(t, "unasked", unasked.Phase, truth, 0.06); !unasked.Absorbing || unasked.Absorption.Pix != nil {
-		t.Errorf("absorbing %v, with an image of %d pixels", unasked.Absorbing, len(unasked.Absorption.Pix))
+	wantError(t, "unasked absorption", unasked.Absorption, scaled(truth, 0.1), 0.25)
+	if wantError(t, "unasked", unasked.Phase, truth, 0.06); unasked.Material != holo.OneMaterial || math.Abs(unasked.BetaDelta/0.1-1) > 0.25 {
+		t.Errorf("the material is %q, with β/δ = %g", unasked.Material, unasked.BetaDelta)
 	}
 }
 

@@ -10,28 +10,23 @@ import (
 	"github.com/phaseret/phaseret/irnm"
 )
 
-// coarseToFine is the method of the penalties Curvature and TV.
-func (j *job) coarseToFine(ctx context.Context, t track) (solution, error) {
+// leaveCoarsest fits the level next to the coarsest.
+func (j *job) leaveCoarsest(ctx context.Context, t track) (track, error) {
 	t, err := j.weigh(ctx, t)
 	if err != nil {
-		return solution{}, err
-	}
-	if t.suspicions.sign, err = j.otherSignIsBetter(ctx, t); err != nil {
-		return solution{}, err
-	}
-	if t.suspicions.focus, err = j.betterFocus(ctx, t.scene); err != nil {
-		return solution{}, err
+		return t, err
 	}
 	if t.specimen.hasAir {
 		j.levels[j.last()] = j.levels[j.last()].trimmed()
 	}
-	first, absorbs := j.first(), j.mayAbsorb(t)
-	for index := first; index >= j.last(); index-- {
-		if t, err = j.refine(ctx, t, index, t.estimate); err != nil {
-			return solution{}, err
-		}
-		if index == first && absorbs {
-			if t, err = j.tryAbsorption(ctx, t, index); err != nil {
+	return j.refine(ctx, t, j.first(), t.estimate)
+}
+
+// coarseToFine is the method of the penalties Curvature and TV. It goes on from leaveCoarsest.
+func (j *job) coarseToFine(ctx context.Context, t track) (_ solution, err error) {
+	for index := j.first(); index >= j.last(); index-- {
+		if index < j.first() {
+			if t, err = j.refine(ctx, t, index, t.estimate); err != nil {
 				return solution{}, err
 			}
 		}
@@ -67,7 +62,12 @@ func (j *job) refine(ctx context.Context, t track, index int, start estimate) (t
 	if err != nil {
 		return t, err
 	}
-	if t.fit, err = j.fit(v, v, start, l.fineRecipe(t.specimen), j.pins(l, t.scene)); err != nil {
+	var operator irnm.Operator[float32] = v
+	// The ratio is settled once a level that shows wide fringes has had its say.
+	if index == j.first() && j.fitsRatio(j.hypothesis) && t.specimen.hasAir && showsRatio(j.coarsest().setup) {
+		operator = j.withRatio(v, v)
+	}
+	if t.fit, err = j.fit(v, operator, start, l.fineRecipe(t.specimen), j.pins(l, t.scene)); err != nil {
 		return t, err
 	}
 	if t.specimen.hasAir {
@@ -141,7 +141,7 @@ func (j *job) polish(ctx context.Context, f *fit) (gain float64, err error) {
 // constraints exactly. As dual blocks they hold only in the limit.
 func (j *job) conclude(t track) (solution, error) {
 	s := solution{
-		view: t.view, estimate: t.estimate, scene: t.scene, weight: t.specimen.weight, gain: 1,
+		job: j, view: t.view, estimate: t.estimate, scene: t.scene, weight: t.specimen.weight, gain: 1,
 		hindsight: t.hindsight, steps: t.steps, status: t.stop.String(), finished: t.stop == irnm.Settled || t.stop == irnm.Explained,
 	}
 	if t.specimen.hasAir {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,6 +22,7 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if ctx == nil {
 		return nil, errors.New("the context is nil: give context.Background() if nothing is to cancel the work")
 	}
+	askedSign := settings.Sign
 	if problem.BetaDelta < 0 {
 		settings.Sign = cmp.Or(settings.Sign, Negative)
 	}
@@ -34,19 +36,33 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if err := settings.suits(problem); err != nil {
 		return nil, err
 	}
+	settings.Sign, settings.Material = askedSign, settings.materialFor(problem)
 	if first := problem.Holograms[0]; min(first.Rows, first.Cols) < minSide {
 		return strip{first.Rows, first.Cols}.reconstruct(ctx, problem, settings)
 	}
 	return reconstruct(ctx, problem, settings, 1)
 }
 
+// materialFor pins the material where δ/β is given, or the method cannot fit it.
+func (s Settings) materialFor(p Problem) Material {
+	switch {
+	case p.BetaDelta != 0:
+		return OneMaterial
+	case s.Material == AutoMaterial && !s.adapts():
+		return PurePhase
+	}
+	return s.Material
+}
+
 // reconstruct solves a checked problem whose frames show each measured pixel in some copies.
 func reconstruct(ctx context.Context, problem Problem, settings Settings, copies float64) (*Result, error) {
 	setup := fresnel.Setup{
 		Rows: problem.Holograms[0].Rows, Cols: problem.Holograms[0].Cols, Numbers: problem.Fresnel,
-		BetaDelta: problem.BetaDelta, Blur: problem.Blur, Absorbing: settings.Absorption, Threads: settings.Threads,
+		BetaDelta: problem.BetaDelta, Blur: problem.Blur, Threads: settings.Threads,
 	}
-	if err := checkSetup(setup); err != nil {
+	largest := setup
+	largest.Absorbing = settings.Absorption
+	if err := checkSetup(largest); err != nil {
 		return nil, err
 	}
 	measured, err := calibrate(problem, settings.Photons)
@@ -56,7 +72,10 @@ func reconstruct(ctx context.Context, problem Problem, settings Settings, copies
 	if err := measured.checkCounts(problem); err != nil {
 		return nil, err
 	}
-	j := &job{settings: settings, support: problem.Support, copies: copies}
+	j := &job{asked: settings, settings: settings, support: problem.Support, copies: copies, ratioGiven: problem.BetaDelta != 0, drift: problem.BeamDrift, effort: &effort{}}
+	if j.settings.Sign = cmp.Or(settings.Sign, Positive); settings.Sign == "" && problem.BetaDelta < 0 {
+		j.settings.Sign = Negative
+	}
 	if problem.NoiseBlur > 0 {
 		measured, j.camera = measured.sharpened(problem, settings.Threads)
 		if err := measured.checkCounts(problem); err != nil {
@@ -69,7 +88,9 @@ func reconstruct(ctx context.Context, problem Problem, settings Settings, copies
 	if err != nil {
 		return nil, err
 	}
+	j = solved.job
 	result := j.result(solved)
+	result.ZeroFromFlat = j.takeZeroFromFlat(result, solved)
 	if err := j.judge(result, solved); err != nil {
 		return nil, err
 	}
@@ -82,28 +103,41 @@ func reconstruct(ctx context.Context, problem Problem, settings Settings, copies
 
 func (j *job) solve(ctx context.Context) (solution, error) {
 	if j.settings.Method != IRNM {
-		return j.invert(ctx)
+		return j.under(j.simplest(), 0, nil).invert(ctx)
 	}
 	if j.settings.Plain && j.settings.Penalty != Sobolev && j.settings.Light == EvenLight {
-		return j.plainly(ctx, track{})
+		return j.under(j.simplest(), 0, nil).plainly(ctx, track{})
 	}
-	if err := j.chooseBeam(ctx); err != nil {
+	search, err := j.choose(ctx)
+	if err == nil && j.settings.adapts() {
+		if err = search.runOff(ctx); err == nil {
+			err = search.checkFocus(ctx)
+		}
+	}
+	if err != nil {
 		return solution{}, err
 	}
-	t, err := j.survey(ctx)
-	switch {
-	case err != nil:
-		return solution{}, err
-	case j.settings.Penalty == Sobolev:
-		return j.asPublished(ctx, t)
-	case j.settings.Plain:
-		return j.plainly(ctx, t)
+	best := search.best
+	// The choice never depends on the memory, so a model that needs more is refused.
+	if err := checkSetup(best.job.levels[0].setup); err != nil {
+		return solution{}, fmt.Errorf("the specimen's absorption needs an image of its own, and there is %w", err)
 	}
-	return j.coarseToFine(ctx, t)
+	method := best.job.coarseToFine
+	if j.settings.Penalty == Sobolev {
+		method = best.job.asPublished
+	} else if j.settings.Plain {
+		method = best.job.plainly
+	}
+	s, err := method(ctx, search.release())
+	s.search = search
+	return s, err
 }
 
 // A solution is what a method delivers on the detector's grid, before it is cropped and judged.
 type solution struct {
+	// job has the model that was chosen, and search is nil if there was no choice.
+	job      *job
+	search   *search
 	view     *view
 	estimate estimate
 	model    []float32
@@ -138,8 +172,16 @@ func (j *job) result(s solution) *Result {
 	if v.beamed != nil {
 		r.Flat, r.Beams = FlatWave, v.waves()
 	}
-	if r.Absorbing = v.setup.Absorbing; j.settings.Absorption {
+	r.Material, r.Sign, r.Absorbing = j.hypothesis.material, j.settings.Sign, v.setup.Absorbing
+	if r.BetaDelta = v.setup.BetaDelta; r.Absorbing {
 		r.Absorption = v.grid.Crop(s.estimate.image(1))
+	} else if j.fitsRatio(j.hypothesis) && r.BetaDelta == 0 {
+		r.Material = PurePhase
+	} else if j.fitsRatio(j.hypothesis) {
+		r.Absorption = scaled(r.Phase, float32(r.BetaDelta))
+	}
+	if s.search != nil {
+		r.Hypotheses = s.search.list()
 	}
 	if j.camera != nil {
 		j.camera.restore(r)

@@ -13,13 +13,23 @@ import (
 // A job is a checked call of Reconstruct.
 type job struct {
 	// copies is how many pixels share the photons of a measured one: 1 but for a strip.
-	copies   float64
-	levels   []level
-	settings Settings
+	copies float64
+	levels []level
+	// asked has the sign as the user left it, and settings that of the hypothesis.
+	asked, settings Settings
+	hypothesis      hypothesis
+	ratioGiven      bool
+	// drift is Problem.BeamDrift.
+	drift float64
 	// support has no pixels if the specimen may be anywhere.
 	support data.Frame
 	// camera is nil if the noise is white.
 	camera *camera
+	*effort
+}
+
+// effort is shared by the jobs of all hypotheses.
+type effort struct {
 	// work counts the pixels that have gone through complex FFTs.
 	work int
 	// done counts the pixels of the grids of all Newton steps so far.
@@ -60,7 +70,7 @@ func (j *job) advance(f *fit) {
 // planned returns what done will come to for a usual specimen.
 func (j *job) planned() int {
 	// A single fit takes about the first number of steps, and the coarsest level the second. The last stands for all else.
-	const single, coarse, overhead = 12, 60, 1
+	const single, coarse, overhead = 12, 80, 1
 	pixels := coarse * j.coarsest().grid().Len()
 	if j.settings.Plain || j.settings.Penalty == Sobolev {
 		return pixels + single*j.levels[0].grid().Len()

@@ -78,18 +78,10 @@ type shadedView struct {
 
 // An unevenness is the smooth part of a residual.
 type unevenness struct {
-	// size is its root mean square, relative to the counts, and share its part of all that exceeds the noise.
-	size, share float64
+	// size is its root mean square, relative to the counts.
+	size float64
 	// significant reports that it is far more than noise.
 	significant bool
-}
-
-// above returns the size if it is significant and exceeds both limits, and else 0.
-func (u unevenness) above(size, share float64) float64 {
-	if u.significant && u.size > size && u.share > share {
-		return u.size
-	}
-	return 0
 }
 
 func (v *view) shaded(base shading, within air.Mask) *shadedView {
@@ -141,18 +133,18 @@ func (s *shadedView) Linearize(value, x []float32) {
 func (s *shadedView) step(k int) ([]float64, unevenness) {
 	const timesNoise = 4
 	residual, background := data.NewFrame(s.setup.Rows, s.setup.Cols), float32(s.measured.backgrounds[k])
-	total, excess := 0.0, 0.0
+	total := 0.0
 	for i, count := range s.measured.counts[k].Pix {
 		if s.masks[k].Pix[i] > 0 {
 			r := count - background - s.models[k].Pix[i]
-			residual.Pix[i], total, excess = r, total+float64(count), excess+float64(r*r/max(count, 1)-1)
+			residual.Pix[i], total = r, total+float64(count)
 		}
 	}
 	step, explained := s.fitters[k].Fit(residual)
 	if !(explained > 0) {
 		return step, unevenness{}
 	}
-	return step, unevenness{math.Sqrt(explained / total), explained / max(explained, excess), explained > timesNoise*float64(len(step))}
+	return step, unevenness{math.Sqrt(explained / total), explained > timesNoise*float64(len(step))}
 }
 
 // Apply is the derivative, less what a change of the illumination would undo.

@@ -12,12 +12,12 @@ import (
 // Of the survey it takes the empty beam, which it puts at 0.
 func (j *job) invert(ctx context.Context) (solution, error) {
 	l := j.levels[0]
-	s := solution{gain: 1, finished: true, status: "direct inversion", estimate: estimate{grid: l.grid()}}
+	s := solution{job: j, gain: 1, finished: true, status: "direct inversion", estimate: estimate{grid: l.grid()}}
 	var err error
 	if s.scene, err = j.look(ctx, nil); err != nil {
 		return s, err
 	}
-	settled, err := j.begin(ctx, s.scene, j.settings.Sign)
+	settled, err := j.begin(ctx, s.scene)
 	if err != nil {
 		return s, err
 	}

@@ -13,7 +13,7 @@ type Problem struct {
 	Holograms []data.Frame
 	// Fresnel holds the Fresnel number of each hologram.
 	Fresnel []fresnel.Number
-	// BetaDelta is β/δ of a homogeneous object, or 0 if it does not absorb. It
+	// BetaDelta is β/δ of a homogeneous object, or 0 to leave that to Settings.Material. It
 	// is negative if the phase is, as for visible light, and +Inf if the object
 	// only absorbs: the phase is then 0 and the result is in Result.Absorption.
 	BetaDelta float64
@@ -22,6 +22,9 @@ type Problem struct {
 	// the holograms and with their dark level subtracted. A pixel whose flat is
 	// not positive and finite is unmeasured. The overall level may be off.
 	Flats []data.Frame
+	// BeamDrift is the share by which the beam's level may differ from that of the
+	// flats, or 0 if unknown. With BetaDelta, that level fixes the zero of a phase that has no empty beam.
+	BeamDrift float64
 	// Gain is the number of units of a hologram that one photon makes, or 0 if unknown.
 	Gain float64
 	// ReadNoise is the camera's own noise, as a standard deviation in the unit
@@ -71,11 +74,24 @@ const (
 	AnySign  Sign = "any"
 )
 
+// Material says how the specimen's absorption goes with its phase.
+type Material string
+
+// PurePhase does not absorb. OneMaterial absorbs in proportion to its phase, by
+// Problem.BetaDelta or else by a ratio that is fitted. FreeAbsorption has the
+// absorption as a second image. AutoMaterial takes whichever scores best.
+const (
+	AutoMaterial   Material = "auto"
+	PurePhase      Material = "phase"
+	OneMaterial    Material = "single"
+	FreeAbsorption Material = "mixed"
+)
+
 // Light says what to assume of the illumination, beyond any flat.
 type Light string
 
 // Even illumination has one level. Smooth illumination may vary slowly across the
-// frame, and is fitted. AutoLight is even unless the fit shows otherwise.
+// frame, and is fitted. AutoLight takes whichever scores better.
 const (
 	AutoLight   Light = "auto"
 	EvenLight   Light = "even"
@@ -87,29 +103,30 @@ type FlatModel string
 
 // FlatIntensity multiplies the counts, as dust on the camera does. FlatWave
 // retrieves the beam's complex wave from the flats, and multiplies the specimen's
-// wave by it. AutoFlat takes whichever predicts the holograms better.
+// wave by it. AutoFlat takes whichever scores better.
 const (
 	AutoFlat      FlatModel = "auto"
 	FlatIntensity FlatModel = "intensity"
 	FlatWave      FlatModel = "wave"
 )
 
-// Settings steer a reconstruction. The zero value selects IRNM, Curvature,
-// Positive (or Negative, with a negative BetaDelta), AutoLight and AutoFlat, and
+// Settings steer a reconstruction. The zero value selects IRNM and Curvature, and
 // takes everything else from the data.
 type Settings struct {
 	Method  Method
 	Penalty Penalty
-	Sign    Sign
-	Light   Light
-	Flat    FlatModel
+	// Sign, if empty, is Positive (or Negative, with a negative BetaDelta) unless the other scores better.
+	Sign     Sign
+	Material Material
+	Light    Light
+	Flat     FlatModel
 	// EmptyBeam names the edges of the frame that the specimen leaves free.
 	// Problem.Support takes precedence.
 	EmptyBeam Edges
 	// MinPhase and MaxPhase bound the phase in radians, if they are not 0. The
 	// background is at 0, so MinPhase must be negative and MaxPhase positive.
 	MinPhase, MaxPhase float64
-	// Absorption recovers the absorption as a second image. It needs the
+	// Absorption is the same as the Material FreeAbsorption. It needs the
 	// penalty Curvature or TV, and no BetaDelta.
 	Absorption bool
 	// Photons is the photon count per pixel in the empty beam. It overrides Problem.Gain.
@@ -128,3 +145,6 @@ type Settings struct {
 	// Progress, if set, is told the fraction of the work done, from 0 to 1.
 	Progress func(fraction float64)
 }
+
+// adapts reports the default method, whose prior adapts to the specimen from coarse to fine.
+func (s Settings) adapts() bool { return s.Method == IRNM && s.Penalty != Sobolev && !s.Plain }

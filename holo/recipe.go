@@ -107,7 +107,7 @@ func (l level) bulkShare(weight, height float64) float64 {
 }
 
 // surveyRecipe makes flat whatever the data allow, and so shows where the beam is empty.
-func (l level) surveyRecipe(weight float64) recipe {
+func (j *job) surveyRecipe(l level) recipe {
 	const (
 		share, curvature         = 0.5, 0.075
 		slopeKnee, curvatureKnee = 5, 20 // per √N
@@ -117,7 +117,7 @@ func (l level) surveyRecipe(weight float64) recipe {
 	misfit := l.misfit(1)
 	noise := misfit / math.Sqrt(l.measured.dose())
 	return recipe{
-		weight: weight * share * misfit, slope: 1, curvature: curvature, slopeKnee: slopeKnee * noise, curvatureKnee: curvatureKnee * noise,
+		weight: defaultWeight(j.levels[0].setup) * share * misfit, slope: 1, curvature: curvature, slopeKnee: slopeKnee * noise, curvatureKnee: curvatureKnee * noise,
 		interval: anyValue, continued: mayGoOn, stride: share, firmness: damping * l.firmness(),
 	}
 }

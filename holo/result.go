@@ -10,10 +10,16 @@ import (
 type Result struct {
 	// Phase is in radians and has the holograms' shape.
 	Phase data.Frame
-	// Absorption, if it was asked for or the specimen only absorbs, is −ln of the transmitted amplitude.
+	// Absorption, if it was fitted or the specimen only absorbs, is −ln of the transmitted amplitude.
 	Absorption data.Frame
 	// Absorbing reports that the fit had the absorption as a second unknown, asked for or not.
 	Absorbing bool
+	// Material and Sign are those that the fit used, and BetaDelta is β/δ of OneMaterial, given or fitted.
+	Material  Material
+	Sign      Sign
+	BetaDelta float64
+	// Hypotheses lists the models that were compared, the best first. It is nil if there was no choice.
+	Hypotheses []Hypothesis
 	// Light is EvenLight or SmoothLight, whichever the fit used.
 	Light Light
 	// Flat is FlatWave or FlatIntensity, whichever the fit used, and empty without flats.
@@ -26,8 +32,10 @@ type Result struct {
 	// held at 0, or is NoEdge.
 	EmptyBeam Edges
 	// EmptyShare is the share of the frame that was taken for empty beam. If
-	// it is 0, only differences of Phase have a meaning.
+	// it is 0, only differences of Phase have a meaning, unless ZeroFromFlat is set.
 	EmptyShare float64
+	// ZeroFromFlat reports that the absorption against the flats has fixed the zero of Phase.
+	ZeroFromFlat bool
 	// Uncertainty estimates the root mean square error of the low spatial
 	// frequencies of Phase, in radians. It is 0 if it was not estimated.
 	Uncertainty float64

@@ -14,30 +14,35 @@ import (
 // linearPhase inverts the transport model on a small frame that is mirrored at
 // its edges, as if no intensity crossed them. With δ/β it is Paganin's result at
 // low frequencies. Unlike a fit, it never slips by 2π.
-func (l level) linearPhase() data.Frame {
+func (l level) linearPhase() data.Frame { return l.linearInverse()(l.setup) }
+
+// linearInverse returns linearPhase as a function of the material in a setup.
+func (l level) linearInverse() func(fresnel.Setup) data.Frame {
 	// This keeps the zeros of the transfer function from amplifying what the model leaves out.
 	const atZeros = 0.1
 	cosine := grid.NewCosine(l.setup.Rows, l.setup.Cols)
-	p, c := l.setup.Response()
 	var spectra []data.Frame
 	for k := range l.setup.Numbers {
 		spectra = append(spectra, cosine.Forward(data.Frame{Rows: l.setup.Rows, Cols: l.setup.Cols, Pix: l.measured.contrast(k)}))
 	}
-	phase := cosine.Inverse(func(i int, down, across float64) float64 {
-		if i == 0 {
-			return 0
-		}
-		sum, power := 0.0, 0.0
-		for k, n := range l.setup.Numbers {
-			chi := n.Chi(down, across)
-			sin, cos := math.Sincos(chi)
-			contrast := -2 * (p*sin + c*cos)
-			sum, power = sum+contrast*float64(spectra[k].Pix[i]), power+contrast*contrast+atZeros*amongZeros(l.setup, chi, 4)
-		}
-		return sum / power
-	})
-	undoAbsorption(phase.Pix, l.setup)
-	return phase
+	return func(setup fresnel.Setup) data.Frame {
+		p, c := setup.Response()
+		phase := cosine.Inverse(func(i int, down, across float64) float64 {
+			if i == 0 {
+				return 0
+			}
+			sum, power := 0.0, 0.0
+			for k, n := range l.setup.Numbers {
+				chi := n.Chi(down, across)
+				sin, cos := math.Sincos(chi)
+				contrast := -2 * (p*sin + c*cos)
+				sum, power = sum+contrast*float64(spectra[k].Pix[i]), power+contrast*contrast+atZeros*amongZeros(setup, chi, 4)
+			}
+			return sum / power
+		})
+		undoAbsorption(phase.Pix, setup)
+		return phase
+	}
 }
 
 // amongZeros rises with a power of χ until the first zero of the contrast

@@ -73,8 +73,8 @@ func (j *job) weigh(ctx context.Context, t track) (track, error) {
 	return t, nil
 }
 
-// drift returns how far the low frequencies have moved with the prior, and from the coarsest level to the last.
-func (j *job) drift(coarse data.Frame, s solution) float64 {
+// movement returns how far the low frequencies have moved with the prior, and from the coarsest level to the last.
+func (j *job) movement(coarse data.Frame, s solution) float64 {
 	// The finer levels mend part of what they move, the more with an empty beam. With
 	// neither that nor a second distance, half of the low frequencies are the prior's guess.
 	const unmendedWithAir, unmendedWithout, guessed = 0.5, 0.8, 0.5

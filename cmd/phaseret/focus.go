@@ -44,7 +44,10 @@ The exit code is 1 if a hologram has no clear optimum.`,
 	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
 	// These stay valid, so that the flags of a reconstruction can be reused as they are.
-	for _, name := range [...]string{"method", "penalty", "weight", "absorption", "format", "autofocus", "no-align", "support", "empty-beam", "min-phase", "max-phase"} {
+	for _, name := range [...]string{
+		"method", "penalty", "weight", "absorption", "material", "beam-drift",
+		"format", "autofocus", "no-align", "support", "empty-beam", "min-phase", "max-phase",
+	} {
 		_ = flags.MarkHidden(name)
 	}
 	help.Output.Add(flags, func(flags *pflag.FlagSet) {

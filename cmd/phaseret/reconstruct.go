@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -162,14 +163,36 @@ func describeResult(r *holo.Result, view *beamline.View, elapsed time.Duration) 
 	if r.Flat == holo.FlatWave {
 		wave = "beam as a wave, "
 	}
-	return fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, %s%sdeviance %.3g, %s, %.2f s",
-		r.Phase.Rows, r.Phase.Cols, describeNumbers(view.Problem.Fresnel), r.Photons, unmeasured, wave, r.Deviance,
+	specimen := ""
+	if text := describeSpecimen(result.SpecimenOf(r)); text != "" {
+		specimen = text + ", "
+	}
+	return fmt.Sprintf("%d × %d pixels, %s, %.0f photons a pixel, %s%s%sdeviance %.3g, %s, %.2f s",
+		r.Phase.Rows, r.Phase.Cols, describeNumbers(view.Problem.Fresnel), r.Photons, unmeasured, wave, specimen, r.Deviance,
 		describeLargeScales(r, math.IsInf(view.Problem.BetaDelta, 1)), elapsed.Seconds())
+}
+
+// describeSpecimen is empty unless absorption was fitted or the phase is negative.
+func describeSpecimen(s result.Specimen) string {
+	var parts []string
+	if s.DeltaBeta != 0 {
+		parts = append(parts, "fitted δ/β "+s.Ratio())
+	}
+	if s.Material == holo.FreeAbsorption {
+		parts = append(parts, "absorption as a second image")
+	}
+	if s.Sign == holo.Negative {
+		parts = append(parts, "negative phase")
+	}
+	return strings.Join(parts, ", ")
 }
 
 // describeLargeScales says what fixed the phase's zero, and how well its low spatial frequencies are known.
 func describeLargeScales(r *holo.Result, onlyAbsorbs bool) string {
 	text := "no empty beam"
+	if r.ZeroFromFlat {
+		text += ", zero from the flat"
+	}
 	if r.EmptyShare > 0 {
 		text = fmt.Sprintf("%.3g%% empty beam", 100*r.EmptyShare)
 	}

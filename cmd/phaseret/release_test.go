@@ -164,7 +164,7 @@ func TestReleaseScanResumesAndNamesItsEarlierViews(t *testing.T) {
 	}
 	s.says("phaseret methods half", twoVersions, "regularised by a total-variation penalty, at", "instead in 2 of the 4 views", "with a sparsity term")
 	for view, row := range strings.Split(strings.TrimSpace(s.read("half/summary.csv")), "\n")[1:] {
-		if strings.Contains(row, "earlier version") != (view%2 == 0) || !regexp.MustCompile([]string{`,0,,,,,$`, `,1,0,0,[\d.]+,false,1$`}[view%2]).MatchString(row) {
+		if strings.Contains(row, "earlier version") != (view%2 == 0) || !regexp.MustCompile([]string{`,0,,,,,$`, `,2,0,0,[\d.]+,false,1$`}[view%2]).MatchString(row) {
 			t.Errorf("the summary has %s", row)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	"github.com/phaseret/phaseret/internal/scan/slurm"
 )
@@ -63,6 +64,7 @@ type scanStatus struct {
 	Slurm         *jobStatus    `json:"slurm"`
 	EarlierViews  []int         `json:"earlier_solver_views"`
 	Warnings      []string      `json:"warnings"`
+	result.Specimen
 }
 
 type viewFailure struct {
@@ -89,7 +91,16 @@ func readStatus(dir string) (*scanStatus, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &scanStatus{FormatVersion: 1, Failures: []viewFailure{}, MissingViews: []int{}, EarlierViews: []int{}, Warnings: append([]string{}, warnings...)}
+	specimen, err := folder.Specimen()
+	if err != nil {
+		return nil, err
+	}
+	wide, err := folder.WidthWarnings(nil)
+	if err != nil {
+		return nil, err
+	}
+	warnings = append(warnings, wide...)
+	s := &scanStatus{Specimen: specimen, FormatVersion: 1, Failures: []viewFailure{}, MissingViews: []int{}, EarlierViews: []int{}, Warnings: append([]string{}, warnings...)}
 	var spans []span
 	for _, view := range folder.Positions() {
 		record, err := folder.Record(view)
@@ -164,6 +175,9 @@ func (s *scanStatus) print(w io.Writer) error {
 		row("", fmt.Sprintf("and %d more, which --json lists", s.Failed-mostFailures))
 	}
 	row("missing", countAndList(s.MissingViews))
+	if specimen := describeSpecimen(s.Specimen); specimen != "" {
+		row("specimen", specimen)
+	}
 	if s.Rate != nil {
 		row("rate", fmt.Sprintf("%.1f views a minute", *s.Rate*60))
 		row("last done", s.LastDone.Format(time.DateTime))

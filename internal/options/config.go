@@ -41,9 +41,10 @@ var (
 		"distance":        {"fresnel-number"},
 		"source_distance": {"fresnel-number", "parallel-beam"},
 		"parallel_beam":   {"source-distance"},
-		"delta_beta":      {"beta-delta", "absorption"},
-		"beta_delta":      {"delta-beta", "absorption"},
-		"absorption":      {"delta-beta", "beta-delta"},
+		"delta_beta":      {"beta-delta", "absorption", "material"},
+		"beta_delta":      {"delta-beta", "absorption", "material"},
+		"absorption":      {"delta-beta", "beta-delta", "material"},
+		"material":        {"delta-beta", "beta-delta", "absorption"},
 		"photons":         {"gain"},
 	}
 )

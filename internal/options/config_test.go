@@ -114,6 +114,9 @@ func TestFlagsOverrideTheFile(t *testing.T) {
 		{numbers + "delta_beta = 0", "", "--fresnel-number 1,2 --pixel-size 1um --delta-beta 0"},
 		{numbers + "sign = 'positive'", "--delta-beta -9", "--fresnel-number 1,2 --pixel-size 1um --delta-beta -9"},
 		{numbers + "sign = 'negative'\ndelta_beta = -9", "--delta-beta 9", "--fresnel-number 1,2 --pixel-size 1um --delta-beta 9"},
+		{numbers + "delta_beta = 9", "--material mixed", "--fresnel-number 1,2 --pixel-size 1um --material mixed"},
+		{numbers + "material = 'phase'", "--delta-beta 9", "--fresnel-number 1,2 --pixel-size 1um --delta-beta 9"},
+		{numbers + "beam_drift = '2%'", "", "--fresnel-number 1,2 --pixel-size 1um --beam-drift 0.02"},
 		{numbers + "sign = 'any'", "--delta-beta -9", "--fresnel-number 1,2 --pixel-size 1um --delta-beta -9 --sign any"},
 		{numbers + "delta_beta = 9", "--beta-delta 0", "--fresnel-number 1,2 --pixel-size 1um"},
 		{numbers + "delta_beta = 9", "--absorption", "--fresnel-number 1,2 --pixel-size 1um --absorption"},
@@ -145,7 +148,7 @@ func TestPathsAreRelativeToTheFile(t *testing.T) {
 
 func TestBoundsImplyTheSign(t *testing.T) {
 	for line, want := range map[string]holo.Sign{
-		"": holo.Positive, "--max-phase 2": holo.Positive, "--min-phase -1": holo.AnySign,
+		"": "", "--delta-beta -3": "", "--max-phase 2": holo.Positive, "--min-phase -1": holo.AnySign,
 		"--max-phase 0": holo.Negative, "--min-phase 0 --sign any": holo.Positive, "--min-phase -1 --sign negative": holo.Negative,
 	} {
 		if _, plan, err := fromFlags("--fresnel-number 1 " + line); err != nil || plan.Settings.Sign != want {

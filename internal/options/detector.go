@@ -22,14 +22,16 @@ type Detector struct {
 	FlatAfter []string `toml:"flat_after,omitempty"`
 	Dark      []string `toml:"dark,omitempty"`
 	// NoScanFlats and NoScanDarks ignore those that a scan's own file holds.
-	NoScanFlats bool    `toml:"no_scan_flats,omitempty"`
-	NoScanDarks bool    `toml:"no_scan_darks,omitempty"`
-	Gain        float64 `toml:"gain,omitempty"`
-	Mask        string  `toml:"mask,omitempty"`
-	Saturation  float64 `toml:"saturation,omitempty"`
-	ROI         Region  `toml:"roi,omitempty"`
-	Bin         int     `toml:"bin,omitempty"`
-	Blur        float64 `toml:"blur,omitempty"`
+	NoScanFlats bool `toml:"no_scan_flats,omitempty"`
+	NoScanDarks bool `toml:"no_scan_darks,omitempty"`
+	// BeamDrift is the share by which the beam may differ from the flats.
+	BeamDrift  float64 `toml:"beam_drift,omitempty"`
+	Gain       float64 `toml:"gain,omitempty"`
+	Mask       string  `toml:"mask,omitempty"`
+	Saturation float64 `toml:"saturation,omitempty"`
+	ROI        Region  `toml:"roi,omitempty"`
+	Bin        int     `toml:"bin,omitempty"`
+	Blur       float64 `toml:"blur,omitempty"`
 	// NoiseBlur is nil if the flats are to tell, and 0 for white noise.
 	NoiseBlur *float64 `toml:"noise_blur,omitempty"`
 	// Channel is read of colour images.
@@ -44,6 +46,26 @@ func (d Detector) camera() beamline.Camera {
 		Gain: d.Gain, Saturation: d.Saturation, Blur: d.Blur, NoiseBlur: d.NoiseBlur, Bin: d.Bin, Channel: d.Channel,
 		Region: image.Rectangle{Min: image.Pt(d.ROI.Left, d.ROI.Top), Max: image.Pt(d.ROI.Right, d.ROI.Bottom)},
 	}
+}
+
+// parseDrift takes a share, or a percentage with its sign.
+func parseDrift(text string) (float64, error) {
+	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	share, err := parseNumber(number)
+	if percent {
+		share /= 100
+	}
+	if err != nil || !(share > 0 && share < 1) {
+		return 0, fmt.Errorf("%q must be a share above 0 and below 1, such as 0.01 or 1%%", text)
+	}
+	return share, nil
+}
+
+func (d Detector) checkDrift() error {
+	if !(d.BeamDrift >= 0 && d.BeamDrift < 1) {
+		return fmt.Errorf("--beam-drift is %g, but must be a share above 0 and below 1, such as 0.01", d.BeamDrift)
+	}
+	return nil
 }
 
 // Region is the rows from Top up to Bottom and the columns from Left up to

@@ -23,6 +23,10 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 		flags.Var(optional(&o.Frame, atLeast(0)), "frame", "use only the frame with this `index` in each input, counted from 0")
 	})
 	help.Detector.Add(flags, o.Detector.AddFlags)
+	help.Specimen.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Var(Choice(&o.MaterialKind, materials), "material",
+			"`kind` of specimen: phase (it does not absorb), single (one δ/β, fitted unless given), mixed (absorption as a second image), or auto for whichever scores best (default auto)")
+	})
 	help.Specimen.Add(flags, o.Material.AddFlags)
 	help.Specimen.Add(flags, o.Prior.AddFlags)
 	help.Solver.Add(flags, o.Solver.AddFlags)
@@ -48,6 +52,8 @@ func (d *Detector) AddFlags(flags *pflag.FlagSet) {
 		flags.BoolVar(&d.NoScanDarks, "no-scan-darks", d.NoScanDarks, "ignore an HDF5 scan's own darks")
 	})
 	flags.Var(Positive(&d.Gain), "gain", "camera `counts` per photon (default: from the flats)")
+	flags.Var(Parsed(&d.BeamDrift, parseDrift), "beam-drift",
+		"`share` by which the beam's level may differ from the flats', such as 0.01 or 1%; with δ/β it lets them fix the zero of the phase (default: from the flats)")
 	flags.StringVar(&d.Mask, "mask", d.Mask, "`image` that is non-zero at bad pixels")
 	flags.Var(Positive(&d.Saturation), "saturation", "camera `value` from which a pixel is saturated (default: from the file's type)")
 	AddChannelFlag(flags, &d.Channel)
@@ -60,7 +66,7 @@ func (d *Detector) AddFlags(flags *pflag.FlagSet) {
 
 // AddFlags defines the flags of the prior knowledge.
 func (p *Prior) AddFlags(flags *pflag.FlagSet) {
-	flags.Var(Choice(&p.Sign, signs), "sign", "`sign` of the object's phase: "+Join(signs, ", ")+" (default: positive, or as δ/β and the bounds imply)")
+	flags.Var(Choice(&p.Sign, signs), "sign", "`sign` of the object's phase: "+Join(signs, ", ")+" (default: as δ/β and the bounds imply, else positive unless negative scores better)")
 	flags.Var(optional(&p.MinPhase, parseNumber), "min-phase", "lower bound of the phase in `radians`, with the background at 0")
 	flags.Var(optional(&p.MaxPhase, parseNumber), "max-phase", "upper bound of the phase in `radians`")
 	flags.StringVar(&p.Support, "support", p.Support, "`image` that is non-zero where the object may be")
@@ -83,7 +89,7 @@ func AddGeometryFlags(flags *pflag.FlagSet, g *geometry.Geometry) {
 // AddFlags defines the flags of the material.
 func (m *Material) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(optional(&m.DeltaBeta, parseNumber), "delta-beta",
-		"the `ratio` δ/β of a homogeneous object; negative if its phase is, 0 if it only absorbs (default: no absorption)")
+		"the `ratio` δ/β of a homogeneous object; negative if its phase is, 0 if it only absorbs")
 	flags.Var(Parsed(&m.BetaDelta, parseNumber), "beta-delta", "the `ratio` β/δ, in place of --delta-beta")
 }
 
@@ -94,7 +100,7 @@ func (s *Solver) AddFlags(flags *pflag.FlagSet) {
 	flags.Var(Choice(&s.Light, lights), "light", "`kind` of illumination, beyond any flat: "+Join(lights, ", "))
 	flags.Var(Choice(&s.FlatModel, flatModels), "flat-model",
 		"`kind` of structure in the flats: intensity (the camera's), wave (the beam's), or auto for whichever fits better")
-	flags.BoolVar(&s.Absorption, "absorption", s.Absorption, "recover the absorption as a second image")
+	flags.BoolVar(&s.Absorption, "absorption", s.Absorption, "recover the absorption as a second image, as --material mixed does")
 	flags.Var(Positive(&s.Photons), "photons", "photon `count` per pixel in the empty beam (default: from the data)")
 	flags.Var(Positive(&s.Weight), "weight", "regularisation `weight`; larger is smoother (default: from the geometry and δ/β; 1 for sobolev and ctf)")
 	flags.IntVar(&s.Threads, "threads", s.Threads, "`number` of cores to use (default: all)")

@@ -1,6 +1,7 @@
 package options
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -18,6 +19,9 @@ type Material struct {
 
 // OnlyAbsorbs reports an object without phase, whose image is its absorption.
 func (m Material) OnlyAbsorbs() bool { return isZero(m.DeltaBeta) }
+
+// HasRatio reports that δ/β is given.
+func (m Material) HasRatio() bool { return m.DeltaBeta != nil || m.BetaDelta != 0 }
 
 // Ratio returns β/δ, which is 0 for an object that does not absorb, and +Inf
 // for one that only absorbs.
@@ -46,6 +50,31 @@ func (m Material) naturalSign() holo.Sign {
 		return holo.Negative
 	}
 	return holo.Positive
+}
+
+// fitsMaterial reports a method that can tell from the data how the specimen absorbs.
+func (s Solver) fitsMaterial() bool { return s.Method == holo.IRNM && s.Penalty != holo.Sobolev }
+
+// ChoosesMaterial reports that the material is left to the data.
+func (o Options) ChoosesMaterial() bool {
+	return cmp.Or(o.MaterialKind, holo.AutoMaterial) == holo.AutoMaterial && !o.Absorption && !o.HasRatio() && o.fitsMaterial()
+}
+
+// checkMaterialKind refuses what contradicts --material.
+func (o Options) checkMaterialKind() error {
+	switch kind := o.MaterialKind; {
+	case o.Absorption && (kind == holo.PurePhase || kind == holo.OneMaterial):
+		return fmt.Errorf("--absorption means --material mixed, not %s: give only one of them", kind)
+	case kind == holo.PurePhase && o.HasRatio():
+		return errors.New("--material phase does not absorb, so it has no δ/β: leave out --material, or --delta-beta and --beta-delta")
+	case kind == holo.FreeAbsorption && o.HasRatio():
+		return errors.New("--material mixed recovers what --delta-beta and --beta-delta would fix: give only one of them")
+	case kind == holo.FreeAbsorption && !o.fitsMaterial():
+		return errors.New("--material mixed needs --method irnm and --penalty curvature or tv")
+	case kind == holo.OneMaterial && !o.HasRatio() && !o.fitsMaterial():
+		return errors.New("--material single fits δ/β only with --method irnm and --penalty curvature or tv: choose those, or give --delta-beta")
+	}
+	return nil
 }
 
 // checkMaterial refuses what a negative δ/β or pure absorption rules out.

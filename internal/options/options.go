@@ -47,13 +47,15 @@ type Refinement struct {
 
 // Solver chooses the method and overrides what it would take from the data.
 type Solver struct {
-	Method     holo.Method    `toml:"method"`
-	Penalty    holo.Penalty   `toml:"penalty"`
-	Light      holo.Light     `toml:"light"`
-	FlatModel  holo.FlatModel `toml:"flat_model"`
-	Absorption bool           `toml:"absorption,omitempty"`
-	Photons    float64        `toml:"photons,omitempty"`
-	Weight     float64        `toml:"weight,omitempty"`
+	Method    holo.Method    `toml:"method"`
+	Penalty   holo.Penalty   `toml:"penalty"`
+	Light     holo.Light     `toml:"light"`
+	FlatModel holo.FlatModel `toml:"flat_model"`
+	// MaterialKind, if empty, is holo.AutoMaterial.
+	MaterialKind holo.Material `toml:"material,omitempty"`
+	Absorption   bool          `toml:"absorption,omitempty"`
+	Photons      float64       `toml:"photons,omitempty"`
+	Weight       float64       `toml:"weight,omitempty"`
 	// Threads does not change the result, and suits only one machine.
 	Threads int `toml:"-"`
 }
@@ -73,6 +75,7 @@ var (
 	signs      = []holo.Sign{holo.Positive, holo.Negative, holo.AnySign}
 	lights     = []holo.Light{holo.AutoLight, holo.EvenLight, holo.SmoothLight}
 	flatModels = []holo.FlatModel{holo.AutoFlat, holo.FlatIntensity, holo.FlatWave}
+	materials  = []holo.Material{holo.AutoMaterial, holo.PurePhase, holo.OneMaterial, holo.FreeAbsorption}
 	formats    = []Format{NPY, TIFF}
 )
 
@@ -81,8 +84,11 @@ func Default() Options {
 	return Options{Solver: Solver{Method: holo.IRNM, Penalty: holo.Curvature, Light: holo.AutoLight, FlatModel: holo.AutoFlat}, Format: NPY}
 }
 
-// YieldsAbsorption reports that a result has an image of the absorption.
-func (o Options) YieldsAbsorption() bool { return o.Absorption || o.OnlyAbsorbs() }
+// FreesAbsorption reports that the absorption is asked for as a second image.
+func (s Solver) FreesAbsorption() bool { return s.Absorption || s.MaterialKind == holo.FreeAbsorption }
+
+// YieldsAbsorption reports that a result has an image of the absorption, whatever the data.
+func (o Options) YieldsAbsorption() bool { return o.FreesAbsorption() || o.OnlyAbsorbs() }
 
 // Plan is what valid Options ask for, in the library's types.
 type Plan struct {
@@ -96,17 +102,18 @@ func (o Options) Plan() (Plan, error) {
 	beam, beamErr := o.Beam()
 	betaDelta, materialErr := o.Ratio()
 	settings, solverErr := o.settings()
-	if err := cmp.Or(beamErr, materialErr, solverErr, o.camera().Check(), o.MassScaling.check(), checkChoice("format", o.Format, formats)); err != nil {
+	if err := cmp.Or(beamErr, materialErr, solverErr, o.camera().Check(), o.checkDrift(), o.MassScaling.check(), checkChoice("format", o.Format, formats)); err != nil {
 		return Plan{}, err
 	}
 	plan := Plan{Settings: settings, Measurement: beamline.Measurement{
 		Holograms: images(o.Holograms), Frame: o.Frame, Mask: beamline.Path(o.Mask), Support: beamline.Path(o.Support),
 		Flats: images(o.Flat), FlatsAfter: images(o.FlatAfter), Darks: images(o.Dark), NoScanFlats: o.NoScanFlats, NoScanDarks: o.NoScanDarks,
 		Fresnel: beam.Fresnel, PixelSizes: beam.PixelSizes, Autofocus: o.Autofocus, NoAlign: o.NoAlign, BetaDelta: betaDelta, Camera: o.camera(),
+		BeamDrift: o.BeamDrift,
 	}}
 	// The shape is not known yet, and has no bearing on the rest.
 	setup := fresnel.Setup{Rows: 1, Cols: 1, Numbers: beam.Fresnel, BetaDelta: betaDelta}
-	if err := cmp.Or(plan.checkCombination(), plan.checkMaterial(), settings.Check(), setup.Check()); err != nil {
+	if err := cmp.Or(o.checkMaterialKind(), plan.checkCombination(), plan.checkMaterial(), settings.Check(), setup.Check()); err != nil {
 		return Plan{}, err
 	}
 	return plan, nil
@@ -142,7 +149,7 @@ func (p Plan) checkCombination() error {
 
 func (o Options) settings() (holo.Settings, error) {
 	settings := holo.Settings{
-		Method: o.Method, Penalty: o.Penalty, Light: o.Light, Flat: o.FlatModel, Absorption: o.Absorption,
+		Method: o.Method, Penalty: o.Penalty, Light: o.Light, Flat: o.FlatModel, Material: o.MaterialKind, Absorption: o.FreesAbsorption(),
 		Photons: o.Photons, Weight: o.Weight, Threads: o.Threads,
 	}
 	priorErr := o.constrain(&settings)
@@ -150,6 +157,7 @@ func (o Options) settings() (holo.Settings, error) {
 		priorErr,
 		checkChoice("method", o.Method, methods),
 		checkChoice("penalty", o.Penalty, penalties),
+		checkChoice("material", cmp.Or(o.MaterialKind, holo.AutoMaterial), materials),
 		checkChoice("light", o.Light, lights),
 		checkChoice("flat-model", o.FlatModel, flatModels),
 		checkOptional("photons", o.Photons),

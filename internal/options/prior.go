@@ -1,6 +1,7 @@
 package options
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -9,8 +10,8 @@ import (
 
 // Prior is what is known of the object beforehand.
 type Prior struct {
-	// Sign, if empty, follows from the bounds and the material.
-	Sign      holo.Sign  `toml:"sign"`
+	// Sign, if empty, follows from the bounds, the material or the data.
+	Sign      holo.Sign  `toml:"sign,omitempty"`
 	MinPhase  *float64   `toml:"min_phase,omitempty"`
 	MaxPhase  *float64   `toml:"max_phase,omitempty"`
 	Support   string     `toml:"support,omitempty"`
@@ -18,7 +19,8 @@ type Prior struct {
 }
 
 // sign lets a bound that reaches beyond the background lift the material's sign,
-// which would otherwise void it. A bound of 0 is itself a sign.
+// which would otherwise void it. A bound of 0 is itself a sign. With neither
+// a sign nor a bound it is empty, which leaves it to the solver.
 func (o Options) sign() holo.Sign {
 	p, natural, beyond := o.Prior, o.naturalSign(), o.MinPhase
 	if natural == holo.Negative {
@@ -26,7 +28,7 @@ func (o Options) sign() holo.Sign {
 	}
 	open := p.Sign == "" || p.Sign == holo.AnySign
 	switch {
-	case !open:
+	case !open, p.MinPhase == nil && p.MaxPhase == nil:
 		return p.Sign
 	case isZero(p.MinPhase):
 		return holo.Positive
@@ -65,5 +67,5 @@ func (o Options) constrain(settings *holo.Settings) error {
 	case isZero(p.MinPhase) && settings.Sign == holo.Negative, isZero(p.MaxPhase) && settings.Sign == holo.Positive:
 		return fmt.Errorf("the phase is %s and bounded by 0, which leaves no object: change --sign, --min-phase or --max-phase", settings.Sign)
 	}
-	return checkChoice("sign", settings.Sign, signs)
+	return checkChoice("sign", cmp.Or(settings.Sign, o.naturalSign()), signs)
 }

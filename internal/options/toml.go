@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"github.com/phaseret/phaseret/holo"
 )
 
 const formatVersion = 1
@@ -21,7 +23,12 @@ type settingsFile struct {
 // that the file means the same from any working directory.
 func (o Options) WriteTOML(w io.Writer) error {
 	file := settingsFile{FormatVersion: formatVersion, Options: o}
-	file.Sign = o.sign()
+	if file.Sign = o.sign(); file.Sign == "" && o.HasRatio() {
+		file.Sign = o.naturalSign()
+	}
+	if o.MaterialKind == holo.AutoMaterial {
+		file.MaterialKind = "" // as below
+	}
 	if o.MassScaling == AutoScaling {
 		file.MassScaling = "" // so that naming the default resumes a scan that did not
 	}

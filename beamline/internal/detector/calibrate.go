@@ -26,8 +26,10 @@ type Calibration struct {
 	beam      *beam
 	// flatNoise is the mean flat's noise variance, in units of one flat's.
 	flatNoise float64
-	summary   Summary
-	warnings  []string
+	// levels holds the mean of each flat in use.
+	levels   []float64
+	summary  Summary
+	warnings []string
 }
 
 // Calibrate reads the flats and darks, one frame at a time. Its memory

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/phaseret/phaseret/data"
 )
 
@@ -23,7 +25,7 @@ func (c *Calibration) readFlats(ctx context.Context, flats *series, positions []
 		return err
 	}
 	n := len(flats.used)
-	c.summary.Flats, c.flatNoise = n, 1/float64(n)
+	c.summary.Flats, c.flatNoise, c.levels = n, 1/float64(n), mean.levels
 	c.rejectBlind(mean.screen)
 	if n == 1 && !c.lenient {
 		mean.rejectHits(data.Frame{})
@@ -46,6 +48,17 @@ func (c *Calibration) readFlats(ctx context.Context, flats *series, positions []
 		}
 	}
 	return nil
+}
+
+// Drift is the relative scatter of the flats' levels, and at least the photon
+// noise of a frame's mean. It is 0, for unknown, with fewer than two flats.
+func (c *Calibration) Drift() float64 {
+	if len(c.levels) < 2 {
+		return 0
+	}
+	level, scatter := stat.MeanStdDev(c.levels, nil)
+	noise := math.Sqrt(c.summary.Gain * level / float64(len(c.beam.mean.Pix)))
+	return max(scatter, noise) / level
 }
 
 // modelBeam finds the stations' means, the modes about them, and the gain.

@@ -3,13 +3,26 @@ package compose
 import (
 	"slices"
 
+	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // An object that only absorbs has a blank phase, so its absorption stands in
 // wherever a figure would show that: in images, details, errors and profiles.
 
 func (r Result) onlyAbsorbs() bool { return r.Options.OnlyAbsorbs() }
+
+// fitted qualifies the phase's title by what was fitted with it.
+func (r Result) fitted() string {
+	switch specimen := result.SpecimenOf(r.Result); {
+	case specimen.DeltaBeta != 0:
+		return ", fitted δ/β = " + specimen.Ratio()
+	case specimen.Material == holo.FreeAbsorption:
+		return ", absorption fitted"
+	}
+	return ""
+}
 
 // showAbsorption makes the panels phase and absorption one, if no result has a phase.
 func (p *plate) showAbsorption() {

@@ -157,7 +157,7 @@ func (p *plate) title(k kind, name string, index int) string {
 		percent, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", 100*phantom.Error(p.Results[index].Phase, p.Truth)), 64)
 		return fmt.Sprintf("%s, error %g%%", name, percent)
 	case k == phase:
-		return cmp.Or(name, title)
+		return cmp.Or(name, title+p.Results[0].fitted())
 	case name != "":
 		title = name + ", " + strings.ReplaceAll(string(k), "-", " ")
 	}

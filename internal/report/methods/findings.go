@@ -16,7 +16,7 @@ func (a Account) propagation() (text string) {
 	if short := a.where(Fit.transports); a.newton() && len(short.fits) > 0 {
 		text = "At this short distance the fit used a transport-of-intensity model" + a.among(short) + ". "
 	}
-	if !a.options.Absorption && len(a.where(func(f Fit) bool { return f.Absorbing }).fits) > 0 {
+	if !a.solver().ChoosesMaterial && !a.options.Absorption && len(a.where(func(f Fit) bool { return f.Absorbing }).fits) > 0 {
 		text += "The absorption was fitted as a second unknown that shares its edges with the phase. "
 	}
 	if a.solver().WhitensNoise && result.BlursNoise(a.calibrations) {
@@ -46,7 +46,7 @@ func (a Account) zero() string {
 		return ""
 	}
 	found := a.where(Fit.anchored)
-	lacking := a.where(func(f Fit) bool { return f.Solver.Solver().SeeksEmptyBeam && !f.anchored() })
+	lacking := a.where(func(f Fit) bool { return f.Solver.Solver().SeeksEmptyBeam && !f.anchored() && !f.ZeroFromFlat })
 	var text string
 	if len(found.fits) > 0 {
 		origin := "found from the data"
@@ -55,6 +55,9 @@ func (a Account) zero() string {
 		}
 		share := found.span(func(f Fit) float64 { return 100 * f.EmptyBeam.Share }, func(x float64) string { return digits(x, 2) })
 		text = "The empty beam, " + origin + found.edges() + ", covered " + share + "% of the frame and fixed the zero of the " + a.quantity() + a.among(found) + ". "
+	}
+	if dimmed := a.where(func(f Fit) bool { return f.ZeroFromFlat }); len(dimmed.fits) > 0 {
+		text += "With no empty beam, the attenuation against the flat fields fixed the zero of the " + a.quantity() + a.among(dimmed) + ". "
 	}
 	if len(lacking.fits) > 0 {
 		cause := "No empty beam was found"

@@ -21,7 +21,7 @@ func OfResult(r *holo.Result, meta result.Metadata) (Account, error) {
 		return Account{}, fmt.Errorf("settings.toml: %w", err)
 	}
 	a := Account{
-		Warnings: r.Warnings, options: meta.Options, plan: plan, version: meta.Version, weighedBy: meta.Solver,
+		Warnings: r.Warnings, options: meta.Options, plan: plan, version: meta.Version, weighedBy: meta.Solver, specimen: result.SpecimenOf(r),
 		rows: r.Phase.Rows, cols: r.Phase.Cols, pixelSize: meta.PixelSize, numbers: meta.Fresnel,
 		calibrations: meta.Calibrations, weight: r.Weight, stoppedEarly: r.Status == irnm.Explained.String(),
 		refocused:  len(meta.Refined) > 0 && !slices.EqualFunc(meta.Refined, plan.Fresnel, func(x float64, n fresnel.Number) bool { return x == n.X }),
@@ -29,6 +29,7 @@ func OfResult(r *holo.Result, meta result.Metadata) (Account, error) {
 		fits: []Fit{{
 			Solver: meta.Solver, Photons: r.Photons, Deviance: r.Deviance, Steps: len(r.Steps), Unmeasured: meta.Unmeasured.Total(), Converged: r.Converged,
 			Light: r.Light, Wave: r.Flat == holo.FlatWave, Transport: r.Transport, Absorbing: r.Absorbing, EmptyBeam: result.EmptyBeamOf(r), Uncertainty: r.Uncertainty,
+			ZeroFromFlat: r.ZeroFromFlat,
 		}},
 	}
 	for _, step := range r.Steps {
@@ -46,6 +47,7 @@ type Scan struct {
 	Rows, Cols   int
 	PixelSize    float64
 	Weight       float64
+	Specimen     result.Specimen
 	Calibrations []beamline.Calibration
 	// Focus has a factor on each distance's Fresnel number, or is nil without autofocus.
 	Focus []float64
@@ -61,7 +63,7 @@ func OfScan(s Scan) (Account, error) {
 	a := Account{
 		options: s.Options, plan: plan, version: s.Version, scan: true, rows: s.Rows, cols: s.Cols,
 		pixelSize: s.PixelSize, registered: len(plan.Fresnel) > 1 && !s.Options.NoAlign,
-		weight: s.Weight, calibrations: s.Calibrations, fits: s.Fits,
+		weight: s.Weight, calibrations: s.Calibrations, fits: s.Fits, specimen: s.Specimen,
 	}
 	a.weighedBy = min(s.Solver, a.newest())
 	for k, number := range plan.Fresnel {

@@ -26,6 +26,8 @@ type Account struct {
 	options options.Options
 	plan    options.Plan
 	version string
+	// specimen is empty for an earlier solver.
+	specimen result.Specimen
 	// scan tells a scan with one finished view from a single result.
 	scan       bool
 	rows, cols int
@@ -60,6 +62,8 @@ type Fit struct {
 	Scaled     bool
 	MassFactor float64
 	EmptyBeam  result.EmptyBeam
+	// ZeroFromFlat reports that the absorption against the flats fixed the zero of the phase.
+	ZeroFromFlat bool
 	// Uncertainty is in radians, or 0 if unknown.
 	Uncertainty float64
 }

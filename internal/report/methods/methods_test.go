@@ -77,3 +77,18 @@ func TestParagraphSaysWhatAScanDidToItsViews(t *testing.T) {
 		}
 	}
 }
+
+func TestParagraphSaysWhatWasFitted(t *testing.T) {
+	for want, specimen := range map[string]result.Specimen{
+		"δ/β was fitted as 12.3. This model of the absorption was chosen": {Material: holo.OneMaterial, DeltaBeta: 12.34},
+		"recovered as a second":                   {Material: holo.FreeAbsorption},
+		"constrained to be non-positive":          {Material: holo.PurePhase, Sign: holo.Negative},
+		"flat fields fixed the zero of the phase": {},
+	} {
+		a := Account{options: options.Default(), specimen: specimen, fits: []Fit{{Solver: 2, ZeroFromFlat: true}}}
+		a.options.FresnelNumber, a.plan.PixelSizes = []float64{0.01}, []float64{0}
+		if text := a.Text(); !strings.Contains(text, want) || strings.Contains(text, "only differences") {
+			t.Errorf("no %q in %s", want, text)
+		}
+	}
+}

@@ -29,12 +29,19 @@ func (a Account) method() string {
 func (a Account) model() string {
 	text := "The sample was treated as a pure phase object."
 	switch {
-	case a.options.Absorption:
+	case a.options.FreesAbsorption(), a.specimen.Material == holo.FreeAbsorption:
 		text = "Absorption was recovered as a second, non-negative image."
 	case a.options.OnlyAbsorbs():
 		text = "The sample was treated as purely absorbing, and its absorption is given as the negative logarithm of the transmitted amplitude."
 	case a.plan.BetaDelta != 0:
 		text = "The sample was treated as homogeneous, with δ/β = " + digits(1/a.plan.BetaDelta, 4) + "."
+	case a.specimen.DeltaBeta != 0 && a.scan:
+		text = "The sample was treated as homogeneous, with δ/β = " + threeDigits(a.specimen.DeltaBeta) + ", the median of the values fitted to sample views."
+	case a.specimen.DeltaBeta != 0:
+		text = "The sample was treated as homogeneous, and δ/β was fitted as " + threeDigits(a.specimen.DeltaBeta) + "."
+	}
+	if a.specimen.Material != "" && a.options.ChoosesMaterial() {
+		text += " This model of the absorption was chosen from the data, by its misfit and the cost of its free parameters."
 	}
 	var parts []string
 	if a.newton() && a.blur() > 0 {
@@ -154,6 +161,7 @@ func (a Account) constraints() string {
 	}
 	var parts []string
 	s := a.plan.Settings
+	s.Sign = cmp.Or(s.Sign, a.specimen.Sign)
 	low, high := digits(s.MinPhase, 6), digits(s.MaxPhase, 6)
 	switch below, above := s.Sign == holo.Positive || s.MinPhase != 0, s.Sign == holo.Negative || s.MaxPhase != 0; {
 	case below && above:

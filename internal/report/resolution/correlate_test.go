@@ -124,6 +124,16 @@ func TestCrossing(t *testing.T) {
 	}
 }
 
+func TestCrossingLiesNearerTheRingThatIsNearerTheThreshold(t *testing.T) {
+	var curve Curve
+	for i, c := range []float64{1, 1, 1, 4.0 / 7, 0} {
+		curve = append(curve, Ring{Frequency: float64(i+1) / 16, Correlation: c, Samples: 1e12})
+	}
+	if got := curve.Crossing(OneSeventh); math.Abs(got.Frequency-4.75/16) > 1e-12 || got.Recovers {
+		t.Errorf("got %+v, want 4.75/16", got)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 1))
 	image := func(rows, cols int) data.Frame { return noisy(data.NewFrame(rows, cols), 1, random) }

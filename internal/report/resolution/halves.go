@@ -67,6 +67,11 @@ func splitProblem(whole holo.Problem, seed uint64) (problems [2]holo.Problem, ex
 	for i := range problems {
 		problems[i] = whole
 		problems[i].Holograms, problems[i].ReadNoise = nil, whole.ReadNoise/math.Sqrt2
+		// Against the whole flat, half the photons would pass for absorption.
+		problems[i].Flats = nil
+		for _, flat := range whole.Flats {
+			problems[i].Flats = append(problems[i].Flats, scaled(flat, 0.5))
+		}
 	}
 	exact = true
 	for _, hologram := range whole.Holograms {

@@ -43,6 +43,7 @@ func restore(ctx context.Context, r *holo.Result, meta result.Metadata) (holo.Pr
 	problem.Fresnel, problem.Gain = meta.Fresnel, 1
 	settings := plan.Settings
 	settings.Photons = 0
+	result.SpecimenOf(r).Pin(&problem, &settings)
 	settings.Light = meta.Solver.Light(r.Light, settings.Light)
 	if settings.Flat = r.Flat; r.Flat == "" {
 		settings.Flat = holo.FlatIntensity // as results were made before they recorded it
@@ -82,6 +83,9 @@ func reread(ctx context.Context, plan options.Plan, counts []data.Frame) (holo.P
 			return holo.Problem{}, fmt.Errorf("%s %w", shots[k].Name(), errChanged)
 		}
 		problem.Holograms, meanScale = append(problem.Holograms, scaled(hologram, scale)), meanScale+scale/float64(len(counts))
+		if problem.Flats != nil {
+			problem.Flats[k] = scaled(problem.Flats[k], scale)
+		}
 	}
 	problem.ReadNoise *= meanScale
 	return problem, nil

@@ -29,9 +29,13 @@ type report struct {
 	Light          holo.Light             `json:"light"`
 	Flat           *holo.FlatModel        `json:"flat_model"`
 	Model          Model                  `json:"model"`
+	Material       holo.Material          `json:"material"`
+	Sign           holo.Sign              `json:"sign"`
+	DeltaBeta      *float64               `json:"delta_beta"`
 	Absorbing      bool                   `json:"absorption_fitted"`
 	EmptyBeam      *EmptyBeam             `json:"empty_beam"`
 	Uncertainty    *number                `json:"large_scale_uncertainty_rad"`
+	ZeroFromFlat   bool                   `json:"zero_from_flat"`
 	Unmeasured     unmeasured             `json:"unmeasured_pixels"`
 	Calibrations   []beamline.Calibration `json:"calibrations"`
 	Shifts         []shift                `json:"shifts"`
@@ -42,6 +46,7 @@ type report struct {
 	FFTs           int                    `json:"fft_count"`
 	Seconds        float64                `json:"seconds"`
 	Warnings       []string               `json:"warnings"`
+	Hypotheses     []hypothesis           `json:"hypotheses"`
 	Steps          []step                 `json:"steps"`
 }
 
@@ -86,12 +91,13 @@ func newReport(r *holo.Result, meta Metadata) report {
 		Gain: meanGain(meta.Calibrations), Light: r.Light, Model: ModelOf(r), Absorbing: r.Absorbing, Unmeasured: unmeasured{meta.Unmeasured.Total(), meta.Unmeasured},
 		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance),
 		Converged: r.Converged, Status: r.Status, FFTs: r.FFTs, PixelSize: nullIfZero(meta.PixelSize),
+		Material: r.Material, Sign: r.Sign, DeltaBeta: nullIfZero(SpecimenOf(r).DeltaBeta), ZeroFromFlat: r.ZeroFromFlat, Flat: nullIfZero(r.Flat),
 		// Scripts loop over these, so they are lists even when empty.
-		Warnings: append([]string{}, r.Warnings...), Steps: []step{}, Shifts: []shift{},
+		Warnings: append([]string{}, r.Warnings...), Steps: []step{}, Shifts: []shift{}, Hypotheses: []hypothesis{},
 		Refined: append([]float64{}, meta.Refined...), Calibrations: append([]beamline.Calibration{}, meta.Calibrations...),
 	}
-	if r.Flat != "" {
-		rep.Flat = new(r.Flat)
+	for _, h := range r.Hypotheses {
+		rep.Hypotheses = append(rep.Hypotheses, newHypothesis(h))
 	}
 	if r.Uncertainty != 0 {
 		rep.Uncertainty = new(number(r.Uncertainty))
@@ -114,7 +120,13 @@ func (rep report) unpack() (*holo.Result, Metadata) {
 	r := &holo.Result{
 		Photons: float64(rep.Photons), Weight: float64(rep.Weight), Deviance: float64(rep.Deviance),
 		Converged: rep.Converged, Status: rep.Status, FFTs: rep.FFTs, Warnings: rep.Warnings, Light: rep.Light,
-		Transport: rep.Model == TransportModel, Absorbing: rep.Absorbing,
+		Transport: rep.Model == TransportModel, Absorbing: rep.Absorbing, Material: rep.Material, Sign: rep.Sign, ZeroFromFlat: rep.ZeroFromFlat,
+	}
+	if rep.DeltaBeta != nil {
+		r.BetaDelta = Specimen{DeltaBeta: *rep.DeltaBeta}.BetaDelta()
+	}
+	for _, h := range rep.Hypotheses {
+		r.Hypotheses = append(r.Hypotheses, h.unpack())
 	}
 	if rep.Flat != nil {
 		r.Flat = *rep.Flat
@@ -164,8 +176,8 @@ func meanGain(calibrations []beamline.Calibration) *float64 {
 	return nullIfZero(mean)
 }
 
-func nullIfZero(value float64) *float64 {
-	if value == 0 {
+func nullIfZero[T comparable](value T) *T {
+	if unset := *new(T); value == unset {
 		return nil
 	}
 	return &value

@@ -118,7 +118,13 @@ func Load(dir string) (*holo.Result, Metadata, error) {
 	if meta.Options, err = readFile(filepath.Join(dir, settingsName), options.ReadTOML); err != nil {
 		return nil, Metadata{}, err
 	}
-	if err := loadFrames(dir, r, len(meta.Fresnel), meta.Options.YieldsAbsorption()); err != nil {
+	fitted := r.Material == holo.FreeAbsorption || r.Material == holo.OneMaterial && !meta.Options.HasRatio()
+	if r.Material == holo.OneMaterial && !fitted {
+		if r.BetaDelta, err = meta.Options.Ratio(); err != nil {
+			return nil, Metadata{}, fmt.Errorf("%s: %w", filepath.Join(dir, settingsName), err)
+		}
+	}
+	if err := loadFrames(dir, r, len(meta.Fresnel), fitted || meta.Options.YieldsAbsorption()); err != nil {
 		return nil, Metadata{}, err
 	}
 	return r, meta, nil

@@ -96,6 +96,30 @@ func TestLoadGivesBackWhatWasSaved(t *testing.T) {
 	}
 }
 
+func TestChoiceOfModelIsLoadedBack(t *testing.T) {
+	for _, material := range []holo.Material{holo.OneMaterial, holo.FreeAbsorption} {
+		dir := t.TempDir()
+		want, meta := sample(1, 4)
+		meta.Options.Sign, meta.Options.Format = "", options.TIFF
+		want.Material, want.Sign, want.Absorption, want.ZeroFromFlat = material, holo.Positive, ramp(4, 5, 7), true
+		if material == holo.OneMaterial {
+			want.BetaDelta = 0.125
+		}
+		want.Hypotheses = []holo.Hypothesis{
+			{Material: holo.OneMaterial, BetaDelta: 0.125, Light: holo.EvenLight, Flat: holo.FlatWave, Sign: holo.Positive, Focus: 1, Score: 0.5, Chosen: true},
+			{Material: holo.OneMaterial, BetaDelta: math.Inf(1), Focus: 1, Score: 0.6},
+			{Material: holo.PurePhase, Light: holo.SmoothLight, Sign: holo.Negative, Focus: 1.07, Score: 0.7, RuledOut: true},
+		}
+		must(t, Save(t.Context(), In(dir, false), want, meta, nil))
+		got, _, err := Load(dir)
+		must(t, err)
+		files := contents(t, dir)
+		if !reflect.DeepEqual(got, want) || files[absorptionTIFFName] == "" || !strings.Contains(files[reportName], `"delta_beta": null`) {
+			t.Errorf("got %+v\nwant %+v\nfrom %s", got, want, files[reportName])
+		}
+	}
+}
+
 func TestReportIsValidJSONWhateverTheNumbers(t *testing.T) {
 	dir := t.TempDir()
 	r, meta := sample(1, 4)

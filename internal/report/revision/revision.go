@@ -19,6 +19,8 @@ type Solver struct {
 	WeighsByData bool
 	// MistakesLight says that it could take a wide specimen for smooth light.
 	MistakesLight bool
+	// ChoosesMaterial says that it chose the material and the sign by their score, and recorded them.
+	ChoosesMaterial bool
 
 	// The rest are words of the methods paragraph, on any penalty but holo.Sobolev.
 
@@ -40,6 +42,15 @@ var solvers = [...]Solver{
 	},
 	{
 		DefaultPenalty: holo.Curvature, SeeksEmptyBeam: true, WhitensNoise: true,
+		Curvature:    "the ℓ1 norms of the slope and the curvature of the QUANTITY",
+		TV:           "a total-variation penalty",
+		Remark:       "The penalty was scaled with the square root of the fluence and reweighted by the local roughness, and its bias at low spatial frequencies was reduced.",
+		OnEmptyBeam:  "A sparsity term acted on the empty beam",
+		Grids:        "The fit went from coarse to fine grids.",
+		StepsCounted: "on the finest grid",
+	},
+	{
+		DefaultPenalty: holo.Curvature, SeeksEmptyBeam: true, WhitensNoise: true, ChoosesMaterial: true,
 		Curvature:    "the ℓ1 norms of the slope and the curvature of the QUANTITY",
 		TV:           "a total-variation penalty",
 		Remark:       "The penalty was scaled with the square root of the fluence and reweighted by the local roughness, and its bias at low spatial frequencies was reduced.",

@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/system/atomicfile"
 	"github.com/phaseret/phaseret/internal/words"
@@ -70,10 +71,8 @@ func (s *Scan) furnish() error {
 	if err := s.keepOrders(); err != nil {
 		return err
 	}
-	for _, kind := range f.imageDirs() {
-		if err := os.MkdirAll(filepath.Join(f.Dir, kind), 0o777); err != nil {
-			return err
-		}
+	if err := f.makeImageDirs(holo.AutoMaterial); err != nil {
+		return err
 	}
 	if f.Selected != s.selected {
 		f.Selected = s.selected
@@ -90,6 +89,15 @@ func (s *Scan) furnish() error {
 		return err
 	})
 	return err
+}
+
+func (f *Folder) makeImageDirs(material holo.Material) error {
+	for _, kind := range f.imageDirs(material) {
+		if err := os.MkdirAll(filepath.Join(f.Dir, kind), 0o777); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func openOrCreate(dir string, m Manifest) (*Folder, error) {

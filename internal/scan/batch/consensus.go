@@ -46,6 +46,10 @@ func (c *consensus) agree(samples []sample, o options.Options, p premise) {
 	for _, sample := range sound {
 		c.EmptyBeam, masses = c.EmptyBeam&sample.edges, append(masses, sample.masses)
 	}
+	// What passes for empty beam in a specimen that turns out of the frame is its thinnest part.
+	if still := len(p.angles) > 0 && p.turn(sound) < leastTurn; !still && len(overflowing(sound)) > 0 {
+		c.EmptyBeam = holo.AutoEdges
+	}
 	switch {
 	case c.EmptyBeam&bothSides != bothSides:
 		c.Unscaled = "the sample views do not all have empty beam left and right"

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"github.com/phaseret/phaseret/holo"
 )
 
 func (f *Folder) refuse(changes ...string) error {
@@ -43,6 +45,10 @@ func changedSettings(was, now string) (found []string) {
 	maps.Copy(all, after)
 	// The views' names are compared instead: a folder and a pattern may mean the same.
 	delete(all, "holograms")
+	// Earlier releases stored the default sign, which their scans keep.
+	if before["sign"] == string(holo.Positive) && after["sign"] == "" {
+		delete(all, "sign")
+	}
 	for _, key := range slices.Sorted(maps.Keys(all)) {
 		if before[key] != after[key] {
 			found = append(found, fmt.Sprintf("--%s was %s, and is now %s", strings.ReplaceAll(key, "_", "-"), orUnset(before[key]), orUnset(after[key])))

@@ -69,12 +69,15 @@ type Findings struct {
 	Flat      holo.FlatModel    `json:"flat_model,omitempty"`
 	Model     result.Model      `json:"model,omitempty"`
 	EmptyBeam *result.EmptyBeam `json:"empty_beam"`
+	// Material is empty for an earlier solver.
+	Material     holo.Material `json:"material,omitempty"`
+	ZeroFromFlat bool          `json:"zero_from_flat,omitempty"`
 	// Uncertainty is in radians, or nil if it was not estimated.
 	Uncertainty *float64 `json:"large_scale_uncertainty_rad"`
 }
 
 func findingsOf(r *holo.Result) Findings {
-	found := Findings{Light: r.Light, Flat: r.Flat, Model: result.ModelOf(r), EmptyBeam: new(result.EmptyBeamOf(r))}
+	found := Findings{Light: r.Light, Flat: r.Flat, Model: result.ModelOf(r), EmptyBeam: new(result.EmptyBeamOf(r)), Material: r.Material, ZeroFromFlat: r.ZeroFromFlat}
 	if r.Uncertainty != 0 && isFinite(r.Uncertainty) {
 		found.Uncertainty = new(r.Uncertainty)
 	}
@@ -127,7 +130,7 @@ func (f *Folder) isUntried(view int) bool {
 }
 
 func (f *Folder) hasImages(r Record) bool {
-	for _, kind := range f.imageDirs() {
+	for _, kind := range f.imageDirs(r.Material) {
 		if info, err := os.Stat(f.imagePath(kind, r.View)); err != nil || info.Size() != r.Bytes {
 			return false
 		}
@@ -135,8 +138,8 @@ func (f *Folder) hasImages(r Record) bool {
 	return true
 }
 
-func (f *Folder) imageDirs() []string {
-	if f.Options.Absorption {
+func (f *Folder) imageDirs(material holo.Material) []string {
+	if f.Options.FreesAbsorption() || material == holo.FreeAbsorption {
 		return []string{absorptionDir, phaseDir}
 	}
 	return []string{f.mainDir()}

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,10 +52,17 @@ func (s *Scan) Run(ctx context.Context, shard Shard, observer Observer) (Outcome
 			return Outcome{}, err
 		}
 	}
-	observer.Started(len(todo), slices.Concat(s.settled.Warnings, s.versionWarnings(), s.noiseWarnings()))
+	if err := s.folder.makeImageDirs(s.settled.Material); err != nil {
+		return Outcome{}, err
+	}
+	wide, err := s.folder.WidthWarnings(nil)
+	if err != nil {
+		return Outcome{}, err
+	}
+	observer.Started(len(todo), slices.Concat(s.settled.Warnings, wide, s.versionWarnings(), s.noiseWarnings()))
 	var outcome Outcome
 	var mu sync.Mutex
-	err := s.each(ctx, todo, func(ctx context.Context, view, threads int) (func() error, error) {
+	err = s.each(ctx, todo, func(ctx context.Context, view, threads int) (func() error, error) {
 		if s.isDone(view) {
 			return nil, nil
 		}
@@ -106,8 +114,8 @@ type solution struct {
 	input  fingerprint
 }
 
-// solve pins what has been settled, if anything.
-func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, err error) {
+// solve pins the specimen unless that is nil, and what has been settled, if anything.
+func (s *Scan) solve(ctx context.Context, view, threads int, specimen *result.Specimen) (solved solution, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("%s: a fault in phaseret: %v", s.manifest.Names[view], fault)
@@ -118,7 +126,10 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 		return solved, err
 	}
 	settings := s.plan.Settings
-	settings.Threads = threads
+	settings.Threads, settings.Sign = threads, cmp.Or(settings.Sign, s.folder.Options.Sign)
+	if specimen != nil {
+		specimen.Pin(&v.Problem, &settings)
+	}
 	if s.settled != nil {
 		v.Problem.Gain, settings.Light = s.settled.Gain, s.settled.Solver.Light(s.settled.Light, settings.Light)
 		settings.Flat, settings.Checked = s.settled.flat(), s.settled.Checked
@@ -144,7 +155,7 @@ func (s *Scan) solve(ctx context.Context, view, threads int) (solved solution, e
 // attempt returns a view's record, and its images by their folders.
 func (s *Scan) attempt(ctx context.Context, view, threads int) (Record, map[string]data.Frame) {
 	start := time.Now()
-	solved, err := s.solve(ctx, view, threads)
+	solved, err := s.solve(ctx, view, threads, &s.settled.Specimen)
 	record := Record{FormatVersion: formatVersion, View: view, State: Done, Seconds: time.Since(start).Seconds()}
 	if err != nil {
 		record.State, record.Error = Failed, err.Error()
@@ -178,7 +189,7 @@ func (s *Scan) store(r Record, images map[string]data.Frame) (err error) {
 	if r.State == Failed {
 		return s.lease.writeJSON(f.recordPath(r.View, Failed), r)
 	}
-	for _, kind := range f.imageDirs() {
+	for _, kind := range f.imageDirs(r.Material) {
 		r.Bytes, err = s.lease.write(f.imagePath(kind, r.View), func(w io.Writer) error {
 			if f.Options.Format == options.TIFF {
 				return data.WriteTIFF(w, images[kind], f.PixelSize)

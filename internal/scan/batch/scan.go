@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"slices"
@@ -25,15 +26,16 @@ type Scan struct {
 	following bool
 	covered   int
 
-	selected   Range
-	orders     Orders
-	input      input
-	plan       options.Plan
-	run        *beamline.Setup
-	manifest   Manifest
-	stamps     stamps
-	sharedSum  uint32
-	viewMemory uint64
+	selected  Range
+	orders    Orders
+	input     input
+	plan      options.Plan
+	run       *beamline.Setup
+	manifest  Manifest
+	stamps    stamps
+	sharedSum uint32
+	// viewMemory bounds what a view needs. Until the material is settled, it may do with leastMemory.
+	viewMemory, leastMemory uint64
 	// focus holds the factors on the Fresnel numbers of run, if any.
 	focus []float64
 	// keepsWhiteNoise says that run ignores a blur of the noise, as the settlement did.
@@ -136,10 +138,15 @@ func (s *Scan) estimateMemory() error {
 	// Calibration holds a few copies of each raw frame, and one result waits for the disk.
 	const rawCopies, resultCopies, pixelBytes = 4, 2, 4
 	m, raw, bin := s.manifest, s.input.sequences[0], float64(s.Options.Binning())
-	solver, err := holo.Memory(m.Rows, m.Cols, scaleNumbers(s.plan.Fresnel, func(int) float64 { return bin * bin }), s.plan.Settings)
+	numbers, least := scaleNumbers(s.plan.Fresnel, func(int) float64 { return bin * bin }), s.plan.Settings
+	least.Absorption = least.Absorption || s.settled != nil && s.settled.Material == holo.FreeAbsorption
+	most := least
+	most.Absorption = most.Absorption || s.settled == nil && s.Options.ChoosesMaterial()
+	low, lowErr := holo.Memory(m.Rows, m.Cols, numbers, least)
+	high, highErr := holo.Memory(m.Rows, m.Cols, numbers, most)
 	pixels := rawCopies*len(s.input.sequences)*raw.Rows()*raw.Cols() + resultCopies*m.Rows*m.Cols
-	s.viewMemory = solver + pixelBytes*uint64(pixels)
-	return err
+	s.leastMemory, s.viewMemory = low+pixelBytes*uint64(pixels), high+pixelBytes*uint64(pixels)
+	return cmp.Or(lowErr, highErr)
 }
 
 func scaleNumbers(numbers []fresnel.Number, factor func(distance int) float64) []fresnel.Number {

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/phaseret/phaseret/beamline"
@@ -36,6 +37,9 @@ type Settlement struct {
 	Gain          float64         `json:"gain"`
 	Weight        float64         `json:"weight"`
 	Light         holo.Light      `json:"light"`
+	result.Specimen
+	// Votes holds what the good samples took the specimen for, when left to themselves.
+	Votes []result.Specimen `json:"specimen_votes,omitempty"`
 	// Flat is empty without flats, and in a scan from before there was a choice.
 	Flat holo.FlatModel `json:"flat_model,omitempty"`
 	// Focus has a factor on each distance's Fresnel number, or is nil without autofocus.
@@ -51,7 +55,7 @@ type Settlement struct {
 	beams []holo.Wave
 }
 
-// A sample is a view solved with nothing pinned.
+// A sample is a view solved with nothing pinned but, at most, the specimen.
 type sample struct {
 	View      int            `json:"view"`
 	Gain      float64        `json:"gain"`
@@ -60,10 +64,13 @@ type sample struct {
 	Flat      holo.FlatModel `json:"flat_model,omitempty"`
 	Converged bool           `json:"converged"`
 	Input     fingerprint    `json:"input"`
+	// Overflows says that the specimen reaches the left or the right edge.
+	Overflows bool `json:"overflows,omitempty"`
 
-	beams  []holo.Wave
-	edges  holo.Edges
-	masses rowMasses
+	specimen result.Specimen
+	beams    []holo.Wave
+	edges    holo.Edges
+	masses   rowMasses
 	// massError is how far the fit's mass may be off, or 0 if unknown.
 	massError float64
 }
@@ -86,6 +93,9 @@ func (s *Scan) loadSettlement(ctx context.Context) (found bool, err error) {
 		return false, fmt.Errorf("%s: is damaged", s.folder.state(settledDir, settledName))
 	}
 	s.settled, s.course = &settled, settled.Course
+	if err := s.estimateMemory(); err != nil {
+		return true, err
+	}
 	// A gain that was pinned for white noise is far too small for blurred noise.
 	if result.BlursNoise(s.run.Calibrations) && !result.BlursNoise(settled.Calibrations) {
 		s.keepsWhiteNoise, s.focus = true, nil
@@ -186,7 +196,7 @@ func (s *Scan) measure(ctx context.Context) (Settlement, error) {
 		return settled, err
 	}
 	settled.Course = s.course
-	if settled.Samples, err = s.solveSamples(ctx); err == nil {
+	if err = s.settleSpecimen(ctx, &settled); err == nil {
 		settled.pin()
 		settled.agree(settled.Samples, s.Options, s.premise())
 	}
@@ -204,11 +214,14 @@ func stretches(views int) [][]int {
 }
 
 // solveSamples takes from each stretch the first view that can be solved.
-func (s *Scan) solveSamples(ctx context.Context) ([]sample, error) {
+func (s *Scan) solveSamples(ctx context.Context, specimen *result.Specimen) ([]sample, error) {
 	parts := stretches(s.Len())
 	samples, faults := make([]sample, len(parts)), make([]error, len(parts))
 	err := s.each(ctx, Range{}.Positions(len(parts)), func(ctx context.Context, i, threads int) (func() error, error) {
-		samples[i], faults[i] = s.sampleFirst(ctx, parts[i], threads)
+		samples[i], faults[i] = s.sampleFirst(ctx, parts[i], threads, specimen)
+		if lacksMemory(faults[i]) {
+			return nil, faults[i]
+		}
 		return nil, nil
 	})
 	samples = slices.DeleteFunc(samples, func(s sample) bool { return s.Input == fingerprint{} })
@@ -218,29 +231,40 @@ func (s *Scan) solveSamples(ctx context.Context) ([]sample, error) {
 	return samples, err
 }
 
-func (s *Scan) sampleFirst(ctx context.Context, views []int, threads int) (_ sample, err error) {
+func (s *Scan) sampleFirst(ctx context.Context, views []int, threads int, specimen *result.Specimen) (_ sample, err error) {
 	for _, view := range views {
 		var solved solution
-		if solved, err = s.solve(ctx, view, threads); err == nil {
+		if solved, err = s.solve(ctx, view, threads, specimen); err == nil {
 			r := solved.result
 			return sample{
 				View: view, Gain: r.Gain, Weight: r.Weight, Light: r.Light, Flat: r.Flat, Converged: r.Converged, Input: solved.input, beams: r.Beams,
 				edges: r.EmptyBeam, masses: rowMassesOf(result.Image(r, s.Options.Material)), massError: massError(r),
+				specimen: result.SpecimenOf(r), Overflows: overflows(r, s.Options),
 			}, nil
 		}
-		if ctx.Err() != nil {
+		if ctx.Err() != nil || lacksMemory(err) {
 			break
 		}
 	}
 	return sample{}, err
 }
 
+// lacksMemory tells a refusal that must stop the settling, or the choice of samples would depend on the machine.
+func lacksMemory(err error) bool {
+	return err != nil && strings.Contains(err.Error(), "not enough memory")
+}
+
+// trusted returns the good fits, or all if there is none.
+func trusted(samples []sample) []sample {
+	if good := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !s.Converged }); len(good) > 0 {
+		return good
+	}
+	return samples
+}
+
 // pin takes the medians and the majority, of the good fits if there are any.
 func (settled *Settlement) pin() {
-	samples := slices.DeleteFunc(slices.Clone(settled.Samples), func(s sample) bool { return !s.Converged })
-	if len(samples) == 0 {
-		samples = settled.Samples
-	}
+	samples := trusted(settled.Samples)
 	var gains, weights []float64
 	smooth := 0
 	for _, s := range samples {

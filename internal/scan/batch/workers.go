@@ -47,9 +47,9 @@ func (s *Scan) each(parent context.Context, views []int, work task) error {
 	if !known {
 		available = ^uint64(0)
 	}
-	if len(views) > 0 && available < s.viewMemory {
+	if len(views) > 0 && available < s.leastMemory {
 		return fmt.Errorf("not enough memory: a view needs about %d MiB and %d MiB are available; crop or bin the frames, or ask for more",
-			s.viewMemory>>20+1, available>>20)
+			s.leastMemory>>20+1, available>>20)
 	}
 	c := planCrew(parallel.Threads(s.Options.Threads), len(views), s.viewMemory, available)
 	if !c.tight {

@@ -41,7 +41,7 @@ func TestSummaryHasEveryViewAndKeepsTextAsText(t *testing.T) {
 		"empty_beam_edges":            append(slices.Repeat([]string{"left,right"}, 6), "", ""),
 		"empty_beam_share":            append(slices.Repeat([]string{"0.25"}, 6), "", ""),
 		"large_scale_uncertainty_rad": append(slices.Repeat([]string{"0.5"}, 6), "", ""),
-		"solver_revision":             append(slices.Repeat([]string{"1"}, 6), "", ""),
+		"solver_revision":             append(slices.Repeat([]string{"2"}, 6), "", ""),
 	} {
 		if !slices.Equal(columns[name], want) {
 			t.Errorf("%s is %q, want %q", name, columns[name], want)

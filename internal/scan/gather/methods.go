@@ -26,7 +26,7 @@ func Methods(f *batch.Folder) (methods.Account, error) {
 	}
 	scan := methods.Scan{
 		Options: f.Options, Version: f.Version, Solver: f.Solver, Rows: f.Rows, Cols: f.Cols, PixelSize: f.PixelSize,
-		Weight: settled.Weight, Calibrations: settled.Calibrations, Focus: settled.Focus,
+		Weight: settled.Weight, Calibrations: settled.Calibrations, Focus: settled.Focus, Specimen: settled.Specimen,
 	}
 	newest := f.Solver
 	for _, r := range records {
@@ -52,7 +52,7 @@ func fitOf(f *batch.Folder, r batch.Record, settled holo.Light) methods.Fit {
 	fit := methods.Fit{
 		Solver: r.Solver, Photons: r.Photons, Deviance: r.Deviance, Steps: r.Steps, Unmeasured: r.Unmeasured, Converged: r.Converged,
 		Light: cmp.Or(r.Light, settled), Wave: r.Flat == holo.FlatWave, Transport: r.Model == result.TransportModel,
-		Scaled: r.Mass != nil && r.Mass.Corrected, MassFactor: f.MassFactor(r),
+		Scaled: r.Mass != nil && r.Mass.Corrected, MassFactor: f.MassFactor(r), ZeroFromFlat: r.ZeroFromFlat,
 	}
 	if r.EmptyBeam != nil {
 		fit.EmptyBeam = *r.EmptyBeam

@@ -8,7 +8,6 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
-	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/figure"
 	"github.com/phaseret/phaseret/internal/scan/batch"
@@ -32,7 +31,8 @@ func Sinograms(ctx context.Context, dir string, given *options.Angles) (scan tom
 	if s.Stage.Half {
 		warnings = append(warnings, "the input calls itself a half acquisition, of which these slices are wrong: give the file of batch --nxtomo to a program such as nabu")
 	}
-	return s.sinograms(views, 1), warnings, nil
+	wide, err := s.WidthWarnings(given)
+	return s.sinograms(views, 1), append(warnings, wide...), err
 }
 
 func (s *snapshot) withAngles() []view {
@@ -43,7 +43,7 @@ func (s *snapshot) withAngles() []view {
 func (s *snapshot) sinograms(views []view, bin int) tomo.Scan {
 	scan := tomo.Scan{
 		Rows: s.Rows, Cols: s.Cols / bin, PixelSize: s.PixelSize * float64(bin),
-		OnlyAbsorbs: s.Options.OnlyAbsorbs(), Negative: s.Options.Sign == holo.Negative,
+		OnlyAbsorbs: s.Options.OnlyAbsorbs(), Negative: s.negative,
 	}
 	if energy := s.energy(); energy > 0 {
 		scan.Wavelength = fresnel.Wavelength(energy)

@@ -1,6 +1,7 @@
 package gather
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -10,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 )
@@ -21,6 +23,8 @@ type snapshot struct {
 	wanted batch.Outputs
 	// angles are those of the whole scan, or nil.
 	angles []float64
+	// negative says that matter has a negative phase.
+	negative bool
 	// digest changes with anything that an output depends on.
 	digest string
 }
@@ -58,6 +62,11 @@ func load(ctx context.Context, dir string, selected *batch.Range, angles *option
 	if s.wanted, err = folder.Outputs(); err != nil {
 		return nil, err
 	}
+	specimen, err := folder.Specimen()
+	if err != nil {
+		return nil, err
+	}
+	s.negative = cmp.Or(specimen.Sign, folder.Options.Sign) == holo.Negative
 	if selected != nil {
 		folder.Selected = *selected
 	}

@@ -11,8 +11,8 @@ from ._items import image_items, items, listed
 from ._process import EXIT_SOME_VIEWS_FAILED
 from ._scan import Scan
 from ._types import (
-    Angles, Channel, Edges, FlatModel, Format, Image, Images, Integer, Light, MassScaling, Method, Number, Numbers,
-    PathName, Penalty, Quantities, Quantity, Region, Shard, Sign, SupportsArray, Views,
+    Angles, Channel, Edges, FlatModel, Format, Image, Images, Integer, Light, MassScaling, Material, Method, Number,
+    Numbers, PathName, Penalty, Quantities, Quantity, Region, Shard, Sign, SupportsArray, Views,
 )
 
 _PER_DISTANCE = ("fresnel_number", "pixel_size", "distance", "source_distance")
@@ -47,6 +47,7 @@ def batch(
     no_scan_darks: bool | None = None,
     gain: Number | None = None,
     mask: Image | None = None,
+    beam_drift: Number | str | None = None,
     saturation: Number | None = None,
     channel: Channel | None = None,
     roi: Region | None = None,
@@ -55,6 +56,7 @@ def batch(
     noise_blur: Number | None = None,
     autofocus: bool | None = None,
     no_align: bool | None = None,
+    material: Material | None = None,
     delta_beta: Number | None = None,
     beta_delta: Number | None = None,
     sign: Sign | None = None,

@@ -9,8 +9,8 @@ from pathlib import Path
 from ._folder import Folder, bytes_if_written
 from ._reports import Report
 from ._types import (
-    Channel, Edges, FlatModel, Float32Array, Format, Image, Images, Integer, Light, Method, Number, Numbers, PathName,
-    Penalty, Quantities, Quantity, Region, Sign,
+    Channel, Edges, FlatModel, Float32Array, Format, Image, Images, Integer, Light, Material, Method, Number, Numbers,
+    PathName, Penalty, Quantities, Quantity, Region, Sign,
 )
 
 
@@ -21,7 +21,7 @@ class Reconstruction:
     phase: Float32Array
     """In radians, positive in matter."""
     absorption: Float32Array | None
-    """-ln of the transmitted amplitude, with absorption=True or delta_beta=0."""
+    """-ln of the transmitted amplitude, if it was fitted or with delta_beta=0."""
     model: Float32Array
     """The counts that the phase predicts."""
     counts: Float32Array
@@ -67,6 +67,7 @@ def reconstruct(
     no_scan_darks: bool | None = None,
     gain: Number | None = None,
     mask: Image | None = None,
+    beam_drift: Number | str | None = None,
     saturation: Number | None = None,
     channel: Channel | None = None,
     roi: Region | None = None,
@@ -75,6 +76,7 @@ def reconstruct(
     noise_blur: Number | None = None,
     autofocus: bool | None = None,
     no_align: bool | None = None,
+    material: Material | None = None,
     delta_beta: Number | None = None,
     beta_delta: Number | None = None,
     sign: Sign | None = None,

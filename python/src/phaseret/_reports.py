@@ -2,7 +2,7 @@
 
 from typing import Literal, Optional, TypedDict
 
-from ._types import Edge, Filter
+from ._types import Edge, Filter, Sign
 
 
 class EmptyBeam(TypedDict):
@@ -46,11 +46,24 @@ class Step(TypedDict):
     inner_iterations: int
 
 
+class Hypothesis(TypedDict):
+    material: Literal["phase", "single", "mixed"]
+    delta_beta: Optional[float]
+    light: Literal["even", "smooth"]
+    flat_model: Optional[Literal["intensity", "wave"]]
+    sign: Sign
+    focus_factor: float
+    score: Optional[float]
+    ruled_out: bool
+    chosen: bool
+
+
 class Report(TypedDict):
     """The report.json of a reconstruction. A number that is unknown or not finite is None."""
 
     format_version: int
     phaseret_version: str
+    solver_revision: int
     fresnel_numbers: list[float]
     fresnel_numbers_y: list[float]
     refined_fresnel_numbers: list[float]
@@ -60,8 +73,12 @@ class Report(TypedDict):
     light: Literal["even", "smooth"]
     flat_model: Optional[Literal["intensity", "wave"]]
     model: Literal["wave", "transport"]
+    material: Literal["phase", "single", "mixed"]
+    sign: Sign
+    delta_beta: Optional[float]
     absorption_fitted: bool
     empty_beam: Optional[EmptyBeam]
+    zero_from_flat: bool
     large_scale_uncertainty_rad: Optional[float]
     unmeasured_pixels: UnmeasuredPixels
     calibrations: list[Calibration]
@@ -73,6 +90,7 @@ class Report(TypedDict):
     fft_count: int
     seconds: float
     warnings: list[str]
+    hypotheses: list[Hypothesis]
     steps: list[Step]
 
 

@@ -93,7 +93,7 @@ class Scan:
 
     @cached_property
     def absorption(self) -> Float32Array | None:
-        """Like `phase` with delta_beta=0, read into memory with absorption=True, and otherwise None."""
+        """Like `phase` with delta_beta=0, read into memory for a mixed material, and otherwise None."""
         if self._only_absorbs():
             return self._stack("absorption.npy")
         images = self.folder / "absorption"

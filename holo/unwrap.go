@@ -16,7 +16,7 @@ const strongContrast = 0.2
 
 // mayHaveSlipped reports a specimen thick enough for a fit to lose a turn of 2π.
 func (j *job) mayHaveSlipped(s scene) bool {
-	if s.linear.Pix == nil {
+	if s.linear.Pix == nil || j.levels[0].onlyAbsorbs() {
 		return false // a plain fit has had no survey
 	}
 	low, high := extent(s.linear)
@@ -43,7 +43,7 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	}
 	t.outlined = true
 	// Only the phase of the first fit is kept meanwhile, so that the second needs no more memory.
-	first, cost, v := t, t.cost(), t.view
+	first, cost, v := t, t.slipCost(), t.view
 	firstEstimate := t.estimate
 	first.fit, t.fit = nil, nil
 	l.release()
@@ -53,13 +53,11 @@ func (j *job) unslip(ctx context.Context, t track, index int) (track, error) {
 	}
 	j.work += transforms * v.grid.Len()
 	start := v.continued(phase)
-	t.unwrapped = true
 	binned := start.on(coarse, threads).phase()
 	t.scene.air = j.emptyBeam(binned, sign)
-	// What was suspected of the first fit does not hold for this one.
-	t.specimen, t.hindsight = j.describe(binned, t.scene.air, sign), hindsight{first: binned}
+	t.specimen, t.hindsight = j.describe(binned, t.scene.air, sign), hindsight{first: binned, unwrapped: true}
 	l.release()
-	if t, err = j.refine(ctx, t, index, start); err != nil || t.cost() < cost-clearSaving {
+	if t, err = j.refine(ctx, t, index, start); err != nil || t.slipCost() < cost-clearSaving {
 		return t, err
 	}
 	t.fit = nil
@@ -93,7 +91,7 @@ const clearSaving = 0.15
 // cost is the length, in nats per pixel, of a description of the counts: the
 // curvature of the phase to the precision of the noise, and then the residual.
 // A fit that has slipped needs ripples to explain them.
-func (f *fit) cost() float64 {
+func (f *fit) slipCost() float64 {
 	phase, noise, sum := f.phase(), float64(f.measured.bin)/math.Sqrt(f.measured.dose()), 0.0
 	for row := 1; row < phase.Rows-1; row++ {
 		above, here, below := phase.Row(row-1), phase.Row(row), phase.Row(row+1)

@@ -30,17 +30,14 @@ func (j *job) judge(r *Result, s solution) error {
 
 func (j *job) faults(r *Result, s solution) (faults []string) {
 	warnf := func(format string, args ...any) { faults = append(faults, fmt.Sprintf(format, args...)) }
-	if s.suspicions.sign {
-		warnf("The other sign explains the data better: the specimen seems to lie on that side of the empty beam. Choose the sign %q.", j.settings.Sign.other())
-	} else if factor := s.suspicions.focus; factor == 1 {
-		warnf("A simple phase does not explain the data, and nearby Fresnel numbers do no worse, so the geometry is probably far off. Check its values and units.")
-	} else if factor != 0 {
-		warnf("The fit does not explain the data as well as one at %.2f times the Fresnel number, so edges will ring. Check the geometry, or let `phaseret focus` refine it.", factor)
+	// What was suspected of a fit that had slipped does not hold for the next.
+	if s.search != nil && !s.unwrapped {
+		faults = s.search.objections()
 	}
 	if deviance := j.copies * r.Deviance; deviance > acceptableDeviance(j.copies*r.Photons, s.view.measured.strength) {
 		warnf("The fit does not explain the data: its deviance is %.3g per pixel, and photon noise alone gives 1. %s", deviance, j.remedy(s))
 	}
-	if !s.view.setup.Transport && j.settings.Method == IRNM {
+	if !s.view.setup.Transport && j.settings.Method == IRNM && !j.levels[0].onlyAbsorbs() {
 		if cliffs := countSteps(r.Phase, math.Pi); cliffs > 0 {
 			warnf("The phase jumps by more than π between %d pairs of neighbouring pixels. These holograms cannot show such jumps, so regions behind them may be off by 2π. A higher energy or smaller pixels help.", cliffs)
 		}
@@ -81,16 +78,20 @@ func (j *job) cautions(r *Result, s solution) (cautions []string) {
 		warnf("With only %.2g photons per pixel, noise can pass for phase. Bin the frames.", r.Photons)
 	}
 	size := spread(r.Phase)
+	if doubt := j.zeroDoubt(r, s); doubt != "" {
+		cautions = append(cautions, doubt)
+	}
 	if s.first.Pix == nil || size == 0 {
 		return cautions
 	}
 	coarse := s.estimate.on(j.coarsest().grid(), j.settings.Threads).phase()
 	limits := j.limitsOf(coarse, r)
-	r.Uncertainty = math.Hypot(j.drift(coarse, s), limits.lowNoise)
+	r.Uncertainty = math.Hypot(j.movement(coarse, s), limits.lowNoise)
 	if s.scene.empty && size < limits.noise+airKneeNoise/math.Sqrt(r.Photons) {
 		return cautions // there is no specimen to be wrong about
 	}
 	switch {
+	case r.Absorbing && leastNumber(j.levels[0].setup) >= holographic: // The search says that the phase hardly shows.
 	case limits.noise > noisy*size:
 		warnf("The specimen is faint for this dose: noise leaves about %.2g rad open, beside its standard deviation of %.2g rad. More photons or a longer distance help.", limits.noise, size)
 	case r.Uncertainty > uncertain*size:
@@ -98,6 +99,7 @@ func (j *job) cautions(r *Result, s solution) (cautions []string) {
 	case s.scene.air.Share() == 0 && len(s.view.setup.Numbers) == 1 && !s.view.setup.Transport && !j.coarsest().absorptionShowsBulk() && j.mayHaveSlipped(s.scene):
 		warnf("The specimen is thick, and many shapes of it explain one hologram. %s", j.anchorAdvice(s))
 	}
+	cautions = append(cautions, s.search.doubts(r.Phase)...)
 	if limits.unseen > unseen*size {
 		warnf("The detector is too small for this distance: much of the radiation that the specimen scatters passes it by, so detail is missing. A shorter distance or a wider frame helps.")
 	}
@@ -109,6 +111,8 @@ func (j *job) cautions(r *Result, s solution) (cautions []string) {
 
 func (j *job) anchorAdvice(s solution) string {
 	switch {
+	case s.scene.shading != nil && j.levels[0].measured.flats != nil:
+		return "The beam differs smoothly from its flat, or the specimen is wider than the frame: if it is, give --light even."
 	case s.scene.shading != nil:
 		return "The illumination is uneven, and unknown behind the specimen: record flats."
 	case s.scene.air.Share() == 0:
@@ -122,7 +126,9 @@ func (j *job) anchorAdvice(s solution) string {
 func (j *job) bleeds(r *Result, s solution) bool {
 	const leastGrowth = 0.01
 	l := j.levels[0]
-	return l.setup.BetaDelta != 0 && leastNumber(l.setup) >= holographic && s.scene.air.Share() >= scant &&
+	// An edge spreads only over the length within which refraction outweighs absorption.
+	spreads := 4*math.Pi*leastNumber(l.setup)*math.Abs(l.setup.BetaDelta) < 1
+	return l.setup.BetaDelta != 0 && spreads && leastNumber(l.setup) >= holographic && s.scene.air.Share() >= scant &&
 		height(r.Phase.Pix) > 2*math.Pi && r.EmptyShare < s.scene.air.Share()+leastGrowth
 }
 
