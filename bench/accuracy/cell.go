@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/phaseret/phaseret/holo"
@@ -11,15 +12,16 @@ import (
 // oracleWeights are a factor √2 apart where the best one usually lies.
 var oracleWeights = []float64{0.15, 0.3, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6}
 
-// A cell is one kind of object under one condition, and its errors once it is solved.
+// A cell is one kind of object under one condition and seed, and its errors once it is solved.
 type cell struct {
 	condition phantom.Condition
 	kind      phantom.Kind
 	seed      uint64
 
-	// chosen is the error of the default method.
-	chosen float64
-	warned bool
+	// chosen is the error of the default method, and model what it chose.
+	chosen   float64
+	model    string
+	warnings []string
 	// linear is the error of linearMethod, the better of CTF and Paganin.
 	linear       float64
 	linearMethod holo.Method
@@ -27,7 +29,9 @@ type cell struct {
 	oracle float64
 }
 
-func (c *cell) name() string { return c.condition.Name + " " + string(c.kind) }
+func (c *cell) name() string { return fmt.Sprintf("%s %s, seed %d", c.condition.Name, c.kind, c.seed) }
+
+func (c *cell) warned() bool { return len(c.warnings) > 0 }
 
 // solveAll starts on the cells in order. A cell may be read once its channel has delivered.
 func solveAll(cells []cell, settings holo.Settings, oracle bool, workers int) []chan error {
@@ -58,7 +62,8 @@ func (c *cell) solve(ctx context.Context, settings holo.Settings, oracle bool) e
 	if err != nil {
 		return err
 	}
-	c.chosen, c.warned = phantom.Error(result.Phase, sample.Truth), len(result.Warnings) > 0
+	c.chosen, c.warnings = phantom.Error(result.Phase, sample.Truth), result.Warnings
+	c.model = fmt.Sprintf("%s material, %s light, %s sign", result.Material, result.Light, result.Sign)
 
 	methods := []holo.Method{holo.CTF}
 	if spec.BetaDelta > 0 {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/phaseret/phaseret/holo"
@@ -17,7 +18,8 @@ import (
 )
 
 var (
-	seed       = flag.Uint64("seed", 100, "the seed of the suite's first condition")
+	seed       = flag.String("seed", "100", "seeds of the suite's first condition, separated by commas")
+	verbose    = flag.Bool("v", false, "also log each run, with its model and warnings")
 	oracle     = flag.Bool("oracle", false, "also give, in square brackets, the error at the best of several fixed weights")
 	kinds      = flag.String("kinds", "", "kinds of object, separated by commas (default all)")
 	conditions = flag.String("conditions", "", "names of conditions, separated by commas (default all)")
@@ -42,26 +44,46 @@ func run() error {
 	if err != nil {
 		return fmt.Errorf("-conditions: %w", err)
 	}
+	seeds, err := parseSeeds(*seed)
+	if err != nil {
+		return fmt.Errorf("-seed: %w", err)
+	}
 	var cells []cell
 	for _, condition := range rows {
 		for _, kind := range columns {
-			cells = append(cells, cell{condition: condition, kind: kind, seed: *seed + uint64(slices.Index(phantom.Suite(), condition))})
+			for _, first := range seeds {
+				cells = append(cells, cell{condition: condition, kind: kind, seed: first + uint64(slices.Index(phantom.Suite(), condition))})
+			}
 		}
 	}
 	settings := holo.Settings{Penalty: holo.Penalty(*penalty), Threads: 1}
 	solved := solveAll(cells, settings, *oracle, max(1, *workers))
 	printHeader(os.Stdout, columns)
-	for first := 0; first < len(cells); first += len(columns) {
-		for i := first; i < first+len(columns); i++ {
+	for first, width := 0, len(columns)*len(seeds); first < len(cells); first += width {
+		for i := first; i < first+width; i++ {
 			if err := <-solved[i]; err != nil {
 				return fmt.Errorf("%s: %w", cells[i].name(), err)
 			}
+			if c := cells[i]; *verbose {
+				log.Printf("%s: %.3f (%.3f), %s, %q", c.name(), c.chosen, c.linear, c.model, c.warnings)
+			}
 		}
-		printRow(os.Stdout, cells[first:][:len(columns)])
+		printRow(os.Stdout, cells[first:][:width], len(seeds))
 	}
 	printCounts(os.Stdout, cells)
 	printOracle(os.Stdout, cells)
 	return nil
+}
+
+func parseSeeds(list string) (seeds []uint64, err error) {
+	for text := range strings.SplitSeq(list, ",") {
+		seed, err := strconv.ParseUint(text, 10, 64)
+		if err != nil {
+			return nil, fmt.Errorf("%q is no seed: give whole numbers, as in 100,200", text)
+		}
+		seeds = append(seeds, seed)
+	}
+	return seeds, nil
 }
 
 // choose returns the items that a list names, or all for an empty list.

@@ -19,27 +19,42 @@ const (
 )
 
 func printHeader(w io.Writer, kinds []phantom.Kind) {
-	fmt.Fprint(w, "Each cell is the default's error, † if it has a warning, and (the error of the better linear method).\n\n| condition |")
+	fmt.Fprint(w, "Each cell is the range of the default's error over the seeds, a † for each seed with a warning, and (the least error of a linear method).\n\n| condition |")
 	for _, kind := range kinds {
 		fmt.Fprintf(w, " %s |", kind)
 	}
 	fmt.Fprintf(w, "\n|%s\n", strings.Repeat(" --- |", 1+len(kinds)))
 }
 
-func printRow(w io.Writer, row []cell) {
+// printRow takes the cells of one condition, in which those of a kind's seeds follow each other.
+func printRow(w io.Writer, row []cell, seeds int) {
 	fmt.Fprintf(w, "| %v |", row[0].condition)
-	for _, c := range row {
-		fmt.Fprintf(w, " %.3f", c.chosen)
-		if c.warned {
-			fmt.Fprint(w, " †")
+	for runs := range slices.Chunk(row, seeds) {
+		var chosen, linear, oracle []float64
+		daggers := ""
+		for _, c := range runs {
+			chosen, linear = append(chosen, c.chosen), append(linear, c.linear)
+			if c.oracle > 0 {
+				oracle = append(oracle, c.oracle)
+			}
+			if c.warned() {
+				daggers += "†"
+			}
 		}
-		fmt.Fprintf(w, " (%.3f)", c.linear)
-		if c.oracle > 0 {
-			fmt.Fprintf(w, " [%.3f]", c.oracle)
+		fmt.Fprintf(w, " %s (%.3f)", strings.TrimSpace(span(chosen)+" "+daggers), slices.Min(linear))
+		if oracle != nil {
+			fmt.Fprintf(w, " [%s]", span(oracle))
 		}
 		fmt.Fprint(w, " |")
 	}
 	fmt.Fprintln(w)
+}
+
+func span(errors []float64) string {
+	if len(errors) == 1 {
+		return fmt.Sprintf("%.3f", errors[0])
+	}
+	return fmt.Sprintf("%.3f–%.3f", slices.Min(errors), slices.Max(errors))
 }
 
 // printCounts lists the cells that break each promise. An error of NaN counts as large.
@@ -50,8 +65,8 @@ func printCounts(w io.Writer, cells []cell) {
 		has  func(cell) bool
 	}{
 		{fmt.Sprintf("more than %.0f%% worse than the better linear method", 100*(linearSlack-1)), func(c cell) bool { return !(c.chosen <= linearSlack*c.linear) }},
-		{fmt.Sprintf("error above %g with no warning", wrongError), func(c cell) bool { return !(c.chosen <= wrongError) && !c.warned }},
-		{fmt.Sprintf("error below %g with a warning", rightError), func(c cell) bool { return c.chosen < rightError && c.warned }},
+		{fmt.Sprintf("error above %g with no warning", wrongError), func(c cell) bool { return !(c.chosen <= wrongError) && !c.warned() }},
+		{fmt.Sprintf("error below %g with a warning", rightError), func(c cell) bool { return c.chosen < rightError && c.warned() }},
 	} {
 		offenders := slices.DeleteFunc(slices.Clone(cells), func(c cell) bool { return !fault.has(c) })
 		fmt.Fprintf(w, "- %s: %d of %d\n", fault.text, len(offenders), len(cells))
