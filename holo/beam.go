@@ -97,14 +97,16 @@ func (s *beamSearch) deviance(ctx context.Context, beams []beamWave) float64 {
 	return f.deviance()
 }
 
-// try reports whether a guess is the best so far.
+// try reports whether a guess is clearly the best so far.
 func (s *beamSearch) try(ctx context.Context, guess probe.Guess) bool {
+	// A smooth flat hardly shows the ratio, and smaller gains would lead it anywhere.
+	const leastGain = 0.005
 	var beams []beamWave
 	for _, flat := range s.flats {
 		beams = append(beams, beamWave{flat.Wave(guess), s.grid})
 	}
 	deviance := s.deviance(ctx, beams)
-	if !(deviance < s.least) {
+	if !(deviance < (1-leastGain)*s.least) {
 		return false
 	}
 	s.least, s.best, s.beams = deviance, guess, beams
