@@ -120,3 +120,16 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 		t.Error("one thread and all threads differ")
 	}
 }
+
+func TestSetBetaDeltaGivesANewOperator(t *testing.T) {
+	for name, setup := range setups {
+		changed := newProbe(t, setup)
+		setup.BetaDelta += 0.25
+		changed.SetBetaDelta(setup.BetaDelta)
+		clear(changed.back)
+		changed.evaluate()
+		if fresh := newProbe(t, setup); !slices.Equal(changed.value, fresh.value) || !slices.Equal(changed.forward, fresh.forward) || !slices.Equal(changed.back, fresh.back) {
+			t.Errorf("%s: the value, the derivative or its adjoint differs from a new operator's", name)
+		}
+	}
+}

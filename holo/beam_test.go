@@ -62,6 +62,7 @@ func counted(factors ...data.Frame) holo.Problem {
 }
 
 func TestStripesBelongToTheBeamAndDustToTheCamera(t *testing.T) {
+	t.Parallel()
 	truth, object := balls(t)
 	wiggle := func(i int) float64 {
 		return 0.2*math.Sin(2*math.Pi*float64(i)/64) + 0.1*math.Cos(2*math.Pi*float64(11*i)/256)
@@ -91,6 +92,7 @@ func TestStripesBelongToTheBeamAndDustToTheCamera(t *testing.T) {
 }
 
 func TestVisibleLight(t *testing.T) {
+	t.Parallel()
 	truth, object := balls(t)
 	for _, betaDelta := range []float64{-0.05, -0.5, -3} {
 		depth := 1 / max(1, -betaDelta)

@@ -32,6 +32,7 @@ func noiseless(t *testing.T, photons float64) (problem holo.Problem, expected, t
 }
 
 func TestSmoothLightDoesNotBecomePhase(t *testing.T) {
+	t.Parallel()
 	problem, expected, truth := noiseless(t, 2000)
 	for _, bulge := range []float64{0, 0.04, 0.6} {
 		uneven := with(problem, record(expected, func(row, col int) float64 {
@@ -49,6 +50,7 @@ func TestSmoothLightDoesNotBecomePhase(t *testing.T) {
 }
 
 func TestFlatGainAndReadNoise(t *testing.T) {
+	t.Parallel()
 	const photons, gain, readNoise = 30, 3, 12
 	problem, expected, truth := noiseless(t, photons)
 	rng := rand.New(rand.NewPCG(5, 6))
@@ -83,6 +85,7 @@ func blurred(f data.Frame, sigma float64) data.Frame {
 }
 
 func TestModellingTheBlurSharpensThePhase(t *testing.T) {
+	t.Parallel()
 	const sigma = 1.5
 	problem, expected, truth := noiseless(t, 5000)
 	smooth := blurred(expected, sigma)
@@ -93,6 +96,7 @@ func TestModellingTheBlurSharpensThePhase(t *testing.T) {
 }
 
 func TestSupportAndBoundsHoldAndHelp(t *testing.T) {
+	t.Parallel()
 	spec := smallSpec()
 	spec.Kind, spec.Photons = phantom.Blocks, 30
 	problem, truth := simulate(t, spec)
@@ -115,6 +119,7 @@ func TestSupportAndBoundsHoldAndHelp(t *testing.T) {
 }
 
 func TestAbsorptionAsASecondImage(t *testing.T) {
+	t.Parallel()
 	spec := smallSpec()
 	spec.Fresnel = []fresnel.Number{fresnel.Isotropic(0.03), fresnel.Isotropic(0.008)}
 	spec.BetaDelta, spec.Photons = 0.15, 5000
@@ -129,6 +134,7 @@ func TestAbsorptionAsASecondImage(t *testing.T) {
 }
 
 func TestAbsorptionFromOneDistance(t *testing.T) {
+	t.Parallel()
 	spec := smallSpec()
 	spec.BetaDelta, spec.Photons = 0.1, 5000
 	problem, truth := simulate(t, spec)
@@ -143,6 +149,7 @@ func TestAbsorptionFromOneDistance(t *testing.T) {
 }
 
 func TestAstigmaticBeam(t *testing.T) {
+	t.Parallel()
 	spec := smallSpec()
 	spec.Fresnel = []fresnel.Number{{X: 0.006, Y: 0.011}}
 	problem, truth := simulate(t, spec)

@@ -66,6 +66,7 @@ func with(problem holo.Problem, frames ...data.Frame) holo.Problem {
 }
 
 func TestAllPenaltiesBeatCTFAndKeepTheSign(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, smallSpec())
 	ctf := phantom.Error(solve(t, problem, holo.Settings{Method: holo.CTF}).Phase, truth)
 	for penalty, limit := range map[holo.Penalty]float64{holo.Curvature: 0.05, holo.TV: 0.05, holo.Sobolev: ctf} {
@@ -82,6 +83,7 @@ func TestAllPenaltiesBeatCTFAndKeepTheSign(t *testing.T) {
 }
 
 func TestNegativePhase(t *testing.T) {
+	t.Parallel()
 	spec := smallSpec()
 	spec.Peak = -1.5
 	problem, truth := simulate(t, spec)
@@ -94,6 +96,7 @@ func TestNegativePhase(t *testing.T) {
 }
 
 func TestResultIsBitIdenticalForAnyThreadCount(t *testing.T) {
+	t.Parallel()
 	problem, _ := simulate(t, smallSpec())
 	for _, settings := range []holo.Settings{{}, {Penalty: holo.Sobolev}, {Method: holo.CTF}} {
 		all := solve(t, problem, settings)
@@ -104,6 +107,7 @@ func TestResultIsBitIdenticalForAnyThreadCount(t *testing.T) {
 	}
 }
 
+// It switches the kernels of the whole process, and so cannot run in parallel.
 func TestInstructionSetsAgree(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes long under the race detector")
@@ -116,6 +120,7 @@ func TestInstructionSetsAgree(t *testing.T) {
 }
 
 func TestTransposedFlippedAndCroppedInputs(t *testing.T) {
+	t.Parallel()
 	problem, _ := simulate(t, smallSpec())
 	phase := solve(t, problem, holo.Settings{}).Phase
 	crop := func(rows int) func(data.Frame) data.Frame {
@@ -143,6 +148,7 @@ func TestTransposedFlippedAndCroppedInputs(t *testing.T) {
 }
 
 func TestPhotonCountOfScaledFrames(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, smallSpec())
 	raw := solve(t, problem, holo.Settings{})
 	for _, factor := range []float32{1.0 / 2000, 12, 1e-25, 1e25} {
@@ -157,6 +163,7 @@ func TestPhotonCountOfScaledFrames(t *testing.T) {
 }
 
 func TestUnmeasuredPixelsLeaveNoTrace(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, smallSpec())
 	frame := problem.Holograms[0]
 	for i := 0; i < len(frame.Pix); i += 37 {
@@ -170,6 +177,7 @@ func TestUnmeasuredPixelsLeaveNoTrace(t *testing.T) {
 }
 
 func TestWrongGeometryIsReported(t *testing.T) {
+	t.Parallel()
 	problem, _ := simulate(t, smallSpec())
 	problem.Fresnel = []fresnel.Number{fresnel.Isotropic(0.003)}
 	if r := solve(t, problem, holo.Settings{}); r.Converged || !strings.Contains(strings.Join(r.Warnings, ""), "does not explain") {
@@ -178,6 +186,7 @@ func TestWrongGeometryIsReported(t *testing.T) {
 }
 
 func TestEmptyBeamGivesNoPhase(t *testing.T) {
+	t.Parallel()
 	problem, _ := simulate(t, smallSpec())
 	for _, settings := range []holo.Settings{{}, {Penalty: holo.Sobolev}, {Method: holo.CTF}} {
 		r := solve(t, with(problem, remap(40, 33, func(_, _ int) float32 { return 100 })), settings)
@@ -188,6 +197,7 @@ func TestEmptyBeamGivesNoPhase(t *testing.T) {
 }
 
 func TestPhotonNoiseAloneSettlesNearZero(t *testing.T) {
+	t.Parallel()
 	problem, shape := simulate(t, smallSpec())
 	r := solve(t, with(problem, record(shape, func(_, _ int) float64 { return 1000 })), holo.Settings{})
 	if peak := slices.Max(r.Phase.Pix); peak > 0.05 || !r.Converged || len(r.Warnings) > 0 {
@@ -200,6 +210,7 @@ func TestPhotonNoiseAloneSettlesNearZero(t *testing.T) {
 }
 
 func TestProgressRisesToOneAndCancellingStops(t *testing.T) {
+	t.Parallel()
 	problem, _ := simulate(t, smallSpec())
 	var fractions []float64
 	solve(t, problem, holo.Settings{Progress: func(f float64) { fractions = append(fractions, f) }})

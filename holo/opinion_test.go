@@ -9,6 +9,7 @@ import (
 )
 
 func TestOtherMethodsWarnWhereTheyLoseTheLowFrequencies(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		settings          holo.Settings
 		number, betaDelta float64

@@ -60,6 +60,7 @@ func referenceCase(t *testing.T, name string) (holo.Problem, data.Frame) {
 }
 
 func TestReferenceCases(t *testing.T) {
+	t.Parallel()
 	for name, limit := range map[string]float64{
 		"blocks": 0.039, "spheres": 0.015, "lowdose": 0.128, "fibres": 0.037,
 		"strong": 0.007, "fourdist": 0.010, "absorbing": 0.025, "thick": 0.010,
@@ -70,6 +71,7 @@ func TestReferenceCases(t *testing.T) {
 }
 
 func TestSpiderHairHasALevelBackground(t *testing.T) {
+	t.Parallel()
 	frame := readFrame(t, outside(t, "holograms/spider_hair.tiff"))
 	for _, betaDelta := range []float64{0, 0.01} {
 		problem := holo.Problem{Holograms: []data.Frame{frame}, Fresnel: []fresnel.Number{fresnel.Isotropic(1.234e-3)}, BetaDelta: betaDelta}
@@ -96,6 +98,7 @@ func wantLevelBackground(t *testing.T, r *holo.Result) {
 }
 
 func TestBeadsStandOnALevelBackground(t *testing.T) {
+	t.Parallel()
 	frame := readFrame(t, outside(t, "holograms/beads.tiff"))
 	r := solve(t, holo.Problem{Holograms: []data.Frame{frame}, Fresnel: []fresnel.Number{fresnel.Isotropic(5.91e-4)}}, holo.Settings{Sign: holo.Negative})
 	sorted := slices.Sorted(slices.Values(r.Phase.Pix))

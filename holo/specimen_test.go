@@ -41,6 +41,7 @@ func shaded(expected data.Frame, bulge float64) data.Frame {
 
 // The column of this cell leaves by the left and the right.
 func TestAColumnIsAnchoredInTheBeamBesideIt(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, suiteSpec(t, "usual", phantom.Column))
 	r := solve(t, problem, holo.Settings{})
 	if r.EmptyBeam != holo.TopEdge|holo.BottomEdge || math.Abs(r.EmptyShare-0.3) > 0.05 || len(r.Warnings) > 0 || r.Light != holo.EvenLight {
@@ -62,6 +63,7 @@ func TestAColumnIsAnchoredInTheBeamBesideIt(t *testing.T) {
 }
 
 func TestATextureConvergesAndSaysWhatIsOpen(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, suiteSpec(t, "usual", phantom.Section))
 	r := solve(t, problem, holo.Settings{})
 	wantError(t, "section", r.Phase, truth, 0.55)
@@ -76,6 +78,7 @@ func TestATextureConvergesAndSaysWhatIsOpen(t *testing.T) {
 
 // A fit from nothing cannot reach so thick a specimen in its steps.
 func TestAbsorptionShowsTheBulkFromTheStart(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, suiteSpec(t, "plastic", phantom.Section))
 	wantError(t, "section", solve(t, problem, holo.Settings{}).Phase, truth, 0.39)
 
@@ -89,6 +92,7 @@ func TestAbsorptionShowsTheBulkFromTheStart(t *testing.T) {
 }
 
 func TestAThickTipIsFoundFromItsWave(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, suiteSpec(t, "thick", phantom.Tip))
 	r := solve(t, problem, holo.Settings{})
 	if wantError(t, "tip", r.Phase, truth, 0.012); len(r.Warnings) > 0 {
@@ -97,6 +101,7 @@ func TestAThickTipIsFoundFromItsWave(t *testing.T) {
 }
 
 func TestAThickFitIsRightOrWarnedOf(t *testing.T) {
+	t.Parallel()
 	specs := []phantom.Spec{suiteSpec(t, "thick", phantom.Tube)}
 	for kind, seed := range map[phantom.Kind]uint64{phantom.Tip: 6, phantom.Column: 3} {
 		specs = append(specs, phantom.Spec{
@@ -113,6 +118,7 @@ func TestAThickFitIsRightOrWarnedOf(t *testing.T) {
 }
 
 func TestLinearMethodsPutTheEmptyBeamAtZero(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, suiteSpec(t, "plastic", phantom.Plate))
 	for _, method := range []holo.Method{holo.CTF, holo.Paganin} {
 		r := solve(t, problem, holo.Settings{Method: method})
@@ -124,6 +130,7 @@ func TestLinearMethodsPutTheEmptyBeamAtZero(t *testing.T) {
 }
 
 func TestTheIlluminationIsFittedBesideAnAbsorbingSpecimen(t *testing.T) {
+	t.Parallel()
 	spec := suiteSpec(t, "nearest", phantom.Spheres)
 	spec.Noiseless = true
 	problem, truth := simulate(t, spec)
@@ -134,6 +141,7 @@ func TestTheIlluminationIsFittedBesideAnAbsorbingSpecimen(t *testing.T) {
 }
 
 func TestAColumnUnderAnUnknownIlluminationIsWarnedOf(t *testing.T) {
+	t.Parallel()
 	spec := suiteSpec(t, "usual", phantom.Column)
 	spec.Noiseless = true
 	problem, _ := simulate(t, spec)
@@ -143,6 +151,7 @@ func TestAColumnUnderAnUnknownIlluminationIsWarnedOf(t *testing.T) {
 }
 
 func TestWrongSettingsAreNamed(t *testing.T) {
+	t.Parallel()
 	for _, kind := range []phantom.Kind{phantom.Spheres, phantom.Tip} {
 		problem, _ := simulate(t, suiteSpec(t, "usual", kind))
 		if r := solve(t, problem, holo.Settings{Sign: holo.Negative}); r.Converged || !warned(r, `sign "positive"`) {
@@ -159,6 +168,7 @@ func TestWrongSettingsAreNamed(t *testing.T) {
 }
 
 func TestWhatTheDataLackIsNamed(t *testing.T) {
+	t.Parallel()
 	for want, spec := range map[string]phantom.Spec{
 		"faint for this dose":   suiteSpec(t, "dim", phantom.Textured),
 		"detector is too small": suiteSpec(t, "far", phantom.Fibres),
@@ -173,6 +183,7 @@ func TestWhatTheDataLackIsNamed(t *testing.T) {
 }
 
 func TestBlurredNoiseIsUndoneWithTheBlur(t *testing.T) {
+	t.Parallel()
 	const sigma = 1.2
 	problem, expected, truth := noiseless(t, 2000)
 	counts := record(expected, func(row, col int) float64 { return float64(expected.Row(row)[col]) })
@@ -192,6 +203,7 @@ func TestBlurredNoiseIsUndoneWithTheBlur(t *testing.T) {
 }
 
 func TestAnyShapeAndDistanceGivesAFiniteResult(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("takes long under the race detector")
 	}

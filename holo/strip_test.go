@@ -39,6 +39,7 @@ func fibre(length int, number float64, absorbs bool) (profile, intensity []float
 }
 
 func TestStripsDownToOnePixelShowAFibre(t *testing.T) {
+	t.Parallel()
 	const length, photons, gain = 96, 2e4, 2.5
 	for _, c := range []struct {
 		rows, cols int

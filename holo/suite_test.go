@@ -24,6 +24,7 @@ func suiteSpec(t *testing.T, name string, kind phantom.Kind) phantom.Spec {
 // The limits are a quarter above the measured errors, which leaves room for
 // the rounding of other processors.
 func TestAccuracyDoesNotRegress(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		condition string
 		kind      phantom.Kind
@@ -47,6 +48,7 @@ func TestAccuracyDoesNotRegress(t *testing.T) {
 }
 
 func TestTheDefaultWeightIsNearlyTheBest(t *testing.T) {
+	t.Parallel()
 	for _, spec := range []phantom.Spec{suiteSpec(t, "dim", phantom.Spheres), suiteSpec(t, "bright", phantom.Textured)} {
 		problem, truth := simulate(t, spec)
 		best := math.Inf(1)
@@ -59,6 +61,7 @@ func TestTheDefaultWeightIsNearlyTheBest(t *testing.T) {
 }
 
 func TestThePlainPenaltyIsTheBiasedOne(t *testing.T) {
+	t.Parallel()
 	problem, truth := simulate(t, suiteSpec(t, "absorbing", phantom.Spheres))
 	peak := func(s holo.Settings) float32 {
 		return slices.Max(solve(t, problem, s).Phase.Pix) / slices.Max(truth.Pix)
@@ -69,6 +72,7 @@ func TestThePlainPenaltyIsTheBiasedOne(t *testing.T) {
 }
 
 func TestAFitThatSlippedIsReported(t *testing.T) {
+	t.Parallel()
 	spec := suiteSpec(t, "thick", phantom.Blocks)
 	spec.Rows, spec.Cols = 160, 160
 	problem, truth := simulate(t, spec)
