@@ -42,3 +42,21 @@ func TestOnlyALongWallOfStepsCounts(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAPhaseIsSuspectedOfSlipping(t *testing.T) {
+	for betaDelta, want := range map[float64]bool{0.1: true, math.Inf(1): false} {
+		l := noisyLevel(t)
+		l.setup.BetaDelta, l.measured.strength = betaDelta, 2*strongContrast
+		v, err := l.view()
+		if err != nil {
+			t.Fatal(err)
+		}
+		cliff := data.NewFrame(l.setup.Rows, l.setup.Cols)
+		fill(cliff.Pix[:len(cliff.Pix)/2], 4)
+		j := &job{copies: 1, levels: []level{l}, settings: Settings{Method: IRNM}}
+		faults := j.faults(&Result{Phase: cliff}, solution{view: v, finished: true})
+		if suspected := j.mayHaveSlipped(scene{linear: cliff}); suspected != want || len(faults) > 0 != want {
+			t.Errorf("β/δ = %g: suspected %v, faults %q", betaDelta, suspected, faults)
+		}
+	}
+}
