@@ -70,7 +70,7 @@ func (s *search) admits(t *trial) bool {
 // Binning hides what small grains absorb, and the edge that tells a faint specimen from an uneven light.
 func (s *search) runOff(ctx context.Context) (err error) {
 	// A simpler rival may be farther behind: the coarsest level's own error favours the freer one.
-	const close, closeIfSimpler = 0.1, 0.5
+	const near, nearIfSimpler = 0.1, 0.5
 	leader, leaderCost := s.best, 0.0
 	entrants := []*trial{leader}
 	for _, t := range s.trials {
@@ -78,7 +78,7 @@ func (s *search) runOff(ctx context.Context) (err error) {
 		otherMaterial.material, otherLight.light = leader.hypothesis.material, SmoothLight
 		behind := t.cost - t.sharper - (leader.cost - leader.sharper)
 		simpler := otherLight == leader.hypothesis || otherMaterial == leader.hypothesis && t.hypothesis.material == PurePhase
-		if t != leader && s.admits(t) && (otherMaterial == leader.hypothesis && behind < close || simpler && behind < closeIfSimpler) {
+		if t != leader && s.admits(t) && (otherMaterial == leader.hypothesis && behind < near || simpler && behind < nearIfSimpler) {
 			entrants = append(entrants, t)
 		}
 	}
