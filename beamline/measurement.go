@@ -76,6 +76,9 @@ type Camera struct {
 	Channel data.Channel
 	// Lenient keeps outlying flats and darks, and pixels that were struck.
 	Lenient bool
+	// SmoothFlats denoises the mean of the flats however many they are. One view
+	// does not need that, but in a volume the noise that all views share makes rings.
+	SmoothFlats bool
 }
 
 func (c Camera) binning() int { return max(c.Bin, 1) }

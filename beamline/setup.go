@@ -102,7 +102,7 @@ func (s *Setup) layOut(first Shots) (detector.Setup, error) {
 		return detector.Setup{}, err
 	}
 	setup := detector.Setup{
-		Rows: rows, Cols: cols, Gain: c.Gain, Blur: c.Blur, NoiseBlur: c.NoiseBlur, Bin: c.Bin, Lenient: c.Lenient,
+		Rows: rows, Cols: cols, Gain: c.Gain, Blur: c.Blur, NoiseBlur: c.NoiseBlur, Bin: c.Bin, Lenient: c.Lenient, SmoothFlats: c.SmoothFlats,
 		Region: detector.Region{Top: roi.Min.Y, Left: roi.Min.X, Rows: max(roi.Dy(), 0), Cols: max(roi.Dx(), 0)},
 	}
 	if roi.Min.Y >= rows || roi.Max.Y > rows || roi.Min.X >= cols || roi.Max.X > cols {

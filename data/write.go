@@ -38,11 +38,20 @@ func WriteTIFF(w io.Writer, frame Frame, pixelSize float64) error {
 
 // WriteTIFFPages is WriteTIFF for frames of one size, with a page for each.
 func WriteTIFFPages(w io.Writer, frames []Frame, pixelSize float64) error {
+	return writePages(w, frames, pixelSize, false)
+}
+
+// WriteTIFFVolume is WriteTIFFPages for the slices of a volume of cubic voxels, whose depth Fiji reads too.
+func WriteTIFFVolume(w io.Writer, slices []Frame, voxelSize float64) error {
+	return writePages(w, slices, voxelSize, true)
+}
+
+func writePages(w io.Writer, frames []Frame, pixelSize float64, cubic bool) error {
 	if _, err := checkWrite(w, frames); err != nil {
 		return err
 	}
 	for page, frame := range frames {
-		if err := tiff.WriteHeader(w, page, len(frames), frame.Rows, frame.Cols, pixelSize); err != nil {
+		if err := tiff.WriteHeader(w, page, len(frames), frame.Rows, frame.Cols, pixelSize, cubic); err != nil {
 			return err
 		}
 		if err := raster.WritePixels(w, frame.Pix); err != nil {

@@ -42,6 +42,16 @@ func TestWriteTIFFKeepsPixelsAndPixelSize(t *testing.T) {
 	}
 }
 
+func TestWriteTIFFVolumeStatesTheDepth(t *testing.T) {
+	for metres, want := range map[float64]string{0: "ImageJ=1.11a\n", 1.23456789e-13: "spacing=1.23456789e-07\n", 104.735e-9: "unit=micron\nspacing=0.104735\n"} {
+		var out bytes.Buffer
+		must(0, WriteTIFFVolume(&out, []Frame{NewFrame(2, 3), NewFrame(2, 3)}, metres))
+		if description, _, _ := bytes.Cut(tiffValue(out.Bytes(), 270)[:56], []byte{0}); !bytes.HasSuffix(description, []byte(want)) {
+			t.Errorf("%g m: description %q", metres, description)
+		}
+	}
+}
+
 func TestWriteTIFFRefusesBeforeWriting(t *testing.T) {
 	for metres, frame := range map[float64]Frame{-1: NewFrame(1, 1), math.NaN(): NewFrame(1, 1), math.Inf(1): NewFrame(1, 1), 0: {Rows: 2, Cols: 2}} {
 		var out bytes.Buffer

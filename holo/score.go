@@ -9,7 +9,7 @@ import (
 
 // What each freedom of a hypothesis costs, in nats per pixel: a little more than it gains on holograms that do not need it.
 const (
-	ratioCost, waveCost, focusCost, imageCost, lightCost = 0.02, 0.03, 0.04, 0.05, 0.13
+	ratioCost, waveCost, focusCost, imageCost, lightCost = 0.02, 0.03, 0.04, 0.05, 0.08
 	// Matter has one sign, so the other must find about ten times the empty beam.
 	signCost = 0.25
 	// A freedom also takes up the error of the model, and so costs more with its logarithm:
@@ -30,8 +30,9 @@ func (s *search) scoreOf(t *trial) float64 {
 		{h.material != PurePhase && !s.ratioGiven, ratioCost + costByError*modelError*modelError},
 		{h.material == FreeAbsorption, imageCost + imageCostByError*modelError},
 		{h.light == SmoothLight, lightCost + costByError*modelError*modelError},
-		{h.light == SmoothLight && h.flat != "", lightCost},   // It then contradicts the flat too.
-		{h.light == SmoothLight && s.fitsRatio(h), ratioCost}, // Each can stand in for the other.
+		{h.light == SmoothLight && h.flat != "", 2 * lightCost},            // It then contradicts the flat too.
+		{h.light == SmoothLight && s.levels[0].setup.Transport, lightCost}, // No fringe tells it from a specimen.
+		{h.light == SmoothLight && s.fitsRatio(h), ratioCost},              // Each can stand in for the other.
 		{h.flat == FlatWave, waveCost},
 		{h.sign != s.settings.Sign && s.asked.Sign == "", signCost}, // Against a given one it only leads to a warning.
 		{h.focus != 1, focusCost},

@@ -38,7 +38,7 @@ func newFigureCommand() *cobra.Command {
 		Short: "Draw a figure from saved results",
 		Long: `Draw a PNG, PDF or SVG from the folders that reconstruct wrote, without solving
 again. Several results stand side by side on one colour scale. The folder of a
-batch gives its overview.
+batch gives its overview, and that of a volume its slices and plots.
 
 Images: hologram, phase, fit, residual, absorption, error (with --truth), zoom,
         beam-amplitude, beam-phase.
@@ -133,6 +133,9 @@ func (job *drawing) compose(ctx context.Context, dirs []string) (figure.Figure, 
 		if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 			return figure.Figure{}, usagef("%s is a file: name the folder that reconstruct or batch wrote", dir)
 		}
+		if result.HoldsVolume(dir) {
+			return job.composeVolume(dir, len(dirs))
+		}
 		switch _, err := batch.Open(dir); {
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
@@ -152,6 +155,17 @@ func (job *drawing) compose(ctx context.Context, dirs []string) (figure.Figure, 
 		return figure.Figure{}, err
 	}
 	return job.layout.Compose(input)
+}
+
+func (job *drawing) composeVolume(dir string, folders int) (figure.Figure, error) {
+	if folders > 1 || job.truth != "" {
+		return figure.Figure{}, usagef("%s is a volume, whose figure stands alone: give no other folder and no --truth", dir)
+	}
+	v, err := result.LoadVolume(dir)
+	if err != nil {
+		return figure.Figure{}, err
+	}
+	return job.layout.Volume(v)
 }
 
 func (job *drawing) tables(f figure.Figure) (files []result.File, err error) {

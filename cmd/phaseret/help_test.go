@@ -23,6 +23,9 @@ const goodPhase = "0.08"
 // goodSlice bounds that of a slice, to which 90 views add their streaks.
 const goodSlice = "0.12"
 
+// goodVolume bounds that of a volume, with its density.
+const goodVolume = "0.2"
+
 var (
 	exampleLine  = regexp.MustCompile(`phaseret .*`)
 	continuation = regexp.MustCompile(`\\\n *`)
@@ -152,6 +155,9 @@ cp near.npy views/2.npy
 		return result + "exec phaseret reconstruct near.npy --fresnel-number 0.003 --method ctf --no-figure -o ctf\n"
 	case "status":
 		return holograms + "exec phaseret batch views --fresnel-number 0.003 --method ctf -o scan\n"
+	case "volume":
+		return "exec phaseret simulate --views 60 --size 32x96 --energy 11keV --pixel-size 100nm --distance 20mm -o sim\n" +
+			"cp sim/hologram1.npy views.npy\ncp sim/flats.npy flats.npy\n"
 	case "slices":
 		return "exec " + buildSpecimen(t) + " raw\nexec phaseret batch raw/views --flat raw/flats --dark raw/darks --energy 11keV --pixel-size 100nm " +
 			"--distance 20mm --delta-beta 500 --angles 0:178 --no-figure -o scan\n"
@@ -176,6 +182,8 @@ func checksOf(example string) string {
 			holograms += fmt.Sprintf(" %s/hologram%d.npy", out, i+1)
 		}
 		return "exec phaseret reconstruct" + holograms + " --fresnel-number " + numbers + " --no-figure --force -o check\n! stderr .\n" + nearTruth("check/phase.npy")
+	case "volume":
+		return "voxels " + goodVolume + " " + out + "/volume.npy sim/truth.npy\n"
 	case "focus":
 		return `between 0.00297 0.00303 '(?:"fresnel_number|Fresnel number)' stdout` + "\n"
 	case "slices":

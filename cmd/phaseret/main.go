@@ -70,7 +70,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newReconstructCommand(), newBatchCommand(), newStatusCommand(), newSlicesCommand(),
+	root.AddCommand(newReconstructCommand(), newVolumeCommand(), newBatchCommand(), newStatusCommand(), newSlicesCommand(),
 		newFigureCommand(), newResolutionCommand(), newMethodsCommand(),
 		newFocusCommand(), newInspectCommand(), newSimulateCommand(), newPaperCommand())
 	for _, command := range root.Commands() {

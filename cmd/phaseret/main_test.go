@@ -31,6 +31,7 @@ func TestInterruptedRunWritesNothing(t *testing.T) {
 	for _, args := range [][]string{
 		{"reconstruct", filepath.Join(repository, "testdata/sample/hologram1.npy"), "--fresnel-number", "0.005"},
 		{"simulate", "--size", "16"},
+		{"simulate", "--size", "16", "--views", "4"},
 		{"paper"},
 	} {
 		dir := t.TempDir()
@@ -61,7 +62,7 @@ func runScripts(t *testing.T, dir string) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "within": within, "npy": writeNPY, "holds": holds,
-			"edit": edit, "camera": camera, "between": between, "cut": cut,
+			"edit": edit, "camera": camera, "between": between, "cut": cut, "voxels": voxels, "shake": shake,
 		},
 	})
 }

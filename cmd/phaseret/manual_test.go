@@ -34,7 +34,7 @@ func TestDocumentedCommands(t *testing.T) {
 	line := regexp.MustCompile(`(?m)^(phaseret |` + regexp.QuoteMeta(specimenCommand) + `)[^\r\n]*`)
 	dir, specimen := t.TempDir(), buildSpecimen(t)
 	for page, claims := range map[string]string{
-		"README.md":        "within 0.04 out/phase.npy testdata/sample/truth.npy\n",
+		"README.md":        "within 0.04 out/phase.npy testdata/sample/truth.npy\nvoxels 0.15 out/vol/volume.npy out/sim/truth.npy\n",
 		"docs/tutorial.md": tutorialClaims,
 		"docs/commands.md": "", "docs/figures.md": "", "docs/scans.md": "",
 	} {

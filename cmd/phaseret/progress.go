@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"time"
@@ -33,4 +34,19 @@ func startProgress(w io.Writer, label string, quiet bool) (update func(float64),
 func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// startLongProgress is startProgress for work of hours. A log file gets a line with the time left now and then.
+func startLongProgress(w io.Writer, label string, quiet bool) (update func(float64), erase func()) {
+	if quiet || isTerminal(w) {
+		return startProgress(w, label, quiet)
+	}
+	start, logged := time.Now(), time.Now()
+	return func(fraction float64) {
+		if fraction > 0 && time.Since(logged) >= logEvery {
+			logged = time.Now()
+			left := time.Duration(float64(time.Since(start)) * (1 - fraction) / fraction)
+			fmt.Fprintf(w, "phaseret: %.0f%% done, %v left\n", 100*fraction, left.Round(time.Second))
+		}
+	}, func() {}
 }

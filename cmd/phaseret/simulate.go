@@ -17,13 +17,17 @@ import (
 	"github.com/phaseret/phaseret/internal/report/result"
 )
 
-const defaultSimulatedFresnel = 0.005
+const (
+	defaultSimulatedFresnel = 0.005
+	defaultScanSize         = "48x128"
+)
 
 type simulation struct {
 	geometry geometry.Geometry
 	material options.Material
 	spec     phantom.Spec
 	size     string
+	views    int
 	output   output
 }
 
@@ -40,7 +44,11 @@ frame, at an angle that the seed fixes, and a section fills it.
 
 DIR receives truth.npy (radians), hologram1.npy, hologram2.npy, ... (photon
 counts, one file per distance) and case.json. With --delta-beta 0, truth.npy and
---peak-phase are the absorption, −ln of the amplitude.`, defaultSimulatedFresnel),
+--peak-phase are the absorption, −ln of the amplitude.
+
+With --views, a column with grains and pores makes a half turn, on %s pixels
+unless --size is given. Each hologram file is then a stack of the views, truth.npy
+is the volume, and flats.npy and scan.toml, for volume --config, join them.`, defaultSimulatedFresnel, defaultScanSize),
 		Example: `  # Spheres at one distance
   phaseret simulate -o sim
 
@@ -56,6 +64,7 @@ counts, one file per distance) and case.json. With --delta-beta 0, truth.npy and
 	flags.Var(options.Positive(&job.spec.Photons), "photons", "photon `count` per pixel in the empty beam")
 	flags.BoolVar(&job.spec.Noiseless, "no-noise", false, "write the expected counts")
 	flags.Uint64Var(&job.spec.Seed, "seed", 1, "`number` that fixes the object and the noise")
+	flags.Var(options.AtLeast(&job.views, 2), "views", "make a scan with this `number` of views")
 	help.Geometry.Add(flags, func(flags *pflag.FlagSet) { options.AddGeometryFlags(flags, &job.geometry) })
 	help.Specimen.Add(flags, func(flags *pflag.FlagSet) {
 		flags.Float64Var(&job.spec.Peak, "peak-phase", 1, "the object's largest phase in `radians`; its default takes the sign of δ/β")
@@ -67,12 +76,23 @@ counts, one file per distance) and case.json. With --delta-beta 0, truth.npy and
 }
 
 func (job *simulation) run(command *cobra.Command, _ []string) error {
+	if flags := command.Flags(); job.views > 0 {
+		if !flags.Changed("size") {
+			job.size = defaultScanSize
+		}
+		if !flags.Changed("phantom") {
+			job.spec.Kind = phantom.Column
+		}
+	}
 	pixelSize, err := job.completeSpec()
 	if err != nil {
 		return usageError{err}
 	}
 	if job.spec.BetaDelta < 0 && !command.Flags().Changed("peak-phase") {
 		job.spec.Peak = -job.spec.Peak
+	}
+	if job.views > 0 {
+		return job.runScan(command, pixelSize)
 	}
 	folder := result.CaseIn(job.output.dir, len(job.spec.Fresnel), job.output.force)
 	if err := folder.Check(); err != nil {
@@ -87,6 +107,25 @@ func (job *simulation) run(command *cobra.Command, _ []string) error {
 	}
 	job.output.announce(command, fmt.Sprintf("%s of %s, %d × %d pixels, %s",
 		plural(len(sample.Holograms), "hologram"), job.spec.Kind, job.spec.Rows, job.spec.Cols, describeNumbers(job.spec.Fresnel)))
+	return nil
+}
+
+func (job *simulation) runScan(command *cobra.Command, pixelSize float64) error {
+	ctx, folder := command.Context(), result.ScanCaseIn(job.output.dir, len(job.spec.Fresnel), job.output.force)
+	if err := folder.Check(); err != nil {
+		return err
+	}
+	scan, err := phantom.SimulateScan(ctx, job.spec, job.views)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	} else if err != nil {
+		return usageError{err} // It refuses only what the flags ask for.
+	}
+	if err := result.SaveScanCase(ctx, folder, job.spec, scan, job.geometry, job.material, pixelSize); err != nil {
+		return err
+	}
+	job.output.announce(command, fmt.Sprintf("%s of a column, %d × %d pixels, %s",
+		plural(job.views, "view"), job.spec.Rows, job.spec.Cols, describeNumbers(job.spec.Fresnel)))
 	return nil
 }
 

@@ -17,6 +17,7 @@ import (
 type slicesJob struct {
 	output
 	settings slices.Settings
+	rows     rowChoice
 	angles   *options.Angles
 	axis     float64
 	tiff     bool
@@ -29,8 +30,9 @@ func newSlicesCommand() *cobra.Command {
 		Short: "Back-project a few rows of a scan",
 		Long: `Turn rows of the finished or partial scan in DIR into slices, by filtered
 back-projection of a parallel beam. They hold δ if energy and pixel size are
-known, and otherwise radians per pixel. For whole cone-beam volumes and half
-acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
+known, and otherwise radians per pixel. For a whole volume, see phaseret volume.
+For wide cones and half acquisitions, give the phase.nx of batch --nxtomo to a
+program such as nabu.`,
 		Example: `  # Three rows, with the axis found from the views
   phaseret slices scan -o slices
 
@@ -39,7 +41,7 @@ acquisitions, give the phase.nx of batch --nxtomo to a program such as nabu.`,
 		RunE: action(job.run),
 	}
 	flags := command.Flags()
-	flags.IntSliceVar(&job.settings.Rows, "rows", nil, "`rows` of the scan's images, from 0, with commas (default: at 1/4, 1/2 and 3/4 of the height)")
+	flags.Var(options.Repeated(job.rows.add), "rows", "`rows` of the scan's images, from 0, with commas; START:STOP[:STEP] is a range without STOP (default: at 1/4, 1/2 and 3/4 of the height)")
 	flags.Float64Var(&job.axis, "axis", 0, "`column` of the rotation axis in the scan's images, from 0 (default: found from the views)")
 	options.AddAnglesFlag(flags, &job.angles, "those of batch")
 	flags.Var(options.Choice(&job.settings.Filter, slices.Filters()), "filter", "`window`, from sharp to smooth: "+options.Join(slices.Filters(), ", ")+" (default: ramp)")
@@ -74,6 +76,9 @@ func (job *slicesJob) run(command *cobra.Command, dirs []string) error {
 		return err
 	}
 	warnings = append(warnings, job.angles.Warnings()...)
+	if job.settings.Rows, err = job.rows.of(scan.Rows); err != nil {
+		return err
+	}
 	r, err := slices.Reconstruct(command.Context(), scan, job.settings)
 	if _, unsuited := errors.AsType[slices.SettingsError](err); unsuited {
 		return usageError{err}

@@ -29,11 +29,15 @@ func newStatusCommand() *cobra.Command {
 		Short: "Show how far a scan has come",
 		Long: `Count the views that are done, failed and missing in the folder of a batch, and
 give their rate. For a scan submitted with --slurm, also show its jobs.
-It changes nothing, and may be used while the scan runs.`,
+It changes nothing, and may be used while the scan runs. For the folder of a
+finished volume, show its size, fit, resolution and warnings.`,
 		Example: `  phaseret status scan          # as a table
   phaseret status scan --json   # for scripts`,
 		Args: cobra.ExactArgs(1),
 		RunE: action(func(command *cobra.Command, args []string) error {
+			if result.HoldsVolume(args[0]) {
+				return printVolumeStatus(command.OutOrStdout(), args[0], asJSON)
+			}
 			status, err := readStatus(args[0])
 			if err != nil {
 				return err

@@ -25,7 +25,7 @@ var layers = [][]string{
 	{"beamline"},
 	{"internal/input"},
 	{"tomo"},
-	{"holo"},
+	{"holo", "internal/rotation"},
 	{"data"},
 	{"internal/format"},
 	{"fresnel", "radon", "sobolev", "poisson"},

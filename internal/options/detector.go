@@ -36,6 +36,8 @@ type Detector struct {
 	NoiseBlur *float64 `toml:"noise_blur,omitempty"`
 	// Channel is read of colour images.
 	Channel data.Channel `toml:"channel,omitempty"`
+	// SmoothFlats is set by the command, not by the user.
+	SmoothFlats bool `toml:"-"`
 }
 
 // Binning returns the side of the squares that are summed, which is 1 or more.
@@ -43,7 +45,7 @@ func (d Detector) Binning() int { return max(d.Bin, 1) }
 
 func (d Detector) camera() beamline.Camera {
 	return beamline.Camera{
-		Gain: d.Gain, Saturation: d.Saturation, Blur: d.Blur, NoiseBlur: d.NoiseBlur, Bin: d.Bin, Channel: d.Channel,
+		Gain: d.Gain, Saturation: d.Saturation, Blur: d.Blur, NoiseBlur: d.NoiseBlur, Bin: d.Bin, Channel: d.Channel, SmoothFlats: d.SmoothFlats,
 		Region: image.Rectangle{Min: image.Pt(d.ROI.Left, d.ROI.Top), Max: image.Pt(d.ROI.Right, d.ROI.Bottom)},
 	}
 }

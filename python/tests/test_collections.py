@@ -45,6 +45,8 @@ def test_rows_are_chosen_as_in_numpy(views):
     rows = np.arange(64)
     for index in (np.s_[20:24], np.s_[::30], np.s_[-2:], np.s_[62:99], [-1], rows % 40 == 3, np.nonzero(rows == 9)):
         assert phaseret.slices(scan, rows=index, axis=np.array([39.5])).report["rows"] == rows[index].tolist()
+    for mixed in ("3,10:12,::40", [3, "10:12", np.s_[::40]], [3, range(10, 12), "::40"]):
+        assert phaseret.slices(scan, rows=mixed, axis=39.5).report["rows"] == [3, 10, 11, 0, 40]
     with pytest.raises(phaseret.UsageError, match="none of the 64 rows"):
         phaseret.slices(scan, rows=np.s_[70:])
 

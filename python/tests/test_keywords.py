@@ -9,7 +9,7 @@ import phaseret
 from phaseret._arguments import SWITCHES, command_line
 from phaseret._inputs import Inputs
 
-FUNCTIONS = [phaseret.reconstruct, phaseret.focus, phaseret.batch, phaseret.slices]
+FUNCTIONS = [phaseret.reconstruct, phaseret.focus, phaseret.batch, phaseret.slices, phaseret.volume]
 
 
 def flags_of(command, function):

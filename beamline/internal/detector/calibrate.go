@@ -19,6 +19,7 @@ type Calibration struct {
 	// findsNoiseBlur is false if the user has given it.
 	findsNoiseBlur bool
 	lenient        bool
+	smoothsFlats   bool
 	// faults is nil if none are known, dark empty without darks, and beam nil without flats.
 	faults    []fault
 	dark      data.Frame
@@ -49,7 +50,7 @@ func Calibrate(ctx context.Context, setup Setup) (*Calibration, error) {
 			return nil, fmt.Errorf("gain, blur and saturation must be finite and not negative, but one is %g", x)
 		}
 	}
-	c := &Calibration{window: w, saturation: setup.Saturation, blur: setup.Blur, findsNoiseBlur: setup.NoiseBlur == nil, lenient: setup.Lenient, summary: given}
+	c := &Calibration{window: w, saturation: setup.Saturation, blur: setup.Blur, findsNoiseBlur: setup.NoiseBlur == nil, lenient: setup.Lenient, smoothsFlats: setup.SmoothFlats, summary: given}
 	if c.faults, err = maskFaults(setup.Mask, w); err != nil {
 		return nil, err
 	}

@@ -52,6 +52,8 @@ type Setup struct {
 	// Lenient omits the judging of frames against each other, and the search for
 	// hits and piles. It reproduces the counts of results that were made without them.
 	Lenient bool
+	// SmoothFlats denoises the mean of many flats too.
+	SmoothFlats bool
 }
 
 // Region is a rectangle of raw pixels. Rows or Cols of 0 reach to the frame's edge.

@@ -126,12 +126,12 @@ func (c *Calibration) rejectBlind(flat screen) {
 	flat.rejectOutliers(data.Frame{})
 }
 
-// denoiseFlat smooths the mean of a few flats, if its noise is known and white.
+// denoiseFlat smooths the mean of a few flats, or if asked of any number, if its noise is known and white.
 // It returns the variance that is left, in units of one flat's.
 func (c *Calibration) denoiseFlat(mean data.Frame, flats int) float64 {
 	const enough = 10
 	noise := 1 / float64(flats)
-	if flats >= enough || c.summary.Gain == 0 || c.blur >= leastBlur || c.summary.NoiseBlur > 0 {
+	if flats >= enough && !c.smoothsFlats || c.summary.Gain == 0 || c.blur >= leastBlur || c.summary.NoiseBlur > 0 {
 		return noise
 	}
 	gain, read := float32(c.summary.Gain*noise), float32(c.summary.ReadNoise*c.summary.ReadNoise*noise)

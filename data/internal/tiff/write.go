@@ -19,7 +19,8 @@ type entry struct {
 
 // WriteHeader starts a page, counted from 0, of a file whose pages have one size.
 // Its little-endian float32 pixels are to follow. pixelSize is in metres, or 0 if unknown.
-func WriteHeader(w io.Writer, page, pages, rows, cols int, pixelSize float64) error {
+// cubic says that the pages lie one pixel apart.
+func WriteHeader(w io.Writer, page, pages, rows, cols int, pixelSize float64, cubic bool) error {
 	// The values that fit no entry lie between the directory and the pixels.
 	const directoryAt, resolutionAt, descriptionAt, pixelsAt = 8, 192, 200, 256
 	const blackIsZero, noUnit, ieeeFloat = 1, 1, 3
@@ -29,7 +30,7 @@ func WriteHeader(w io.Writer, page, pages, rows, cols int, pixelSize float64) er
 	}
 	stride := uint32(size) + pixelsAt
 	start := uint32(page) * stride
-	description, resolution, err := calibration(pixelSize)
+	description, resolution, err := calibration(pixelSize, cubic)
 	if err != nil {
 		return err
 	}
@@ -69,7 +70,7 @@ type resolution struct{ pixels, units uint32 }
 
 // calibration states a pixel size as ImageJ does: the unit in the description,
 // and pixels per unit in the resolution tags.
-func calibration(pixelSize float64) (description string, r resolution, err error) {
+func calibration(pixelSize float64, cubic bool) (description string, r resolution, err error) {
 	const imageJ, micron, largestTerm = "ImageJ=1.11a\n", 1e-6, 2e9
 	if pixelSize == 0 {
 		return imageJ, resolution{1, 1}, nil
@@ -83,5 +84,9 @@ func calibration(pixelSize float64) (description string, r resolution, err error
 	if pixelSize < micron {
 		r.pixels, r.units = r.units, r.pixels
 	}
-	return imageJ + "unit=micron\n", r, nil
+	description = imageJ + "unit=micron\n"
+	if cubic {
+		description += fmt.Sprintf("spacing=%.9g\n", pixelSize/micron)
+	}
+	return description, r, nil
 }

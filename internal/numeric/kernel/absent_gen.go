@@ -314,6 +314,78 @@ func cubesAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func cubesAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
+func interpolateAVX512(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+	panic(noAssembly)
+}
+
+func interpolateAVX2(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+	panic(noAssembly)
+}
+
+func spreadAVX512(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+	panic(noAssembly)
+}
+
+func spreadAVX2(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+	panic(noAssembly)
+}
+
+func mixAVX512(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func mixAVX2(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func slopeAscendAVX512(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func slopeAscendAVX2(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func slopeAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, before *float32, gz *float32, n int) {
+	panic(noAssembly)
+}
+
+func slopeAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, before *float32, gz *float32, n int) {
+	panic(noAssembly)
+}
+
+func slopeSumAVX512(x *float32, right *float32, below *float32, behind *float32, share *float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
+func slopeSumAVX2(x *float32, right *float32, below *float32, behind *float32, share *float32, n int, total *[16]float32) {
+	panic(noAssembly)
+}
+
+func slopeYieldAVX512(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int) {
+	panic(noAssembly)
+}
+
+func slopeYieldAVX2(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int) {
+	panic(noAssembly)
+}
+
+func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func poissonSlopeAVX512(dst *float32, light *float32, model *float32, counts *float32, n int) {
+	panic(noAssembly)
+}
+
+func poissonSlopeAVX2(dst *float32, light *float32, model *float32, counts *float32, n int) {
+	panic(noAssembly)
+}
+
 func transposeAVX512(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int) {
 	panic(noAssembly)
 }

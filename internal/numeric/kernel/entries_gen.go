@@ -1047,3 +1047,214 @@ func Cubes(x []float32) float64 {
 	}
 	return sumLanes(&total) + cubesGo(x[n*Lanes:])
 }
+
+// Interpolate sets dst to a complex factor times the weighted sum of 4 × 4 elements. The offsets in at are not checked.
+func Interpolate(dst []float32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
+	if active == Portable || n <= 0 {
+		interpolateGo(dst, line0, line1, line2, line3, at, weights, n)
+		return
+	}
+	_ = dst[(n-1)*32+31]
+	_ = line0[(n-1)*0+127]
+	_ = line1[(n-1)*0+127]
+	_ = line2[(n-1)*0+127]
+	_ = line3[(n-1)*0+127]
+	_ = at[(n-1)*1+0]
+	_ = weights[(n-1)*10+9]
+	switch active {
+	case AVX512:
+		interpolateAVX512(&dst[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+	case AVX2:
+		interpolateAVX2(&dst[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+	default:
+		interpolateNEON(&dst[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+	}
+}
+
+// Spread adds the adjoint of Interpolate to the lines.
+func Spread(src []float32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
+	if active == Portable || n <= 0 {
+		spreadGo(src, line0, line1, line2, line3, at, weights, n)
+		return
+	}
+	_ = src[(n-1)*32+31]
+	_ = line0[(n-1)*0+127]
+	_ = line1[(n-1)*0+127]
+	_ = line2[(n-1)*0+127]
+	_ = line3[(n-1)*0+127]
+	_ = at[(n-1)*1+0]
+	_ = weights[(n-1)*10+9]
+	switch active {
+	case AVX512:
+		spreadAVX512(&src[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+	case AVX2:
+		spreadAVX2(&src[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+	default:
+		spreadNEON(&src[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+	}
+}
+
+// Mix sets dst = a·strip[first] + b·strip[second], with complex a and b from factors. The offsets are not checked.
+func Mix(dst []float32, strip []float32, first []int32, second []int32, factors []float32, n int) {
+	if active == Portable || n <= 0 {
+		mixGo(dst, strip, first, second, factors, n)
+		return
+	}
+	_ = dst[(n-1)*32+31]
+	_ = strip[(n-1)*0+31]
+	_ = first[(n-1)*1+0]
+	_ = second[(n-1)*1+0]
+	_ = factors[(n-1)*4+3]
+	switch active {
+	case AVX512:
+		mixAVX512(&dst[0], &strip[0], &first[0], &second[0], &factors[0], n)
+	case AVX2:
+		mixAVX2(&dst[0], &strip[0], &first[0], &second[0], &factors[0], n)
+	default:
+		mixNEON(&dst[0], &strip[0], &first[0], &second[0], &factors[0], n)
+	}
+}
+
+// SlopeAscend adds sigma·∇x of a volume to (gx, gy, gz) and projects onto the ball of radius scale·share.
+func SlopeAscend(gx []float32, gy []float32, gz []float32, x []float32, right []float32, below []float32, behind []float32, share []float32, sigma float32, scale float32) {
+	n := len(gx) / Lanes
+	if active == Portable || n <= 0 {
+		slopeAscendGo(gx, gy, gz, x, right, below, behind, share, sigma, scale)
+		return
+	}
+	_ = gx[(n-1)*16+15]
+	_ = gy[(n-1)*16+15]
+	_ = gz[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	_ = right[(n-1)*16+15]
+	_ = below[(n-1)*16+15]
+	_ = behind[(n-1)*16+15]
+	_ = share[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		slopeAscendAVX512(&gx[0], &gy[0], &gz[0], &x[0], &right[0], &below[0], &behind[0], &share[0], sigma, scale, n)
+	case AVX2:
+		slopeAscendAVX2(&gx[0], &gy[0], &gz[0], &x[0], &right[0], &below[0], &behind[0], &share[0], sigma, scale, n)
+	default:
+		slopeAscendNEON(&gx[0], &gy[0], &gz[0], &x[0], &right[0], &below[0], &behind[0], &share[0], sigma, scale, n)
+	}
+	slopeAscendGo(gx[n*Lanes:], gy[n*Lanes:], gz[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], behind[n*Lanes:], share[n*Lanes:], sigma, scale)
+}
+
+// SlopeAdjoint adds left − gx + above − gy + before − gz to dst.
+func SlopeAdjoint(dst []float32, left []float32, gx []float32, above []float32, gy []float32, before []float32, gz []float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		slopeAdjointGo(dst, left, gx, above, gy, before, gz)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = left[(n-1)*16+15]
+	_ = gx[(n-1)*16+15]
+	_ = above[(n-1)*16+15]
+	_ = gy[(n-1)*16+15]
+	_ = before[(n-1)*16+15]
+	_ = gz[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		slopeAdjointAVX512(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &before[0], &gz[0], n)
+	case AVX2:
+		slopeAdjointAVX2(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &before[0], &gz[0], n)
+	default:
+		slopeAdjointNEON(&dst[0], &left[0], &gx[0], &above[0], &gy[0], &before[0], &gz[0], n)
+	}
+	slopeAdjointGo(dst[n*Lanes:], left[n*Lanes:], gx[n*Lanes:], above[n*Lanes:], gy[n*Lanes:], before[n*Lanes:], gz[n*Lanes:])
+}
+
+// SlopeSum returns Σ share·|∇x| of a volume.
+func SlopeSum(x []float32, right []float32, below []float32, behind []float32, share []float32) float64 {
+	n := len(x) / Lanes
+	if active == Portable || n <= 0 {
+		return slopeSumGo(x, right, below, behind, share)
+	}
+	_ = x[(n-1)*16+15]
+	_ = right[(n-1)*16+15]
+	_ = below[(n-1)*16+15]
+	_ = behind[(n-1)*16+15]
+	_ = share[(n-1)*16+15]
+	var total [Lanes]float32
+	switch active {
+	case AVX512:
+		slopeSumAVX512(&x[0], &right[0], &below[0], &behind[0], &share[0], n, &total)
+	case AVX2:
+		slopeSumAVX2(&x[0], &right[0], &below[0], &behind[0], &share[0], n, &total)
+	default:
+		slopeSumNEON(&x[0], &right[0], &below[0], &behind[0], &share[0], n, &total)
+	}
+	return sumLanes(&total) + slopeSumGo(x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], behind[n*Lanes:], share[n*Lanes:])
+}
+
+// SlopeYield sets share = knee/(knee + |∇x|) · edge²/(edge² + |∇x|²) of a volume.
+func SlopeYield(share []float32, x []float32, right []float32, below []float32, behind []float32, knee float32, edge float32) {
+	n := len(share) / Lanes
+	if active == Portable || n <= 0 {
+		slopeYieldGo(share, x, right, below, behind, knee, edge)
+		return
+	}
+	_ = share[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	_ = right[(n-1)*16+15]
+	_ = below[(n-1)*16+15]
+	_ = behind[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		slopeYieldAVX512(&share[0], &x[0], &right[0], &below[0], &behind[0], knee, edge, n)
+	case AVX2:
+		slopeYieldAVX2(&share[0], &x[0], &right[0], &below[0], &behind[0], knee, edge, n)
+	default:
+		slopeYieldNEON(&share[0], &x[0], &right[0], &below[0], &behind[0], knee, edge, n)
+	}
+	slopeYieldGo(share[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], behind[n*Lanes:], knee, edge)
+}
+
+// Balance sets x = (target − held − kept·pull + m·x)/(curvature + m), where l = along + across,
+// kept = (l + low)/(l + high) and m = scale·(kept·l + damping).
+func Balance(x []float32, target []float32, held []float32, pull []float32, curvature []float32, along []float32, across float32, low float32, high float32, damping float32, scale float32) {
+	n := len(x) / Lanes
+	if active == Portable || n <= 0 {
+		balanceGo(x, target, held, pull, curvature, along, across, low, high, damping, scale)
+		return
+	}
+	_ = x[(n-1)*16+15]
+	_ = target[(n-1)*16+15]
+	_ = held[(n-1)*16+15]
+	_ = pull[(n-1)*16+15]
+	_ = curvature[(n-1)*16+15]
+	_ = along[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		balanceAVX512(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], across, low, high, damping, scale, n)
+	case AVX2:
+		balanceAVX2(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], across, low, high, damping, scale, n)
+	default:
+		balanceNEON(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], across, low, high, damping, scale, n)
+	}
+	balanceGo(x[n*Lanes:], target[n*Lanes:], held[n*Lanes:], pull[n*Lanes:], curvature[n*Lanes:], along[n*Lanes:], across, low, high, damping, scale)
+}
+
+// PoissonSlope sets dst = light·(1 − counts/model), the derivative of KullbackLeibler times light.
+func PoissonSlope(dst []float32, light []float32, model []float32, counts []float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		poissonSlopeGo(dst, light, model, counts)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = light[(n-1)*16+15]
+	_ = model[(n-1)*16+15]
+	_ = counts[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		poissonSlopeAVX512(&dst[0], &light[0], &model[0], &counts[0], n)
+	case AVX2:
+		poissonSlopeAVX2(&dst[0], &light[0], &model[0], &counts[0], n)
+	default:
+		poissonSlopeNEON(&dst[0], &light[0], &model[0], &counts[0], n)
+	}
+	poissonSlopeGo(dst[n*Lanes:], light[n*Lanes:], model[n*Lanes:], counts[n*Lanes:])
+}

@@ -161,6 +161,33 @@ func yieldAVX512(share *float32, size *float32, column *float32, row float32, kn
 func cubesAVX512(x *float32, n int, total *[16]float32)
 
 //go:noescape
+func interpolateAVX512(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+
+//go:noescape
+func spreadAVX512(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+
+//go:noescape
+func mixAVX512(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
+
+//go:noescape
+func slopeAscendAVX512(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int)
+
+//go:noescape
+func slopeAdjointAVX512(dst *float32, left *float32, gx *float32, above *float32, gy *float32, before *float32, gz *float32, n int)
+
+//go:noescape
+func slopeSumAVX512(x *float32, right *float32, below *float32, behind *float32, share *float32, n int, total *[16]float32)
+
+//go:noescape
+func slopeYieldAVX512(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int)
+
+//go:noescape
+func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+
+//go:noescape
+func poissonSlopeAVX512(dst *float32, light *float32, model *float32, counts *float32, n int)
+
+//go:noescape
 func transposeAVX512(dst *float32, dstStride int, dstStep int, src *float32, srcStride int, srcStep int, n int)
 
 //go:noescape
@@ -321,6 +348,33 @@ func yieldAVX2(share *float32, size *float32, column *float32, row float32, knee
 
 //go:noescape
 func cubesAVX2(x *float32, n int, total *[16]float32)
+
+//go:noescape
+func interpolateAVX2(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+
+//go:noescape
+func spreadAVX2(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+
+//go:noescape
+func mixAVX2(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
+
+//go:noescape
+func slopeAscendAVX2(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int)
+
+//go:noescape
+func slopeAdjointAVX2(dst *float32, left *float32, gx *float32, above *float32, gy *float32, before *float32, gz *float32, n int)
+
+//go:noescape
+func slopeSumAVX2(x *float32, right *float32, below *float32, behind *float32, share *float32, n int, total *[16]float32)
+
+//go:noescape
+func slopeYieldAVX2(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int)
+
+//go:noescape
+func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+
+//go:noescape
+func poissonSlopeAVX2(dst *float32, light *float32, model *float32, counts *float32, n int)
 
 //go:noescape
 func transposeAVX2(dst *float32, dstStride int, dstStep int, src *float32, srcStride int, srcStep int, n int)

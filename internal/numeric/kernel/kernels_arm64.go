@@ -161,6 +161,33 @@ func yieldNEON(share *float32, size *float32, column *float32, row float32, knee
 func cubesNEON(x *float32, n int, total *[16]float32)
 
 //go:noescape
+func interpolateNEON(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+
+//go:noescape
+func spreadNEON(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+
+//go:noescape
+func mixNEON(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
+
+//go:noescape
+func slopeAscendNEON(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int)
+
+//go:noescape
+func slopeAdjointNEON(dst *float32, left *float32, gx *float32, above *float32, gy *float32, before *float32, gz *float32, n int)
+
+//go:noescape
+func slopeSumNEON(x *float32, right *float32, below *float32, behind *float32, share *float32, n int, total *[16]float32)
+
+//go:noescape
+func slopeYieldNEON(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int)
+
+//go:noescape
+func balanceNEON(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+
+//go:noescape
+func poissonSlopeNEON(dst *float32, light *float32, model *float32, counts *float32, n int)
+
+//go:noescape
 func transposeNEON(dst *float32, dstStride, dstStep int, src *float32, srcStride, srcStep, n int)
 
 //go:noescape

@@ -5048,6 +5048,872 @@ quarter:
 	FMOVQ F31, (R21)
 	RET
 
+TEXT ·interpolateNEON(SB), 0, $0-64
+	MOVD dst+0(FP), R0
+	MOVD line0+8(FP), R1
+	MOVD line1+16(FP), R2
+	MOVD line2+24(FP), R3
+	MOVD line3+32(FP), R4
+	MOVD at+40(FP), R5
+	MOVD weights+48(FP), R6
+	MOVD n+56(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 0(R21), F0
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 64(R21), F1
+	FMOVS 0(R6), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc00 // fmul v0, v0, v2
+	WORD $0x6e22dc21 // fmul v1, v1, v2
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 128(R21), F2
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 192(R21), F3
+	FMOVS 4(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc40 // fmla v0, v2, v4
+	WORD $0x4e24cc61 // fmla v1, v3, v4
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 256(R21), F2
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 320(R21), F3
+	FMOVS 8(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc40 // fmla v0, v2, v4
+	WORD $0x4e24cc61 // fmla v1, v3, v4
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 384(R21), F2
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 448(R21), F3
+	FMOVS 12(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc40 // fmla v0, v2, v4
+	WORD $0x4e24cc61 // fmla v1, v3, v4
+	FMOVS 16(R6), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc00 // fmul v0, v0, v2
+	WORD $0x6e22dc21 // fmul v1, v1, v2
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 0(R21), F2
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 64(R21), F3
+	FMOVS 0(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6e24dc42 // fmul v2, v2, v4
+	WORD $0x6e24dc63 // fmul v3, v3, v4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 128(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 256(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 384(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	FMOVS 20(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc40 // fmla v0, v2, v4
+	WORD $0x4e24cc61 // fmla v1, v3, v4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 0(R21), F2
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 64(R21), F3
+	FMOVS 0(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6e24dc42 // fmul v2, v2, v4
+	WORD $0x6e24dc63 // fmul v3, v3, v4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 128(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 256(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 384(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	FMOVS 24(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc40 // fmla v0, v2, v4
+	WORD $0x4e24cc61 // fmla v1, v3, v4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 0(R21), F2
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 64(R21), F3
+	FMOVS 0(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6e24dc42 // fmul v2, v2, v4
+	WORD $0x6e24dc63 // fmul v3, v3, v4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 128(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 256(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 384(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc82 // fmla v2, v4, v6
+	WORD $0x4e26cca3 // fmla v3, v5, v6
+	FMOVS 28(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc40 // fmla v0, v2, v4
+	WORD $0x4e24cc61 // fmla v1, v3, v4
+	FMOVS 36(R6), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc23 // fmul v3, v1, v2
+	FMOVS 32(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6ea0f863 // fneg v3, v3, v0
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	WORD $0x6e24dc21 // fmul v1, v1, v4
+	WORD $0x4e22cc01 // fmla v1, v0, v2
+	FMOVQ F3, 0(R0)
+	FMOVQ F1, 64(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	SUB $1, R20
+	CBNZ R20, quarter
+	ADD $64, R0
+	ADD $-64, R1
+	ADD $-64, R2
+	ADD $-64, R3
+	ADD $-64, R4
+	ADD $4, R5
+	ADD $40, R6
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·spreadNEON(SB), 0, $0-64
+	MOVD src+0(FP), R0
+	MOVD line0+8(FP), R1
+	MOVD line1+16(FP), R2
+	MOVD line2+24(FP), R3
+	MOVD line3+32(FP), R4
+	MOVD at+40(FP), R5
+	MOVD weights+48(FP), R6
+	MOVD n+56(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVS 36(R6), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc23 // fmul v3, v1, v2
+	FMOVS 32(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	WORD $0x6e24dc21 // fmul v1, v1, v4
+	WORD $0x4ea2cc01 // fmls v1, v0, v2
+	FMOVS 16(R6), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e20dc62 // fmul v2, v3, v0
+	WORD $0x6e20dc20 // fmul v0, v1, v0
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 0(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 64(R21), F5
+	FMOVS 0(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F4, 0(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F5, 64(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 128(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F4, 128(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F5, 192(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 256(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F4, 256(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F5, 320(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 384(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F4, 384(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F5, 448(R21)
+	FMOVS 20(R6), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e20dc62 // fmul v2, v3, v0
+	WORD $0x6e20dc20 // fmul v0, v1, v0
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 0(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 64(R21), F5
+	FMOVS 0(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F4, 0(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F5, 64(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 128(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F4, 128(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F5, 192(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 256(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F4, 256(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F5, 320(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 384(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F4, 384(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R2, R21
+	FMOVQ F5, 448(R21)
+	FMOVS 24(R6), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e20dc62 // fmul v2, v3, v0
+	WORD $0x6e20dc20 // fmul v0, v1, v0
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 0(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 64(R21), F5
+	FMOVS 0(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F4, 0(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F5, 64(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 128(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F4, 128(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F5, 192(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 256(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F4, 256(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F5, 320(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 384(R21), F4
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R6), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F4, 384(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ F5, 448(R21)
+	FMOVS 28(R6), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e20dc62 // fmul v2, v3, v0
+	WORD $0x6e20dc20 // fmul v0, v1, v0
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 0(R21), F1
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 64(R21), F3
+	FMOVS 0(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc41 // fmla v1, v2, v4
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F1, 0(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F3, 64(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 128(R21), F1
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 192(R21), F3
+	FMOVS 4(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc41 // fmla v1, v2, v4
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F1, 128(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F3, 192(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 256(R21), F1
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 320(R21), F3
+	FMOVS 8(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc41 // fmla v1, v2, v4
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F1, 256(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F3, 320(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 384(R21), F1
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 448(R21), F3
+	FMOVS 12(R6), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc41 // fmla v1, v2, v4
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F1, 384(R21)
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F3, 448(R21)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	SUB $1, R20
+	CBNZ R20, quarter
+	ADD $64, R0
+	ADD $-64, R1
+	ADD $-64, R2
+	ADD $-64, R3
+	ADD $-64, R4
+	ADD $4, R5
+	ADD $40, R6
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·mixNEON(SB), 0, $0-48
+	MOVD dst+0(FP), R0
+	MOVD strip+8(FP), R1
+	MOVD first+16(FP), R2
+	MOVD second+24(FP), R3
+	MOVD factors+32(FP), R4
+	MOVD n+40(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	MOVW (R2), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 0(R21), F0
+	MOVW (R2), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 64(R21), F1
+	FMOVS 4(R4), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc23 // fmul v3, v1, v2
+	FMOVS 0(R4), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6ea0f863 // fneg v3, v3, v0
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	WORD $0x6e24dc21 // fmul v1, v1, v4
+	WORD $0x4e22cc01 // fmla v1, v0, v2
+	MOVW (R3), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 0(R21), F0
+	MOVW (R3), R21
+	ADD R21<<2, R1, R21
+	FMOVQ 64(R21), F2
+	FMOVS 12(R4), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6e24dc45 // fmul v5, v2, v4
+	FMOVS 8(R4), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x6ea0f8a5 // fneg v5, v5, v0
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	WORD $0x6e26dc42 // fmul v2, v2, v6
+	WORD $0x4e24cc02 // fmla v2, v0, v4
+	WORD $0x4e25d460 // fadd v0, v3, v5
+	WORD $0x4e22d421 // fadd v1, v1, v2
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 64(R0)
+	ADD $16, R0
+	ADD $16, R1
+	SUB $1, R20
+	CBNZ R20, quarter
+	ADD $64, R0
+	ADD $-64, R1
+	ADD $4, R2
+	ADD $4, R3
+	ADD $16, R4
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·slopeAscendNEON(SB), 0, $0-80
+	MOVD gx+0(FP), R0
+	MOVD gy+8(FP), R1
+	MOVD gz+16(FP), R2
+	MOVD x+24(FP), R3
+	MOVD right+32(FP), R4
+	MOVD below+40(FP), R5
+	MOVD behind+48(FP), R6
+	MOVD share+56(FP), R7
+	MOVD n+72(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R3), F0
+	FMOVQ 0(R4), F1
+	WORD $0x4ea0d421 // fsub v1, v1, v0
+	FMOVQ 0(R5), F2
+	WORD $0x4ea0d442 // fsub v2, v2, v0
+	FMOVQ 0(R6), F3
+	WORD $0x4ea0d460 // fsub v0, v3, v0
+	FMOVQ 0(R0), F3
+	FMOVS sigma+64(FP), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e21cc83 // fmla v3, v4, v1
+	FMOVQ 0(R1), F1
+	WORD $0x4e22cc81 // fmla v1, v4, v2
+	FMOVQ 0(R2), F2
+	WORD $0x4e20cc82 // fmla v2, v4, v0
+	WORD $0x6e22dc40 // fmul v0, v2, v2
+	WORD $0x4e21cc20 // fmla v0, v1, v1
+	WORD $0x4e23cc60 // fmla v0, v3, v3
+	FMOVQ 0(R7), F4
+	FMOVS scale+68(FP), F5
+	VDUP V5.S[0], V5.S4
+	WORD $0x6e25dc84 // fmul v4, v4, v5
+	WORD $0x6ea1f800 // fsqrt v0, v0, v0
+	WORD $0x6ea4e41e // fcmgt v30, v0, v4
+	WORD $0x6e641c1e // bsl v30, v0, v4
+	VMOV V30.B16, V0.B16
+	WORD $0x6e20fc80 // fdiv v0, v4, v0
+	WORD $0x6e20dc63 // fmul v3, v3, v0
+	FMOVQ F3, 0(R0)
+	WORD $0x6e20dc21 // fmul v1, v1, v0
+	FMOVQ F1, 0(R1)
+	WORD $0x6e20dc40 // fmul v0, v2, v0
+	FMOVQ F0, 0(R2)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·slopeAdjointNEON(SB), 0, $0-64
+	MOVD dst+0(FP), R0
+	MOVD left+8(FP), R1
+	MOVD gx+16(FP), R2
+	MOVD above+24(FP), R3
+	MOVD gy+32(FP), R4
+	MOVD before+40(FP), R5
+	MOVD gz+48(FP), R6
+	MOVD n+56(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R1), F1
+	FMOVQ 0(R2), F2
+	WORD $0x4ea2d421 // fsub v1, v1, v2
+	WORD $0x4e21d400 // fadd v0, v0, v1
+	FMOVQ 0(R3), F1
+	FMOVQ 0(R4), F2
+	WORD $0x4ea2d421 // fsub v1, v1, v2
+	WORD $0x4e21d400 // fadd v0, v0, v1
+	FMOVQ 0(R5), F1
+	FMOVQ 0(R6), F2
+	WORD $0x4ea2d421 // fsub v1, v1, v2
+	WORD $0x4e21d400 // fadd v0, v0, v1
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·slopeSumNEON(SB), 0, $0-56
+	MOVD x+0(FP), R0
+	MOVD right+8(FP), R1
+	MOVD below+16(FP), R2
+	MOVD behind+24(FP), R3
+	MOVD share+32(FP), R4
+	MOVD n+40(FP), R19
+	WORD $0x6e3f1fff // eor v31, v31, v31
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R1), F1
+	WORD $0x4ea0d421 // fsub v1, v1, v0
+	FMOVQ 0(R2), F2
+	WORD $0x4ea0d442 // fsub v2, v2, v0
+	FMOVQ 0(R3), F3
+	WORD $0x4ea0d460 // fsub v0, v3, v0
+	WORD $0x6e20dc00 // fmul v0, v0, v0
+	WORD $0x4e22cc40 // fmla v0, v2, v2
+	WORD $0x4e21cc20 // fmla v0, v1, v1
+	WORD $0x6ea1f800 // fsqrt v0, v0, v0
+	FMOVQ 0(R4), F1
+	WORD $0x6e21dc00 // fmul v0, v0, v1
+	WORD $0x4e20d7ff // fadd v31, v31, v0
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	MOVD total+48(FP), R21
+	FMOVQ F31, (R21)
+	RET
+
+TEXT ·slopeYieldNEON(SB), 0, $0-56
+	MOVD share+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD right+16(FP), R2
+	MOVD below+24(FP), R3
+	MOVD behind+32(FP), R4
+	MOVD n+48(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4ea0d421 // fsub v1, v1, v0
+	FMOVQ 0(R3), F2
+	WORD $0x4ea0d442 // fsub v2, v2, v0
+	FMOVQ 0(R4), F3
+	WORD $0x4ea0d460 // fsub v0, v3, v0
+	WORD $0x6e20dc00 // fmul v0, v0, v0
+	WORD $0x4e22cc40 // fmla v0, v2, v2
+	WORD $0x4e21cc20 // fmla v0, v1, v1
+	FMOVS edge+44(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x6e21dc21 // fmul v1, v1, v1
+	WORD $0x6ea1f802 // fsqrt v2, v0, v0
+	FMOVS knee+40(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e22d462 // fadd v2, v3, v2
+	WORD $0x6e22fc62 // fdiv v2, v3, v2
+	WORD $0x4e20d420 // fadd v0, v1, v0
+	WORD $0x6e20fc20 // fdiv v0, v1, v0
+	WORD $0x6e20dc40 // fmul v0, v2, v0
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·balanceNEON(SB), 0, $0-80
+	MOVD x+0(FP), R0
+	MOVD target+8(FP), R1
+	MOVD held+16(FP), R2
+	MOVD pull+24(FP), R3
+	MOVD curvature+32(FP), R4
+	MOVD along+40(FP), R5
+	MOVD n+72(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4ea1d400 // fsub v0, v0, v1
+	FMOVQ 0(R3), F1
+	FMOVQ 0(R4), F2
+	FMOVQ 0(R5), F3
+	FMOVS across+48(FP), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24d463 // fadd v3, v3, v4
+	FMOVS low+52(FP), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24d464 // fadd v4, v3, v4
+	FMOVS high+56(FP), F5
+	VDUP V5.S[0], V5.S4
+	WORD $0x4e25d465 // fadd v5, v3, v5
+	WORD $0x6e25fc84 // fdiv v4, v4, v5
+	FMOVS damping+60(FP), F5
+	VDUP V5.S[0], V5.S4
+	WORD $0x4e23cc85 // fmla v5, v4, v3
+	FMOVS scale+64(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x6e23dca3 // fmul v3, v5, v3
+	FMOVQ 0(R0), F5
+	WORD $0x4ea1cc80 // fmls v0, v4, v1
+	WORD $0x4e25cc60 // fmla v0, v3, v5
+	WORD $0x4e22d461 // fadd v1, v3, v2
+	WORD $0x6e21fc00 // fdiv v0, v0, v1
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·poissonSlopeNEON(SB), 0, $0-40
+	MOVD dst+0(FP), R0
+	MOVD light+8(FP), R1
+	MOVD model+16(FP), R2
+	MOVD counts+24(FP), R3
+	MOVD n+32(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	MOVD $0x358637bd, R21
+	VDUP R21, V2.S4
+	WORD $0x6ea1e45e // fcmgt v30, v2, v1
+	WORD $0x6e611c5e // bsl v30, v2, v1
+	VMOV V30.B16, V1.B16
+	FMOVQ 0(R3), F2
+	WORD $0x4ea2d422 // fsub v2, v1, v2
+	WORD $0x6e22dc00 // fmul v0, v0, v2
+	WORD $0x6e21fc00 // fdiv v0, v0, v1
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
 TEXT ·transposeNEON(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD dstStride+8(FP), R1

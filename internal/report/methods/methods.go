@@ -45,6 +45,8 @@ type Account struct {
 	// inner is the sum of the CP-BS iterations, or 0 if it was not recorded.
 	inner int
 	fits  []Fit
+	// volume is nil unless the views were fitted together.
+	volume *result.VolumeReport
 }
 
 // A Fit is the outcome of one view.
@@ -70,15 +72,21 @@ type Fit struct {
 
 // Text returns the paragraph on one line, and below it any reference.
 func (a Account) Text() string {
-	sentences := []string{
-		a.recording(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
-		a.method(), a.model(), a.beam(), a.propagation(), a.penalty(), a.constraints(), a.zero(), a.afterwards(), a.uncertainty(), a.earlierViews(), a.outcome(),
-	}
-	text := strings.Join(strings.Fields(strings.Join(sentences, " ")), " ") + "\n"
+	text := strings.Join(strings.Fields(strings.Join(a.sentences(), " ")), " ") + "\n"
 	if a.newton() {
 		text += "\n" + reference + "\n"
 	}
 	return text
+}
+
+func (a Account) sentences() []string {
+	if a.volume != nil {
+		return a.volumeSentences()
+	}
+	return []string{
+		a.recording(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
+		a.method(), a.model(), a.beam(), a.propagation(), a.penalty(), a.constraints(), a.zero(), a.afterwards(), a.uncertainty(), a.earlierViews(), a.outcome(),
+	}
 }
 
 func (a Account) newton() bool { return a.options.Method == holo.IRNM }

@@ -9,12 +9,15 @@ import (
 	"github.com/phaseret/phaseret/internal/report/revision"
 )
 
-func (a Account) method() string {
-	version := "version " + a.version
+func (a Account) versionName() string {
 	if a.version == "" || a.version == "(devel)" {
-		version = "development version"
+		return "development version"
 	}
-	text := fmt.Sprintf("The %s was retrieved on %d × %d pixels with phaseret (%s), using ", a.quantity(), a.rows, a.cols, version)
+	return "version " + a.version
+}
+
+func (a Account) method() string {
+	text := fmt.Sprintf("The %s was retrieved on %d × %d pixels with phaseret (%s), using ", a.quantity(), a.rows, a.cols, a.versionName())
 	switch a.options.Method {
 	case holo.CTF:
 		return text + "a linear, Tikhonov-regularised inversion of the contrast transfer function with a relative regularisation weight of " + threeDigits(a.weight) + "."
@@ -35,7 +38,7 @@ func (a Account) model() string {
 		text = "The sample was treated as purely absorbing, and its absorption is given as the negative logarithm of the transmitted amplitude."
 	case a.plan.BetaDelta != 0:
 		text = "The sample was treated as homogeneous, with δ/β = " + digits(1/a.plan.BetaDelta, 4) + "."
-	case a.specimen.DeltaBeta != 0 && a.scan:
+	case a.specimen.DeltaBeta != 0 && a.scan && a.volume == nil:
 		text = "The sample was treated as homogeneous, with δ/β = " + threeDigits(a.specimen.DeltaBeta) + ", the median of the values fitted to sample views."
 	case a.specimen.DeltaBeta != 0:
 		text = "The sample was treated as homogeneous, and δ/β was fitted as " + threeDigits(a.specimen.DeltaBeta) + "."

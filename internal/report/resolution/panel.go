@@ -11,8 +11,7 @@ import (
 func (c Curve) Panel(pixelSize float64) figure.Plot {
 	unit, scale := "cycles/pixel", 1.0
 	if pixelSize > 0 {
-		name, metres := lengthUnit(pixelSize * 1e3)
-		unit, scale = "cycles/"+name, metres/pixelSize
+		unit, scale = FrequencyUnit(pixelSize)
 	}
 	frequencies := c.column(func(ring Ring) float64 { return ring.Frequency * scale })
 	plot := figure.Plot{

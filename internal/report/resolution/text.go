@@ -41,3 +41,17 @@ func lengthUnit(metres float64) (name string, size float64) {
 		return "mm", 1e-3
 	}
 }
+
+// FrequencyUnit suits a pixel size in metres. scale leads to it from cycles per pixel.
+func FrequencyUnit(pixelSize float64) (unit string, scale float64) {
+	name, metres := lengthUnit(pixelSize * 1e3)
+	return "cycles/" + name, metres / pixelSize
+}
+
+// Period writes one in voxels, and as a length if their size is known.
+func Period(voxels, voxelSize float64) string {
+	if voxelSize > 0 {
+		return fmt.Sprintf("%s (%.3g voxels)", Length(voxels*voxelSize), voxels)
+	}
+	return fmt.Sprintf("%.3g voxels", voxels)
+}

@@ -183,7 +183,7 @@ func nullIfZero[T comparable](value T) *T {
 	return &value
 }
 
-func jsonFile[T report | simulatedCase](name string, content T) File {
+func jsonFile[T report | VolumeReport | simulatedCase](name string, content T) File {
 	return File{Name: name, Write: func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")

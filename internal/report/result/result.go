@@ -107,6 +107,9 @@ func tiffFile(name string, frame data.Frame, pixelSize float64) File {
 
 // Load reads what Save wrote in dir. It does not need the holograms' files.
 func Load(dir string) (*holo.Result, Metadata, error) {
+	if HoldsVolume(dir) {
+		return nil, Metadata{}, fmt.Errorf("%s holds a volume, not the result of one view: its resolution and fit are in its %s", dir, reportName)
+	}
 	rep, err := readFile(filepath.Join(dir, reportName), readReport)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, Metadata{}, fmt.Errorf("%s holds no finished result of phaseret reconstruct: %w", dir, err)

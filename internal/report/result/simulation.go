@@ -6,12 +6,20 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/input/geometry"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/phantom"
 )
 
 const (
 	truthName = "truth.npy"
+	flatsName = "flats.npy"
+	scanName  = "scan.toml"
 	caseName  = "case.json"
 )
 
@@ -28,6 +36,9 @@ type simulatedCase struct {
 	PeakPhase      float64      `json:"peak_phase"`
 	Noise          bool         `json:"noise"`
 	Seed           uint64       `json:"seed"`
+	// Views and Quantity, that of the truth, are only for a scan.
+	Views    int      `json:"views,omitempty"`
+	Quantity Quantity `json:"quantity,omitempty"`
 }
 
 func hologramName(index int) string { return fmt.Sprintf("hologram%d.npy", index+1) }
@@ -44,6 +55,9 @@ func CaseIn(dir string, distances int, force bool) Folder {
 	for i := 0; i < distances || i < len(earlier.Holograms) && earlier.Holograms[i] == hologramName(i); i++ {
 		folder.Names = append(folder.Names, hologramName(i))
 	}
+	if earlier.Views > 0 {
+		folder.Names = append(folder.Names, flatsName, scanName)
+	}
 	folder.Names = append(folder.Names, truthName, caseName)
 	return folder
 }
@@ -51,6 +65,14 @@ func CaseIn(dir string, distances int, force bool) Folder {
 // SaveCase writes a simulation to a folder made by CaseIn. pixelSize is in
 // metres, or 0 if unknown.
 func SaveCase(ctx context.Context, folder Folder, spec phantom.Spec, sample phantom.Sample, pixelSize float64) error {
+	record, files := newCase(spec, pixelSize), []File{NPY(truthName, sample.Truth)}
+	for i, hologram := range sample.Holograms {
+		files = append(files, NPY(hologramName(i), hologram))
+	}
+	return folder.Write(ctx, append(files, jsonFile(caseName, record)))
+}
+
+func newCase(spec phantom.Spec, pixelSize float64) simulatedCase {
 	record := simulatedCase{
 		FormatVersion: formatVersion, PixelSize: nullIfZero(pixelSize), Photons: spec.Photons,
 		Phantom: spec.Kind, PeakPhase: spec.Peak, Noise: !spec.Noiseless, Seed: spec.Seed,
@@ -58,11 +80,53 @@ func SaveCase(ctx context.Context, folder Folder, spec phantom.Spec, sample phan
 	if spec.BetaDelta != 0 {
 		record.DeltaBeta = new(number(1 / spec.BetaDelta))
 	}
-	files := []File{NPY(truthName, sample.Truth)}
-	for i, hologram := range sample.Holograms {
-		files = append(files, NPY(hologramName(i), hologram))
+	for i := range spec.Fresnel {
 		record.Holograms = append(record.Holograms, hologramName(i))
 	}
 	record.FresnelNumbers, record.Vertical = splitNumbers(spec.Fresnel)
-	return folder.Write(ctx, append(files, jsonFile(caseName, record)))
+	return record
+}
+
+// ScanCaseIn is CaseIn for a simulated scan.
+func ScanCaseIn(dir string, distances int, force bool) Folder {
+	folder := CaseIn(dir, distances, force)
+	if !slices.Contains(folder.Names, scanName) {
+		folder.Names = slices.Insert(folder.Names, 0, flatsName, scanName)
+	}
+	return folder
+}
+
+// scanSettings is the content of scan.toml. Its paths are relative, so the folder may move.
+type scanSettings struct {
+	Holograms []string `toml:"holograms"`
+	Flat      string   `toml:"flat"`
+	Angles    string   `toml:"angles"`
+	geometry.Geometry
+	options.Material
+	Sign holo.Sign `toml:"sign,omitempty"`
+}
+
+// SaveScanCase writes a simulated scan to a folder made by ScanCaseIn. It scales
+// the truth to the Quantity that a volume of this geometry and material holds.
+func SaveScanCase(ctx context.Context, folder Folder, spec phantom.Spec, scan phantom.Scan, g geometry.Geometry, material options.Material, pixelSize float64) error {
+	record, angles := newCase(spec, pixelSize), options.Angles{First: scan.Angles[0], Last: scan.Angles[len(scan.Angles)-1]}
+	settings := scanSettings{Holograms: record.Holograms, Flat: flatsName, Angles: angles.String(), Geometry: g, Material: material}
+	if spec.Peak < 0 {
+		settings.Sign = holo.Negative
+	}
+	quantity, factor := QuantityOf(pixelSize, wavelengthOf(g), material.OnlyAbsorbs(), spec.Peak < 0)
+	record.Views, record.Quantity = len(scan.Angles), quantity
+	for _, slice := range scan.Truth {
+		for i := range slice.Pix {
+			slice.Pix[i] *= float32(factor)
+		}
+	}
+	files := []File{
+		NPY(truthName, scan.Truth...), NPY(flatsName, scan.Flats...), jsonFile(caseName, record),
+		{Name: scanName, Write: func(w io.Writer) error { return toml.NewEncoder(w).Encode(settings) }},
+	}
+	for i, views := range scan.Holograms {
+		files = append(files, NPY(hologramName(i), views...))
+	}
+	return folder.Write(ctx, files)
 }

@@ -180,10 +180,9 @@ func (s *Scan) publishSettlement(ctx context.Context) error {
 // measure depends only on the whole scan and the settings.
 func (s *Scan) measure(ctx context.Context) (Settlement, error) {
 	settled := Settlement{FormatVersion: formatVersion, Solver: revision.Present, Calibrations: s.run.Calibrations}
-	if s.Options.Autofocus {
-		if err := s.autofocus(ctx, &settled); err != nil {
-			return settled, err
-		}
+	err := s.survey(ctx, &settled)
+	if err != nil {
+		return settled, err
 	}
 	for i, number := range s.plan.Fresnel {
 		if settled.Focus != nil {
@@ -191,16 +190,23 @@ func (s *Scan) measure(ctx context.Context) (Settlement, error) {
 		}
 		settled.Fresnel = append(settled.Fresnel, number.X)
 	}
-	var err error
-	if s.course, err = s.measureCourse(ctx); err != nil {
-		return settled, err
-	}
-	settled.Course = s.course
 	if err = s.settleSpecimen(ctx, &settled); err == nil {
 		settled.pin()
 		settled.agree(settled.Samples, s.Options, s.premise())
 	}
 	return settled, err
+}
+
+// survey settles the geometry: the focus, and the shifts between the distances.
+func (s *Scan) survey(ctx context.Context, settled *Settlement) (err error) {
+	if s.Options.Autofocus {
+		if err := s.autofocus(ctx, settled); err != nil {
+			return err
+		}
+	}
+	s.course, err = s.measureCourse(ctx)
+	settled.Course = s.course
+	return err
 }
 
 // stretches divides the scan evenly. Each lists its views from its middle on.

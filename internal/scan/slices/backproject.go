@@ -6,6 +6,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/rotation"
 )
 
 // blockViews are filtered at a time, so that they stay in cache while every row of the slice reads them.
@@ -18,7 +19,7 @@ func backProject(ctx context.Context, s Sinogram, angles []float64, axis float64
 	n := s.Cols
 	slice, block := data.NewFrame(n, n), data.NewFrame(blockViews, 3*n)
 	ramp, centre := newRampFilter(n, filter), float64(n-1)/2
-	shares, _ := weights(angles)
+	shares, _ := rotation.Shares(angles)
 	for first := 0; first < s.Rows; first += blockViews {
 		if err := ctx.Err(); err != nil {
 			return data.Frame{}, err
@@ -32,7 +33,7 @@ func backProject(ctx context.Context, s Sinogram, angles []float64, axis float64
 			left := int(math.Ceil(centre - math.Sqrt(float64(n*n)/4-up*up)))
 			chord := slice.Row(row)[left : n-left]
 			for k, angle := range views {
-				sin, cos := math.Sincos(angle * radian)
+				sin, cos := math.Sincos(angle * (math.Pi / 180))
 				smear(chord, block.Row(k), float64(n)+axis+(float64(left)-centre)*cos+up*sin, cos)
 			}
 		})

@@ -5,6 +5,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // shownSlices fill one row of a two-column figure.
@@ -28,11 +29,11 @@ func (r *Result) Panels() []figure.Image {
 // scale takes δ and β in the units in which they are usually quoted.
 func (r *Result) scale() (label string, factor float32) {
 	switch r.Quantity {
-	case delta:
+	case result.Delta:
 		return "δ (ppm)", 1e6
-	case beta:
+	case result.Beta:
 		return "β (ppb)", 1e9
-	case absorptionPerPixel:
+	case result.AbsorptionPerPixel:
 		return "Absorption per pixel", 1
 	default:
 		return "Phase per pixel (rad)", 1

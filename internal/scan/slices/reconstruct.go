@@ -3,10 +3,11 @@ package slices
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/rotation"
 	"github.com/phaseret/phaseret/internal/system/memory"
 )
 
@@ -43,30 +44,20 @@ type Settings struct {
 	Threads int
 }
 
-// A Quantity is what the slices hold.
-type Quantity string
-
-const (
-	delta              Quantity = "delta"
-	beta               Quantity = "beta"
-	phasePerPixel      Quantity = "radians per pixel"
-	absorptionPerPixel Quantity = "absorption per pixel"
-)
-
 // A Result is slices and, as JSON, their report.
 type Result struct {
-	Slices        []data.Frame `json:"-"`
-	FormatVersion int          `json:"format_version"`
-	Quantity      Quantity     `json:"quantity"`
-	PixelSize     float64      `json:"pixel_size_m,omitempty"`
-	Rows          []int        `json:"rows"`
-	Axis          float64      `json:"axis_column"`
-	AxisSource    AxisSource   `json:"axis_from"`
-	Views         int          `json:"views"`
-	WidestGap     float64      `json:"widest_gap_deg"`
-	Filter        Filter       `json:"filter"`
-	Rings         bool         `json:"rings_suppressed"`
-	Warnings      []string     `json:"warnings"`
+	Slices        []data.Frame        `json:"-"`
+	FormatVersion int                 `json:"format_version"`
+	Quantity      result.Quantity     `json:"quantity"`
+	PixelSize     float64             `json:"pixel_size_m,omitempty"`
+	Rows          []int               `json:"rows"`
+	Axis          float64             `json:"axis_column"`
+	AxisSource    rotation.AxisSource `json:"axis_from"`
+	Views         int                 `json:"views"`
+	WidestGap     float64             `json:"widest_gap_deg"`
+	Filter        Filter              `json:"filter"`
+	Rings         bool                `json:"rings_suppressed"`
+	Warnings      []string            `json:"warnings"`
 }
 
 // A SettingsError says that the settings do not suit the scan.
@@ -88,14 +79,14 @@ func Reconstruct(ctx context.Context, scan Scan, s Settings) (*Result, error) {
 	if r.Axis, r.AxisSource, err = scan.axis(ctx, s.Axis); err != nil {
 		return nil, err
 	}
-	_, r.WidestGap = weights(scan.Angles)
+	_, r.WidestGap = rotation.Shares(scan.Angles)
 	r.Warnings = r.doubts()
 	sinograms, err := scan.Read(ctx, s.Rows)
 	if err != nil {
 		return nil, err
 	}
 	var factor float64
-	r.Quantity, factor = scan.quantity()
+	r.Quantity, factor = result.QuantityOf(scan.PixelSize, scan.Wavelength, scan.OnlyAbsorbs, scan.Negative)
 	for _, sinogram := range sinograms {
 		if s.Rings {
 			suppressRings(sinogram)
@@ -118,7 +109,7 @@ func (scan Scan) check(s Settings) error {
 		return fmt.Errorf("a slice needs at least %d views with a result and an angle, but the scan has %d: solve more with phaseret batch", leastViews, len(scan.Angles))
 	case scan.Cols < leastColumns:
 		return fmt.Errorf("a slice needs at least %d columns, but the views have %d: widen the scan's --roi", leastColumns, scan.Cols)
-	case slices.Max(scan.Angles)-slices.Min(scan.Angles) < sameAngle:
+	case slices.Max(scan.Angles)-slices.Min(scan.Angles) < rotation.SameAngle:
 		return fmt.Errorf("every view has the angle %g°: give --angles FIRST:LAST", scan.Angles[0])
 	case slices.Min(s.Rows) < 0 || slices.Max(s.Rows) >= scan.Rows:
 		return SettingsError{fmt.Errorf("--rows must lie from 0 to %d, the rows of the scan's images", scan.Rows-1)}
@@ -134,9 +125,9 @@ func (scan Scan) check(s Settings) error {
 }
 
 // axis does not depend on the chosen rows, so that slices of separate runs fit together.
-func (scan Scan) axis(ctx context.Context, chosen *float64) (float64, AxisSource, error) {
+func (scan Scan) axis(ctx context.Context, chosen *float64) (float64, rotation.AxisSource, error) {
 	if chosen != nil {
-		return *chosen, given, nil
+		return *chosen, rotation.Given, nil
 	}
 	rows := make([]int, min(axisRows, scan.Rows))
 	for i := range rows {
@@ -146,29 +137,15 @@ func (scan Scan) axis(ctx context.Context, chosen *float64) (float64, AxisSource
 	if err != nil {
 		return 0, "", err
 	}
-	return findAxis(sinograms, scan.Angles)
-}
-
-// quantity also returns the factor that leads to it from the views' unit per pixel.
-func (scan Scan) quantity() (Quantity, float64) {
-	physical, perPixel, sign := delta, phasePerPixel, 1.0
-	if scan.OnlyAbsorbs {
-		physical, perPixel = beta, absorptionPerPixel
-	} else if scan.Negative {
-		sign = -1
-	}
-	if scan.PixelSize > 0 && scan.Wavelength > 0 {
-		return physical, sign * scan.Wavelength / (2 * math.Pi * scan.PixelSize)
-	}
-	return perPixel, 1
+	return rotation.FindAxis(sinograms, scan.Angles)
 }
 
 func (r *Result) doubts() []string {
 	doubts := []string{}
-	if r.WidestGap > widestGap+sameAngle {
+	if r.WidestGap > rotation.WidestGap+rotation.SameAngle {
 		doubts = append(doubts, fmt.Sprintf("the views leave a gap of %.3g°, so the slices have streaks and their values are not reliable", r.WidestGap))
 	}
-	if r.AxisSource == centreOfMass {
+	if r.AxisSource == rotation.CentreOfMass {
 		doubts = append(doubts, "no views lie opposite each other, so the axis is from the centre of mass and may be off by pixels: finish the scan, or give --axis")
 	}
 	return doubts

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/rotation"
 )
 
 const width = 96
@@ -100,7 +102,7 @@ func TestDiscsAndAxisComeBack(t *testing.T) {
 
 func TestAPartialScanFallsBackAndWarns(t *testing.T) {
 	r := reconstruct(t, project(steps(0, 2, 60), 52.3, 0), Settings{})
-	if math.Abs(r.Axis-52.3) > 0.25 || r.AxisSource != centreOfMass || r.WidestGap < 61.9 || len(r.Warnings) != 2 {
+	if math.Abs(r.Axis-52.3) > 0.25 || r.AxisSource != rotation.CentreOfMass || r.WidestGap < 61.9 || len(r.Warnings) != 2 {
 		t.Errorf("axis %v from %s, gap %v, %q", r.Axis, r.AxisSource, r.WidestGap, r.Warnings)
 	}
 }
@@ -119,9 +121,9 @@ func TestEachFilterIsSmootherThanTheLast(t *testing.T) {
 func TestUnits(t *testing.T) {
 	for _, c := range []struct {
 		absorbs, negative bool
-		want              Quantity
+		want              result.Quantity
 		sign              float64
-	}{{false, false, delta, 1}, {false, true, delta, -1}, {true, false, beta, 1}} {
+	}{{false, false, result.Delta, 1}, {false, true, result.Delta, -1}, {true, false, result.Beta, 1}} {
 		scan := project(steps(0, 2, 90), 47.5, 0)
 		scan.PixelSize, scan.Wavelength, scan.OnlyAbsorbs, scan.Negative = 1e-7, 1e-10, c.absorbs, c.negative
 		if r := reconstruct(t, scan, Settings{}); r.Quantity != c.want || !(misfit(r.Slices[0], c.sign*1.5915e-4) < 0.01) {

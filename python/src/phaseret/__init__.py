@@ -10,9 +10,10 @@ from ._batch import FailedViewsError, batch
 from ._errors import BinaryNotFoundError, PhaseretError, PhaseretWarning, UsageError
 from ._focus import Focus, UnclearFocusError, focus
 from ._reconstruct import Reconstruction, reconstruct
-from ._reports import FocusReport, Report, SlicesReport
+from ._reports import FocusReport, Report, SlicesReport, VolumeReport
 from ._scan import Scan, View
 from ._slices import Slices, slices
+from ._volume import Volume, volume
 
 __all__ = [
     "BinaryNotFoundError",
@@ -29,8 +30,11 @@ __all__ = [
     "UnclearFocusError",
     "UsageError",
     "View",
+    "Volume",
+    "VolumeReport",
     "batch",
     "focus",
     "reconstruct",
     "slices",
+    "volume",
 ]

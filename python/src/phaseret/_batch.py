@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ._arguments import IMAGES
 from ._errors import PhaseretError, UsageError
@@ -106,10 +106,7 @@ def batch(
 
     Raises FailedViewsError, which holds the result, if some views failed.
     """
-    keywords = {keyword: value if keyword in IMAGES else listed(value) for keyword, value in locals().items()}
-    if holograms is not None:
-        series = frame is None and not any(_lists_several(keyword, keywords[keyword]) for keyword in _PER_DISTANCE)
-        keywords["holograms"] = image_items("holograms", holograms, series)
+    keywords = scan_keywords(locals())
     if output is None:
         # These leave the scan for another process to begin or to finish.
         for keyword, given in {"slurm": slurm, "shard": shard is not None, "gather": gather}.items():
@@ -129,6 +126,15 @@ def batch(
     if outcome.code == EXIT_SOME_VIEWS_FAILED:
         raise _failed_views(outcome.complaint, scan)
     return scan
+
+
+def scan_keywords(given: Mapping[str, object]) -> dict[str, object]:
+    """Sorts the holograms into one series, or one input for each distance."""
+    keywords = {keyword: value if keyword in IMAGES else listed(value) for keyword, value in given.items()}
+    if given["holograms"] is not None:
+        several = any(_lists_several(keyword, keywords[keyword]) for keyword in _PER_DISTANCE)
+        keywords["holograms"] = image_items("holograms", given["holograms"], given["frame"] is None and not several)
+    return keywords
 
 
 def _lists_several(keyword: str, value: object) -> bool:

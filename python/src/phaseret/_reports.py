@@ -1,8 +1,8 @@
-"""The keys of the commands' JSON, which docs/results.md, alignment.md and slices.md explain."""
+"""The keys of the commands' JSON, which docs/results.md, alignment.md, slices.md and volumes.md explain."""
 
 from typing import Literal, Optional, TypedDict
 
-from ._types import Edge, Filter, Sign
+from ._types import Edge, Filter, Method, Sign
 
 
 class EmptyBeam(TypedDict):
@@ -134,3 +134,45 @@ class SlicesReport(_SlicesExtras):
     filter: Filter
     rings_suppressed: bool
     warnings: list[str]
+
+
+class Shell(TypedDict):
+    cycles_per_voxel: float
+    correlation: Optional[float]
+
+
+class ViewFit(TypedDict):
+    view: int
+    angle_deg: float
+    deviance: Optional[float]
+    unmeasured_pixels: int
+
+
+class VolumeReport(TypedDict):
+    """The report.json of a volume."""
+
+    format_version: int
+    kind: Literal["volume"]
+    phaseret_version: str
+    method: Method
+    converged: bool
+    warnings: list[str]
+    quantity: Literal["delta", "beta", "radians per pixel", "absorption per pixel"]
+    shape: list[int]
+    voxel_size_m: Optional[float]
+    period_px: Optional[float]
+    axis_column: float
+    axis_given: bool
+    delta_beta: Optional[float]
+    fresnel_numbers: list[float]
+    fresnel_numbers_y: list[float]
+    focus_factors: list[float]
+    photons_per_pixel: Optional[float]
+    weight: Optional[float]
+    deviance: Optional[float]
+    views: int
+    passes: int
+    seconds: float
+    calibrations: list[Calibration]
+    fsc: list[Shell]
+    view_fits: list[ViewFit]

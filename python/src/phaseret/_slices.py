@@ -14,7 +14,7 @@ from ._folder import Folder, bytes_if_written
 from ._items import items, single
 from ._reports import SlicesReport
 from ._scan import Scan
-from ._types import Angles, Filter, Float32Array, Integer, Integers, Number, PathName
+from ._types import Angles, Filter, Float32Array, Integer, Number, PathName, Rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +39,7 @@ class Slices:
 def slices(
     scan: Scan | PathName,
     *,
-    rows: Integers | slice | None = None,
+    rows: Rows | None = None,
     axis: Number | None = None,
     angles: Angles | None = None,
     filter: Filter | None = None,
@@ -53,6 +53,7 @@ def slices(
     """Back-projects a few rows of a scan, as for a parallel beam.
 
     `scan` is what `batch` returned, or its folder. The keywords are the flags of `phaseret slices --help`.
+    `rows` may mix numbers, slices and ranges, as in [3, np.s_[10:20], "0:96:8"].
     """
     keywords = dict(locals())
     keywords["scan"] = path_text("scan", scan.folder if isinstance(scan, Scan) else scan)

@@ -12,7 +12,7 @@ import (
 )
 
 func main() {
-	kernels := slices.Concat(fourierKernels(), vectorKernels(), waveKernels(), poissonKernels(), slopeKernels(), curvatureKernels(), boundsKernels())
+	kernels := slices.Concat(fourierKernels(), vectorKernels(), waveKernels(), poissonKernels(), slopeKernels(), curvatureKernels(), boundsKernels(), volumeKernels())
 	if err := errors.Join(writeGo(kernels), writeNEON(kernels)); err != nil {
 		log.Fatal(err)
 	}

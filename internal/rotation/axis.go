@@ -1,4 +1,4 @@
-package slices
+package rotation
 
 import (
 	"errors"
@@ -7,15 +7,18 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/phaseret/phaseret/data"
 )
 
 // An AxisSource says how the axis was found.
 type AxisSource string
 
+// The sources of an axis.
 const (
-	given         AxisSource = "given"
-	oppositeViews AxisSource = "opposite views"
-	centreOfMass  AxisSource = "centre of mass"
+	Given         AxisSource = "given"
+	OppositeViews AxisSource = "opposite views"
+	CentreOfMass  AxisSource = "centre of mass"
 )
 
 const (
@@ -34,17 +37,17 @@ const (
 var errNoAxis = errors.New("the rotation axis cannot be found in the middle half of the image: check the angles, or give --axis COLUMN. " +
 	"For a half acquisition, use a program such as nabu")
 
-// findAxis returns the column of the rotation axis.
-func findAxis(sinograms []Sinogram, angles []float64) (float64, AxisSource, error) {
+// FindAxis returns the column of the rotation axis. A sinogram holds one detector row of each view, as its rows.
+func FindAxis(sinograms []data.Frame, angles []float64) (float64, AxisSource, error) {
 	if seams := findSeams(angles); len(seams) > 0 {
 		axis, err := matchSeams(sinograms, seams)
-		return axis, oppositeViews, err
+		return axis, OppositeViews, err
 	}
-	if _, gap := weights(angles); halfTurn-gap < leastArc {
+	if _, gap := Shares(angles); halfTurn-gap < leastArc {
 		return 0, "", errors.New("the views span too small an angle to find the rotation axis: solve more of them, or give --axis COLUMN")
 	}
 	axis, err := followMass(sinograms, angles)
-	return axis, centreOfMass, err
+	return axis, CentreOfMass, err
 }
 
 // A seam is a view that should equal the interpolation of its two neighbours in
@@ -68,7 +71,7 @@ func findSeams(angles []float64) []seam {
 		before, after := neighbours(angles, view)
 		span := before.away + after.away
 		before.weight, after.weight = after.away/span, before.away/span
-		if span <= 2*widestGap && (before.mirrored && before.weight >= leastOpposite || after.mirrored && after.weight >= leastOpposite) {
+		if span <= 2*WidestGap && (before.mirrored && before.weight >= leastOpposite || after.mirrored && after.weight >= leastOpposite) {
 			seams = append(seams, seam{view, [2]neighbour{before, after}})
 		}
 	}
@@ -85,11 +88,11 @@ func neighbours(angles []float64, view int) (before, after neighbour) {
 		for turns, mirrored := range [2]bool{false, true} {
 			offset := wrap(angle-angles[view]+float64(turns+1)*halfTurn, 2*halfTurn) - halfTurn
 			side := &before
-			if offset > sameAngle {
+			if offset > SameAngle {
 				side = &after
 			}
 			// A repeat of the view says nothing about the axis.
-			if away := math.Abs(offset); away < side.away && (mirrored || away > sameAngle) {
+			if away := math.Abs(offset); away < side.away && (mirrored || away > SameAngle) {
 				*side = neighbour{view: other, mirrored: mirrored, away: away}
 			}
 		}
@@ -98,7 +101,7 @@ func neighbours(angles []float64, view int) (before, after neighbour) {
 }
 
 // matchSeams compares slopes, which ignore the offsets that phase retrieval leaves uncertain.
-func matchSeams(sinograms []Sinogram, seams []seam) (float64, error) {
+func matchSeams(sinograms []data.Frame, seams []seam) (float64, error) {
 	n := sinograms[0].Cols
 	// Entry i is for the axis at column (first+i)/2.
 	first := n / 2
@@ -131,7 +134,7 @@ func matchSeams(sinograms []Sinogram, seams []seam) (float64, error) {
 }
 
 // slopes returns the parts of the seam that should be mirror images of each other.
-func (m seam) slopes(s Sinogram) (direct, opposite []float64) {
+func (m seam) slopes(s data.Frame) (direct, opposite []float64) {
 	// Details are blurred over the way that they move between the views, at half the radius and to either side.
 	blur := max(slopeBlur, min(m.sides[0].away, m.sides[1].away)*radian*float64(s.Cols)/4)
 	direct, opposite = slope(s.Row(m.view), blur), make([]float64, s.Cols)
@@ -161,7 +164,7 @@ func slope(row []float32, blur float64) []float64 {
 
 // followMass fits the circle that the centre of mass runs on. It needs no
 // opposite views, but an object that stays in the field and a true background.
-func followMass(sinograms []Sinogram, angles []float64) (float64, error) {
+func followMass(sinograms []data.Frame, angles []float64) (float64, error) {
 	circle, centres := mat.NewDense(len(angles), 3, nil), make([]float64, len(angles))
 	for view, angle := range angles {
 		var mass, moment float64

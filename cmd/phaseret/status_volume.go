@@ -1,0 +1,50 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/phaseret/phaseret/internal/report/resolution"
+	"github.com/phaseret/phaseret/internal/report/result"
+)
+
+// volumeStatus has the counts of a scanStatus, so that a script may wait for either.
+// The folder of a volume appears only when all is done.
+type volumeStatus struct {
+	FormatVersion int      `json:"format_version"`
+	Kind          string   `json:"kind"`
+	Views         int      `json:"views"`
+	Done          int      `json:"done"`
+	Failed        int      `json:"failed"`
+	Missing       int      `json:"missing"`
+	Converged     bool     `json:"converged"`
+	Period        *float64 `json:"period_px"`
+	Warnings      []string `json:"warnings"`
+}
+
+func printVolumeStatus(w io.Writer, dir string, asJSON bool) error {
+	v, err := result.LoadVolume(dir)
+	if err != nil {
+		return err
+	}
+	r := v.Report
+	if asJSON {
+		return printJSON(w, volumeStatus{FormatVersion: 1, Kind: r.Kind, Views: r.Views, Done: r.Views, Converged: r.Converged, Period: r.Period, Warnings: r.Warnings})
+	}
+	var text strings.Builder
+	row := func(name, value string) { fmt.Fprintf(&text, "%-10s %s\n", name, value) }
+	row("volume", fmt.Sprintf("%s, by %s, done in %.1f s", describeVoxels(r), r.Method, r.Seconds))
+	row("views", strconv.Itoa(r.Views))
+	row("converged", map[bool]string{true: "yes", false: "no"}[r.Converged])
+	row("deviance", fmt.Sprintf("%.3g", r.Deviance))
+	if r.Period != nil {
+		row("period", resolution.Period(*r.Period, r.Voxel()))
+	}
+	for _, warning := range r.Warnings {
+		row("warning", warning)
+	}
+	_, err = io.WriteString(w, text.String())
+	return err
+}

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/options/help"
+	"github.com/phaseret/phaseret/internal/report/resolution"
+	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/scan/volume"
+)
+
+type volumeJob struct {
+	options  options.Options
+	orders   volume.Orders
+	output   output
+	noFigure bool
+}
+
+func newVolumeCommand() *cobra.Command {
+	job := volumeJob{options: options.Default()}
+	command := &cobra.Command{
+		Use:   "volume SCAN... -o DIR",
+		Short: "Fit one volume to all the views of a scan",
+		Long: `Fit one volume to the counts of all views of a scan, in a parallel beam about a
+vertical axis. The inputs are those of batch: a folder, a quoted pattern, a stack
+or an HDF5 scan, and with several distances one input for each. An HDF5 scan
+brings the geometry, angles, flats and darks that it records.
+
+DIR receives volume.npy as [row, y, x], figure.png, report.json and settings.toml,
+with which --config repeats the run. The voxels hold δ if energy and pixel size
+are known, and otherwise radians per pixel. Heed the warnings.`,
+		Example: `  # A stack of views over a half turn, and the volume for Fiji too
+  phaseret volume views.npy --flat flats.npy --angles 0:177 --energy 11keV \
+      --pixel-size 100nm --distance 20mm --tiff -o vol
+
+  # That run again, about a known axis
+  phaseret volume --config vol/settings.toml --axis 47.5 -o again`,
+		RunE: action(job.run),
+	}
+	flags := command.Flags()
+	options.AddConfigFlag(flags)
+	job.options.AddVolumeFlags(flags)
+	help.Views.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Var(&job.orders.Views, "views", "use only the views `START:STOP[:STEP]`, counted from 0 and without STOP")
+		options.AddAnglesFlag(flags, &job.orders.Angles, "from the input")
+		options.AddAxisFlag(flags, &job.orders.Axis)
+		job.options.AddShiftsFlag(flags)
+	})
+	help.Output.Add(flags, func(flags *pflag.FlagSet) {
+		job.output.addFlags(flags)
+		flags.BoolVar(&job.orders.TIFF, "tiff", false, "also write volume.tif, which Fiji opens with the voxel size")
+		flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
+	})
+	help.First(flags, mostNeeded...)
+	return command
+}
+
+func (job *volumeJob) run(command *cobra.Command, paths []string) error {
+	start, ctx := time.Now(), command.Context()
+	job.options.Holograms = paths
+	if err := job.options.ApplyConfig(command.Flags()); err != nil {
+		return usageError{err}
+	}
+	if err := job.output.validate(); err != nil {
+		return err
+	}
+	folder := result.VolumeIn(job.output.dir, job.output.force)
+	if err := folder.Check(job.options.Inputs()...); err != nil {
+		return err
+	}
+	defer limitRuntime(job.options.Threads)()
+	scan, err := volume.Prepare(ctx, job.options, job.orders, version())
+	if _, usage := errors.AsType[volume.UsageError](err); usage {
+		return usageError{err}
+	} else if err != nil {
+		return err
+	}
+	defer scan.Close()
+	warn(command, scan.Warnings)
+	// Only now are the files of folders and patterns known.
+	if err := folder.Check(scan.Inputs()...); err != nil {
+		return err
+	}
+	update, erase := startLongProgress(command.ErrOrStderr(), "Reconstructing", job.output.quiet)
+	v, err := scan.Run(ctx, update)
+	erase()
+	if err != nil {
+		return err
+	}
+	warn(command, v.Report.Warnings[len(scan.Warnings):])
+	if err := volume.Save(ctx, folder, v, !job.noFigure); err != nil {
+		return err
+	}
+	job.output.announce(command, describeVolume(v, time.Since(start)))
+	return nil
+}
+
+func describeVolume(v *result.Volume, elapsed time.Duration) string {
+	r := v.Report
+	text := fmt.Sprintf("%s from %s, axis at column %.2f, ", describeVoxels(r), plural(r.Views, "view"), r.Axis)
+	if r.DeltaBeta != nil && !v.Options.HasRatio() {
+		text += "fitted δ/β " + result.Specimen{DeltaBeta: *r.DeltaBeta}.Ratio() + ", "
+	}
+	text += fmt.Sprintf("deviance %.3g, ", r.Deviance)
+	if r.Period != nil {
+		text += "full period " + resolution.Period(*r.Period, r.Voxel()) + ", "
+	}
+	return text + fmt.Sprintf("%.2f s", elapsed.Seconds())
+}
+
+func describeVoxels(r result.VolumeReport) string {
+	return fmt.Sprintf("%d × %d × %d voxels of %s", r.Shape[0], r.Shape[1], r.Shape[2], r.Quantity)
+}

@@ -1,0 +1,36 @@
+package fft
+
+import (
+	"math"
+	"testing"
+)
+
+func TestModesAreSinesAcrossAndCosinesAlong(t *testing.T) {
+	const rows, side = 32, 48
+	modes := NewModes(rows, side, 0)
+	for _, mode := range [][3]int{{0, 0, 0}, {5, 47, 2}, {31, 16, 47}, {16, 23, 24}} {
+		volume, norm := make([]float32, rows*side*side), 0.0
+		for i := range volume {
+			sine := func(at, k int) float64 { return math.Sin(math.Pi * (float64(at) + 0.5) * float64(k+1) / side) }
+			x := math.Cos(math.Pi*(float64(i/(side*side))+0.5)*float64(mode[0])/rows) * sine(i/side%side, mode[1]) * sine(i%side, mode[2])
+			volume[i], norm = float32(x), norm+x*x
+		}
+		spectrum := make([]float32, len(volume))
+		modes.Forward(spectrum, volume)
+		for i, got := range spectrum {
+			want := 0.0
+			if i == (mode[0]*side+mode[1])*side+mode[2] {
+				want = math.Sqrt(norm)
+			}
+			if !(math.Abs(float64(got)-want) < 1e-3) {
+				t.Fatalf("mode %v: coefficient %d is %g, want %g", mode, i, got, want)
+			}
+		}
+		modes.Inverse(spectrum, spectrum)
+		for i, got := range spectrum {
+			if !(math.Abs(float64(got-volume[i])) < 1e-5) {
+				t.Fatalf("mode %v: voxel %d comes back as %g, not %g", mode, i, got, volume[i])
+			}
+		}
+	}
+}

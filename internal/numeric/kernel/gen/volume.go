@@ -1,0 +1,107 @@
+package main
+
+// taps is the side of the window that interpolates a spectrum.
+const taps = 4
+
+func (k *kernel) table(name string) *array {
+	a := k.array(name, 1)
+	a.indices = true
+	return a
+}
+
+// window declares four neighbouring lines of a grid, the offset in them of each pass, and its
+// weights: four along the lines, four across them, and a complex factor.
+func (k *kernel) window() (lines [taps]address, weights address) {
+	for i, name := range [taps]string{"line0", "line1", "line2", "line3"} {
+		lines[i].array = k.array(name, 0)
+	}
+	at := k.table("at")
+	for i := range lines {
+		lines[i].table = at
+	}
+	return lines, address{array: k.array("weights", 2*taps+2)}
+}
+
+// slope declares a voxel and its three neighbours, and returns their differences.
+func (k *kernel) slope() [3]value {
+	x := k.input("x")
+	return [3]value{k.input("right").sub(x), k.input("below").sub(x), k.input("behind").sub(x)}
+}
+
+func squaredLength(v [3]value) value { return v[0].mulAdd(v[0], v[1].mulAdd(v[1], v[2].mul(v[2]))) }
+
+func volumeKernels() []*kernel {
+	return []*kernel{
+		define("Interpolate", "sets dst to a complex factor times the weighted sum of 4 × 4 elements. The offsets in at are not checked.", func(k *kernel) {
+			dst := k.complexes("dst")
+			lines, weights := k.window()
+			var sum pair
+			for i, line := range lines {
+				part := k.loadPair(line).scale(k.splat(weights))
+				for j := 1; j < taps; j++ {
+					part = k.loadPair(line.plus(j*element)).scaleAdd(k.splat(weights.plus(j)), part)
+				}
+				if across := k.splat(weights.plus(taps + i)); i == 0 {
+					sum = part.scale(across)
+				} else {
+					sum = part.scaleAdd(across, sum)
+				}
+			}
+			k.storePair(dst, sum.mul(k.splatPair(weights.plus(2*taps))))
+		}),
+		define("Spread", "adds the adjoint of Interpolate to the lines.", func(k *kernel) {
+			src := k.loadPair(k.complexes("src"))
+			lines, weights := k.window()
+			src = src.mul(k.splatPair(weights.plus(2 * taps)).conj())
+			for i, line := range lines {
+				part := src.scale(k.splat(weights.plus(taps + i)))
+				for j := range taps {
+					at := line.plus(j * element)
+					k.storePair(at, part.scaleAdd(k.splat(weights.plus(j)), k.loadPair(at)))
+				}
+			}
+		}),
+		define("Mix", "sets dst = a·strip[first] + b·strip[second], with complex a and b from factors. The offsets are not checked.", func(k *kernel) {
+			dst, strip := k.complexes("dst"), k.array("strip", 0)
+			first, second := address{array: strip, table: k.table("first")}, address{array: strip, table: k.table("second")}
+			factors := address{array: k.array("factors", 4)}
+			k.storePair(dst, k.loadPair(first).mul(k.splatPair(factors)).add(k.loadPair(second).mul(k.splatPair(factors.plus(2)))))
+		}),
+		defineFlat("SlopeAscend", "adds sigma·∇x of a volume to (gx, gy, gz) and projects onto the ball of radius scale·share.", func(k *kernel) {
+			duals := [3]address{k.reals("gx"), k.reals("gy"), k.reals("gz")}
+			g, sigma := k.slope(), k.scalar("sigma")
+			for i, dual := range duals {
+				g[i] = sigma.mulAdd(g[i], k.load(dual))
+			}
+			factor := k.shrink(squaredLength(g))
+			for i, dual := range duals {
+				k.store(dual, g[i].mul(factor))
+			}
+		}),
+		defineFlat("SlopeAdjoint", "adds left − gx + above − gy + before − gz to dst.", func(k *kernel) {
+			dst := k.reals("dst")
+			sum := k.load(dst).add(k.input("left").sub(k.input("gx"))).add(k.input("above").sub(k.input("gy")))
+			k.store(dst, sum.add(k.input("before").sub(k.input("gz"))))
+		}),
+		defineFlat("SlopeSum", "returns Σ share·|∇x| of a volume.", func(k *kernel) {
+			k.sum(squaredLength(k.slope()).sqrt().mul(k.input("share")))
+		}),
+		defineFlat("SlopeYield", "sets share = knee/(knee + |∇x|) · edge²/(edge² + |∇x|²) of a volume.", func(k *kernel) {
+			share, square, knee, edge := k.reals("share"), squaredLength(k.slope()), k.scalar("knee"), k.scalar("edge")
+			edge = edge.mul(edge)
+			k.store(share, knee.div(knee.add(square.sqrt())).mul(edge.div(edge.add(square))))
+		}),
+		defineFlat("Balance", `sets x = (target − held − kept·pull + m·x)/(curvature + m), where l = along + across,
+kept = (l + low)/(l + high) and m = scale·(kept·l + damping).`, func(k *kernel) {
+			x, target, pull, curvature := k.reals("x"), k.input("target").sub(k.input("held")), k.input("pull"), k.input("curvature")
+			l := k.input("along").add(k.scalar("across"))
+			kept := l.add(k.scalar("low")).div(l.add(k.scalar("high")))
+			m := kept.mulAdd(l, k.scalar("damping")).mul(k.scalar("scale"))
+			k.store(x, m.mulAdd(k.load(x), kept.neg().mulAdd(pull, target)).div(m.add(curvature)))
+		}),
+		defineFlat("PoissonSlope", "sets dst = light·(1 − counts/model), the derivative of KullbackLeibler times light.", func(k *kernel) {
+			dst, light, model := k.reals("dst"), k.input("light"), k.constant(1e-6).max(k.input("model"))
+			k.store(dst, light.mul(model.sub(k.input("counts"))).div(model))
+		}),
+	}
+}

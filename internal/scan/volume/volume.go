@@ -1,0 +1,109 @@
+// Package volume is the job of phaseret volume: it opens a raw scan as package
+// batch does, and hands its views to package tomo. docs/volumes.md describes it.
+package volume
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/options"
+	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/tomo"
+)
+
+// Orders are what a volume takes beside the options of a view.
+type Orders struct {
+	Views batch.Range
+	// Angles and Axis are nil if they are left to the input and the data.
+	Angles *options.Angles
+	Axis   *float64
+	TIFF   bool
+}
+
+// A UsageError is a fault whose remedy is on the command line.
+type UsageError struct{ error }
+
+func usagef(format string, args ...any) error { return UsageError{fmt.Errorf(format, args...)} }
+
+// A Job is a scan that has passed all checks.
+type Job struct {
+	// Warnings are whole sentences on the files, the calibration and the geometry.
+	Warnings []string
+
+	scan   *batch.Scan
+	orders Orders
+	// positions are the views in use, and angles theirs.
+	positions []int
+	angles    []float64
+	version   string
+	start     time.Time
+}
+
+// Prepare opens and calibrates the scan, and refuses one that can give no volume. It
+// reads no view and writes nothing. version is that of the program. The caller closes the result.
+func Prepare(ctx context.Context, o options.Options, orders Orders, version string) (*Job, error) {
+	j := &Job{orders: orders, version: version, start: time.Now()}
+	if err := o.CheckForVolume(); err != nil {
+		return nil, UsageError{err}
+	}
+	var err error
+	o.SmoothFlats = true
+	if j.scan, err = batch.Prepare(ctx, o, orders.Views, batch.Orders{Angles: orders.Angles}, version); err != nil {
+		if usage, ok := errors.AsType[batch.UsageError](err); ok {
+			return nil, UsageError{usage}
+		}
+		return nil, err
+	}
+	j.Warnings = slices.Concat(orders.Angles.Warnings(), j.scan.Warnings)
+	if err := j.check(); err != nil {
+		j.Close()
+		return nil, err
+	}
+	return j, nil
+}
+
+// Close releases the inputs.
+func (j *Job) Close() { j.scan.Close() }
+
+// Inputs lists the files, folders and patterns that the job reads.
+func (j *Job) Inputs() []string { return slices.Concat(j.scan.Options.Inputs(), j.scan.Setup().Files) }
+
+func (j *Job) settings() tomo.Settings {
+	plan := j.scan.Plan()
+	s := plan.Settings
+	// A given δ/β implies the sign, which settings.toml then states.
+	switch {
+	case s.Sign != "":
+	case plan.BetaDelta < 0:
+		s.Sign = holo.Negative
+	case plan.BetaDelta > 0:
+		s.Sign = holo.Positive
+	}
+	return tomo.Settings{Method: s.Method, Material: s.Material, Sign: s.Sign, Axis: j.orders.Axis, Photons: s.Photons, Weight: s.Weight, Threads: s.Threads}
+}
+
+// Run reconstructs the volume. Its warnings begin with the job's. progress is told the fraction done.
+func (j *Job) Run(ctx context.Context, progress func(fraction float64)) (*result.Volume, error) {
+	focus, doubts, err := j.scan.Survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	views, settings := newViews(j.scan, j.positions), j.settings()
+	settings.Progress = progress
+	r, err := tomo.Reconstruct(ctx, tomo.Problem{Views: views, Angles: j.angles}, settings)
+	if err != nil {
+		return nil, err
+	}
+	setup := j.scan.Setup()
+	return result.NewVolume(r, result.VolumeScan{
+		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), Angles: j.orders.Angles.String(), Axis: j.orders.Axis, TIFF: j.orders.TIFF},
+		Positions: j.positions, Angles: j.angles, Unmeasured: views.unmeasured, Fresnel: j.scan.Numbers(), Focus: focus,
+		PixelSize: setup.PixelSize, Calibrations: setup.Calibrations, Negative: r.Sign == holo.Negative,
+		Warnings: slices.Concat(j.Warnings, doubts, views.warnings()), Seconds: time.Since(j.start).Seconds(), Version: j.version,
+	})
+}

@@ -1,0 +1,26 @@
+import typing
+
+import numpy as np
+import pytest
+
+import phaseret
+
+
+def test_volume_of_arrays_is_that_of_the_command_and_near_the_truth(command, temporary):
+    command("simulate", "--views=24", "--size=16x48", "--fresnel-number=0.05", "--photons=5000", "-o", "sim")
+    command("volume", "--config=sim/scan.toml", "-o", "vol")
+    views, flats, truth = (np.load(f"sim/{name}.npy") for name in ("hologram1", "flats", "truth"))
+
+    result = phaseret.volume(views, flat=flats, fresnel_number=0.05, angles=np.arange(24) * 7.5)
+
+    np.testing.assert_array_equal(result.volume, np.load("vol/volume.npy"))
+    assert result.volume.dtype == np.float32
+    assert np.linalg.norm(result.volume - truth) < 0.25 * np.linalg.norm(truth)
+    assert set(result.report) == set(typing.get_type_hints(phaseret.VolumeReport))
+    assert result._repr_png_().startswith(b"\x89PNG")
+    assert result.output is None and not any(temporary.iterdir())
+
+
+def test_missing_angles_are_named(views):
+    with pytest.raises(phaseret.UsageError, match="no rotation angles"):
+        phaseret.volume(views, fresnel_number=0.02)

@@ -1,0 +1,134 @@
+package tomo
+
+import (
+	"context"
+	"math"
+
+	"github.com/phaseret/phaseret/cpbs"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/irnm"
+)
+
+const (
+	// usualWeight, times the root of the information, removes the noise from a level region and little more.
+	usualWeight = 0.95
+	// innerIterations is enough for a Newton step, since the dual variables carry over.
+	innerIterations = 4
+	// stiffness is the dual step of the variation, per information. With less, the dual lags
+	// behind the momentum and rings. airStride is that of the air, as a share of it.
+	stiffness, airStride = 6, 0.003
+	// mostMomentum keeps the errors of the inner iteration from adding up.
+	mostMomentum = 0.85
+	// The prior adapts to the volume under a Gaussian of this width.
+	adaptingWidth = 0.7
+	// The variation yields above these many times the noise, on the detector's pixels and on binned ones.
+	fineKnee, binnedKnee = 3, 1.5
+	// Within this share of the specimen's density a voxel is air, and a slope above it is an outline, if it is twice the noise.
+	nearShare = 0.2
+	// airWeight is that of the air's term, as a share of the variation's.
+	airWeight = 0.1
+)
+
+// A fit is the Newton iteration on one level, and its own irnm.Penalty. It improves its estimate in place.
+type fit struct {
+	estimate
+	model     *model
+	bound     *bound
+	variation *variation
+	air       *air
+	newton    *irnm.Iteration[float32]
+	// gradient is also scratch.
+	gradient []float32
+	weight   float64
+	// steps counts all Newton steps, and run those since the momentum was last dropped.
+	steps, run int
+}
+
+func (j *job) newFit(l level, start estimate, weight float64) (*fit, error) {
+	// On finer levels a sharp edge rings a little below 0, and a bound would lift the whole volume for it.
+	const boundedBin = 8
+	threads, sign := j.settings.Threads, j.survey.sign
+	if l.bin < boundedBin {
+		sign = holo.AnySign
+	}
+	f := &fit{
+		estimate: start, weight: weight, gradient: kernel.Alloc(l.voxels()),
+		variation: newVariation(l.grid, threads), air: newAir(l.voxels(), sign, threads),
+	}
+	var err error
+	if f.model, err = newModel(l, start.pose, threads); err != nil {
+		return nil, err
+	}
+	if f.bound, err = newBound(l, threads); err != nil {
+		return nil, err
+	}
+	if f.air.apart = f.bound.bulk < 1; f.air.apart {
+		f.bound.held = f.air.z
+	}
+	f.newton, err = irnm.Start(irnm.Problem[float32]{Operator: f.model, Misfit: total{}, Penalty: f}, f.x, threads)
+	return f, err
+}
+
+// Value leaves out the air, which acts as a constraint.
+func (f *fit) Value(x []float32) float64 { return f.variation.value(x) }
+
+// Prepare checks the bound on the last step, raises it if that failed, and sets it at the new point.
+func (f *fit) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
+	const raise = 1.5
+	m := f.model
+	// The inner iteration starts at the point too, or its own inertia would undo the momentum.
+	m.ops.Copy(f.x, m.point)
+	m.ops.Zero(f.gradient)
+	sub.Data.AddAdjoint(f.gradient)
+	share, factor := f.bound.move(m.point, f.gradient), 1.0
+	if f.run > 0 && (share > 1 || !sub.Resumed) {
+		if factor, f.run = raise, 0; share > 1 {
+			factor *= min(share, raise)
+		}
+	}
+	f.bound.aim(factor)
+	// Adapting at every step gains nothing over every other.
+	if f.steps%2 == 0 {
+		f.adapt()
+	}
+	m.momentum, m.behind = min(float64(f.run)/float64(f.run+3), mostMomentum), sub.At
+	f.steps, f.run, f.variation.alpha, f.air.pull = f.steps+1, f.run+1, sub.Alpha, airWeight*sub.Alpha
+	sigma := stiffness * m.information()
+	return cpbs.Blocks[float32]{Primal: f.bound, Terms: []cpbs.Term[float32]{f.variation, f.air}}, cpbs.Steps{Sigma: sigma, Tau: 1 / sigma, Theta: 1}
+}
+
+// adapt finds the air and the edges of the volume so far.
+func (f *fit) adapt() {
+	smooth, noise, knee := f.gradient, 1/math.Sqrt(f.model.information()), binnedKnee
+	if f.bin == 1 {
+		knee = fineKnee
+	}
+	f.bound.smoothed(smooth, adaptingWidth)
+	near := nearShare * max(noise, typical(smooth, f.model.threads))
+	f.air.find(smooth, near, f.model.threads)
+	f.variation.yield(smooth, knee*noise, max(near, 2*noise))
+}
+
+// advance does some Newton steps. Those that would raise the objective are shortened or taken back.
+func (j *job) advance(ctx context.Context, f *fit, steps int) error {
+	alpha := f.weight * math.Sqrt(f.model.information())
+	_, err := f.newton.Run(ctx, irnm.Settings{
+		Alpha: alpha, FinalAlpha: alpha, Decay: 1, Inner: innerIterations, MaxSteps: steps,
+		Progress: func(irnm.Step) { j.progress.advance(j.work(f.grid)) },
+	})
+	return err
+}
+
+// work is the cost of a pass on a grid, relative to one on the detector's.
+func (j *job) work(g grid) float64 {
+	return float64(g.voxels()) / float64(newGrid(j.detector, 1).voxels())
+}
+
+func (f *fit) deviances() []float64 {
+	all := make([]float64, len(f.model.views))
+	for view, divergence := range f.newton.Model() {
+		all[view] = 2 * float64(divergence) / float64(max(1, f.model.views[view].likelihood.Measured()))
+	}
+	return all
+}

@@ -1,0 +1,123 @@
+// Package tomo fits one volume to all the holograms of a scan: the iteratively regularized Newton method
+// of package irnm, with the volume as the unknown of projection, propagation and Poisson counts.
+//
+// The work is passes over views (propagation), over slabs of rows (projection and penalty)
+// and over lines of voxels (the filter that stands in for the Hessian).
+package tomo
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+)
+
+// A job is a checked call of Reconstruct.
+type job struct {
+	problem  Problem
+	settings Settings
+	// detector describes the views, with the β/δ in use.
+	detector fresnel.Setup
+	survey   survey
+	progress progress
+	// contrast is the root mean square of a view's, and noisy reports that halves of the views share less detail than they differ by.
+	contrast float64
+	noisy    bool
+}
+
+// Reconstruct finds the volume of a scan. Bad input, or a scan that would not fit in memory, is refused before the work starts.
+func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
+	if ctx == nil || problem.Views == nil {
+		return nil, errors.New("the context or the views are nil: give both")
+	}
+	if err := checkAngles(problem.Angles); err != nil {
+		return nil, err
+	}
+	first, err := problem.Views.View(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	if len(first.Holograms) == 0 {
+		return nil, errors.New("the first view has no hologram: give one for each distance")
+	}
+	rows, cols := first.Holograms[0].Rows, first.Holograms[0].Cols
+	if err := Check(rows, cols, problem.Angles, first.Fresnel, settings); err != nil {
+		return nil, err
+	}
+	settings.Method, settings.Threads = cmp.Or(settings.Method, holo.IRNM), parallel.Threads(settings.Threads)
+	j := &job{
+		problem: problem, settings: settings, progress: progress{tell: settings.Progress},
+		detector: fresnel.Setup{Rows: rows, Cols: cols, Numbers: first.Fresnel, BetaDelta: first.BetaDelta, Blur: first.Blur, Threads: 1},
+	}
+	if err := j.surveyViews(ctx); err != nil {
+		return nil, err
+	}
+	method := j.fitVolume
+	if settings.Method != holo.IRNM {
+		method = j.backProject
+	}
+	r, err := method(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(r.Volume.Voxels, func(x float32) bool { return x-x != 0 }) {
+		return nil, errors.New("the volume is not finite: check the geometry, δ/β and the photon count")
+	}
+	r.Sign = j.survey.sign
+	r.BetaDelta, r.Photons, r.Deviance = j.detector.BetaDelta, j.survey.photons, stat.Mean(r.ViewDeviances, nil)
+	j.judge(r)
+	j.progress.finish()
+	return r, nil
+}
+
+// view reads a view, and checks that it is like the first.
+func (j *job) view(ctx context.Context, index int) (holo.Problem, error) {
+	p, err := j.problem.Views.View(ctx, index)
+	if err != nil {
+		return p, err
+	}
+	unlike := func(f data.Frame) bool {
+		return f.Rows != j.detector.Rows || f.Cols != j.detector.Cols || len(f.Pix) != f.Rows*f.Cols
+	}
+	if len(p.Holograms) != len(j.detector.Numbers) || p.Flats != nil && len(p.Flats) != len(p.Holograms) || slices.ContainsFunc(slices.Concat(p.Holograms, p.Flats), unlike) {
+		return p, fmt.Errorf("view %d differs from the first in its shape or its distances: give all the same", index)
+	}
+	return p, nil
+}
+
+// each does some work on all cores, and returns the error of the lowest item.
+func (j *job) each(ctx context.Context, items int, work func(item int) error) error {
+	faults := make([]error, items)
+	parallel.For(j.settings.Threads, items, func(_, item int) {
+		if faults[item] = ctx.Err(); faults[item] == nil {
+			faults[item] = work(item)
+		}
+	})
+	return cmp.Or(faults...)
+}
+
+// progress counts work in passes over the finest level.
+type progress struct {
+	tell          func(float64)
+	done, planned float64
+}
+
+func (p *progress) advance(work float64) {
+	if p.done += work; p.tell != nil {
+		p.tell(min(p.done/p.planned, 0.99))
+	}
+}
+
+func (p *progress) finish() {
+	if p.tell != nil {
+		p.tell(1)
+	}
+}
