@@ -12,10 +12,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/phaseret/phaseret/beamline/internal/align"
-	"github.com/phaseret/phaseret/beamline/internal/detector"
-	"github.com/phaseret/phaseret/beamline/internal/focus"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/align"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
+	"github.com/phaseret/phaseret/internal/beamline/focus"
 	"github.com/phaseret/phaseret/internal/input/source"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/beamline/internal/detector"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/input/source"
 )

@@ -3,7 +3,7 @@ package beamline
 import (
 	"context"
 
-	"github.com/phaseret/phaseret/beamline/internal/focus"
+	"github.com/phaseret/phaseret/internal/beamline/focus"
 )
 
 // Focus refines the Fresnel number of each shot from its own pixels. Numbers are per unbinned pixel.

@@ -7,10 +7,10 @@ import (
 	"image"
 	"slices"
 
-	"github.com/phaseret/phaseret/beamline/internal/detector"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/detector"
 	"github.com/phaseret/phaseret/internal/format/facility"
 	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/input/source"

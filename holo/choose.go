@@ -152,7 +152,7 @@ func (s *search) otherLight(t *trial) []hypothesis {
 // otherSign needs an empty beam on the other side of the specimen that could rival the present one.
 func (s *search) otherSign(t *trial) []hypothesis {
 	h := t.hypothesis
-	if s.asked.Checked || h.sign == AnySign || s.ratioGiven && float64(h.sign.factor())*t.ratio() > 0 ||
+	if s.asked.Checked || !s.settings.adapts() || h.sign == AnySign || s.ratioGiven && float64(h.sign.factor())*t.ratio() > 0 ||
 		s.support.Pix != nil || s.asked.EmptyBeam != AutoEdges || s.asked.MinPhase != 0 || s.asked.MaxPhase != 0 || t.scene.empty {
 		return nil
 	}

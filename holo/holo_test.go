@@ -1,9 +1,11 @@
 package holo_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -33,6 +35,10 @@ func simulate(t testing.TB, spec phantom.Spec) (holo.Problem, data.Frame) {
 
 func solve(t testing.TB, problem holo.Problem, settings holo.Settings) *holo.Result {
 	t.Helper()
+	// The tests run side by side, and helpers that wait for each other would waste the cores.
+	if _, test := t.(*testing.T); test {
+		settings.Threads = cmp.Or(settings.Threads, 1)
+	}
 	result, err := holo.Reconstruct(t.Context(), problem, settings)
 	if err != nil {
 		t.Fatal(err)
@@ -99,6 +105,7 @@ func TestResultIsBitIdenticalForAnyThreadCount(t *testing.T) {
 	t.Parallel()
 	problem, _ := simulate(t, smallSpec())
 	for _, settings := range []holo.Settings{{}, {Penalty: holo.Sobolev}, {Method: holo.CTF}} {
+		settings.Threads = runtime.NumCPU()
 		all := solve(t, problem, settings)
 		settings.Threads = 1
 		if one := solve(t, problem, settings); !slices.Equal(one.Phase.Pix, all.Phase.Pix) || one.Deviance != all.Deviance {

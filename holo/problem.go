@@ -115,7 +115,7 @@ const (
 type Settings struct {
 	Method  Method
 	Penalty Penalty
-	// Sign, if empty, is Positive (or Negative, with a negative BetaDelta) unless the other scores better.
+	// Sign, if empty, is Positive (or Negative, with a negative BetaDelta) unless the default method scores better with the other.
 	Sign     Sign
 	Material Material
 	Light    Light

@@ -23,6 +23,7 @@ var layers = [][]string{
 	{"internal/report"},
 	{"internal/options", "internal/phantom"},
 	{"beamline"},
+	{"internal/beamline"},
 	{"internal/input"},
 	{"tomo"},
 	{"holo", "internal/rotation"},

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phaseret/phaseret/beamline/internal/excerpt"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 

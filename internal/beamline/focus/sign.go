@@ -33,7 +33,8 @@ func (f *fitter) checkSign(ctx context.Context, e *Estimate) error {
 		return nil
 	}
 	advice := "--sign " + string(other.settings.Sign) + " fits better"
-	if e.Doubt != "" {
+	// A fitted illumination has been bent to suit the wrong sign, so the other's optimum would confirm nothing.
+	if e.Doubt != "" || f.settings.Light == holo.SmoothLight {
 		e.Doubt = advice + ", so try again with it"
 		return nil
 	}

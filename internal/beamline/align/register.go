@@ -6,10 +6,10 @@ import (
 	"image"
 	"math"
 
-	"github.com/phaseret/phaseret/beamline/internal/excerpt"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )
 

@@ -9,9 +9,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phaseret/phaseret/beamline/internal/excerpt"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 )
 
 // Options describe how the holograms differ, apart from their fringes.

@@ -4,8 +4,8 @@ import (
 	"image"
 	"math"
 
-	"github.com/phaseret/phaseret/beamline/internal/excerpt"
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 )

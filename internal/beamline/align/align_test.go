@@ -12,10 +12,10 @@ import (
 	"github.com/mjibson/go-dsp/fft"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/phaseret/phaseret/beamline/internal/excerpt"
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/phantom"
 )
