@@ -9,6 +9,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -59,6 +61,13 @@ func runScripts(t *testing.T, dir string) {
 			// The race detector otherwise sleeps a second as each process ends.
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return os.CopyFS(filepath.Join(env.WorkDir, "testdata"), os.DirFS(filepath.Join(repository, "testdata")))
+		},
+		Condition: func(name string) (bool, error) {
+			info, ok := debug.ReadBuildInfo()
+			if name != "race" || !ok {
+				return false, fmt.Errorf("unknown condition %q", name)
+			}
+			return slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}), nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "within": within, "npy": writeNPY, "holds": holds,
