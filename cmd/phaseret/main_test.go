@@ -53,6 +53,19 @@ func writeScript(t *testing.T, dir, name, script string) {
 	}
 }
 
+func racing() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
+
+// skipRace is for tests of what is stored, which run the same concurrent code as those of batch many times over.
+func skipRace(t *testing.T) {
+	t.Helper()
+	if racing() {
+		t.Skip("takes minutes under the race detector")
+	}
+}
+
 func runScripts(t *testing.T, dir string) {
 	t.Helper()
 	testscript.Run(t, testscript.Params{
@@ -63,11 +76,10 @@ func runScripts(t *testing.T, dir string) {
 			return os.CopyFS(filepath.Join(env.WorkDir, "testdata"), os.DirFS(filepath.Join(repository, "testdata")))
 		},
 		Condition: func(name string) (bool, error) {
-			info, ok := debug.ReadBuildInfo()
-			if name != "race" || !ok {
+			if name != "race" {
 				return false, fmt.Errorf("unknown condition %q", name)
 			}
-			return slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}), nil
+			return racing(), nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "within": within, "npy": writeNPY, "holds": holds,

@@ -125,6 +125,7 @@ func (s tinyScan) hasKeysOf(stored, text string) {
 
 // The codes are literal, since the constants could change along with the command.
 func TestExitCodesOfTheReleasesRemain(t *testing.T) {
+	skipRace(t)
 	s := secondRelease.copy(t).linear()
 	s.run("-o done", 0)
 	s.run("--flat missing.npy -o failed", 1)

@@ -143,6 +143,7 @@ func (s tinyScan) calibrateOtherwise(out string, views ...int) {
 }
 
 func TestReleaseScanResumesAndNamesItsEarlierViews(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	before := s.images("half")
 	s.run(halfArgs+"--penalty curvature", exitFailed, "--penalty was tv, and is now curvature")
@@ -174,6 +175,7 @@ func TestReleaseScanResumesAndNamesItsEarlierViews(t *testing.T) {
 }
 
 func TestReleaseViewsCanBeRedoneAlone(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	s.must(os.Remove(s.path("half/phase/000000.npy")))
 	s.run(halfArgs, 0, "3 of them in this run", "made view 2.")
@@ -183,6 +185,7 @@ func TestReleaseViewsCanBeRedoneAlone(t *testing.T) {
 }
 
 func TestReleaseScanResumesFromASettingsFile(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	const mine = "holograms = ['views']\nflat = 'flat.npy'\nfresnel_number = 0.1\n"
 	s.put("mine.toml", []byte(mine))
@@ -193,6 +196,7 @@ func TestReleaseScanResumesFromASettingsFile(t *testing.T) {
 }
 
 func TestReleaseJobScriptsResume(t *testing.T) {
+	skipRace(t)
 	need.Program(t, "sh", "dash")
 	forEachRelease(t, testJobScriptsResume)
 }
@@ -209,6 +213,7 @@ func testJobScriptsResume(t *testing.T, r release) {
 }
 
 func TestOnlyAReleaseScanLendsItsPenalty(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	s.run(halfArgs+"--method ctf --force", 0)
 	if got := s.open("half").Options.Penalty; got != holo.Curvature {
@@ -219,6 +224,7 @@ func TestOnlyAReleaseScanLendsItsPenalty(t *testing.T) {
 }
 
 func TestFinishedReleaseScanSaysWhichSolverMadeIt(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	header, _, _ := strings.Cut(s.read("finished/summary.csv"), "\n")
 	const redo = "phaseret batch --config finished/settings.toml --penalty curvature --views 0:2 --stack --force -o finished"
@@ -232,6 +238,7 @@ func TestFinishedReleaseScanSaysWhichSolverMadeIt(t *testing.T) {
 }
 
 func TestSmoothLightOfTheReleaseIsNotForced(t *testing.T) {
+	skipRace(t)
 	for settledBy, want := range map[string]holo.Light{"": holo.EvenLight, `, "solver_revision": 1`: holo.SmoothLight} {
 		s := copyOfRelease(t)
 		s.rewrite("finished/batch/settled/calibration.json", `(?m)^ "light": "\w+"`, ` "light": "smooth"`+settledBy)
@@ -243,6 +250,7 @@ func TestSmoothLightOfTheReleaseIsNotForced(t *testing.T) {
 }
 
 func TestReleaseScanSurvivesAnotherCalibration(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	s.calibrateOtherwise("half", 0, 2)
 	const doubt = "calibrated pixels of views 0, 2 differ"
@@ -257,6 +265,7 @@ func TestReleaseScanSurvivesAnotherCalibration(t *testing.T) {
 }
 
 func TestReleaseScanNoticesChangedFiles(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	flat, err := data.ReadFrame(s.path("flat.npy"))
 	s.must(err)
@@ -276,6 +285,7 @@ func TestReleaseScanNoticesChangedFiles(t *testing.T) {
 }
 
 func TestNewScanKnowsItsInputsWhateverTheCalibration(t *testing.T) {
+	skipRace(t)
 	s := copyOfRelease(t)
 	const args = "--flat flat.npy --method ctf -o new "
 	s.run(args+"--shard 0/2", 0)
@@ -287,6 +297,7 @@ func TestNewScanKnowsItsInputsWhateverTheCalibration(t *testing.T) {
 }
 
 func TestFirstReleaseResultNamesItsSolver(t *testing.T) {
+	skipRace(t)
 	copyOfRelease(t).says("phaseret resolution result", "earlier version of the solver")
 }
 
@@ -346,6 +357,7 @@ func (s tinyScan) resembles(name, storedPath string) {
 }
 
 func TestReleaseScansKeepTheirViews(t *testing.T) {
+	skipRace(t)
 	forEachRelease(t, func(t *testing.T, r release) {
 		s := r.copy(t)
 		for scan, solved := range map[string]string{"half": "2 of them in this run", "finished --views 0:2 --stack": "0 of them in this run"} {
@@ -364,6 +376,7 @@ func TestReleaseScansKeepTheirViews(t *testing.T) {
 }
 
 func TestReleaseScanWithAnglesAndShiftsOpens(t *testing.T) {
+	skipRace(t)
 	s := secondRelease.copy(t)
 	views := s.contents("turn/phase")
 	const resume = "phaseret batch --config turn/settings.toml --stack --no-figure -o turn"

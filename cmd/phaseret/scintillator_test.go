@@ -48,6 +48,7 @@ func (s tinyScan) calibrations(name string) []beamline.Calibration {
 }
 
 func TestBlurredNoiseIsReported(t *testing.T) {
+	skipRace(t)
 	s := scintillatorScan(t)
 	const command = "phaseret reconstruct views/view0.npy views/view1.npy --fresnel-number 0.1,0.07 --no-align --method ctf --no-figure --flat single.npy --flat flat.npy "
 	s.says(command + "-o found")
@@ -77,6 +78,7 @@ func TestBlurredNoiseIsReported(t *testing.T) {
 }
 
 func TestScanKeepsTheNoiseForWhichItsGainWasPinned(t *testing.T) {
+	skipRace(t)
 	s := scintillatorScan(t)
 	const args, kept = "--flat flat.npy --method ctf -o out ", "gain for white noise"
 	s.run(args+"--noise-blur 0", 0)

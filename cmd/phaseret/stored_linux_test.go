@@ -13,6 +13,7 @@ import (
 // TestAnySequenceOfRunsEqualsOneRun tells a scan its orders once. Half of the
 // sequences keep to the even views, so their union is not the whole scan.
 func TestAnySequenceOfRunsEqualsOneRun(t *testing.T) {
+	skipRace(t)
 	const views, sequences, steps = 8, 6, 5
 	s := newTinyScan(t, views).linear()
 	s.put("angles.txt", []byte("0\n20\n45\n70\n95\n110\n135\n170\n"))
@@ -63,6 +64,7 @@ func TestAnySequenceOfRunsEqualsOneRun(t *testing.T) {
 }
 
 func TestReleaseScanKeepsItsAnglesAndStack(t *testing.T) {
+	skipRace(t)
 	s := secondRelease.copy(t)
 	stack := s.read("turn/phase.npy")
 	s.says("phaseret batch --config turn/settings.toml --views 1:2 --no-figure -o turn", "keep 3 views")
@@ -75,6 +77,7 @@ func TestReleaseScanKeepsItsAnglesAndStack(t *testing.T) {
 }
 
 func TestAnglesOfTheWrongLengthAreRefused(t *testing.T) {
+	skipRace(t)
 	s := newTinyScan(t, 2)
 	s.put("angles.txt", []byte("0\n60\n120\n"))
 	s.run("--angles angles.txt -o out", exitUsage, "has 3 angles, but the scan has 2 views")
