@@ -49,18 +49,18 @@ func (s *search) scoreOf(t *trial) float64 {
 // slopes and ripples to explain the counts. misfit is the error
 // that even the right one has, in units of the noise.
 func (f *fit) cost(misfit float64) float64 {
+	// Curvature alone would not see the vast smooth phase that can mimic an absorption or an uneven light.
+	const slopeShare = 0.15
 	noise := 1 / math.Sqrt(f.measured.dose())
-	cost := description(f.phase(), noise/typicalTransfer(f.setup))
+	cost := description(f.phase(), noise/typicalTransfer(f.setup), slopeShare)
 	if f.setup.Absorbing {
-		cost += description(f.view.grid.Crop(f.image(1)), noise)
+		cost += description(f.view.grid.Crop(f.image(1)), noise, slopeShare)
 	}
 	return cost + float64(len(f.levels))*math.Log(misfit*misfit+f.deviance())/2
 }
 
-// description returns the nats per pixel that an image's curvature and slope take at a precision.
-func description(image data.Frame, precision float64) float64 {
-	// Curvature alone would not see the vast smooth phase that can mimic an absorption or an uneven light.
-	const slopeShare = 0.15
+// description returns the nats per pixel that an image's curvature and a share of its slope take at a precision.
+func description(image data.Frame, precision, slopeShare float64) float64 {
 	sum := 0.0
 	for row := 1; row < image.Rows-1; row++ {
 		above, here, below := image.Row(row-1), image.Row(row), image.Row(row+1)

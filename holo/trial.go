@@ -134,7 +134,6 @@ func (t *trial) unevenness() float64 {
 	defer t.newton.Refresh()
 	spans, within, x, share := mostSpans, t.scene.air, t.x, binned
 	if t.scene.air.Share() < scant {
-		defer t.newton.Refresh()
 		spans, within, x, share = 1, air.Everywhere(v.setup.Rows, v.setup.Cols), v.blank(), cutOff
 	}
 	if _, u := v.fitShading(newShading(detector, spans), within, x); u.significant && u.size > max(bias, share*v.measured.strength) {

@@ -88,18 +88,12 @@ func (f *fit) emptyShare() float64 {
 // clearSaving is the least difference of cost that tells two fits apart.
 const clearSaving = 0.15
 
-// cost is the length, in nats per pixel, of a description of the counts: the
+// slipCost is the length, in nats per pixel, of a description of the counts: the
 // curvature of the phase to the precision of the noise, and then the residual.
 // A fit that has slipped needs ripples to explain them.
 func (f *fit) slipCost() float64 {
-	phase, noise, sum := f.phase(), float64(f.measured.bin)/math.Sqrt(f.measured.dose()), 0.0
-	for row := 1; row < phase.Rows-1; row++ {
-		above, here, below := phase.Row(row-1), phase.Row(row), phase.Row(row+1)
-		for col := 1; col < phase.Cols-1; col++ {
-			sum += math.Log1p(math.Abs(float64(4*here[col]-here[col-1]-here[col+1]-above[col]-below[col])) / noise)
-		}
-	}
-	return sum/float64(len(phase.Pix)) + float64(len(f.levels))*math.Log(max(1, f.deviance()))/2
+	noise := float64(f.measured.bin) / math.Sqrt(f.measured.dose())
+	return description(f.phase(), noise, 0) + float64(len(f.levels))*math.Log(max(1, f.deviance()))/2
 }
 
 // outline cuts the foot off a linear phase. The steep flanks of a thick specimen

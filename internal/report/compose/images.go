@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/beamline/excerpt"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/internal/numeric/spectrum"
 	"github.com/phaseret/phaseret/internal/options"
@@ -192,7 +193,7 @@ func (p *plate) profiled() kind {
 func (p *plate) enlarge(im *figure.Image, k kind) {
 	switch {
 	case k == zoom:
-		im.Frame = crop(im.Frame, p.region)
+		im.Frame = excerpt.Crop(im.Frame, p.region)
 	case k != phase && p.shows(phase):
 	case p.shows(zoom):
 		im.Outline = p.region
@@ -260,12 +261,4 @@ func residualLimits(misfits []data.Frame) figure.Limits {
 		}
 	}
 	return figure.Limits{Min: -float64(reach), Max: float64(reach)}
-}
-
-func crop(frame data.Frame, window image.Rectangle) data.Frame {
-	part := data.NewFrame(window.Dy(), window.Dx())
-	for row := range part.Rows {
-		copy(part.Row(row), frame.Row(window.Min.Y + row)[window.Min.X:])
-	}
-	return part
 }
