@@ -160,7 +160,7 @@ func TestRefusals(t *testing.T) {
 		"at least 3 views":   {scan: project(whole[:2], 47.5, 0)},
 		"too small an angle": {scan: project(whole[:10], 47.5, 0)},
 		"give --angles":      {scan: project(steps(5, 0, 9), 47.5, 0)},
-		"half acquisition":   {scan: project(steps(0, 4, 90), 8, 0.1)},
+		"half acquisition":   {scan: project(whole, 8, 0.1)},
 		"from 0 to 3":        {project(whole, 47.5, 0), Settings{Rows: []int{4}}},
 		"--axis is NaN":      {project(whole, 47.5, 0), Settings{Axis: new(math.NaN())}},
 	} {
