@@ -61,6 +61,7 @@ func Prepare(ctx context.Context, m Measurement, settings holo.Settings, first S
 	settings.Sign = cmp.Or(settings.Sign, holo.Positive)
 	bin := float64(m.Camera.binning())
 	s := &Setup{m: m, inputs: m.inputs(), settings: settings, PixelSize: bin * m.PixelSizes[0]}
+	s.inputs.views.Layout = first[0].Sequence.ReferenceLayout()
 	for _, number := range m.Fresnel {
 		s.numbers = append(s.numbers, scaled(number, bin*bin))
 	}
@@ -106,6 +107,9 @@ func (s *Setup) layOut(first Shots) (detector.Setup, error) {
 		Region: detector.Region{Top: roi.Min.Y, Left: roi.Min.X, Rows: max(roi.Dy(), 0), Cols: max(roi.Dx(), 0)},
 	}
 	if roi.Min.Y >= rows || roi.Max.Y > rows || roi.Min.X >= cols || roi.Max.X > cols {
+		if s.inputs.views.Layout.Transposed { // The user counts on the detector.
+			rows, cols, roi = cols, rows, image.Rectangle{Min: image.Pt(roi.Min.Y, roi.Min.X), Max: image.Pt(roi.Max.Y, roi.Max.X)}
+		}
 		return setup, source.Mismatchf("--roi %s,%s reaches beyond the frame of %d rows and %d columns: it is TOP:BOTTOM,LEFT:RIGHT",
 			words.Span(roi.Min.Y, roi.Max.Y), words.Span(roi.Min.X, roi.Max.X), rows, cols)
 	}

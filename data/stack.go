@@ -131,6 +131,18 @@ func (s *Stack) ChannelFrame(i int, channel Channel) (Frame, error) {
 	return frame, nil
 }
 
+// ReverseAxes makes an array in Fortran order count its frames along the last axis, which is
+// quick to read, and its columns along the first. It reports false, and does nothing,
+// for any other stack. It must not be called while frames are read.
+func (s *Stack) ReverseAxes() bool {
+	array, ok := s.content().Source.(interface{ Reversed() raster.Source })
+	if !ok || array.Reversed() == nil {
+		return false
+	}
+	s.source.Source = array.Reversed()
+	return true
+}
+
 // Close releases the file. Frames already read stay valid.
 func (s *Stack) Close() error {
 	if !s.opened() {

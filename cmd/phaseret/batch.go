@@ -75,6 +75,7 @@ The exit code is 3 if some views failed.`,
 	flags := command.Flags()
 	options.AddConfigFlag(flags)
 	job.options.AddFlags(flags)
+	help.Input.Add(flags, job.options.AddLayoutFlags)
 	help.Views.Add(flags, func(flags *pflag.FlagSet) {
 		flags.Var(&job.views, "views", "solve only the views `START:STOP[:STEP]`, counted from 0 and without STOP")
 		options.AddAnglesFlag(flags, &job.orders.Angles, "as told before, or from the input")
@@ -119,7 +120,6 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 		}
 	}
 	job.keepShifts(command)
-	warn(command, job.orders.Angles.Warnings())
 	defer limitRuntime(job.options.Threads)()
 	if job.follow.enabled {
 		return job.runFollowing(command, start)
@@ -171,7 +171,8 @@ func (job *batchJob) attach(command *cobra.Command, scan *batch.Scan) (*batch.Fo
 		return nil, err
 	}
 	warnings, err := folder.Warnings()
-	warn(command, warnings)
+	doubts, _ := folder.UnitWarnings(nil) // Gathering reports angles that cannot be read.
+	warn(command, append(warnings, doubts...))
 	return folder, err
 }
 

@@ -75,7 +75,6 @@ func (job *slicesJob) run(command *cobra.Command, dirs []string) error {
 	} else if err != nil {
 		return err
 	}
-	warnings = append(warnings, job.angles.Warnings()...)
 	if job.settings.Rows, err = job.rows.of(scan.Rows); err != nil {
 		return err
 	}

@@ -27,8 +27,8 @@ func newVolumeCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "volume SCAN... -o DIR",
 		Short: "Fit one volume to all the views of a scan",
-		Long: `Fit one volume to the counts of all views of a scan, in a parallel beam about a
-vertical axis. The inputs are those of batch: a folder, a quoted pattern, a stack
+		Long: `Fit one volume to the counts of all views of a scan, in a parallel beam about one
+axis. The inputs are those of batch: a folder, a quoted pattern, a stack
 or an HDF5 scan, and with several distances one input for each. An HDF5 scan
 brings the geometry, angles, flats and darks that it records.
 
@@ -46,6 +46,7 @@ are known, and otherwise radians per pixel. Heed the warnings.`,
 	flags := command.Flags()
 	options.AddConfigFlag(flags)
 	job.options.AddVolumeFlags(flags)
+	help.Input.Add(flags, job.options.AddLayoutFlags)
 	help.Views.Add(flags, func(flags *pflag.FlagSet) {
 		flags.Var(&job.orders.Views, "views", "use only the views `START:STOP[:STEP]`, counted from 0 and without STOP")
 		options.AddAnglesFlag(flags, &job.orders.Angles, "from the input")

@@ -3,7 +3,6 @@ package options
 import (
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -31,7 +30,7 @@ type angleTable struct {
 }
 
 // readAngles takes a column, a row, or a table that names its column of angles.
-func readAngles(path string) (AngleList, error) {
+func readAngles(path string) (*Angles, error) {
 	raw, err := readBounded(path)
 	if err != nil {
 		return nil, err
@@ -54,7 +53,7 @@ func readAngles(path string) (AngleList, error) {
 	}
 	scale := 1.0
 	if column < len(t.header) && radianName.MatchString(t.header[column]) {
-		scale = 180 / math.Pi
+		scale = degreesPerRadian
 	}
 	list := make(AngleList, len(rows))
 	for i, row := range rows {
@@ -68,7 +67,7 @@ func readAngles(path string) (AngleList, error) {
 		}
 		list[i] = scale * angle
 	}
-	return list, nil
+	return &Angles{List: list, Converted: scale != 1}, nil
 }
 
 // findAngleTable takes the last line above the numbers that names an angle for

@@ -5,14 +5,16 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/pelletier/go-toml/v2"
 	"github.com/spf13/pflag"
 )
 
-// Angles are the rotation angles that a user gave, in degrees.
+// Angles are the rotation angles that a user gave. Each needs those that InDegrees returns.
 type Angles struct {
 	// First and Last belong to the ends of the whole scan, unless there is a List.
 	First float64   `json:"first_deg"`
@@ -20,7 +22,21 @@ type Angles struct {
 	List  AngleList `json:"list_deg,omitempty"`
 	// File is where the List was read, if anywhere.
 	File string `json:"file,omitempty"`
+	// Converted says that the file's header named radians, and the List is already in degrees.
+	Converted bool `json:"converted,omitempty"`
+	// From, if set, replaces the range and the list.
+	From AngleSource `json:"from,omitempty"`
+	Unit AngleUnit   `json:"unit,omitempty"`
 }
+
+// An AngleSource is a part of the scan that has its angles.
+type AngleSource string
+
+// FromInput is for a unit that was given alone.
+const (
+	FromNames AngleSource = "names"
+	FromInput AngleSource = "input"
+)
 
 // An AngleList has an angle for each view. An unknown one is NaN, and null in JSON.
 type AngleList []float64
@@ -75,54 +91,83 @@ func (a *Angles) Each(views int, places []int) []float64 {
 	return angles
 }
 
-// Warnings are whole sentences on a list that is likely in another unit.
-func (a *Angles) Warnings() []string {
-	const turnInRadians = 2*math.Pi + 0.01 // with room for rounding, as in 6.29
-	if a == nil || len(a.List) < 2 {
-		return nil
-	}
-	if span := slices.Max(a.List) - slices.Min(a.List); span > 0 && span <= turnInRadians {
-		return []string{fmt.Sprintf("The angles in %s span only %.3g°. If they are radians, put the header angle_rad above them.", a.File, span)}
-	}
-	return nil
-}
-
 // String is the value of --angles that gives a, or empty if there is none.
 func (a *Angles) String() string {
 	switch {
-	case a == nil:
+	case a == nil, a.From == FromInput:
 		return ""
+	case a.From == FromNames:
+		return string(FromNames)
 	case len(a.List) > 0:
 		return a.File
 	}
 	return fmt.Sprintf("%v:%v", a.First, a.Last)
 }
 
-const anglesKey = "angles"
+// AngleKeys are Angles in a settings file, as their flags take them.
+type AngleKeys struct {
+	Angles string    `toml:"angles,omitempty"`
+	Unit   AngleUnit `toml:"angle_unit,omitempty"`
+}
 
-// AddAnglesFlag defines --angles. otherwise says what holds without it.
+// Keys is empty for nil.
+func (a *Angles) Keys() AngleKeys {
+	if a == nil {
+		return AngleKeys{}
+	}
+	return AngleKeys{strings.ToValidUTF8(a.String(), "\ufffd"), a.Unit}
+}
+
+var angleLine = regexp.MustCompile(`(?m)^[ \t]*(angles|angle_unit)[ \t]*=.*\n?`)
+
+// In returns the text of a settings file with these keys in place of its own.
+func (k AngleKeys) In(settings string) (string, error) {
+	keys, err := toml.Marshal(k)
+	return strings.TrimSuffix(angleLine.ReplaceAllString(settings, ""), "\n") + "\n" + string(keys), err
+}
+
+const anglesKey, angleUnitFlag = "angles", "angle-unit"
+
+// AddAnglesFlag defines --angles and --angle-unit. otherwise says what holds without them.
 func AddAnglesFlag(flags *pflag.FlagSet, angles **Angles, otherwise string) {
 	flags.Var(anglesValue{angles}, anglesKey,
-		"rotation `angles` in degrees: FIRST:LAST of the scan's first and last view, or a text file with one for each view (default: "+otherwise+")")
+		"rotation `angles` in degrees: FIRST:LAST of the scan's first and last view, a text file with one for each view, or the word names for those in the files' names (default: "+otherwise+")")
+	var unit AngleUnit
+	choice := Choice(&unit, []AngleUnit{Degrees, Radians})
+	flags.Var(flagValue{text: choice.String, set: func(text string) error {
+		err := choice.Set(text)
+		*angles = (&Angles{From: FromInput, Unit: unit}).Over(*angles)
+		return err
+	}}, angleUnitFlag, "`unit` of the angles, whatever their source says: degrees or radians")
 }
 
 type anglesValue struct{ angles **Angles }
 
 func (v anglesValue) Set(text string) error {
+	angles, err := parseAngles(text)
+	if err != nil {
+		return err
+	}
+	angles.Unit, *v.angles = (*v.angles).Keys().Unit, angles
+	return nil
+}
+
+func parseAngles(text string) (*Angles, error) {
 	if angles, ok := parseAngleRange(text); ok {
-		*v.angles = angles
-		return nil
+		return angles, nil
+	}
+	if text == string(FromNames) {
+		return &Angles{From: FromNames}, nil
 	}
 	if _, err := os.Stat(text); err != nil {
-		return fmt.Errorf("%q is neither FIRST:LAST in degrees, such as 0:179.9, nor a file", text)
+		return nil, fmt.Errorf("%q is neither FIRST:LAST in degrees, such as 0:179.9, nor a file, nor the word %s", text, FromNames)
 	}
-	list, err := readAngles(text)
+	angles, err := readAngles(text)
 	if err != nil {
-		return inFile(text, err)
+		return nil, inFile(text, err)
 	}
-	path, err := absolutePath(text)
-	*v.angles = &Angles{List: list, File: path}
-	return err
+	angles.File, err = absolutePath(text)
+	return angles, err
 }
 
 func (v anglesValue) String() string {
@@ -144,5 +189,5 @@ func parseAngleRange(text string) (*Angles, bool) {
 // namesAngleFile reports a setting that is a path, though its key may hold a range.
 func namesAngleFile(key, text string) bool {
 	_, isRange := parseAngleRange(text)
-	return key == anglesKey && text != "" && !isRange
+	return key == anglesKey && text != "" && text != string(FromNames) && !isRange
 }

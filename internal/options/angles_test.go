@@ -22,7 +22,11 @@ func anglesIn(t *testing.T, text string) (AngleList, error) {
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return readAngles(path)
+	angles, err := readAngles(path)
+	if err != nil {
+		return nil, err
+	}
+	return angles.List, nil
 }
 
 func TestAnglesAsTheyAreSaved(t *testing.T) {

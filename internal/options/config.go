@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/input/source"
 	"github.com/phaseret/phaseret/internal/options/help"
 )
 
@@ -45,6 +46,7 @@ var (
 		"beta_delta":      {"delta-beta", "absorption", "material"},
 		"absorption":      {"delta-beta", "beta-delta", "material"},
 		"material":        {"delta-beta", "beta-delta", "absorption"},
+		"angle_unit":      {anglesKey},
 		"photons":         {"gain"},
 	}
 )
@@ -144,13 +146,22 @@ func (o *Options) keys() *pflag.FlagSet {
 	o.AddFlags(flags)
 	o.AddShiftsFlag(flags)
 	o.AddMassScalingFlag(flags)
+	o.AddLayoutFlags(flags)
 	return flags
 }
 
 func (c configFile) apply(o *Options, given *pflag.FlagSet) error {
 	named, known := len(o.Holograms) > 0, o.keys()
 	known.AddFlagSet(given)
-	return c.setAll(known, func(key string) bool { return key == hologramsKey && named || c.overridden(key, given) })
+	if given.Lookup(anglesKey) == nil { // One view of a scan has no use for them.
+		delete(c.values, anglesKey)
+		delete(c.values, keyName(angleUnitFlag))
+	}
+	err := c.setAll(known, func(key string) bool { return key == hologramsKey && named || c.overridden(key, given) })
+	if err == nil && given.Lookup(stackOrderFlag) == nil && cmp.Or(o.StackOrder, source.ViewsFirst) != source.ViewsFirst {
+		return errors.New("only batch and volume read stack_order: solve one view with batch --views, or remove the key and name that view's own file")
+	}
+	return err
 }
 
 func (c configFile) setAll(known *pflag.FlagSet, overridden func(key string) bool) error {

@@ -24,6 +24,7 @@ type Options struct {
 	Holograms []string `toml:"holograms,omitempty"`
 	// Frame, if set, picks one frame of each input, counted from 0.
 	Frame *int `toml:"frame,omitempty"`
+	Layout
 	geometry.Geometry
 	Detector
 	Refinement
@@ -128,7 +129,7 @@ func images(paths []string) (all []beamline.Images) {
 
 // Views says how to open the holograms.
 func (o Options) Views() source.Views {
-	return source.Views{Channel: o.Channel}.Beside(slices.Concat(o.Flat, o.FlatAfter), o.Dark, o.Mask, o.Support)
+	return source.Views{Channel: o.Channel, Layout: source.Layout{Order: o.StackOrder, Transposed: o.HorizontalAxis}}.Beside(slices.Concat(o.Flat, o.FlatAfter), o.Dark, o.Mask, o.Support)
 }
 
 func (p Plan) checkCombination() error {

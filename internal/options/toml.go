@@ -10,6 +10,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/input/source"
 )
 
 const formatVersion = 1
@@ -31,6 +32,9 @@ func (o Options) WriteTOML(w io.Writer) error {
 	}
 	if o.MassScaling == AutoScaling {
 		file.MassScaling = "" // so that naming the default resumes a scan that did not
+	}
+	if o.StackOrder == source.ViewsFirst {
+		file.StackOrder = ""
 	}
 	file.Holograms, file.Flat, file.Dark = slices.Clone(o.Holograms), slices.Clone(o.Flat), slices.Clone(o.Dark)
 	file.FlatAfter = slices.Clone(o.FlatAfter)

@@ -67,10 +67,10 @@ func keyName(flag string) string { return strings.ReplaceAll(flag, "-", "_") }
 
 // VolumeOrders are the keys that the settings of a volume have beside its Options, as their flags take them.
 type VolumeOrders struct {
-	Views  string   `toml:"views,omitempty"`
-	Angles string   `toml:"angles,omitempty"`
-	Axis   *float64 `toml:"axis,omitempty"`
-	TIFF   bool     `toml:"tiff,omitempty"`
+	Views string `toml:"views,omitempty"`
+	AngleKeys
+	Axis *float64 `toml:"axis,omitempty"`
+	TIFF bool     `toml:"tiff,omitempty"`
 }
 
 // WriteVolumeTOML is WriteTOML for a volume.

@@ -68,6 +68,16 @@ func stackShape(shape []uint64) (raster.Shape, error) {
 
 func (a *array) Shape() raster.Shape { return a.shape }
 
+// Reversed returns the same samples with the axes in reverse, or nil unless that puts them in C order.
+func (a *array) Reversed() raster.Source {
+	if !a.fortran || raster.CheckFrameSize(uint64(a.shape.Rows), uint64(a.shape.Frames)) != nil {
+		return nil
+	}
+	r := *a
+	r.fortran, r.shape.Frames, r.shape.Cols = false, a.shape.Cols, a.shape.Frames
+	return &r
+}
+
 func (a *array) Type() raster.Type { return a.encoding.Type }
 
 func (a *array) ReadFrame(dst []float32, index int) error {

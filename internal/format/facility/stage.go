@@ -59,6 +59,12 @@ func (s Stage) Steadied() Stage {
 	return s
 }
 
+// Transposed returns the stage of frames whose rows and columns were swapped. A recorded axis was a column, and is lost.
+func (s Stage) Transposed() Stage {
+	s.Axis, s.Translations[across], s.Translations[up] = nil, s.Translations[up], s.Translations[across]
+	return s
+}
+
 // Pick returns the stage of n frames, of which frame i was frame index(i).
 func (s Stage) Pick(n int, index func(i int) int) Stage {
 	for axis, all := range s.Translations {

@@ -18,10 +18,13 @@ func (v Views) OpenSeries(inputs ...string) (*Sequence, error) {
 		return v.Open(inputs...)
 	}
 	found, err := v.gather(filepath.Dir(inputs[0]), slices.Clone(inputs), "", facility.Projections)
+	if err == nil {
+		err = v.Layout.arrange(&found)
+	}
 	if err != nil {
 		return nil, err
 	}
-	s := &Sequence{shape: found.shape, warnings: found.warnings, files: found.files, channel: v.Channel}
+	s := &Sequence{shape: found.shape, warnings: found.warnings, files: found.files, channel: v.Channel, layout: v.Layout}
 	for _, f := range found.files {
 		s.ends = append(s.ends, s.Len()+f.frames)
 	}

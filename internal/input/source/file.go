@@ -29,7 +29,9 @@ type file struct {
 	followed bool
 	// held is nil but for frames in memory.
 	held []data.Frame
-	err  error
+	// reordered is nil if the first axis counts the frames.
+	reordered *reordered
+	err       error
 }
 
 // probe reads the headers. Of an HDF5 scan it takes the frames of that part.

@@ -30,7 +30,7 @@ func (s *Sequence) Geometry(i int) facility.Geometry {
 // Flips returns how the first file says that its detector mirrors the image.
 func (s *Sequence) Flips() facility.Flips {
 	if info := s.files[0].info; info != nil {
-		return info.Flips
+		return s.layout.flips(info.Flips)
 	}
 	return facility.Flips{}
 }

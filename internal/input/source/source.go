@@ -22,6 +22,8 @@ type Sequence struct {
 	warnings []string
 	open     cache
 	channel  data.Channel
+	// shape is that before the layout transposes it.
+	layout Layout
 	// kept, if not 0, bounds Len.
 	kept    int
 	leading bool
@@ -31,10 +33,13 @@ func (v Views) join(part facility.Part, inputs []string) (*Sequence, error) {
 	if len(inputs) == 0 {
 		return nil, errors.New("no input is named: give a file, a folder or a pattern")
 	}
-	s := &Sequence{channel: v.Channel}
+	s := &Sequence{channel: v.Channel, layout: v.Layout}
 	var files []file
 	for i, input := range inputs {
 		found, err := v.expand(input, part)
+		if err == nil {
+			err = v.Layout.arrange(&found)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -69,10 +74,17 @@ func (s *Sequence) Len() int {
 }
 
 // Rows returns the height of a frame.
-func (s *Sequence) Rows() int { return s.shape.rows }
+func (s *Sequence) Rows() int { return s.frameShape().rows }
 
 // Cols returns the width of a frame.
-func (s *Sequence) Cols() int { return s.shape.cols }
+func (s *Sequence) Cols() int { return s.frameShape().cols }
+
+func (s *Sequence) frameShape() shape {
+	if s.layout.Transposed {
+		return shape{s.shape.cols, s.shape.rows}
+	}
+	return s.shape
+}
 
 // Name says where frame i comes from: its path, and its place if that is a stack.
 func (s *Sequence) Name(i int) string {
@@ -85,12 +97,24 @@ func (s *Sequence) Name(i int) string {
 
 // Frame reads frame i, counted from 0, into new memory.
 func (s *Sequence) Frame(i int) (data.Frame, error) {
+	frame, err := s.stored(i)
+	if err != nil || !s.layout.Transposed {
+		return frame, err
+	}
+	return transposed(frame), nil
+}
+
+// stored is frame i as the detector has it.
+func (s *Sequence) stored(i int) (data.Frame, error) {
 	if i < 0 || i >= s.Len() {
 		return data.Frame{}, fmt.Errorf("there is no frame %d, only 0 to %d", i, s.Len()-1)
 	}
 	f, index := s.locate(i)
 	if f.err != nil {
 		return data.Frame{}, f.err
+	}
+	if f.reordered != nil {
+		return f.reordered.frame(index, s.channel)
 	}
 	if f.held != nil {
 		return data.Frame{Rows: f.shape.rows, Cols: f.shape.cols, Pix: slices.Clone(f.held[index].Pix)}, nil
@@ -128,8 +152,14 @@ func (s *Sequence) Warnings() []string {
 
 // Close releases the stacks that are still open. It accepts a nil Sequence.
 func (s *Sequence) Close() error {
-	if s != nil {
-		s.open.empty()
+	if s == nil {
+		return nil
+	}
+	s.open.empty()
+	for i := range s.files {
+		if r := s.files[i].reordered; r != nil {
+			r.close()
+		}
 	}
 	return nil
 }

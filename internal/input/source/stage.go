@@ -19,5 +19,8 @@ func (s *Sequence) Stage() (stage facility.Stage) {
 		}
 		stage.Translations[axis] = joined
 	}
+	if s.layout.Transposed {
+		return stage.Transposed()
+	}
 	return stage
 }

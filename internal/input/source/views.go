@@ -12,6 +12,7 @@ import (
 type Views struct {
 	// Channel is read of colour images.
 	Channel data.Channel
+	Layout  Layout
 	// Others are the run's other inputs. Their files are no views, even if a
 	// folder or pattern of views has them.
 	Others map[facility.Part][]string
@@ -44,7 +45,7 @@ func (v Views) Open(inputs ...string) (*Sequence, error) {
 // OpenPart is Open for flats, darks or a mask, so Others do not count. Of an HDF5
 // scan that tells such frames from its projections it takes those.
 func (v Views) OpenPart(part facility.Part, inputs ...string) (*Sequence, error) {
-	return Views{Channel: v.Channel, Held: v.Held}.join(part, inputs)
+	return Views{Channel: v.Channel, Layout: v.Layout, Held: v.Held}.join(part, inputs)
 }
 
 // without splits off the files of the other inputs. Their faults are reported

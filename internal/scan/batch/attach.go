@@ -68,6 +68,16 @@ func (s *Scan) Attach(ctx context.Context, dir string, force bool) (*Folder, err
 // furnish adds what a run that was killed early may have left out.
 func (s *Scan) furnish() error {
 	f := s.folder
+	if !exists(filepath.Join(f.Dir, settingsName)) {
+		told, _ := f.givenAngles() // Gathering reports orders that cannot be read.
+		text, err := told.Keys().In(f.Settings)
+		if err == nil {
+			err = s.writeSettings(text)
+		}
+		if err != nil {
+			return err
+		}
+	}
 	if err := s.keepOrders(); err != nil {
 		return err
 	}
@@ -80,12 +90,12 @@ func (s *Scan) furnish() error {
 			return err
 		}
 	}
-	path := filepath.Join(f.Dir, settingsName)
-	if exists(path) {
-		return nil
-	}
-	_, err := s.lease.write(path, func(w io.Writer) error {
-		_, err := io.WriteString(w, f.Settings)
+	return nil
+}
+
+func (s *Scan) writeSettings(text string) error {
+	_, err := s.lease.write(filepath.Join(s.folder.Dir, settingsName), func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
 		return err
 	})
 	return err

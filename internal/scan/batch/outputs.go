@@ -33,7 +33,7 @@ func (o *Orders) switches() map[string]**bool {
 func (s *Scan) keepOrders() error {
 	f, given := s.folder, s.orders
 	if given.Angles != nil {
-		if err := s.lease.writeJSON(f.state(ordersDir, anglesName), given.Angles); err != nil {
+		if err := s.keepAngles(); err != nil {
 			return err
 		}
 	}

@@ -26,8 +26,10 @@ type Scan struct {
 	following bool
 	covered   int
 
-	selected  Range
-	orders    Orders
+	selected Range
+	orders   Orders
+	// angles are those of the orders in degrees, or nil.
+	angles    *options.Angles
 	input     input
 	plan      options.Plan
 	run       *beamline.Setup
@@ -94,8 +96,11 @@ func (s *Scan) open() (err error) {
 	if s.Warnings, err = s.Options.CompleteFrom(s.input.sequences...); err != nil {
 		return err
 	}
-	if s.plan, err = s.Options.Plan(); err != nil {
+	if s.plan, err = s.Options.ScanPlan(); err != nil {
 		return UsageError{err}
+	}
+	if err := s.checkOrder(); err != nil {
+		return err
 	}
 	if views := s.Len(); !s.following && (s.selected.Start >= views || s.selected.Stop > views) {
 		return usagef("--views is %s, but the scan has %s, counted from 0", s.selected, words.Plural(views, "view"))
@@ -121,7 +126,7 @@ func (s *Scan) describe(version string) error {
 	if err := s.Options.WriteTOML(&settings); err != nil {
 		return err
 	}
-	roi, raw := s.Options.ROI, s.input.sequences[0]
+	roi, raw := s.plan.Camera.Region, s.input.sequences[0]
 	s.Warnings = append(s.Warnings, s.run.Warnings...)
 	s.stamps = newStamps(s.input, s.run.Files)
 	s.manifest = Manifest{
@@ -129,7 +134,7 @@ func (s *Scan) describe(version string) error {
 		Views: s.Len(), Rows: s.run.Rows, Cols: s.run.Cols, PixelSize: s.run.PixelSize,
 		Angles: s.input.angles(), Places: s.input.places(), Flips: raw.Flips(), Names: s.input.names(), Shared: s.stamps.shared,
 	}
-	s.manifest.Stage = raw.Stage().Pick(s.Len(), s.input.index).Crop(raw.Cols(), roi.Left, s.Options.Binning(), s.run.Cols)
+	s.manifest.Stage = raw.Stage().Pick(s.Len(), s.input.index).Crop(raw.Cols(), roi.Min.X, s.Options.Binning(), s.run.Cols)
 	s.manifest.Shifts = s.sumMoves()
 	return s.estimateMemory()
 }

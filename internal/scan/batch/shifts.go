@@ -26,7 +26,8 @@ func (s *Scan) readMoves() error {
 	s.moves = make([][]beamline.Shift, len(table))
 	for view, row := range table {
 		for k, d := range row {
-			if math.Abs(d.Down) >= float64(raw.Rows()) || math.Abs(d.Across) >= float64(raw.Cols()) {
+			if d = s.Options.Upright(d); math.Abs(d.Down) >= float64(raw.Rows()) || math.Abs(d.Across) >= float64(raw.Cols()) {
+				d = row[k]
 				return fmt.Errorf("--shifts %s: view %d moves by x = %g and y = %g, out of the frame: give detector pixels from the sample's usual place",
 					s.Options.Shifts, view, d.Across, d.Down)
 			}

@@ -34,7 +34,7 @@ func (s *Scan) IsHalfAcquisition() bool { return s.manifest.Stage.Half }
 // Angles returns the angle of each view of the whole scan in degrees, NaN where it
 // is unknown, or nothing if all are. They are those of the orders, else the input's.
 func (s *Scan) Angles() []float64 {
-	if given := s.orders.Angles; given != nil {
+	if given := s.angles; given != nil {
 		return given.Each(s.Len(), s.manifest.Places)
 	}
 	return s.manifest.Angles

@@ -58,6 +58,9 @@ func (f *Folder) redoCommand() slurm.Command {
 	// Orders that cannot be read stop the next run with a message of their own.
 	if angles, _ := f.givenAngles(); angles.String() != "" {
 		words = append(words, "--angles="+angles.String())
+		if angles.Unit != "" {
+			words = append(words, "--angle-unit="+string(angles.Unit))
+		}
 	}
 	outputs, _ := f.Outputs()
 	if outputs.Stack {

@@ -1,6 +1,7 @@
 package gather
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -31,8 +32,9 @@ func Sinograms(ctx context.Context, dir string, given *options.Angles) (scan tom
 	if s.Stage.Half {
 		warnings = append(warnings, "the input calls itself a half acquisition, of which these slices are wrong: give the file of batch --nxtomo to a program such as nabu")
 	}
-	wide, err := s.WidthWarnings(given)
-	return s.sinograms(views, 1), append(warnings, wide...), err
+	wide, wideErr := s.WidthWarnings(given)
+	unit, unitErr := s.UnitWarnings(given)
+	return s.sinograms(views, 1), slices.Concat(warnings, wide, unit), cmp.Or(wideErr, unitErr)
 }
 
 func (s *snapshot) withAngles() []view {

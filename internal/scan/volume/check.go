@@ -37,6 +37,9 @@ func (j *Job) check() error {
 // pickViews takes the selected views that have an angle.
 func (j *Job) pickViews() error {
 	angles := j.scan.Angles()
+	if told := j.orders.Angles; told.SeemRadians(angles) {
+		return usagef("%s", told.UnitWarnings(angles)[0])
+	}
 	var unknown []int
 	for _, view := range j.scan.Positions() {
 		if view >= len(angles) || math.IsNaN(angles[view]) {

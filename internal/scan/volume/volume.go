@@ -59,7 +59,7 @@ func Prepare(ctx context.Context, o options.Options, orders Orders, version stri
 		}
 		return nil, err
 	}
-	j.Warnings = slices.Concat(orders.Angles.Warnings(), j.scan.Warnings)
+	j.Warnings = slices.Concat(orders.Angles.UnitWarnings(j.scan.Angles()), j.scan.Warnings)
 	if err := j.check(); err != nil {
 		j.Close()
 		return nil, err
@@ -101,7 +101,7 @@ func (j *Job) Run(ctx context.Context, progress func(fraction float64)) (*result
 	}
 	setup := j.scan.Setup()
 	return result.NewVolume(r, result.VolumeScan{
-		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), Angles: j.orders.Angles.String(), Axis: j.orders.Axis, TIFF: j.orders.TIFF},
+		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), AngleKeys: j.orders.Angles.Keys(), Axis: j.orders.Axis, TIFF: j.orders.TIFF},
 		Positions: j.positions, Angles: j.angles, Unmeasured: views.unmeasured, Fresnel: j.scan.Numbers(), Focus: focus,
 		PixelSize: setup.PixelSize, Calibrations: setup.Calibrations, Negative: r.Sign == holo.Negative,
 		Warnings: slices.Concat(j.Warnings, doubts, views.warnings()), Seconds: time.Since(j.start).Seconds(), Version: j.version,

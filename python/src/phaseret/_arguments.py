@@ -14,8 +14,8 @@ from ._items import holds_pixels, image_items, is_path, items, listed, single
 
 IMAGES = ("holograms", "flat", "flat_after", "dark")
 SWITCHES = frozenset(
-    "absorption autofocus follow force gather json no_align no_figure no_scan_darks no_scan_flats nxtomo "
-    "leave_stacks parallel_beam print_script quiet rings slurm stack tiff".split()
+    "absorption autofocus follow force gather horizontal_axis json no_align no_figure no_scan_darks no_scan_flats "
+    "nxtomo leave_stacks parallel_beam print_script quiet rings slurm stack tiff".split()
 )
 
 
@@ -82,11 +82,14 @@ def _angles(keyword: str, value: object, inputs: Inputs) -> str:
     """Two numbers are the first and the last."""
     value = single(value)
     if is_path(value):
-        return value if isinstance(value, str) and ":" in value else path_text(keyword, value)
+        if isinstance(value, str) and (":" in value or value == "names"):
+            return value
+        path = path_text(keyword, value)
+        return os.path.join(os.curdir, path) if path == "names" else path
     if isinstance(value, (slice, numbers.Real)):
         raise TypeError(f"{keyword} takes the pair (first, last) in degrees, an angle for each view, or a file of them")
     angles = [_scalar(keyword, item) for item in items(keyword, _flat(value))]
-    return ":".join(angles) if len(angles) == 2 else str(inputs.save_lines(keyword, ["angle_deg", *angles]))
+    return ":".join(angles) if len(angles) == 2 else str(inputs.save_lines(keyword, ["angle", *angles]))
 
 
 def _flat(value: object) -> object:

@@ -11,8 +11,8 @@ from ._items import image_items, items, listed
 from ._process import EXIT_SOME_VIEWS_FAILED
 from ._scan import Scan
 from ._types import (
-    Angles, Channel, Edges, FlatModel, Format, Image, Images, Integer, Light, MassScaling, Material, Method, Number,
-    Numbers, PathName, Penalty, Quantities, Quantity, Region, Shard, Sign, SupportsArray, Views,
+    Angles, AngleUnit, Channel, Edges, FlatModel, Format, Image, Images, Integer, Light, MassScaling, Material, Method,
+    Number, Numbers, PathName, Penalty, Quantities, Quantity, Region, Shard, Sign, StackOrder, SupportsArray, Views,
 )
 
 _PER_DISTANCE = ("fresnel_number", "pixel_size", "distance", "source_distance")
@@ -40,6 +40,8 @@ def batch(
     hdf5_keys: str | None = None,
     hdf5_angles: str | None = None,
     frame: Integer | None = None,
+    stack_order: StackOrder | None = None,
+    horizontal_axis: bool | None = None,
     flat: Images | None = None,
     flat_after: Images | None = None,
     dark: Images | None = None,
@@ -86,6 +88,7 @@ def batch(
     nxtomo: bool | None = None,
     leave_stacks: bool | None = None,
     angles: Angles | None = None,
+    angle_unit: AngleUnit | None = None,
     follow: bool | None = None,
     expect: Integer | None = None,
     idle: Quantity | None = None,
@@ -101,7 +104,7 @@ def batch(
 
     The keywords are the flags of `phaseret batch --help`, but `stack` is on, since `Scan.phase` reads it.
     An array of `shifts` has a row for each view: x (right), then y (down), in detector pixels.
-    `angles` is the pair (first, last) in degrees, or has an angle for each view.
+    `angles` is the pair (first, last) in degrees, an angle for each view, a file of them, or "names".
     With `output`, the same call resumes a scan that was interrupted.
 
     Raises FailedViewsError, which holds the result, if some views failed.

@@ -14,7 +14,7 @@ from ._folder import Folder, bytes_if_written
 from ._items import items, single
 from ._reports import SlicesReport
 from ._scan import Scan
-from ._types import Angles, Filter, Float32Array, Integer, Number, PathName, Rows
+from ._types import Angles, AngleUnit, Filter, Float32Array, Integer, Number, PathName, Rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +42,7 @@ def slices(
     rows: Rows | None = None,
     axis: Number | None = None,
     angles: Angles | None = None,
+    angle_unit: AngleUnit | None = None,
     filter: Filter | None = None,
     rings: bool | None = None,
     tiff: bool | None = None,

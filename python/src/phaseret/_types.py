@@ -42,6 +42,8 @@ Shard = Union[str, tuple[Integer, Integer], SupportsArray]
 
 Edge = Literal["top", "bottom", "left", "right"]
 Edges = Union[str, Iterable[Edge]]
+AngleUnit = Literal["degrees", "radians"]
+StackOrder = Literal["views-first", "sinograms", "views-last"]
 Channel = Literal["red", "green", "blue"]
 Sign = Literal["positive", "negative", "any"]
 Material = Literal["auto", "phase", "single", "mixed"]

@@ -11,8 +11,8 @@ from ._batch import scan_keywords
 from ._folder import Folder, bytes_if_written
 from ._reports import VolumeReport
 from ._types import (
-    Angles, Channel, Float32Array, Image, Images, Integer, Method, Number, Numbers, PathName, Quantities, Quantity,
-    Region, Sign, SupportsArray, Views, VolumeMaterial,
+    Angles, AngleUnit, Channel, Float32Array, Image, Images, Integer, Method, Number, Numbers, PathName, Quantities,
+    Quantity, Region, Sign, StackOrder, SupportsArray, Views, VolumeMaterial,
 )
 
 
@@ -51,6 +51,8 @@ def volume(
     hdf5_keys: str | None = None,
     hdf5_angles: str | None = None,
     frame: Integer | None = None,
+    stack_order: StackOrder | None = None,
+    horizontal_axis: bool | None = None,
     flat: Images | None = None,
     flat_after: Images | None = None,
     dark: Images | None = None,
@@ -82,6 +84,7 @@ def volume(
     shifts: PathName | SupportsArray | Iterable[Sequence[Number]] | None = None,
     views: Views | None = None,
     angles: Angles | None = None,
+    angle_unit: AngleUnit | None = None,
     axis: Number | None = None,
     tiff: bool | None = None,
 ) -> Volume:
