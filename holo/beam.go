@@ -3,6 +3,7 @@ package holo
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo/internal/grid"
@@ -42,6 +43,35 @@ func (s *search) seekWave(ctx context.Context, from *trial) ([]beamWave, error) 
 	}
 	s.wave = search.beams
 	return s.wave, search.err
+}
+
+// confirmWave scores a wave again on the next level, if it is about to replace the intensity. Binning
+// misplaces a specimen's sharp edges, and the slopes of a made-up wave can move their fringes back.
+// This comes before the search goes on, as the material would be chosen under that wave.
+func (s *search) confirmWave(ctx context.Context, t *trial) error {
+	plain := s.best
+	if t.hypothesis.flat != FlatWave || plain.hypothesis.flat != FlatIntensity || len(s.levels) == 1 || !s.settings.adapts() {
+		return nil
+	}
+	if lead := s.scoreOf(plain) - s.scoreOf(t); !(lead > 0 && lead < nearIfSimpler) {
+		return nil
+	}
+	var costs [2]float64
+	for i, rival := range []*trial{plain, t} {
+		j := *rival.job // A fitted β/δ would move in the trial's own levels.
+		j.levels = slices.Clone(j.levels)
+		fine, err := j.refine(ctx, rival.track, j.first(), rival.estimate)
+		if err != nil {
+			return err
+		}
+		costs[i] = fine.cost(1)
+	}
+	// A wave that holds keeps its first score, with which those of later trials compare.
+	again := *t
+	if again.cost = plain.cost + costs[1] - costs[0]; s.scoreOf(&again) >= s.scoreOf(plain) {
+		t.cost = again.cost
+	}
+	return nil
 }
 
 // flatsOn averages the flats over a level's pixels. Its own flats also say how much of each pixel is measured.

@@ -46,6 +46,9 @@ func (s *search) tryAll(ctx context.Context, hypotheses []hypothesis) error {
 		if err != nil {
 			return err
 		}
+		if err := s.confirmWave(ctx, t); err != nil {
+			return err
+		}
 		if s.admits(t) && s.scoreOf(t) < s.scoreOf(s.best) {
 			s.best = t
 		}
@@ -66,11 +69,13 @@ func (s *search) admits(t *trial) bool {
 	return s.asked.allows(t.hypothesis) && (!t.unfounded || s.asked.Material == OneMaterial)
 }
 
+// A simpler rival may be this far behind and still win: the coarsest level's own error favours the freer one.
+const nearIfSimpler = 0.5
+
 // runOff takes the best trial to the next level, along with its close rivals, and scores them again.
 // Binning hides what small grains absorb, and the edge that tells a faint specimen from an uneven light.
 func (s *search) runOff(ctx context.Context) (err error) {
-	// A simpler rival may be farther behind: the coarsest level's own error favours the freer one.
-	const near, nearIfSimpler = 0.1, 0.5
+	const near = 0.1
 	leader, leaderCost := s.best, 0.0
 	entrants := []*trial{leader}
 	for _, t := range s.trials {
