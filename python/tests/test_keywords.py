@@ -1,6 +1,7 @@
 import inspect
 import re
 import typing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -59,6 +60,8 @@ def test_choices_are_those_of_the_command(function):
     ({"views": range(2, 9), "shard": (0, 4)}, ["--views=2:9", "--shard=0/4"]),
     ({"angles": (-90, 89.5)}, ["--angles=-90:89.5"]),
     ({"angles": np.array([0, 179.5]), "shard": np.array([0, 4])}, ["--angles=0:179.5", "--shard=0/4"]),
+    ({"angles": "names", "angle_unit": "radians"}, ["--angles=names", "--angle-unit=radians"]),
+    ({"angles": Path("names"), "horizontal_axis": True}, ["--angles=./names", "--horizontal-axis=true"]),
     ({"roi": np.s_[8:56]}, ["--roi=8:56,:"]),
     ({"roi": np.s_[8:56, ...]}, ["--roi=8:56,:"]),
     ({"roi": np.s_[..., 8:56]}, ["--roi=:,8:56"]),
