@@ -1,6 +1,7 @@
 // Package parallel spreads short loops over the cores. A pass over an image
 // takes about as long as waking a thread, so helpers keep spinning for a
-// moment between loops and then exit.
+// moment between loops and then exit. Nobody spins for long, since on a shared
+// machine the thread waited for may have no core.
 package parallel
 
 import (
@@ -54,7 +55,7 @@ func hire(threads int) *team {
 			return t
 		}
 	}
-	t := &team{members: make([]member, threads)}
+	t := &team{members: make([]member, threads), left: make(chan struct{}, 1)}
 	for worker := range t.members {
 		t.members[worker].start = func() { t.help(worker) }
 	}
@@ -69,6 +70,9 @@ type team struct {
 	// open is the number of the loop that helpers may join, or 0.
 	open atomic.Uint64
 	busy atomic.Int32
+	// left wakes a caller that has set asleep.
+	asleep atomic.Bool
+	left   chan struct{}
 }
 
 // A member owns a range of items. It gets the same range in each loop, which
@@ -97,12 +101,35 @@ func (t *team) run(threads, n int, task Task) {
 	}
 	t.work(0)
 	t.open.Store(0)
+	t.wait()
+	t.task = nil
+}
+
+// wait returns once no helper is at work.
+func (t *team) wait() {
+	var since time.Time
 	for spins := 1; t.busy.Load() > 0; spins++ {
-		if spins%spinsPerYield == 0 {
-			runtime.Gosched()
+		switch {
+		case spins == spinsPerYield:
+			since = time.Now()
+		case spins%spinsPerYield == 0 && time.Since(since) > patience:
+			t.asleep.Store(true)
+			for t.busy.Load() > 0 {
+				<-t.left
+			}
+			t.asleep.Store(false)
 		}
 	}
-	t.task = nil
+}
+
+// leave ends a helper's part in a loop. A signal too many is harmless, since wait checks again.
+func (t *team) leave() {
+	if t.busy.Add(-1) == 0 && t.asleep.Load() {
+		select {
+		case t.left <- struct{}{}:
+		default:
+		}
+	}
 }
 
 // work does the worker's own items, then what the others have left.
@@ -132,13 +159,14 @@ func (t *team) help(worker int) {
 				t.work(worker)
 				lastWork = time.Now()
 			}
-			t.busy.Add(-1)
+			t.leave()
 		}
 		if spins%spinsPerYield == 0 {
 			if time.Since(lastWork) > patience {
 				return
 			}
 			runtime.Gosched()
+			offerCore()
 		}
 	}
 }

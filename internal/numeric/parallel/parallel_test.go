@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 )
 
 func TestForDoesEachItemOnceWithOneItemPerWorker(t *testing.T) {
@@ -36,6 +37,27 @@ func TestLoopCoversItsRange(t *testing.T) {
 	for _, n := range []int{100, 0, 1, 7, 8, 1000} {
 		if got := loop.Run(n, 3); got != float64(3*n*n) {
 			t.Errorf("n = %d: sum %g, want %d", n, got, 3*n*n)
+		}
+	}
+}
+
+func TestForWaitsAsleepForAHelperThatStalls(t *testing.T) {
+	for range 20 {
+		var done atomic.Int32
+		joined := make(chan struct{})
+		join := sync.OnceFunc(func() { close(joined) })
+		// The caller cannot take both items, since it holds one until a helper has the other.
+		For(2, 2, func(worker, _ int) {
+			if worker == 0 {
+				<-joined
+			} else {
+				join()
+				time.Sleep(10 * patience)
+			}
+			done.Add(1)
+		})
+		if got := done.Load(); got != 2 {
+			t.Fatalf("For returned after %d of 2 items", got)
 		}
 	}
 }
