@@ -6,10 +6,12 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/mjibson/go-dsp/fft"
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/phaseret/phaseret/data"
@@ -27,7 +29,9 @@ const side = 256
 func balls(y, x float64) float64 {
 	sum := 0.0
 	for _, b := range [...][3]float64{{-30, -25, 30}, {25, 35, 22}, {40, -30, 14}, {-35, 40, 10}, {5, 0, 7}, {-10, -45, 12}, {55, 5, 5}} {
-		sum += math.Sqrt(max(0, b[2]*b[2]-(y-b[0])*(y-b[0])-(x-b[1])*(x-b[1]))) / 30
+		if squared := b[2]*b[2] - (y-b[0])*(y-b[0]) - (x-b[1])*(x-b[1]); squared > 0 {
+			sum += math.Sqrt(squared) / 30
+		}
 	}
 	return sum
 }
@@ -39,25 +43,34 @@ func record(peak, number, pixel float64, shift Shift) (phase, intensity data.Fra
 	position := func(i int) float64 { return (float64(i) - (n-1)/2.0) / 2 * pixel }
 	frequency := func(i int) float64 { return 2 * float64((i+n/2)%n-n/2) / n }
 	object := func(row, col int) float64 { return peak * balls(position(row)-shift.Down, position(col)-shift.Across) }
-	wave := make([][]complex128, n)
-	for row := range wave {
-		wave[row] = make([]complex128, n)
-		for col := range n {
-			wave[row][col] = cmplx.Rect(1, -object(row, col))
+	plan, chirp := fourier.NewCmplxFFT(n), make([]complex128, n)
+	for i := range chirp {
+		chirp[i] = cmplx.Rect(1.0/n, -math.Pi*frequency(i)*frequency(i)/number)
+	}
+	// The chirp is separable and leaves the empty beam as it is, so only lines that differ from that need it.
+	propagate := func(line []complex128) {
+		if slices.ContainsFunc(line, func(x complex128) bool { return x != 0 }) {
+			cmplxs.Mul(plan.Coefficients(line, line), chirp)
+			plan.Sequence(line, line)
 		}
 	}
-	wave = fft.FFT2(wave)
-	for row := range wave {
-		for col := range n {
-			wave[row][col] *= cmplx.Rect(1, -math.Pi*(frequency(row)*frequency(row)+frequency(col)*frequency(col))/number)
+	columns, line := make([]complex128, 2*side*n), make([]complex128, n)
+	for row := range n {
+		for col := range line {
+			line[col] = cmplx.Rect(1, -object(row, col)) - 1
+		}
+		propagate(line)
+		for col, x := range line[side : 3*side] {
+			columns[col*n+row] = x
 		}
 	}
-	wave = fft.IFFT2(wave)
 	phase, intensity = data.NewFrame(side, side), data.NewFrame(side, side)
-	for row := side; row < 3*side; row++ {
-		for col := side; col < 3*side; col++ {
-			at, amplitude := (row-side)/2*side+(col-side)/2, cmplx.Abs(wave[row][col])
-			phase.Pix[at] += float32(object(row, col) / 4)
+	for col := range 2 * side {
+		column := columns[col*n:][:n]
+		propagate(column)
+		for row, x := range column[side : 3*side] {
+			at, amplitude := row/2*side+col/2, cmplx.Abs(1+x)
+			phase.Pix[at] += float32(object(side+row, side+col) / 4)
 			intensity.Pix[at] += float32(amplitude * amplitude / 4)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/phaseret/phaseret/data"
@@ -63,11 +64,22 @@ func (c *camera) light() data.Frame {
 	}
 	level, dy, dx := c.photons*(1+c.flicker*c.rng.NormFloat64()), c.drift*c.rng.NormFloat64(), c.drift*c.rng.NormFloat64()
 	beam, side := data.NewFrame(c.side, c.side), float64(c.side)
-	for i := range beam.Pix {
-		y, x := float64(i/c.side)+dy, float64(i%c.side)+dx
-		u, v := y/side-0.45, x/side-0.55
-		stripes := 1 + 0.08*math.Sin(y/6+x/40) + 0.05*math.Sin(x/9)*math.Cos(y/23)
-		beam.Pix[i] = float32(level * 1.2 * math.Exp(-1.5*(u*u+v*v)) * stripes * c.response[i])
+	// The beam is a sum of products of these factors, which spares four slow functions at each pixel.
+	type factors struct{ fall, sin, cos, ripple float64 }
+	across := make([]factors, c.side)
+	for col := range across {
+		x := float64(col) + dx
+		v := x/side - 0.55
+		across[col] = factors{math.Exp(-1.5 * v * v), math.Sin(x / 40), math.Cos(x / 40), math.Sin(x / 9)}
+	}
+	for row := range c.side {
+		y := float64(row) + dy
+		u := y/side - 0.45
+		down := factors{math.Exp(-1.5 * u * u), math.Sin(y / 6), math.Cos(y / 6), math.Cos(y / 23)}
+		for col, a := range across {
+			stripes, i := 1+0.08*(down.sin*a.cos+down.cos*a.sin)+0.05*a.ripple*down.ripple, row*c.side+col
+			beam.Pix[i] = float32(level * 1.2 * down.fall * a.fall * stripes * c.response[i])
+		}
 	}
 	return beam
 }
@@ -115,15 +127,17 @@ func gaussian(frame data.Frame, sigma float64) data.Frame {
 	for k := -reach; k <= reach; k++ {
 		weights = append(weights, math.Exp(-float64(k*k)/(2*sigma*sigma)))
 	}
+	floats.Scale(1/floats.Sum(weights), weights)
 	for range 2 {
 		turned := data.NewFrame(frame.Cols, frame.Rows)
-		for i := range frame.Pix {
-			row, col := i/frame.Cols, i%frame.Cols
-			var sum, total float64
-			for k, w := range weights {
-				sum, total = sum+w*float64(frame.Row(row)[mirror(col+k-reach, frame.Cols)]), total+w
+		padded := make([]float64, frame.Cols+2*reach)
+		for row := range frame.Rows {
+			for i := range padded {
+				padded[i] = float64(frame.Row(row)[mirror(i-reach, frame.Cols)])
 			}
-			turned.Row(col)[row] = float32(sum / total)
+			for col := range frame.Cols {
+				turned.Pix[col*frame.Rows+row] = float32(floats.Dot(weights, padded[col:][:len(weights)]))
+			}
 		}
 		frame = turned
 	}
