@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/phaseret/phaseret/data"
@@ -24,13 +26,32 @@ func smallSpec() phantom.Spec {
 	}
 }
 
+// simulations holds each one made so far, since many take longer than their fit.
+var simulations = struct {
+	sync.Mutex
+	of map[string]func() (phantom.Sample, error)
+}{of: map[string]func() (phantom.Sample, error){}}
+
+// simulate returns frames that the caller may change.
 func simulate(t testing.TB, spec phantom.Spec) (holo.Problem, data.Frame) {
 	t.Helper()
-	sample, err := phantom.Simulate(spec)
+	key := fmt.Sprintf("%#v", spec)
+	simulations.Lock()
+	once := simulations.of[key]
+	if once == nil {
+		once = sync.OnceValues(func() (phantom.Sample, error) { return phantom.Simulate(spec) })
+		simulations.of[key] = once
+	}
+	simulations.Unlock()
+	sample, err := once()
 	if err != nil {
 		t.Fatal(err)
 	}
-	return holo.Problem{Holograms: sample.Holograms, Fresnel: spec.Fresnel, BetaDelta: spec.BetaDelta}, sample.Truth
+	problem := holo.Problem{Fresnel: spec.Fresnel, BetaDelta: spec.BetaDelta}
+	for _, hologram := range sample.Holograms {
+		problem.Holograms = append(problem.Holograms, scaled(hologram, 1))
+	}
+	return problem, scaled(sample.Truth, 1)
 }
 
 func solve(t testing.TB, problem holo.Problem, settings holo.Settings) *holo.Result {
