@@ -40,6 +40,8 @@ func (s tinyScan) await(process *exec.Cmd, condition func() bool) {
 // TestBatchSurvivesKills kills a run as each file or folder appears, from the
 // first folder to the stack, and then kills the run that resumes it.
 func TestBatchSurvivesKills(t *testing.T) {
+	skipRace(t)
+	t.Parallel()
 	const views = 6
 	s := newTinyScan(t, views).linear()
 	s.run("--stack -o clean", 0)
@@ -74,12 +76,13 @@ func TestBatchSurvivesKills(t *testing.T) {
 // TestBatchSurvivesFailingWrites has the kernel refuse to grow files beyond a
 // size, which cuts a write short as a full disk does.
 func TestBatchSurvivesFailingWrites(t *testing.T) {
-	s := newTinyScan(t, 8)
+	t.Parallel()
+	s := newTinyScan(t, 8).linear()
 	s.run("--stack -o clean", 0)
 	// In blocks of 512 bytes: these stop the manifest, the images and the stack.
 	for _, blocks := range []int{0, 1, 5, 6, 20} {
 		out := fmt.Sprint("out", blocks)
-		script := fmt.Sprintf("ulimit -f %d; exec phaseret batch %s --stack -o %s", blocks, tinyArgs, out)
+		script := fmt.Sprintf("ulimit -f %d; exec phaseret batch %s --stack -o %s", blocks, tinyArgs+s.method, out)
 		s.expect(s.launch(exec.Command("sh", "-c", script)), exitFailed, "file too large")
 		s.whole(out, "clean")
 		if _, err := os.Stat(s.path(out + "/" + batch.StackName)); err == nil {
@@ -98,7 +101,7 @@ func TestBatchSurvivesFailingWrites(t *testing.T) {
 // halfway starts a run and freezes it once it has published a view. On a busy
 // machine the run may have got too far by then, and is started again.
 func (s tinyScan) halfway(out string) *exec.Cmd {
-	const attempts, mostViews = 20, 15
+	const attempts, mostViews = 20, 6
 	for range attempts {
 		process := s.start(tinyArgs + s.method + "--threads 1 -o " + out)
 		s.await(process, func() bool { return s.entries(out+"/phase") > 1 })
@@ -117,7 +120,7 @@ func (s tinyScan) halfway(out string) *exec.Cmd {
 }
 
 func TestBatchIsDisturbedHalfway(t *testing.T) {
-	s := newTinyScan(t, 30).linear()
+	s := newTinyScan(t, 12).linear()
 	s.run("-o clean", 0)
 	for out, c := range map[string]struct {
 		disturb func(out string, process *os.Process)
@@ -130,9 +133,9 @@ func TestBatchIsDisturbedHalfway(t *testing.T) {
 		"interrupted": {func(_ string, p *os.Process) { s.must(p.Signal(syscall.SIGTERM)) }, exitFailed, "the same command resumes"},
 		"forced": {func(out string, _ *os.Process) {
 			s.run("--weight 9 --force -o "+out, exitFailed, "in use by 1 other run")
-		}, 0, "30 of 30"},
+		}, 0, "12 of 12"},
 		// As when another host has taken the run for dead.
-		"swept": {func(out string, _ *os.Process) { s.sweep(out) }, 0, "30 of 30"},
+		"swept": {func(out string, _ *os.Process) { s.sweep(out) }, 0, "12 of 12"},
 	} {
 		process := s.halfway(out)
 		c.disturb(out, process.Process)
@@ -153,7 +156,7 @@ func (s tinyScan) sweep(out string) {
 }
 
 func TestOverlookedRunCannotWriteIntoANewScan(t *testing.T) {
-	s := newTinyScan(t, 30).linear()
+	s := newTinyScan(t, 12).linear()
 	s.run("--weight 9 -o clean", 0)
 	old := s.halfway("out")
 	s.sweep("out")

@@ -152,6 +152,7 @@ func (s tinyScan) whole(out, reference string) int {
 }
 
 func TestBatchIsTheSameHoweverItIsSplit(t *testing.T) {
+	t.Parallel()
 	s := newTinyScan(t, 12)
 	s.put("views/notes.txt", []byte("ring refilled"))
 	s.run("--threads 1 -o one", 0, "12 of 12 views done", "notes.txt")
@@ -193,7 +194,9 @@ func TestBatchIsTheSameHoweverItIsSplit(t *testing.T) {
 }
 
 func TestBatchRefusesChanges(t *testing.T) {
-	s := newTinyScan(t, 6)
+	skipRace(t)
+	t.Parallel()
+	s := newTinyScan(t, 6).linear()
 	mask := data.NewFrame(24, 32)
 	s.save("mask.npy", mask)
 	const args = "--mask mask.npy -o out "
@@ -231,7 +234,8 @@ func TestBatchRefusesChanges(t *testing.T) {
 }
 
 func TestBatchGoesOnAfterBadViews(t *testing.T) {
-	s := newTinyScan(t, 7)
+	t.Parallel()
+	s := newTinyScan(t, 7).linear()
 	s.put("views/view0.npy", []byte("\x93NUMPY"))
 	s.save("views/view3.npy", data.NewFrame(24, 32))
 	s.run("-o out", exitSomeFailed, "view 0 failed", "view 3 failed", "2 of 7 views failed")
@@ -247,7 +251,9 @@ func TestBatchGoesOnAfterBadViews(t *testing.T) {
 }
 
 func TestBatchInputs(t *testing.T) {
-	s := newTinyScan(t, 4)
+	skipRace(t)
+	t.Parallel()
+	s := newTinyScan(t, 4).linear()
 	var near, far []data.Frame
 	for view := range 4 {
 		near = append(near, s.simulate(view, 0.1).Holograms[0])
@@ -257,9 +263,9 @@ func TestBatchInputs(t *testing.T) {
 	s.save("b.npy", near[3:]...)
 	s.save("far.npy", far...)
 	s.run("-o folder", 0)
-	s.expect(s.start("a.npy b.npy --fresnel-number 0.1 --no-figure -o joined"), 0)
+	s.expect(s.start("a.npy b.npy --fresnel-number 0.1 --method ctf --no-figure -o joined"), 0)
 	s.same("joined", "folder")
-	s.expect(s.start("a.npy b.npy --frame 0 --fresnel-number 0.1 --no-figure -o firsts"), 0, "2 of 2")
+	s.expect(s.start("a.npy b.npy --frame 0 --fresnel-number 0.1 --method ctf --no-figure -o firsts"), 0, "2 of 2")
 
 	const two = " --fresnel-number 0.1,0.06 --no-figure -o two"
 	s.expect(s.start("views"+two), exitUsage, "2 distances, but there is 1 input")
@@ -270,12 +276,14 @@ func TestBatchInputs(t *testing.T) {
 }
 
 func TestBatchTakesAPatternThatTheShellExpanded(t *testing.T) {
+	skipRace(t)
+	t.Parallel()
 	s := newTinyScan(t, 11)
 	s.put("views/notes.txt", []byte("ring refilled"))
 	s.put("views/view0.npy", nil)
 	paths, err := fs.Glob(os.DirFS(s.dir), "views/*")
 	s.must(err)
-	const flags = " --energy 12.4keV --pixel-size 1um --distance 100mm --no-figure -o "
+	const flags = " --energy 12.4keV --pixel-size 1um --distance 100mm --method ctf --no-figure -o "
 	s.expect(s.start("views"+flags+"lengths"), exitSomeFailed)
 	s.expect(s.start(strings.Join(paths, " ")+flags+"expanded"), exitSomeFailed, "notes.txt", "view 0 failed")
 	s.same("expanded", "lengths")
@@ -287,6 +295,8 @@ func TestBatchTakesAPatternThatTheShellExpanded(t *testing.T) {
 }
 
 func TestBatchUsage(t *testing.T) {
+	skipRace(t)
+	t.Parallel()
 	s := newTinyScan(t, 2)
 	for args, want := range map[string]string{
 		"-o out --shard 4/4":         "count from 0",

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/phaseret/phaseret/data"
@@ -78,26 +80,45 @@ func TestHelpExamples(t *testing.T) {
 	}
 	dir, root := t.TempDir(), newRootCommand()
 	for _, command := range append(root.Commands(), root) {
-		examples := exampleLine.FindAllString(continuation.ReplaceAllString(command.Example, ""), -1)
-		if len(examples) == 0 {
-			t.Fatalf("%s has no example", command.Name())
-		}
-		if command.Name() == "reconstruct" {
-			for i, script := range reconstructScripts(t, examples) {
-				writeScript(t, dir, fmt.Sprint("reconstruct", i+1), script)
+		switch name := command.Name(); name {
+		case "reconstruct":
+			for i, script := range reconstructScripts(t, examplesOf(t, command)) {
+				writeScript(t, dir, fmt.Sprint(name, i+1), script)
 			}
-			continue
-		}
-		script := inputsFor(t, command.Name())
-		for _, example := range examples {
-			if command.Flags().Lookup("force") != nil && command.Name() != "batch" {
-				example += " --force"
+		case "paper":
+			// The experiments are slow, so they run once, in the script that checks their report.
+			script, err := os.ReadFile("testdata/paper.txtar")
+			if want := exampleScript(t, command); err != nil || !strings.Contains(string(script), want) {
+				t.Errorf("paper.txtar (%v) must run:\n%s", err, want)
 			}
-			script += "exec " + example + "\n! stderr .\n" + checksOf(example)
+		case "slices":
+			// TestDocumentedCommands runs these on the scan of the tutorial.
+		default:
+			writeScript(t, dir, name, inputsFor(name)+exampleScript(t, command))
 		}
-		writeScript(t, dir, command.Name(), script)
 	}
 	runScripts(t, dir)
+}
+
+func examplesOf(t *testing.T, command *cobra.Command) []string {
+	t.Helper()
+	examples := exampleLine.FindAllString(continuation.ReplaceAllString(command.Example, ""), -1)
+	if len(examples) == 0 {
+		t.Fatalf("%s has no example", command.Name())
+	}
+	return examples
+}
+
+// exampleScript returns the lines that run a command's examples and check their results.
+func exampleScript(t *testing.T, command *cobra.Command) (script string) {
+	t.Helper()
+	for _, example := range examplesOf(t, command) {
+		if command.Flags().Lookup("force") != nil && command.Name() != "batch" {
+			example += " --force"
+		}
+		script += "exec " + example + "\n! stderr .\n" + checksOf(example)
+	}
+	return script
 }
 
 // reconstructScripts gives each example holograms of its own geometry and
@@ -132,8 +153,7 @@ func reconstructScripts(t *testing.T, examples []string) (scripts []string) {
 }
 
 // inputsFor returns the lines that make the files which a command's examples name.
-func inputsFor(t *testing.T, command string) string {
-	t.Helper()
+func inputsFor(command string) string {
 	const holograms = `exec phaseret simulate --fresnel-number 0.003,0.002 -o sim
 cp sim/hologram1.npy hologram.tiff
 cp sim/hologram1.npy near.npy
@@ -144,7 +164,7 @@ cp near.npy views/2.npy
 `
 	const result = holograms + "exec phaseret reconstruct near.npy --fresnel-number 0.003 --no-figure -o out\n"
 	switch command {
-	case "phaseret", "simulate", "paper":
+	case "phaseret", "simulate":
 		return ""
 	case "methods":
 		return result
@@ -158,9 +178,6 @@ cp near.npy views/2.npy
 	case "volume":
 		return "exec phaseret simulate --views 60 --size 32x96 --energy 11keV --pixel-size 100nm --distance 20mm -o sim\n" +
 			"cp sim/hologram1.npy views.npy\ncp sim/flats.npy flats.npy\n"
-	case "slices":
-		return "exec " + buildSpecimen(t) + " raw\nexec phaseret batch raw/views --flat raw/flats --dark raw/darks --energy 11keV --pixel-size 100nm " +
-			"--distance 20mm --delta-beta 500 --angles 0:178 --no-figure -o scan\n"
 	default:
 		return holograms
 	}

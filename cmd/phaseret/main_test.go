@@ -58,7 +58,7 @@ func racing() bool {
 	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
-// skipRace is for tests of what is stored, which run the same concurrent code as those of batch many times over.
+// skipRace is for tests that only repeat the concurrent code of the batches that do run under the race detector.
 func skipRace(t *testing.T) {
 	t.Helper()
 	if racing() {

@@ -35,7 +35,7 @@ func TestDocumentedCommands(t *testing.T) {
 	dir, specimen := t.TempDir(), buildSpecimen(t)
 	for page, claims := range map[string]string{
 		"README.md":        "within 0.04 out/phase.npy testdata/sample/truth.npy\nvoxels 0.15 out/vol/volume.npy out/sim/truth.npy\n",
-		"docs/tutorial.md": tutorialClaims,
+		"docs/tutorial.md": tutorialClaims + "cd out\n" + exampleScript(t, newSlicesCommand()),
 		"docs/commands.md": "", "docs/figures.md": "", "docs/scans.md": "",
 	} {
 		text, err := os.ReadFile(filepath.Join(repository, page))
