@@ -91,6 +91,21 @@ func TestStripesBelongToTheBeamAndDustToTheCamera(t *testing.T) {
 	}
 }
 
+// On binned pixels, a wave would explain these edges better than the truth does.
+func TestSharpEdgesMakeNoWaveOfTheCamerasPattern(t *testing.T) {
+	t.Parallel()
+	pattern := remap(waveSide, waveSide, func(row, col int) float32 {
+		return float32(1 + 0.1*math.Sin(float64(row)/5) + 0.05*math.Cos(float64(col)/14))
+	})
+	problem := counted(pattern, intensity(func(_, col int) complex128 {
+		return complex(0, -0.03*math.Sqrt(float64(max(0, 40*40-(col-68)*(col-68)))))
+	}))
+	problem.Flats = []data.Frame{pattern}
+	if r := solve(t, problem, holo.Settings{Material: holo.PurePhase, Checked: true}); r.Flat != holo.FlatIntensity {
+		t.Errorf("the pattern is taken as %q", r.Flat)
+	}
+}
+
 func TestVisibleLight(t *testing.T) {
 	t.Parallel()
 	truth, object := balls(t)

@@ -83,7 +83,7 @@ func findAngleTable(text string) (t angleTable) {
 		cells := splitCells(bare)
 		isData := func(cell string) bool { return isNumber(cell) || noValue.MatchString(cell) }
 		switch {
-		case len(cells) == 0, comment && len(t.texts) > 0, strings.HasPrefix(bare, "sep="):
+		case len(cells) == 0, comment && len(t.texts) > 0, strings.HasPrefix(bare, "sep="), strings.HasPrefix(bare, "```"):
 		case !comment && (len(t.texts) > 0 || isData(strings.TrimLeft(cells[0], "[")) || len(cells) == 1 && numberStart.MatchString(bare) ||
 			len(cells) > 1 && len(cells) == len(t.header) && slices.ContainsFunc(cells, isNumber) && !angleName.MatchString(bare) || cells[0] == "" && slices.ContainsFunc(cells, isNumber)):
 			t.texts, t.numbers = append(t.texts, strings.Trim(bare, "[] ")), append(t.numbers, i+1)

@@ -32,7 +32,7 @@ func anglesIn(t *testing.T, text string) (AngleList, error) {
 func TestAnglesAsTheyAreSaved(t *testing.T) {
 	want := AngleList{0, 22.5, -90}
 	for _, text := range []string{
-		"0\n22.5\n-90", "\ufeff0\r\n\r\n22.5\r\n−90\r\n", "0, 22.5, -90\n", "[0. 22.5 -90.]", "0°\n22.5 deg\n-90°\n",
+		"0\n22.5\n-90", "\ufeff0\r\n\r\n22.5\r\n−90\r\n", "0, 22.5, -90\n", "```\n0\n22.5\n-90\n```\n", "[0. 22.5 -90.]", "0°\n22.5 deg\n-90°\n",
 		"Scan 12 of the tooth\n0\n22.5 # refill\n-90\n", "0\n22,5\n-90\n", "Rotation angle\n0,0\n22,5\n-90,0\n",
 		"0 0\n1 22.5\n2 -90\n", "view;theta (deg);ring\n1;0;200\n2;22,5;199\n3;-90;198\n", ",angle\n0,0\n1,22.5\n2,-90\n",
 		"file,angle\na.tif,0\nb.tif,22.5\nc.tif,-90\n", "# angle_rad\n0\n0.39269908169872414\n-1.5707963267948966\n",

@@ -48,8 +48,9 @@ func opened(t *testing.T, v Views, part facility.Part, path string) *Sequence {
 	return s
 }
 
-func wantMarks(t *testing.T, s *Sequence, views, rows, cols int, want func(view, row, col int) float32) {
+func wantMarks(t *testing.T, s *Sequence, rows, cols int, want func(view, row, col int) float32) {
 	t.Helper()
+	const views = 7
 	if s.Len() != views || s.Rows() != rows || s.Cols() != cols {
 		t.Fatalf("%d views of %d × %d", s.Len(), s.Rows(), s.Cols())
 	}
@@ -73,12 +74,12 @@ func TestEveryLayoutGivesTheSameViews(t *testing.T) {
 			Sinograms:  cube(t, [3]int{19, 7, 9}, fortran, func(row, view, col int) float32 { return mark(view, row, col) }),
 			ViewsLast:  cube(t, [3]int{19, 9, 7}, fortran, markLast),
 		} {
-			wantMarks(t, opened(t, Views{Layout: Layout{Order: order}}, facility.Projections, path), 7, 19, 9, mark)
+			wantMarks(t, opened(t, Views{Layout: Layout{Order: order}}, facility.Projections, path), 19, 9, mark)
 			s := opened(t, Views{Layout: Layout{Order: order, Transposed: true}}, facility.Projections, path)
 			turned := func(view, row, col int) float32 { return mark(view, col, row) }
-			wantMarks(t, s, 7, 9, 19, turned)
+			wantMarks(t, s, 9, 19, turned)
 			for _, flats := range []string{path, cube(t, [3]int{7, 19, 9}, false, mark)} {
-				wantMarks(t, opened(t, Views{Layout: s.ReferenceLayout()}, facility.Flats, flats), 7, 9, 19, turned)
+				wantMarks(t, opened(t, Views{Layout: s.ReferenceLayout()}, facility.Flats, flats), 9, 19, turned)
 			}
 		}
 	}
@@ -99,7 +100,7 @@ func TestSortedViewsNeedTheStackNoMore(t *testing.T) {
 	if err := cmp.Or(r.sort(r.sorted, stack, "", fourRows), stack.Close(), os.Remove(path)); err != nil {
 		t.Fatal(err)
 	}
-	wantMarks(t, s, 7, 19, 9, mark)
+	wantMarks(t, s, 19, 9, mark)
 }
 
 func TestViewsOnTheLastAxisAreNamed(t *testing.T) {

@@ -84,7 +84,7 @@ func (s *Sequence) OrderByPixels() string {
 	if !(timesAsLevel*scatter(last) < min(scatter(first), scatter(middle))) {
 		return ""
 	}
-	return s.otherOrder(func(views int, frame shape) bool { return frame == shape{f.frames, f.shape.rows} })
+	return s.otherOrder(func(_ int, frame shape) bool { return frame == shape{f.frames, f.shape.rows} })
 }
 
 // scatter is the median deviation relative to the median, which a few views without beam do not change.
