@@ -19,6 +19,7 @@ const (
 	Given         AxisSource = "given"
 	OppositeViews AxisSource = "opposite views"
 	CentreOfMass  AxisSource = "centre of mass"
+	Matching      AxisSource = "projection matching"
 )
 
 const (

@@ -69,3 +69,14 @@ func details(f data.Frame) data.Frame {
 	kernel.Combine(out.Pix, out.Pix, blurred(f, coarse).Pix, 1, -1)
 	return out
 }
+
+// ClearCorners sets a slice to 0 outside its inscribed circle.
+func ClearCorners(slice data.Frame) {
+	n := slice.Cols
+	for row := range n {
+		up := float64(n-1)/2 - float64(row)
+		left := int(math.Ceil(float64(n-1)/2 - math.Sqrt(float64(n*n)/4-up*up)))
+		clear(slice.Row(row)[:left])
+		clear(slice.Row(row)[n-left:])
+	}
+}

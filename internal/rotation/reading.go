@@ -30,23 +30,23 @@ const (
 )
 
 // reread tries other readings of views in the order of their angles, of which the turn has count from first to last.
-func (s sequence) reread(first, last float64, count int) (Reading, string) {
+func (s sequence) reread(first, last float64, count int) (_ Reading, scale float64, _ string) {
 	if len(s) < leastReviewed {
-		return AsGiven, ""
+		return AsGiven, 1, ""
 	}
 	span := s[len(s)-1].angle - s[0].angle
 	if span <= mostRadians {
 		if s.scaled(1/radian).oddness() < fits && max(s.apart(0, len(s)/3), s.apart(0, len(s)/2)) > fits*s.step(0) {
-			return Radians, fmt.Sprintf("the angles span %.3g°, but the views turn by %.4g°: the angles are radians", span, span/radian)
+			return Radians, 1 / radian, fmt.Sprintf("the angles span %.3g°, but the views turn by %.4g°: the angles are radians", span, span/radian)
 		}
-		return AsGiven, ""
+		return AsGiven, 1, ""
 	}
 	if s.areSinograms() {
-		return ViewsLast, "the images are sinograms: the stack has its views on the last axis, as rows × columns × views"
+		return ViewsLast, 1, "the images are sinograms: the stack has its views on the last axis, as rows × columns × views"
 	}
 	given := s.oddness()
 	if !(given > fails) {
-		return AsGiven, ""
+		return AsGiven, 1, ""
 	}
 	reading, advice, best := AsGiven, "", min(fits, given/fails)
 	try := func(other sequence, r Reading, sentence string) {
@@ -71,7 +71,10 @@ func (s sequence) reread(first, last float64, count int) (Reading, string) {
 	if s[0].Rows >= leastSide {
 		try(s.transposed(), HorizontalAxis, "the views turn about a horizontal axis, as when the camera lies on its side")
 	}
-	return reading, advice
+	if reading == OtherTurn {
+		return reading, turn / span, advice
+	}
+	return reading, 1, advice
 }
 
 func (s sequence) scaled(factor float64) sequence {

@@ -42,13 +42,15 @@ type Review struct {
 	// Reading is another way to take the scan that fits where the given one does not, and Advice a sentence on it.
 	Reading Reading
 	Advice  string
+	// Scale is what the angles must be multiplied by in that reading.
+	Scale float64
 }
 
 // ReviewViews takes an image of each view in the order of recording, all of one size, as phases or
 // as the contrast of holograms. It bins those larger than ThumbnailSide, and passes over empty ones.
 // spread says that the angles are merely even steps from the first to the last.
 func ReviewViews(views []data.Frame, angles []float64, spread bool) Review {
-	r := Review{Angles: slices.Clone(angles)}
+	r := Review{Angles: slices.Clone(angles), Scale: 1}
 	var all sequence
 	for view, f := range views {
 		if len(f.Pix) > 0 {
@@ -60,7 +62,7 @@ func ReviewViews(views []data.Frame, angles []float64, spread bool) Review {
 		return r
 	}
 	if spread {
-		if first, found := all.firstCheckView(); found {
+		if first, found := all.firstCheckView(len(views)); found {
 			end := all[first].view
 			for view := end; view < len(views); view++ {
 				r.Strays = append(r.Strays, Stray{view, CheckView})
@@ -80,7 +82,7 @@ func ReviewViews(views []data.Frame, angles []float64, spread bool) Review {
 		all = slices.Delete(all, i, i+1)
 	}
 	slices.SortFunc(r.Strays, func(a, b Stray) int { return a.View - b.View })
-	r.Reading, r.Advice = all.reread(r.Angles[0], r.Angles[len(angles)-1], len(angles)-countOf(r.Strays, CheckView))
+	r.Reading, r.Scale, r.Advice = all.reread(r.Angles[0], r.Angles[len(angles)-1], len(angles)-countOf(r.Strays, CheckView))
 	return r
 }
 
@@ -139,7 +141,7 @@ func (s sequence) step(i int) float64 {
 }
 
 // firstCheckView finds where the stage jumps back, after which it shows nothing new.
-func (s sequence) firstCheckView() (first int, found bool) {
+func (s sequence) firstCheckView(views int) (first int, found bool) {
 	const jump, closer = 1.5, 2.5
 	earlier := func(i, before int) (match int, mismatch float64) {
 		mismatch = math.Inf(1)
@@ -151,6 +153,10 @@ func (s sequence) firstCheckView() (first int, found bool) {
 		return match, mismatch
 	}
 	for first = len(s) - min(mostCheckViews, len(s)/4); first < len(s); first++ {
+		// Where views are missing, a leap is no surprise.
+		if views-s[first].view > mostCheckViews || s[first].view-s[first-1].view > 2*(s[first-1].view-s[first-2].view) {
+			continue
+		}
 		leap := s.apart(first-1, first)
 		if leap < jump*s.apart(first-2, first-1) {
 			continue

@@ -127,6 +127,12 @@ func (f *Folder) ViewAngles(given *options.Angles) (angles []float64, err error)
 	return angles[:f.Views], nil
 }
 
+// AnglesAreSpread reports that ViewAngles are merely even steps from FIRST to LAST.
+func (f *Folder) AnglesAreSpread(given *options.Angles) (bool, error) {
+	told, err := f.toldAngles(given)
+	return told != nil && told.From == "" && len(told.List) == 0, err
+}
+
 // End notes that the scan has all its views, which the angles must then fit.
 func (f *Folder) End() error {
 	angles, err := f.givenAngles()

@@ -135,7 +135,7 @@ func (s *Scan) describe(version string) error {
 		Angles: s.input.angles(), Places: s.input.places(), Flips: raw.Flips(), Names: s.input.names(), Shared: s.stamps.shared,
 	}
 	s.manifest.Stage = raw.Stage().Pick(s.Len(), s.input.index).Crop(raw.Cols(), roi.Min.X, s.Options.Binning(), s.run.Cols)
-	s.manifest.Shifts = s.sumMoves()
+	s.manifest.Shifts = sumMoves(s.moves)
 	return s.estimateMemory()
 }
 

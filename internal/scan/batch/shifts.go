@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
@@ -42,12 +43,32 @@ func (s *Scan) readMoves() error {
 }
 
 // sumMoves covers the numbers only, so the table may be saved again in another form.
-func (s *Scan) sumMoves() string {
-	if s.moves == nil {
+func sumMoves(moves [][]beamline.Shift) string {
+	if moves == nil {
 		return ""
 	}
-	sum := sha256.Sum256(fmt.Append(nil, s.moves))
+	sum := sha256.Sum256(fmt.Append(nil, moves))
 	return fmt.Sprintf("%x", sum[:8])
+}
+
+// Moves reads again the shift that was undone in each view, in pixels of the phase.
+// They are nil if the scan has no table, and unknown if that is gone or has changed.
+func (f *Folder) Moves() (moves []beamline.Shift, known bool) {
+	if f.Shifts == "" {
+		return nil, true
+	}
+	table, _, err := options.ReadShifts(f.Options.Shifts, f.Views, 1+strings.Count(f.Names[0], " + "))
+	if err != nil {
+		return nil, false
+	}
+	all, scale := make([][]beamline.Shift, len(table)), 1/float64(f.Options.Binning())
+	for view, row := range table {
+		d := f.Options.Upright(row[0])
+		moves = append(moves, beamline.Shift{Down: scale * d.Down, Across: scale * d.Across})
+		all[view] = moves[view : view+1]
+	}
+	// The sum over several distances needs their magnifications, which only the input has.
+	return moves, len(table[0]) > 1 || sumMoves(all) == f.Shifts
 }
 
 // guide gives the shifts of a view's distances against its first.

@@ -2,11 +2,8 @@ package gather
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
@@ -85,7 +82,6 @@ func (s *snapshot) samples() []view {
 func (s *snapshot) sinogram(ctx context.Context, row int) (data.Frame, error) {
 	slots := s.evenly()
 	out := blankFrame(min(s.Cols, sinogramColumns), min(len(slots), sinogramViews))
-	line := make([]float32, s.Cols)
 	for x := range out.Cols {
 		if err := ctx.Err(); err != nil {
 			return out, err
@@ -95,12 +91,13 @@ func (s *snapshot) sinogram(ctx context.Context, row int) (data.Frame, error) {
 		if done < 0 || slices.ContainsFunc(views, func(v view) bool { return v.State == batch.Failed }) {
 			continue
 		}
-		if err := s.readRow(line, views[done], row); err != nil {
+		line, err := s.readRows(views[done].View, []int{row})
+		if err != nil {
 			return out, err
 		}
 		for y := range out.Rows {
 			var sum float32
-			pixels := stretch(line, y, out.Rows)
+			pixels := stretch(line.Pix, y, out.Rows)
 			for _, v := range pixels {
 				sum += v
 			}
@@ -126,24 +123,6 @@ func (s *snapshot) evenly() []view {
 
 // stretch returns part i of n nearly equal parts.
 func stretch[T any](all []T, i, n int) []T { return all[i*len(all)/n : (i+1)*len(all)/n] }
-
-// readRow spares reading gigabytes for one figure: both kinds of file that a
-// batch writes end in their pixels, as little-endian float32.
-func (s *snapshot) readRow(dst []float32, v view, row int) error {
-	file, err := os.Open(s.ImagePath(v.View))
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	size := int64(binary.Size(dst))
-	if _, err = file.Seek(-int64(s.Rows-row)*size, io.SeekEnd); err == nil {
-		err = binary.Read(file, binary.LittleEndian, dst)
-	}
-	if err != nil {
-		return fmt.Errorf("read row %d of %s: %w", row, file.Name(), err)
-	}
-	return nil
-}
 
 // Overview returns what the overview of the batch folder dir shows, and writes nothing.
 func Overview(ctx context.Context, dir string) (compose.Scan, error) {

@@ -3,14 +3,20 @@ package gather
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"fmt"
+	"io"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/figure"
+	"github.com/phaseret/phaseret/internal/rotation"
 	"github.com/phaseret/phaseret/internal/scan/batch"
 	tomo "github.com/phaseret/phaseret/internal/scan/slices"
 )
@@ -29,12 +35,29 @@ func Sinograms(ctx context.Context, dir string, given *options.Angles) (scan tom
 	if left := len(s.views) - len(views); left > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d of %d views have no result or no angle, and are left out", left, len(s.views)))
 	}
-	if s.Stage.Half {
-		warnings = append(warnings, "the input calls itself a half acquisition, of which these slices are wrong: give the file of batch --nxtomo to a program such as nabu")
+	scan = s.sinograms(views, 1)
+	var wideErr, unitErr, spreadErr error
+	scan.Wide, wideErr = s.WidthWarnings(given)
+	scan.Unit, unitErr = s.UnitWarnings(given)
+	scan.Spread, spreadErr = s.AnglesAreSpread(given)
+	s.addTable(&scan)
+	return scan, warnings, cmp.Or(wideErr, unitErr, spreadErr)
+}
+
+// addTable adds nothing if the scan's own table is lost, as the shifts that remain would be of no use alone.
+func (s *snapshot) addTable(scan *tomo.Scan) {
+	moves, known := s.Moves()
+	if scan.TableFile = s.Options.Shifts; !known {
+		return
 	}
-	wide, wideErr := s.WidthWarnings(given)
-	unit, unitErr := s.UnitWarnings(given)
-	return s.sinograms(views, 1), slices.Concat(warnings, wide, unit), cmp.Or(wideErr, unitErr)
+	for _, move := range moves {
+		scan.Table = append(scan.Table, rotation.Shift{X: move.Across, Y: move.Down})
+	}
+	scan.Detector = func(shift rotation.Shift) rotation.Shift {
+		bin := float64(s.Options.Binning())
+		d := s.Options.Upright(options.Displacement{Across: bin * shift.X, Down: bin * shift.Y})
+		return rotation.Shift{X: d.Across, Y: d.Down}
+	}
 }
 
 func (s *snapshot) withAngles() []view {
@@ -45,38 +68,63 @@ func (s *snapshot) withAngles() []view {
 func (s *snapshot) sinograms(views []view, bin int) tomo.Scan {
 	scan := tomo.Scan{
 		Rows: s.Rows, Cols: s.Cols / bin, PixelSize: s.PixelSize * float64(bin),
-		OnlyAbsorbs: s.Options.OnlyAbsorbs(), Negative: s.negative,
+		Angles: slices.Clone(s.angles), Half: s.Stage.Half, OnlyAbsorbs: s.Options.OnlyAbsorbs(), Negative: s.negative,
 	}
 	if energy := s.energy(); energy > 0 {
 		scan.Wavelength = fresnel.Wavelength(energy)
 	}
-	for _, v := range views {
-		scan.Angles = append(scan.Angles, s.angle(v))
+	// A view with a share of the usual light is mostly noise.
+	const dim = 0.02
+	lights := make([]float64, len(views))
+	for i, v := range views {
+		lights[i] = v.Photons
 	}
-	scan.Read = func(ctx context.Context, rows []int) ([]tomo.Sinogram, error) {
-		out, line := make([]tomo.Sinogram, len(rows)), make([]float32, s.Cols)
-		for k := range out {
-			out[k] = data.NewFrame(len(views), scan.Cols)
+	usual := stats.Median(lights)
+	for _, v := range views {
+		if v.Photons < dim*usual {
+			scan.Dim = append(scan.Dim, rotation.Stray{View: v.View, Reason: fmt.Sprintf("has under %g%% of the usual light, as when the beam is lost", 100*dim)})
+		} else {
+			scan.Views = append(scan.Views, v.View)
 		}
-		for i, v := range views {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			for k, row := range rows {
-				if err := s.readRow(line, v, row); err != nil {
-					return nil, err
-				}
-				for x, value := range line[:scan.Cols*bin] {
-					if math.IsNaN(float64(value)) || math.IsInf(float64(value), 0) {
-						return nil, fmt.Errorf("%s: holds values that are not finite: delete it and run the scan again", s.ImagePath(v.View))
-					}
-					out[k].Row(i)[x/bin] += value / float32(bin)
-				}
-			}
+	}
+	scan.Read = func(view int, rows []int) (data.Frame, error) {
+		read, err := s.readRows(view, rows)
+		if err != nil {
+			return read, err
 		}
-		return out, nil
+		if squares := kernel.Dot(read.Pix, read.Pix); math.IsNaN(squares) || math.IsInf(squares, 0) {
+			return read, fmt.Errorf("%s: holds values that are not finite: delete it and run the scan again", s.ImagePath(view))
+		}
+		if bin > 1 {
+			read = rotation.Binned(read, 1, bin)
+		}
+		return read, nil
 	}
 	return scan
+}
+
+// readRows spares reading gigabytes for a few rows: both kinds of file that a
+// batch writes end in their pixels, as little-endian float32.
+func (s *snapshot) readRows(view int, rows []int) (data.Frame, error) {
+	file, err := os.Open(s.ImagePath(view))
+	if err != nil {
+		return data.Frame{}, err
+	}
+	defer func() { _ = file.Close() }()
+	end, err := file.Seek(0, io.SeekEnd)
+	read, raw := data.NewFrame(len(rows), s.Cols), make([]byte, 4*s.Cols)
+	for k, row := range rows {
+		if err == nil {
+			_, err = file.ReadAt(raw, end-int64(s.Rows-row)*int64(len(raw)))
+		}
+		if err == nil {
+			_, err = binary.Decode(raw, binary.LittleEndian, read.Row(k))
+		}
+		if err != nil {
+			return data.Frame{}, fmt.Errorf("read row %d of %s: %w", row, file.Name(), err)
+		}
+	}
+	return read, nil
 }
 
 // The overview's slice has about a pixel of the figure for each column, and the views that so many columns need.
@@ -94,7 +142,7 @@ func (s *snapshot) previewSlice(ctx context.Context, row int) *figure.Image {
 		views[i] = all[i*(len(all)-1)/max(len(views)-1, 1)]
 	}
 	bin := (s.Cols + previewColumns - 1) / previewColumns
-	r, err := tomo.Reconstruct(ctx, s.sinograms(views, bin), tomo.Settings{Rows: []int{row}, Filter: tomo.Hann, Threads: 1})
+	r, err := tomo.Reconstruct(ctx, s.sinograms(views, bin), tomo.Settings{Rows: []int{row}, Filter: tomo.Hann, Unchecked: true, Threads: 1})
 	if err != nil || len(r.Warnings) > 0 {
 		return nil
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/report/figure"
-	"github.com/phaseret/phaseret/internal/report/result"
 )
 
 // shownSlices fill one row of a two-column figure.
@@ -14,7 +13,7 @@ const shownSlices = 3
 // Panels returns up to three slices, spread over those of r, on one colour scale.
 func (r *Result) Panels() []figure.Image {
 	panels := make([]figure.Image, min(len(r.Slices), shownSlices))
-	label, factor := r.scale()
+	label, factor := r.Quantity.Scale()
 	for i := range panels {
 		k := i * (len(r.Slices) - 1) / max(len(panels)-1, 1)
 		frame := data.NewFrame(r.Slices[k].Rows, r.Slices[k].Cols)
@@ -24,20 +23,6 @@ func (r *Result) Panels() []figure.Image {
 		panels[i] = figure.Image{Title: fmt.Sprintf("Slice of row %d", r.Rows[k]), Frame: frame, Label: label, ScaleBar: i == 0, PixelSize: r.PixelSize}
 	}
 	return panels
-}
-
-// scale takes δ and β in the units in which they are usually quoted.
-func (r *Result) scale() (label string, factor float32) {
-	switch r.Quantity {
-	case result.Delta:
-		return "δ (ppm)", 1e6
-	case result.Beta:
-		return "β (ppb)", 1e9
-	case result.AbsorptionPerPixel:
-		return "Absorption per pixel", 1
-	default:
-		return "Phase per pixel (rad)", 1
-	}
 }
 
 func (r *Result) figure() figure.Figure {

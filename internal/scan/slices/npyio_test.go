@@ -21,7 +21,7 @@ func TestNpyioReadsTheSlices(t *testing.T) {
 		r, err := Reconstruct(t.Context(), project(steps(0, 6, 30), 47.5, 0.3), Settings{Rows: rows, Axis: new(47.5)})
 		must(err)
 		dir := t.TempDir()
-		must(r.Save(t.Context(), In(dir, false), false))
+		must(r.Save(t.Context(), In(dir, false), false, ""))
 		content, err := os.ReadFile(filepath.Join(dir, stackName))
 		must(err)
 		file := bytes.NewReader(content)

@@ -1,7 +1,6 @@
 package slices
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -28,25 +27,39 @@ func steps(first, step float64, n int) (angles []float64) {
 }
 
 func project(angles []float64, axis, noise float64) Scan {
-	return Scan{Rows: 4, Cols: width, Angles: angles, Read: func(_ context.Context, rows []int) (out []Sinogram, _ error) {
-		for _, row := range rows {
-			s, random := data.NewFrame(len(angles), width), rand.New(rand.NewPCG(1, uint64(row)))
-			for i := range s.Pix {
-				sin, cos := math.Sincos(angles[i/width] * math.Pi / 180)
-				sum := noise * random.NormFloat64()
-				for _, d := range discs {
-					area := func(u float64) float64 { // of the disc up to u, less a half
-						v := min(max((u-axis-d.right*cos-d.up*sin)/d.radius, -1), 1)
-						return d.radius * d.radius * (v*math.Sqrt(1-v*v) + math.Asin(v))
-					}
-					sum += d.density * (area(float64(i%width)+0.5) - area(float64(i%width)-0.5))
+	return scanOf(4, width, angles, func(view, row int, line []float32) {
+		random := rand.New(rand.NewPCG(uint64(view), uint64(row)))
+		sin, cos := math.Sincos(angles[view] * math.Pi / 180)
+		for x := range line {
+			sum := noise * random.NormFloat64()
+			for _, d := range discs {
+				area := func(u float64) float64 { // of the disc up to u, less a half
+					v := min(max((u-axis-d.right*cos-d.up*sin)/d.radius, -1), 1)
+					return d.radius * d.radius * (v*math.Sqrt(1-v*v) + math.Asin(v))
 				}
-				s.Pix[i] = float32(sum)
+				sum += d.density * (area(float64(x)+0.5) - area(float64(x)-0.5))
 			}
-			out = append(out, s)
+			line[x] = float32(sum)
 		}
-		return out, nil
-	}}
+	})
+}
+
+func scanOf(rows, cols int, angles []float64, fill func(view, row int, line []float32)) Scan {
+	scan, images := Scan{Rows: rows, Cols: cols, Angles: angles}, make([]data.Frame, len(angles))
+	for view := range angles {
+		scan.Views, images[view] = append(scan.Views, view), data.NewFrame(rows, cols)
+		for row := range rows {
+			fill(view, row, images[view].Row(row))
+		}
+	}
+	scan.Read = func(view int, rows []int) (data.Frame, error) {
+		f := data.NewFrame(len(rows), cols)
+		for k, row := range rows {
+			copy(f.Row(k), images[view].Row(row))
+		}
+		return f, nil
+	}
+	return scan
 }
 
 // misfit is the root mean square error inside the largest disc, away from edges.
@@ -93,7 +106,7 @@ func TestDiscsAndAxisComeBack(t *testing.T) {
 			if r := reconstruct(t, project(angles, axis, 0.3), Settings{}); math.Abs(r.Axis-axis) > 0.1 || len(r.Warnings) > 0 {
 				t.Errorf("%s: axis %.3f, want %v; %q", name, r.Axis, axis, r.Warnings)
 			}
-			if got := misfit(reconstruct(t, project(angles, axis, 0), Settings{}).Slices[0], 1); !(got < 0.01) {
+			if got := misfit(reconstruct(t, project(angles, axis, 0), Settings{Unchecked: true}).Slices[0], 1); !(got < 0.01) {
 				t.Errorf("%s, axis %v: density off by %.4f", name, axis, got)
 			}
 		}
@@ -110,7 +123,7 @@ func TestAPartialScanFallsBackAndWarns(t *testing.T) {
 func TestEachFilterIsSmootherThanTheLast(t *testing.T) {
 	last := math.Inf(1)
 	for _, f := range Filters() {
-		got := misfit(reconstruct(t, project(steps(0, 2, 90), 47.5, 1), Settings{Filter: f}).Slices[0], 1)
+		got := misfit(reconstruct(t, project(steps(0, 2, 90), 47.5, 1), Settings{Filter: f, Unchecked: true}).Slices[0], 1)
 		if !(got < last) {
 			t.Errorf("%s: error %v after %v", f, got, last)
 		}
@@ -135,14 +148,12 @@ func TestUnits(t *testing.T) {
 func TestRingsAreSuppressed(t *testing.T) {
 	clean := project(steps(0, 2, 90), 47.5, 0)
 	striped := clean
-	striped.Read = func(ctx context.Context, rows []int) ([]Sinogram, error) {
-		out, err := clean.Read(ctx, rows)
-		for _, s := range out {
-			for view := range s.Rows {
-				s.Row(view)[55] += 4
-			}
+	striped.Read = func(view int, rows []int) (data.Frame, error) {
+		f, err := clean.Read(view, rows)
+		for k := range rows {
+			f.Row(k)[55] += 4
 		}
-		return out, err
+		return f, err
 	}
 	with := misfit(reconstruct(t, striped, Settings{Axis: new(47.5)}).Slices[0], 1)
 	without := misfit(reconstruct(t, striped, Settings{Axis: new(47.5), Rings: true}).Slices[0], 1)

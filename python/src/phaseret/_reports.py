@@ -117,8 +117,14 @@ class FocusReport(Finding):
     holograms: list[Finding]
 
 
+class _LeftOut(TypedDict):
+    view: int
+    reason: str
+
+
 class _SlicesExtras(TypedDict, total=False):
     pixel_size_m: float
+    shifts_file: str
 
 
 class SlicesReport(_SlicesExtras):
@@ -129,6 +135,10 @@ class SlicesReport(_SlicesExtras):
     rows: list[int]
     axis_column: float
     axis_from: str
+    tilt_deg: float
+    shift_rms_pixels: list[float]
+    half_acquisition: bool
+    left_out: list[_LeftOut]
     views: int
     widest_gap_deg: float
     filter: Filter

@@ -41,6 +41,8 @@ def slices(
     *,
     rows: Rows | None = None,
     axis: Number | None = None,
+    tilt: Number | None = None,
+    pin_shifts: bool | None = None,
     angles: Angles | None = None,
     angle_unit: AngleUnit | None = None,
     filter: Filter | None = None,
