@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
@@ -23,16 +24,23 @@ type samples struct {
 }
 
 // window is the Kaiser-Bessel window, with the shape that Beatty, Nishimura and Pauly (2005) give for this grid.
-func window(distance float64) float64 {
-	shape := math.Pi * math.Sqrt(0.75*taps*0.75*taps-0.8)
-	quarterSquare := shape * shape * max(0, 1-4*distance*distance/(taps*taps)) / 4
-	sum, term := 1.0, 1.0
-	for k := 1.0; term > 1e-9*sum; k++ {
-		term *= quarterSquare / (k * k)
-		sum += term
+func window(distance float64) (sum float64) {
+	square := max(0, 1-4*distance*distance/(taps*taps))
+	for _, c := range slices.Backward(windowSeries) {
+		sum = sum*square + c
 	}
-	return sum * math.Exp(-shape)
+	return sum
 }
+
+// windowSeries is that of the Bessel function, up to terms of 1e-9 of the sum.
+var windowSeries = func() []float64 {
+	shape := math.Pi * math.Sqrt(0.75*taps*0.75*taps-0.8)
+	series := []float64{math.Exp(-shape)}
+	for k := 1.0; k < 18; k++ {
+		series = append(series, series[len(series)-1]*shape*shape/(4*k*k))
+	}
+	return series
+}()
 
 // taper returns the reciprocal of the window's transform, at each voxel of a slice's side.
 func taper(side, size int) []float32 {

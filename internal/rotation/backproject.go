@@ -114,7 +114,11 @@ func cutAt(dst, spare, line []float32, place float64) {
 	if place == first {
 		cut(dst, line, int(first))
 	} else {
-		cut(spare, line, int(first)-lobes+1)
+		if from := int(first) - lobes + 1; from >= 0 && from+len(spare) <= len(line) {
+			spare = line[from:]
+		} else {
+			cut(spare, line, from)
+		}
 		var weights [2 * lobes]float64
 		var total float64
 		for k := range weights {

@@ -1,4 +1,4 @@
-// Package rotation knows how the views of a scan cover a turn, and finds their axis.
+// Package rotation knows how the views of a scan cover a turn, finds their stage, and back-projects them.
 package rotation
 
 import (

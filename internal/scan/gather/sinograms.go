@@ -32,8 +32,14 @@ func Sinograms(ctx context.Context, dir string, given *options.Angles) (scan tom
 		return scan, nil, fmt.Errorf("%s has no rotation angles: give --angles FIRST:LAST or --angles FILE", dir)
 	}
 	views := s.withAngles()
-	if left := len(s.views) - len(views); left > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of %d views have no result or no angle, and are left out", left, len(s.views)))
+	var left []int
+	for _, v := range s.views {
+		if v.State != batch.Done || math.IsNaN(s.angle(v)) {
+			left = append(left, v.View)
+		}
+	}
+	if len(left) > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d views have no result or no angle, and are left out: %s", len(left), len(s.views), batch.ListViews(left)))
 	}
 	scan = s.sinograms(views, 1)
 	var wideErr, unitErr, spreadErr error

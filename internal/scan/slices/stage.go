@@ -139,11 +139,16 @@ func (j *job) findStage(ctx context.Context) error {
 		return err
 	}
 	if found.Moves() || found.Tilt != r.Tilt {
+		// Opposite views, once aligned, give the axis more sharply.
+		if axis, source, err := j.axisOn(ctx, found); err == nil && source == rotation.OppositeViews {
+			found.Axis = axis
+		}
 		if s.Axis == nil {
 			r.Axis, r.AxisSource = found.Axis, rotation.Matching
-			// Opposite views, once aligned, give the axis more sharply.
-			if axis, source, err := j.axisOn(ctx, found); err == nil && source == rotation.OppositeViews {
-				r.Axis = axis
+		} else if across, _ := found.Scatter(); across > 0 {
+			// Shifts need not average to 0 about the axis that the user knows.
+			for i := range found.Shifts {
+				found.Shifts[i].X += found.Axis - r.Axis
 			}
 		}
 		r.Tilt, j.stage = found.Tilt, rotation.Stage{Axis: r.Axis, Tilt: found.Tilt, Shifts: found.Shifts}
