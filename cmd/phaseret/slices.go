@@ -44,8 +44,10 @@ batch --nxtomo to a program such as nabu.`,
 	flags := command.Flags()
 	flags.Var(options.Repeated(job.rows.add), "rows", "`rows` of the scan's images, from 0, with commas; START:STOP[:STEP] is a range without STOP (default: at 1/4, 1/2 and 3/4 of the height)")
 	flags.Float64Var(&job.axis, "axis", 0, "`column` of the rotation axis in the scan's images, from 0 (default: found from the views)")
-	flags.Float64Var(&job.tilt, "tilt", 0, "`degrees` by which the lower end of the axis leans left (default: found from the views)")
-	flags.BoolVar(&job.settings.PinShifts, "pin-shifts", false, "hold each view's shift at the table of batch --shifts, or at 0")
+	help.Views.Add(flags, func(flags *pflag.FlagSet) {
+		flags.Float64Var(&job.tilt, "tilt", 0, "`degrees` by which the lower end of the axis leans left (default: found from the views)")
+		flags.BoolVar(&job.settings.PinShifts, "pin-shifts", false, "hold each view's shift at the table of batch --shifts, or at 0")
+	})
 	options.AddAnglesFlag(flags, &job.angles, "those of batch")
 	flags.Var(options.Choice(&job.settings.Filter, slices.Filters()), "filter", "`window`, from sharp to smooth: "+options.Join(slices.Filters(), ", ")+" (default: ramp)")
 	flags.BoolVar(&job.settings.Rings, "rings", false, "suppress ring artefacts")

@@ -39,7 +39,7 @@ const (
 	leastArc = 60.0
 )
 
-var errNoAxis = errors.New("the rotation axis cannot be found: check the angles, or give --axis COLUMN. " +
+var errNoAxis = errors.New("the rotation axis cannot be found: check the angles and the --stack-order, or give --axis COLUMN. " +
 	"It must lie in the middle half of the image, except in a half acquisition, which needs a full turn")
 
 // FindAxis returns the column of the rotation axis. A sinogram holds one detector row of each view, as its rows.
