@@ -55,6 +55,16 @@ func TestAPurePhaseStaysPure(t *testing.T) {
 	}
 }
 
+func TestLightDeflectedOutOfTheFrameIsNoAbsorption(t *testing.T) {
+	t.Parallel()
+	for betaDelta, want := range map[float64]holo.Material{0: holo.PurePhase, 1.0 / 40: holo.OneMaterial} {
+		problem, _ := untold(t, square(phantom.Fibres, 128, 0.02, betaDelta, 1))
+		if r := solve(t, problem, holo.Settings{}); r.Material != want {
+			t.Errorf("fibres of β/δ = %g that cross the border: material %q of δ/β = %.3g", betaDelta, r.Material, 1/r.BetaDelta)
+		}
+	}
+}
+
 func TestTheSignIsFoundUnaskedAndAWrongOneIsNamed(t *testing.T) {
 	t.Parallel()
 	spec := square(phantom.Tip, 128, 0.008, 0, 1)

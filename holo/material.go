@@ -1,13 +1,6 @@
 package holo
 
-import (
-	"context"
-	"math"
-
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/phaseret/phaseret/internal/numeric/stats"
-)
+import "context"
 
 // fitRatio finds β/δ from whatever shows it: the fringes of the coarsest level or the specimen's outline.
 func (s *search) fitRatio(ctx context.Context, h hypothesis, from *trial) (best *trial, err error) {
@@ -35,10 +28,12 @@ func (s *search) fitRatio(ctx context.Context, h hypothesis, from *trial) (best 
 		if err != nil {
 			return nil, err
 		}
+		t.unfounded = !t.specimen.hasAir
 		if !showsRatio(t.setup) {
 			t.sharper = outline.area(0, h.sign) - outline.area(ratio, h.sign)
+			some, enough := t.absorbsAsLost()
+			t.unfounded, t.absorbs = t.unfounded || !enough, some
 		}
-		t.unfounded = !t.specimen.hasAir || !showsRatio(t.setup) && !t.absorbsAsLost()
 		if best == nil || s.scoreOf(t) < s.scoreOf(best) {
 			best = t
 		}
@@ -69,41 +64,4 @@ func (s *search) freeAbsorption(ctx context.Context, h hypothesis, from *trial) 
 		}
 	}
 	return s.goOn(ctx, h, start, absorptionSteps)
-}
-
-// loss returns the share by which the frame is darker than its empty beam, and its error. A pure phase only moves intensity about.
-func (t *trial) loss() (share, noise float64) {
-	var all, empty []float64
-	for k, counts := range t.measured.counts {
-		for i, contrast := range t.measured.contrast(k) {
-			if counts.Pix[i] >= 0 {
-				if all = append(all, 1+float64(contrast)); t.scene.air.Pix[i] {
-					empty = append(empty, 1+float64(contrast))
-				}
-			}
-		}
-	}
-	if empty == nil {
-		return 0, math.Inf(1)
-	}
-	// The bright fringe beside an edge raises the mean, and the dark one the median.
-	beam := min(stat.Mean(empty, nil), stats.Median(empty))
-	return 1 - stat.Mean(all, nil)/beam, 1 / math.Sqrt(float64(len(empty))*t.measured.levels[0])
-}
-
-func (t *trial) losesIntensity() bool {
-	// Scattering takes up to this share of contrast² out of the frame, and less than least is within a flat's error.
-	const scattered, least, sigmas = 0.025, 0.001, 3
-	loss, noise := t.loss()
-	return loss > max(least, scattered*t.measured.strength*t.measured.strength, sigmas*noise)
-}
-
-// absorbsAsLost reports that the frame lacks at least half of what the trial's material would absorb.
-func (t *trial) absorbsAsLost() bool {
-	absorbed := 0.0
-	for _, phase := range t.picture.Pix {
-		absorbed -= math.Expm1(-2*t.ratio()*float64(phase)) / float64(len(t.picture.Pix))
-	}
-	loss, _ := t.loss()
-	return loss > absorbed/2
 }

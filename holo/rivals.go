@@ -31,7 +31,8 @@ func (s *search) doubts(phase data.Frame) (warnings []string) {
 	var rival *trial
 	apart := uncertain * size
 	for _, t := range s.trials {
-		if t == best || !s.admits(t) || s.scoreOf(t) > s.scoreOf(best)+tie {
+		open := s.admits(t) || t.absorbs && s.asked.allows(t.hypothesis)
+		if t == best || !open || s.scoreOf(t) > s.scoreOf(best)+tie {
 			continue
 		}
 		if d := spread(difference(t.picture, best.picture)); d > apart {

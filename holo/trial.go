@@ -19,6 +19,8 @@ type trial struct {
 	unexplained float64
 	// unfounded reports a β/δ that nothing in the counts bears out.
 	unfounded bool
+	// absorbs reports that the frame lacks light that only an absorption explains, if not this β/δ.
+	absorbs bool
 	// picture is the phase as it was scored.
 	picture data.Frame
 }

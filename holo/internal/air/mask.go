@@ -59,6 +59,16 @@ func (m Mask) flood(seeds []int, open func(i int) bool) (reached, distances []in
 	return reached, distances
 }
 
+// Clearances returns each pixel's steps to the nearest unmarked one, or 1 for all if there is none.
+func (m Mask) Clearances() []int {
+	unmarked := m.where(false)
+	if len(unmarked) == 0 {
+		return slices.Repeat([]int{1}, len(m.Pix))
+	}
+	_, distances := m.flood(unmarked, anywhere)
+	return distances
+}
+
 func anywhere(int) bool { return true }
 
 func (m Mask) where(marked bool) (pixels []int) {
