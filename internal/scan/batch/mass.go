@@ -66,7 +66,15 @@ func (f *Folder) ScalingNote() (string, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return "", err
 	}
-	note := "The views keep their own masses, since " + c.Unscaled + "."
+	reason := c.Unscaled
+	if reason == noAngles {
+		if told, err := f.givenAngles(); err != nil {
+			return "", err
+		} else if told != nil && told.From != options.FromInput {
+			reason = "only angles from the input file start the scaling, and not those of --angles"
+		}
+	}
+	note := "The views keep their own masses, since " + reason + "."
 	switch {
 	case c.Unscaled == "" || f.Options.MassScaling == options.ScalingOff:
 		return "", nil

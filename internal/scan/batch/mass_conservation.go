@@ -22,6 +22,8 @@ const (
 	mostScatter, mostDeparture = 1.5, 3
 )
 
+const noAngles = "the input records no rotation angles"
+
 // A premise is what the input says on whether every view has the same mass.
 type premise struct {
 	// angles are those that the input records, in degrees. The angles of a flag
@@ -58,7 +60,7 @@ func (p premise) doubt(samples []sample) string {
 	case p.followed:
 		return "a followed scan has only its first views to go by"
 	case len(p.angles) == 0:
-		return "the input records no rotation angles"
+		return noAngles
 	case p.turn(samples) < leastTurn:
 		return fmt.Sprintf("the sample views are at most %.3g° apart", p.turn(samples))
 	case math.IsNaN(p.opening):

@@ -111,5 +111,12 @@ func TestSavedViewsFollowATrueChangeOfMass(t *testing.T) {
 		if note, err := s.folder.ScalingNote(); err != nil || !strings.Contains(note, want.note) {
 			t.Errorf("%s: the note is %q (%v)", scaling, note, err)
 		}
+		if scaling == options.AutoScaling {
+			s.orders.Angles = &options.Angles{List: []float64{0, 60, 120}}
+			must(t, s.keepAngles())
+			if note, err := s.folder.ScalingNote(); err != nil || strings.Contains(note, want.note) || !strings.Contains(note, "--angles") {
+				t.Errorf("with angles given, the note is %q (%v)", note, err)
+			}
+		}
 	}
 }
