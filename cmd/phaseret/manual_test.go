@@ -12,6 +12,12 @@ import (
 
 const specimenCommand = "go run ./docs/specimen "
 
+const (
+	// progressLines are logged once a minute, so their number depends on the machine's load.
+	progressLines = `(phaseret: (\d+ of \d+ views|\d+% done), [0-9hms]+ left\n)*`
+	onlyProgress  = `stderr '\A` + progressLines + `\z'`
+)
+
 // tutorialClaims hold the tutorial to the figures that it gives, as rounded there.
 const tutorialClaims = `between 1.4 1.5 '\n  "deviance"' out/first/report.json
 between 0.75 0.85 '\n  "deviance"' out/view/report.json
@@ -48,9 +54,9 @@ func TestDocumentedCommands(t *testing.T) {
 		}
 		var script strings.Builder
 		for _, command := range commands {
-			check := "! stderr ."
+			check := onlyProgress
 			if strings.HasSuffix(command, "# warns of a poor fit") {
-				check = `stderr '\Aphaseret: warning: The fit does not explain the data.*\n\z'`
+				check = `stderr '\A` + progressLines + `phaseret: warning: The fit does not explain the data.*\n\z'`
 			}
 			fmt.Fprintf(&script, "exec %s\n%s\n", strings.Replace(command, specimenCommand, specimen+" ", 1), check)
 		}
