@@ -56,6 +56,6 @@ func (t *trial) absorbsAsLost() (some, enough bool) {
 	}
 	loss, significant := t.loss()
 	// The fit of a pure phase cannot tell this share, as it would bend true absorption across the border too.
-	deflected := t.view.shortfall() - absorbed
+	deflected := t.shortfall() - absorbed
 	return loss-deflected > significant, loss-deflected > max(significant, absorbed/2)
 }

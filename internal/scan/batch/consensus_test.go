@@ -51,6 +51,17 @@ func TestMassIsCorrectedOnlyWithinBounds(t *testing.T) {
 	}
 }
 
+func TestScalingLeavesAGrainThatATiltedAxisHasMoved(t *testing.T) {
+	before, after := column(0), column(0)
+	before.Row(14)[2], after.Row(17)[2] = 0.3, 0.3
+	rowMassesOf(before).impose(after, rowMassesOf(after))
+	for row := range after.Rows {
+		if got := after.Row(row)[4]; math.Abs(float64(got)-1) > 0.005 {
+			t.Errorf("row %d is scaled by %.3f", row, got)
+		}
+	}
+}
+
 func TestCourseIgnoresAJumpButNotJitter(t *testing.T) {
 	want := parabola{1, 2e-3, -1e-6}
 	var x, y, jitter []float64

@@ -16,9 +16,9 @@ import (
 )
 
 const (
-	// massSmoothing is a Gaussian's width as a share of the rows. The fit errs in
-	// modes about as tall as the frame, and finer detail is the view's own.
-	massSmoothing = 1.0 / 16
+	// These are the widths of Gaussians as shares of the rows, to compare masses and to scale them.
+	// The fit errs in modes about as tall as the frame. Finer detail is the view's own, and shows a tilted axis.
+	massSmoothing, scaleSmoothing = 1.0 / 16, 1.0 / 4
 	// Sound fits differ by up to half of these shares: of the whole mass, and in
 	// any row, of the heaviest row. More is a change of the specimen or a failed fit.
 	mostMassError, mostRowError = 0.05, 0.1
@@ -95,21 +95,25 @@ func massError(r *holo.Result) float64 {
 type rowMasses []float64
 
 func rowMassesOf(image data.Frame) rowMasses {
-	sums := make([]float64, image.Rows)
+	sums := make(rowMasses, image.Rows)
 	for row := range sums {
 		for _, x := range image.Row(row) {
 			sums[row] += float64(x)
 		}
 	}
-	width := massSmoothing * float64(image.Rows)
-	kernel := make([]float64, image.Rows)
+	return sums.smoothed(massSmoothing)
+}
+
+func (m rowMasses) smoothed(share float64) rowMasses {
+	width := share * float64(len(m))
+	kernel := make([]float64, len(m))
 	for i := range kernel {
 		kernel[i] = math.Exp(-float64(i*i) / (2 * width * width))
 	}
-	smooth := make(rowMasses, image.Rows)
+	smooth := make(rowMasses, len(m))
 	for row := range smooth {
 		weight := 0.0
-		for other, sum := range sums {
+		for other, sum := range m {
 			w := kernel[max(row-other, other-row)]
 			smooth[row], weight = smooth[row]+w*sum, weight+w
 		}
@@ -148,9 +152,14 @@ func commonMasses(all []rowMasses) rowMasses {
 // impose scales the rows of an image whose masses are own, which keeps the
 // empty beam at 0 and the sign as it is.
 func (m rowMasses) impose(image data.Frame, own rowMasses) {
-	floor := lightRow * m.heaviest()
-	for row, mass := range own {
-		change := (m[row] - mass) * mass / (mass*mass + floor*floor)
+	wanted, changes := m.smoothed(scaleSmoothing), make([]float64, len(own))
+	floor := lightRow * wanted.heaviest()
+	for row, mass := range own.smoothed(scaleSmoothing) {
+		changes[row] = (wanted[row] - mass) * mass / (mass*mass + floor*floor)
+	}
+	// Smoothing does not quite keep the whole mass.
+	floats.AddConst((floats.Sum(m)-floats.Dot(changes, own))/floats.Sum(own)-1, changes)
+	for row, change := range changes {
 		factor := float32(1 + min(max(change, -mostRowError), mostRowError))
 		for col := range image.Cols {
 			image.Pix[row*image.Cols+col] *= factor
