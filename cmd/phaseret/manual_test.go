@@ -19,7 +19,7 @@ const (
 )
 
 // tutorialClaims hold the tutorial to the figures that it gives, as rounded there.
-const tutorialClaims = `between 1.4 1.5 '\n  "deviance"' out/first/report.json
+const tutorialClaims = `between 1.45 1.55 '\n  "deviance"' out/first/report.json
 between 0.75 0.85 '\n  "deviance"' out/view/report.json
 between 6 6 hot out/view/report.json
 within 0.045 out/view/phase.npy out/raw/truth/phase/000.npy
