@@ -116,7 +116,7 @@ func exampleScript(t *testing.T, command *cobra.Command) (script string) {
 		if command.Flags().Lookup("force") != nil && command.Name() != "batch" {
 			example += " --force"
 		}
-		script += "exec " + example + "\n" + onlyProgress + "\n" + checksOf(example)
+		script += "exec " + example + "\n! stderr .\n" + checksOf(example)
 	}
 	return script
 }
