@@ -16,6 +16,7 @@ import (
 	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/input/source"
 	"github.com/phaseret/phaseret/internal/words"
+	"github.com/phaseret/phaseret/tomo"
 )
 
 // A View is a measurement that is ready to solve, and what was found on the way.
@@ -44,6 +45,15 @@ type View struct {
 // View reads and calibrates the shots, refines their focus if the measurement asks for it,
 // and brings them onto the grid of the first. Its Warnings leave out those of the Setup.
 func (s *Setup) View(ctx context.Context, shots Shots, guide Guide) (*View, error) {
+	return s.view(ctx, shots, s.alignment(guide))
+}
+
+// UnmovedView is View without the registration, for a fit that finds the shifts itself.
+func (s *Setup) UnmovedView(ctx context.Context, shots Shots) (*View, error) {
+	return s.view(ctx, shots, s.scaling())
+}
+
+func (s *Setup) view(ctx context.Context, shots Shots, alignment align.Options) (*View, error) {
 	v, err := s.calibrated(ctx, shots)
 	if err != nil {
 		return nil, err
@@ -53,7 +63,7 @@ func (s *Setup) View(ctx context.Context, shots Shots, guide Guide) (*View, erro
 			return nil, v.explain(err)
 		}
 	}
-	aligned, err := align.Align(ctx, v.Problem, s.alignment(guide))
+	aligned, err := align.Align(ctx, v.Problem, alignment)
 	if err != nil {
 		return nil, v.explain(err)
 	}
@@ -147,6 +157,12 @@ func (s *Setup) alignment(guide align.Guide) align.Options {
 	return o
 }
 
+func (s *Setup) scaling() align.Options {
+	o := s.alignment(Guide{})
+	o.Register = false
+	return o
+}
+
 func cropAll(frames []data.Frame, window image.Rectangle) (cropped []data.Frame) {
 	for _, frame := range frames {
 		cropped = append(cropped, excerpt.Crop(frame, window))
@@ -166,4 +182,31 @@ func (v *View) Reconstruct(ctx context.Context, settings holo.Settings) (*holo.R
 	}
 	result.Warnings = slices.Concat(v.Warnings, result.Warnings)
 	return result, nil
+}
+
+// Flats returns the means of the flats at each point of a scan where all distances have some, on the grid of the
+// views. They suit UnmovedView. At counts the views of the whole scan.
+func (s *Setup) Flats(ctx context.Context) (flats []tomo.Flat, err error) {
+	for i, first := range s.cameras[0].MeanFlats() {
+		p := holo.Problem{Fresnel: s.numbers, Gain: 1}
+		for _, camera := range s.cameras {
+			own := camera.MeanFlats()
+			if len(own) != len(s.cameras[0].MeanFlats()) || own[i].Position != first.Position {
+				return nil, nil
+			}
+			p.Holograms = append(p.Holograms, own[i].Frame)
+		}
+		aligned, err := align.Align(ctx, p, s.scaling())
+		if err != nil {
+			return nil, err
+		}
+		// A smoothed flat keeps a little of its noise, whatever is estimated.
+		const leastNoise = 1e-4
+		flat := tomo.Flat{Frames: aligned.Problem.Holograms, At: float64(first.Position) - 0.5, Count: 1 / max(first.Noise, leastNoise)}
+		if !s.window.Empty() {
+			flat.Frames = cropAll(flat.Frames, s.window)
+		}
+		flats = append(flats, flat)
+	}
+	return flats, nil
 }

@@ -39,6 +39,8 @@ type Setup struct {
 	Periodic bool
 	// Padding, if not 0, replaces the least padding of 64 pixels along each axis.
 	Padding int
+	// GridRows and GridCols are the least sides of a padded Grid, so that several Setups can share one.
+	GridRows, GridCols int
 	// Reach, if between 0 and 1, limits the padding to that share of the frame's side
 	// instead of the whole. The finest fringes, which would travel beyond it, are dropped.
 	Reach float64
@@ -71,6 +73,8 @@ func (s Setup) Check() error {
 		return fmt.Errorf("a reach of %g is out of range: it must be 0 to 1", s.Reach)
 	case s.Padding < 0 || s.Padding > MaxSide:
 		return fmt.Errorf("a padding of %d pixels is out of range: it must be 0 to %d", s.Padding, MaxSide)
+	case min(s.GridRows, s.GridCols) < 0 || max(s.GridRows, s.GridCols) > 2*MaxSide:
+		return fmt.Errorf("a grid of %d × %d pixels is out of range: each side must be 0 to %d", s.GridRows, s.GridCols, 2*MaxSide)
 	case s.Transport && s.Absorbing:
 		return errors.New("the transport model has no separate absorption: choose one of the two")
 	case len(s.Numbers) == 0:
@@ -111,7 +115,7 @@ func (s Setup) Grid() (rows, cols int) {
 	for _, n := range s.Numbers {
 		rows, cols = max(rows, s.Rows+s.padding(s.Rows, n.Y)), max(cols, s.Cols+s.padding(s.Cols, n.X))
 	}
-	return fft.Size(rows), fft.Size(cols)
+	return fft.Size(max(rows, s.GridRows)), fft.Size(max(cols, s.GridCols))
 }
 
 // padding keeps waves from wrapping round. The frequency ν travels ν/F pixels,

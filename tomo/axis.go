@@ -2,11 +2,12 @@ package tomo
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/phaseret/phaseret/data"
-	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/rotation"
 )
@@ -14,25 +15,124 @@ import (
 // sinogramRows, spread over the height, average out the errors of single rows.
 const sinogramRows = 16
 
-// guessAxis compares opposite views. Propagation is symmetric, so holograms serve as well as phases.
-func (j *job) guessAxis(levels []level) (float64, error) {
+var remedies = map[rotation.Reading]string{
+	rotation.Radians: ": give --angle-unit radians", rotation.HorizontalAxis: ": give --horizontal-axis", rotation.ViewsLast: ": give --stack-order views-last",
+}
+
+// reviewViews sets aside the views that are plainly no part of the turn, and settles the angles of the others.
+func (j *job) reviewViews(thumbnails []data.Frame) {
+	review := rotation.ReviewViews(thumbnails, j.angles, j.problem.SpreadAngles)
+	if j.advice = review.Advice + remedies[review.Reading]; j.settings.KeepViews {
+		return
+	}
+	copy(j.angles, review.Angles)
+	for _, stray := range review.Strays {
+		if j.setAside[stray.View] == "" && stray.Reason == rotation.CheckView {
+			j.setAside[stray.View] = CheckView
+		}
+	}
+}
+
+// inUse returns the entries of the views that are not set aside.
+func inUse[T any](j *job, all []T) (kept []T) {
+	for view, x := range all {
+		if j.setAside[view] == "" {
+			kept = append(kept, x)
+		}
+	}
+	return kept
+}
+
+// firstPose reviews the views, and compares opposite ones. Propagation is symmetric, so holograms serve as well as phases.
+func (j *job) firstPose(levels []level) pose {
+	// Binning spares noise and time, and the fit refines the guess.
+	const mostColumns = 256
+	for k := range j.detector.Numbers {
+		var totals []float64
+		for _, view := range levels[0].views {
+			totals = append(totals, view[k].total)
+		}
+		j.setAsideUnlit(totals)
+	}
+	l := levels[1+slices.IndexFunc(levels[1:], func(l level) bool { return l.setup.Cols <= mostColumns })]
+	p := pose{axis: float64(j.detector.Cols-1) / 2, shifts: j.givenShifts()}
+	contrasts := make([]data.Frame, len(l.views))
+	for view := range contrasts {
+		if contrasts[view] = l.picture(view, 0).contrast(); j.setAside[view] != "" {
+			clear(contrasts[view].Pix)
+		}
+		contrasts[view] = rolled(contrasts[view], Shift{}.plus(p.shifts[view][0], -1/float64(l.bin)))
+	}
+	j.reviewViews(contrasts)
+	if j.settings.Tilt != nil {
+		p.tilt = *j.settings.Tilt * radian
+	}
 	if j.settings.Axis != nil {
-		return *j.settings.Axis, nil
+		p.axis = *j.settings.Axis
+	} else if axis, found := guessAxis(inUse(j, contrasts), inUse(j, j.angles)); found {
+		p.axis = float64(l.bin)*(axis+0.5) - 0.5
 	}
-	l := levels[1] // Binning spares noise and time, and the fit refines the guess.
-	layout, err := fresnel.NewOperator(l.setup)
-	if err != nil {
-		return 0, err
+	return p
+}
+
+// guessAxis matches single views, which is exact on a steady stage, and means of neighbouring ones, which average out its shaking.
+func guessAxis(views []data.Frame, angles []float64) (axis float64, found bool) {
+	// Neighbours lie within the first, in degrees. Two guesses that differ by less than the second, in binned pixels, agree.
+	const arc, agreeing = 5.0, 0.3
+	match := func(arc float64) (float64, bool) {
+		var groups [][]int
+		var means []float64
+		for _, view := range byAngle(angles) {
+			if last := len(groups) - 1; last < 0 || angles[view]-angles[groups[last][0]] >= arc {
+				groups = append(groups, nil)
+			}
+			groups[len(groups)-1] = append(groups[len(groups)-1], view)
+		}
+		sinograms := newSinograms(views[0].Rows, views[0].Cols, len(groups))
+		for i, group := range groups {
+			means = append(means, stat.Mean(pick(angles, group), nil))
+			for _, view := range group {
+				sinograms.add(i, views[view], 1/float32(len(group)))
+			}
+		}
+		axis, source, err := rotation.FindAxis(sinograms, means)
+		return axis, err == nil && source == rotation.OppositeViews
 	}
-	sinograms := newSinograms(l.setup.Rows, l.setup.Cols, len(l.views))
-	for view, e := range l.views {
-		sinograms.add(view, e.unpack(layout, l.setup, 0, l.setup.Rows)[0].contrast())
+	axis, found = match(0)
+	if averaged, ok := match(arc); ok && (!found || math.Abs(averaged-axis) > agreeing) {
+		return averaged, true
 	}
-	axis, source, err := rotation.FindAxis(sinograms, l.angles)
-	if err == nil && source == rotation.OppositeViews {
-		return float64(l.bin)*(axis+0.5) - 0.5, nil
+	return axis, found
+}
+
+// byAngle returns the views in the order of their angles.
+func byAngle(angles []float64) []int {
+	order := make([]int, len(angles))
+	floats.ArgsortStable(slices.Clone(angles), order)
+	return order
+}
+
+// givenShifts returns one for each view and distance.
+func (j *job) givenShifts() [][]Shift {
+	all := make([][]Shift, len(j.angles))
+	for view := range all {
+		if all[view] = make([]Shift, len(j.detector.Numbers)); j.problem.Shifts != nil {
+			copy(all[view], j.problem.Shifts[view])
+		}
 	}
-	return float64(j.detector.Cols-1) / 2, nil
+	return all
+}
+
+// rolled shifts a frame by the nearest whole pixels, and repeats its edges.
+func rolled(f data.Frame, by Shift) data.Frame {
+	out, down, across := data.NewFrame(f.Rows, f.Cols), int(math.Round(by.Down)), int(math.Round(by.Across))
+	for row := range f.Rows {
+		source := f.Row(min(max(row-down, 0), f.Rows-1))
+		for col := range source {
+			out.Pix[row*f.Cols+col] = source[min(max(col-across, 0), f.Cols-1)]
+		}
+	}
+	return out
 }
 
 type sinograms []data.Frame
@@ -46,33 +146,9 @@ func newSinograms(rows, cols, views int) sinograms {
 }
 
 // add sums bands of a view's rows.
-func (s sinograms) add(view int, frame data.Frame) {
+func (s sinograms) add(view int, frame data.Frame, weight float32) {
 	for row := range frame.Rows {
 		line := s[row*len(s)/frame.Rows].Row(view)
-		kernel.Combine(line, line, frame.Row(row), 1, 1)
+		kernel.Combine(line, line, frame.Row(row), 1, weight)
 	}
-}
-
-// recentre moves the axis to where the views would have it. Over a half turn the volume has made up for
-// most of an error by moving itself, so its place is fitted too.
-func (f *fit) recentre() {
-	m := f.model
-	design, lags := mat.NewDense(len(m.views), 3, nil), mat.NewVecDense(len(m.views), nil)
-	m.eachView(f.x, func(p *propagator, view int, projection []float32) {
-		p.predict(projection, m.views[view])
-		shift, weight := p.lag(projection, m.views[view])
-		sin, cos := math.Sincos(m.angles[view] * math.Pi / 180)
-		root := math.Sqrt(weight)
-		design.SetRow(view, []float64{root, -root * cos, root * sin})
-		lags.SetVec(view, root*shift*float64(m.bin))
-	})
-	var step mat.VecDense
-	// A step of more than a binned pixel is beyond the linearisation.
-	if step.SolveVec(design, lags) == nil {
-		step.ScaleVec(min(1, float64(m.bin)/mat.Norm(&step, math.Inf(1))), &step)
-		f.pose = pose{f.axis + step.AtVec(0), f.right + step.AtVec(1), f.below + step.AtVec(2)}
-		m.projector.Centre(m.centres(f.pose, m.angles))
-	}
-	f.newton.Refresh()
-	f.run = 0
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/cpbs"
-	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
@@ -32,7 +31,7 @@ type bound struct {
 	ops           *vec.Ops[float32]
 }
 
-func newBound(l level, threads int) (*bound, error) {
+func newBound(l level, threads int) *bound {
 	n := l.voxels()
 	b := &bound{
 		grid: l.grid, threads: threads, modes: fft.NewModes(l.rows, l.side, threads), ops: vec.New[float32](threads),
@@ -44,11 +43,7 @@ func newBound(l level, threads int) (*bound, error) {
 	if b.cutoff, b.bulk = cutoff, 1; l.setup.Transport {
 		b.bulk = bulk
 	}
-	steepness, err := l.steepness()
-	if err != nil {
-		return nil, err
-	}
-	symbol := l.hessian(steepness)
+	symbol := l.hessian()
 	b.eachLine(func(at, row, y int) {
 		for x := range l.side {
 			// The symbol is symmetric in x and y.
@@ -58,7 +53,7 @@ func newBound(l level, threads int) (*bound, error) {
 			}
 		}
 	})
-	return b, nil
+	return b
 }
 
 func secondDifference(n, lowest int) []float32 {
@@ -77,20 +72,26 @@ func (b *bound) eachLine(visit func(at, row, y int)) {
 	})
 }
 
+// coverage is what projection and back-projection multiply a frequency by. Few views cover no less than their own lines.
+func (l level) coverage(frequency float64) float64 {
+	return max(float64(len(l.views))/(math.Pi*frequency), float64(l.side))
+}
+
 // hessian returns the bound's symbol at a frequency across the axis and one along it: the envelope
 // of the contrast transfer, squared, times how densely the views cover that frequency.
-func (l level) hessian(steepness float64) func(across, along float64) float64 {
+func (l level) hessian() func(across, along float64) float64 {
 	// A smooth phase also moves the fringes that are there already. The fading adds a floor, as
 	// the contrast of a period of four margins. A step that they fail to bound raises the whole filter.
-	const shifting, fading = 3.5, 7.5
+	const shifting, fading = 3.5, 3
 	phase, absorption := l.setup.Response()
-	least, views, side := leastNumber(l.setup), float64(len(l.views)), float64(l.side)
+	least := leastNumber(l.setup)
 	absorption = math.Abs(absorption)
+	steepness := l.steepness * float64(len(l.setup.Numbers))
 	if l.setup.Transport {
 		steepness = 0
 	}
 	most := max(1, absorption)
-	period := 2 * float64(l.side-l.setup.Cols)
+	period := 2 * float64(l.side-l.span)
 	edge := min(phase*math.Pi/(least*period*period)+absorption, most)
 	floor := fading * edge * edge
 	return func(across, along float64) float64 {
@@ -100,8 +101,8 @@ func (l level) hessian(steepness float64) func(across, along float64) float64 {
 			sum += contrast * contrast
 		}
 		sum += phase * shifting * steepness * min(square, least) / (least * least)
-		// The lowest sine spreads towards the frequency 0, and few views cover no less than their own lines.
-		coverage := max(views/(math.Pi*(across-0.35/side)), side)
+		// The lowest sine spreads towards the frequency 0. Most of a half acquisition is in half of the views.
+		coverage := float64(l.setup.Cols) / float64(l.shown) * l.coverage(across-0.35/float64(l.side))
 		if l.setup.Blur > 0 {
 			// The floor keeps the steps finite where the blur leaves nothing.
 			sharpness := max(l.setup.Sharpness(along, across/math.Sqrt2), 0.1)
@@ -109,26 +110,6 @@ func (l level) hessian(steepness float64) func(across, along float64) float64 {
 		}
 		return l.photons*coverage*sum + floor*l.dose()
 	}
-}
-
-// steepness returns the mean square of the contrast's slope across a few views, less that of the noise, summed over the distances.
-func (l level) steepness() (float64, error) {
-	const samples = 8
-	layout, err := fresnel.NewOperator(l.setup)
-	if err != nil {
-		return 0, err
-	}
-	sum := 0.0
-	for i := range samples {
-		for _, pic := range l.views[i*len(l.views)/samples].unpack(layout, l.setup, 0, l.setup.Rows) {
-			c, squares := pic.contrast().Pix, 0.0
-			for i := range c[1:] {
-				squares += float64((c[i+1] - c[i]) * (c[i+1] - c[i]))
-			}
-			sum += max(0, squares/float64(len(c))-2/l.photons)
-		}
-	}
-	return sum / samples, nil
 }
 
 // move sets the quadratic at a point with a gradient, both of which it overwrites. It returns the

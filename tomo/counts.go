@@ -2,58 +2,89 @@ package tomo
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/stats"
 	"github.com/phaseret/phaseret/poisson"
 )
 
 // A level is the scan's counts on one grid.
 type level struct {
 	grid
-	views  []exposure
+	// layout packs a frame into a data vector.
+	layout *fresnel.Operator
+	// views has an exposure for each distance, and flats the stations of each distance.
+	views  [][]exposure
+	flats  [][]station
 	angles []float64
+	// omitted marks the views that add nothing to the fit.
+	omitted []bool
 	// photons is the count per binned pixel in the empty beam.
 	photons float64
+	// steepness is the mean square of the contrast's slope across a view, less that of the noise.
+	steepness float64
 }
 
-// An exposure is the counts of one view, as data vectors of the level's propagator.
+// An exposure is the counts of one hologram, as data vectors.
 type exposure struct {
 	// counts includes background, the variance of the read noise. light is the flat, and 0 where nothing is measured.
 	counts, light []float32
 	background    float32
-	// totals has the photons at each distance, and levels the beam's per unbinned pixel, or is nil if that is fitted.
-	totals, levels []float64
-	likelihood     *poisson.Likelihood
+	// total is the sum of the photons. level is the beam's count per unbinned pixel, or 0 if that is fitted.
+	total, level float64
+	// blank is the divergence of a model with no specimen.
+	blank      float64
+	likelihood *poisson.Likelihood
+}
+
+// divergence adds the background to a model of the photons.
+func (e exposure) divergence(model []float32) float64 {
+	if e.background > 0 {
+		for i := range model {
+			model[i] += e.background
+		}
+	}
+	return e.likelihood.Value(model)
+}
+
+func (e exposure) deviance(divergence float64) float64 {
+	return 2 * divergence / float64(max(1, e.likelihood.Measured()))
 }
 
 // A picture is one hologram in photons beside its flat. Both are 0 where it is unmeasured.
 type picture struct{ photons, light data.Frame }
 
-func (j *job) pictures(p holo.Problem) (all []picture) {
+// newPicture takes a flat with no pixels for an even one. Below lowest, a pixel is unmeasured.
+func newPicture(frame, flat data.Frame, gain, lowest float32) picture {
+	pic, sum, n := picture{data.NewFrame(frame.Rows, frame.Cols), data.NewFrame(frame.Rows, frame.Cols)}, 0.0, 0.0
+	for i, x := range frame.Pix {
+		light := float32(1)
+		if flat.Pix != nil {
+			light = flat.Pix[i]
+		}
+		if x >= lowest && light > 0 && x/gain <= math.MaxFloat32 && light <= math.MaxFloat32 {
+			pic.photons.Pix[i], pic.light.Pix[i], sum, n = x/gain, light, sum+float64(light), n+1
+		}
+	}
+	if n > 0 {
+		kernel.Combine(pic.light.Pix, pic.light.Pix, pic.light.Pix, float32(n/sum), 0)
+	}
+	return pic
+}
+
+func (j *job) picture(p holo.Problem, distance int) picture {
 	// Read noise takes a sound pixel no farther below zero.
 	const sigmas = 6
-	gain, lowest := float32(j.survey.gain), float32(-sigmas*p.ReadNoise)
-	for k, frame := range p.Holograms {
-		pic, sum, n := picture{data.NewFrame(frame.Rows, frame.Cols), data.NewFrame(frame.Rows, frame.Cols)}, 0.0, 0.0
-		for i, x := range frame.Pix {
-			light := float32(1)
-			if p.Flats != nil {
-				light = p.Flats[k].Pix[i]
-			}
-			if x >= lowest && light > 0 && max(x/gain, light) <= math.MaxFloat32 {
-				pic.photons.Pix[i], pic.light.Pix[i], sum, n = x/gain, light, sum+float64(light), n+1
-			}
-		}
-		if n > 0 {
-			kernel.Combine(pic.light.Pix, pic.light.Pix, pic.light.Pix, float32(n/sum), 0)
-		}
-		all = append(all, pic)
+	var flat data.Frame
+	if p.Flats != nil {
+		flat = p.Flats[distance]
 	}
-	return all
+	return newPicture(p.Holograms[distance], flat, float32(j.survey.gain), float32(-sigmas*p.ReadNoise))
 }
 
 // halved sums the photons of 2 × 2 pixels. The flat then also says how much of them is measured.
@@ -69,46 +100,11 @@ func (p picture) halved() picture {
 	return h
 }
 
-func pack(layout *fresnel.Operator, pictures []picture, background float32) exposure {
-	n, _ := layout.Dims()
-	e := exposure{counts: kernel.Alloc(n), light: kernel.Alloc(n), background: background}
-	for k, pic := range pictures {
-		layout.Pack(e.counts, k, pic.photons.Pix, 0)
-		layout.Pack(e.light, k, pic.light.Pix, 0)
-		total := 0.0
-		for _, x := range pic.photons.Pix {
-			total += float64(x)
-		}
-		e.totals = append(e.totals, max(total, 0))
+func (p picture) band(first, rows int) picture {
+	part := func(f data.Frame) data.Frame {
+		return data.Frame{Rows: rows, Cols: f.Cols, Pix: f.Pix[first*f.Cols:][:rows*f.Cols]}
 	}
-	for i, light := range e.light {
-		if light > 0 {
-			e.counts[i] = max(0, e.counts[i]+background)
-		} else {
-			e.counts[i] = poisson.Unmeasured
-		}
-	}
-	e.likelihood = poisson.NewLikelihood(e.counts, poisson.Weighting{}, 1)
-	return e
-}
-
-// unpack returns the pictures of some rows of an exposure.
-func (e exposure) unpack(layout *fresnel.Operator, setup fresnel.Setup, first, rows int) (all []picture) {
-	for k := range setup.Numbers {
-		photons, light := make([]float32, setup.Rows*setup.Cols), make([]float32, setup.Rows*setup.Cols)
-		layout.Unpack(photons, k, e.counts)
-		layout.Unpack(light, k, e.light)
-		for i, count := range photons {
-			if photons[i] = 0; count >= 0 {
-				photons[i] = count - e.background
-			}
-		}
-		part := func(pix []float32) data.Frame {
-			return data.Frame{Rows: rows, Cols: setup.Cols, Pix: pix[first*setup.Cols:][:rows*setup.Cols]}
-		}
-		all = append(all, picture{part(photons), part(light)})
-	}
-	return all
+	return picture{part(p.photons), part(p.light)}
 }
 
 // contrast returns a picture over its flat and its own mean, less 1, and 0 where it is unmeasured.
@@ -123,42 +119,129 @@ func (p picture) contrast() data.Frame {
 	return c
 }
 
-// readLevels reads each view once, and returns the levels from the detector's pixels to the coarsest.
-func (j *job) readLevels(ctx context.Context) ([]level, error) {
-	// On so few columns a hundred passes cost less than one on the detector's.
-	const coarsestColumns = 48
-	var levels []level
-	var layouts []*fresnel.Operator
-	for bin := 1; bin <= 2 || levels[len(levels)-1].setup.Cols > coarsestColumns; bin *= 2 {
-		g := newGrid(j.detector, bin)
-		layout, err := fresnel.NewOperator(g.setup)
+func newLevel(g grid, angles []float64, photons float64) (level, error) {
+	layout, err := fresnel.NewOperator(g.distance(0))
+	return level{
+		grid: g, layout: layout, angles: angles, photons: photons * float64(g.bin*g.bin),
+		views: make([][]exposure, len(angles)), omitted: make([]bool, len(angles)), flats: make([][]station, len(g.setup.Numbers)),
+	}, err
+}
+
+func (l level) packed(frame data.Frame) []float32 {
+	n, _ := l.layout.Dims()
+	vector := kernel.Alloc(n)
+	l.layout.Pack(vector, 0, frame.Pix, 0)
+	return vector
+}
+
+func (l level) unpacked(vector []float32) data.Frame {
+	frame := data.NewFrame(l.setup.Rows, l.setup.Cols)
+	l.layout.Unpack(frame.Pix, 0, vector)
+	return frame
+}
+
+func (l level) expose(pic picture, background float32, beamLevel float64) exposure {
+	e := exposure{counts: l.packed(pic.photons), light: l.packed(pic.light), background: background, level: beamLevel}
+	for i, light := range e.light {
+		if e.total += float64(e.counts[i]); light > 0 {
+			e.counts[i] = max(0, e.counts[i]+background)
+		} else {
+			e.counts[i] = poisson.Unmeasured
+		}
+	}
+	e.total, e.likelihood = max(e.total, 0), poisson.NewLikelihood(e.counts, poisson.Weighting{}, 1)
+	blank := make([]float32, len(e.light))
+	kernel.Combine(blank, e.light, e.light, float32(e.total/max(kernel.SumAbs(e.light), 1)), 0)
+	e.blank = e.divergence(blank)
+	return e
+}
+
+// picture undoes expose.
+func (l level) picture(view, distance int) picture {
+	e := l.views[view][distance]
+	pic := picture{l.unpacked(e.counts), l.unpacked(e.light)}
+	for i, count := range pic.photons.Pix {
+		if pic.photons.Pix[i] = 0; count >= 0 {
+			pic.photons.Pix[i] = count - e.background
+		}
+	}
+	return pic
+}
+
+// readLevels reads each view once, and returns the levels from the detector's pixels to the coarsest that a half acquisition would need.
+func (j *job) readLevels(ctx context.Context) (levels []level, err error) {
+	for bin := 1; bin <= 2 || 2*levels[len(levels)-1].setup.Cols > coarsestColumns; bin *= 2 {
+		l, err := newLevel(newGrid(j.detector, bin, extent{}), j.angles, j.survey.photons)
 		if err != nil {
 			return nil, err
 		}
-		levels = append(levels, level{g, make([]exposure, len(j.problem.Angles)), j.problem.Angles, j.survey.photons * float64(bin*bin)})
-		layouts = append(layouts, layout)
+		levels = append(levels, l)
+	}
+	if err := j.readFlats(levels); err != nil {
+		return nil, err
 	}
 	empty := j.emptyPixels()
-	return levels, j.each(ctx, len(j.problem.Angles), func(view int) error {
+	err = j.each(ctx, len(j.angles), func(view int) error {
 		p, err := j.view(ctx, view)
 		if err != nil {
 			return err
 		}
-		pictures, noise := j.pictures(p), p.ReadNoise/j.survey.gain
-		beam := beamLevels(pictures, empty)
-		for i, l := range levels {
-			l.views[view] = pack(layouts[i], pictures, float32(noise*noise)*float32(l.bin*l.bin))
-			l.views[view].levels = beam
-			for k := range pictures {
-				pictures[k] = pictures[k].halved()
+		noise := p.ReadNoise / j.survey.gain
+		for k := range p.Holograms {
+			pic := j.picture(p, k)
+			beamLevel := pic.levelIn(empty)
+			for i, l := range levels {
+				if i > 0 {
+					pic = pic.halved()
+				}
+				l.views[view] = append(l.views[view], l.expose(pic, float32(noise*noise)*float32(l.bin*l.bin), beamLevel))
 			}
 		}
 		return nil
 	})
+	for i := 0; i < len(levels) && err == nil; i++ {
+		levels[i].measureSteepness()
+	}
+	return levels, err
 }
 
-// dose is the photons that a binned pixel has counted over all views and distances.
-func (l level) dose() float64 { return l.photons * float64(len(l.views)*len(l.setup.Numbers)) }
+func (j *job) readFlats(levels []level) error {
+	for i, flat := range j.problem.Flats {
+		if !j.isLikeAView(flat.Frames) || !(flat.Count > 0) || i > 0 && !(flat.At > j.problem.Flats[i-1].At) {
+			return fmt.Errorf("flat %d is not like a view, has no count or is out of order: give one frame for each distance, in the order of the scan", i)
+		}
+		for k, frame := range flat.Frames {
+			pic := newPicture(frame, frame, 1, 0)
+			for _, l := range levels {
+				l.flats[k], pic = append(l.flats[k], station{flat.At, flat.Count, l.packed(pic.light)}), pic.halved()
+			}
+		}
+	}
+	return nil
+}
+
+func (l *level) measureSteepness() {
+	const samples = 9
+	var all []float64
+	for i := range samples {
+		sum := 0.0
+		for k := range l.setup.Numbers {
+			c, squares := l.picture(i*len(l.views)/samples, k).contrast().Pix, 0.0
+			for i := range c[1:] {
+				squares += float64((c[i+1] - c[i]) * (c[i+1] - c[i]))
+			}
+			sum += max(0, squares/float64(len(c))-2/l.photons)
+		}
+		all = append(all, sum/float64(len(l.setup.Numbers)))
+	}
+	// The median passes over a view that has lost the beam.
+	l.steepness = stats.Median(all)
+}
+
+// dose is the photons that a binned pixel has counted over all views and distances. Of a half acquisition each view shows a part.
+func (l level) dose() float64 {
+	return l.photons * float64(len(l.views)*len(l.setup.Numbers)*l.setup.Cols) / float64(l.shown)
+}
 
 // information is the dose times the squared contrast of fine detail, which is low close to the specimen.
 // The noise of a voxel goes as its inverse root.

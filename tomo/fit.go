@@ -26,13 +26,16 @@ const (
 	fineKnee, binnedKnee = 3, 1.5
 	// Within this share of the specimen's density a voxel is air, and a slope above it is an outline, if it is twice the noise.
 	nearShare = 0.2
+	// From roughBin on the volume is too coarse to show fringes, and only its outline and density are sought.
+	roughBin = 8
 	// airWeight is that of the air's term, as a share of the variation's.
 	airWeight = 0.1
 )
 
-// A fit is the Newton iteration on one level, and its own irnm.Penalty. It improves its estimate in place.
+// A fit is the Newton iteration on one level, and its own irnm.Penalty. With each step on the volume it takes one on the stage and the beam.
 type fit struct {
-	estimate
+	grid
+	x         []float32
 	model     *model
 	bound     *bound
 	variation *variation
@@ -43,31 +46,84 @@ type fit struct {
 	weight   float64
 	// steps counts all Newton steps, and run those since the momentum was last dropped.
 	steps, run int
+	// The stage and the beam are held for some steps, until the volume can predict a view. lastPose is the stage without its momentum.
+	free     freedom
+	given    [][]Shift
+	held     int
+	lastPose pose
+	glider   *glider
+	// raised is the product of the factors on the bound.
+	raised float64
 }
 
-func (j *job) newFit(l level, start estimate, weight float64) (*fit, error) {
+// newFit holds the stage where the start has it.
+func (j *job) newFit(l level, start estimate, weight float64, kind beamModel) (*fit, error) {
 	// On finer levels a sharp edge rings a little below 0, and a bound would lift the whole volume for it.
-	const boundedBin = 8
 	threads, sign := j.settings.Threads, j.survey.sign
-	if l.bin < boundedBin {
+	if l.bin < roughBin {
 		sign = holo.AnySign
 	}
+	start = start.on(l.grid, threads)
 	f := &fit{
-		estimate: start, weight: weight, gradient: kernel.Alloc(l.voxels()),
-		variation: newVariation(l.grid, threads), air: newAir(l.voxels(), sign, threads),
+		grid: l.grid, x: start.x, weight: weight, gradient: kernel.Alloc(l.voxels()), glider: newGlider(l.angles), held: 2, raised: 1,
+		variation: newVariation(l.grid, threads), air: newAir(l.voxels(), sign, threads), bound: newBound(l, threads),
+	}
+	if f.air.apart = f.bound.bulk < 1; f.air.apart {
+		f.bound.held = f.air.z
 	}
 	var err error
 	if f.model, err = newModel(l, start.pose, threads); err != nil {
 		return nil, err
 	}
-	if f.bound, err = newBound(l, threads); err != nil {
-		return nil, err
+	if j.outer != nil && l.span == l.shown {
+		if err := f.model.projectOutside(*j.outer); err != nil {
+			return nil, err
+		}
 	}
-	if f.air.apart = f.bound.bulk < 1; f.air.apart {
-		f.bound.held = f.air.z
+	if err := f.model.lightUp(kind, start.waves); err != nil {
+		return nil, err
 	}
 	f.newton, err = irnm.Start(irnm.Problem[float32]{Operator: f.model, Misfit: total{}, Penalty: f}, f.x, threads)
 	return f, err
+}
+
+func (f *fit) estimate() estimate {
+	e := estimate{f.grid, f.model.pose, f.x, nil}
+	f.model.eachWave(func(_ *beam, w *wave) { e.waves = append(e.waves, w.field) })
+	return e
+}
+
+func (f *fit) objective() float64 {
+	return total{}.Value(f.newton.Model()) + f.variation.alpha*f.Value(f.x)
+}
+
+// restart must follow a change of the model from outside the iteration.
+func (f *fit) restart() {
+	f.newton.Refresh()
+	f.run, f.lastPose, f.glider.waited = 0, pose{}, 0
+}
+
+// correctsPattern waits for the volume, or the pattern would take up the specimen's own rings. It is then done now and again.
+func (f *fit) correctsPattern(step int) bool {
+	const first, every = 8, 3
+	return f.bin == 1 && step >= first && (step-first)%every == 0
+}
+
+// follow moves the stage and the beam to where the next pass will be made.
+func (f *fit) follow() {
+	m := f.model
+	if f.steps < f.held {
+		return
+	}
+	if f.free != (freedom{}) {
+		next := m.relaxed(f.free, f.given)
+		if f.lastPose.shifts == nil {
+			f.lastPose = next
+		}
+		m.setPose(next.beyond(f.lastPose, m.momentum))
+		f.lastPose = next
+	}
+	m.followBeam(1/f.raised, m.momentum, f.correctsPattern(f.steps))
 }
 
 // Value leaves out the air, which acts as a constraint.
@@ -77,11 +133,17 @@ func (f *fit) Value(x []float32) float64 { return f.variation.value(x) }
 func (f *fit) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
 	const raise = 1.5
 	m := f.model
-	// The inner iteration starts at the point too, or its own inertia would undo the momentum.
-	m.ops.Copy(f.x, m.point)
 	m.ops.Zero(f.gradient)
 	sub.Data.AddAdjoint(f.gradient)
+	if f.bin > 1 && f.lastPose.shifts != nil {
+		f.glide(sub.At)
+	}
+	// The inner iteration starts at the point too, or its own inertia would undo the momentum.
+	m.ops.Copy(f.x, m.point)
 	share, factor := f.bound.move(m.point, f.gradient), 1.0
+	if f.correctsPattern(f.steps - 1) {
+		share = 0 // The gradient has changed for another reason.
+	}
 	if f.run > 0 && (share > 1 || !sub.Resumed) {
 		if factor, f.run = raise, 0; share > 1 {
 			factor *= min(share, raise)
@@ -93,6 +155,8 @@ func (f *fit) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.
 		f.adapt()
 	}
 	m.momentum, m.behind = min(float64(f.run)/float64(f.run+3), mostMomentum), sub.At
+	f.raised *= factor
+	f.follow()
 	f.steps, f.run, f.variation.alpha, f.air.pull = f.steps+1, f.run+1, sub.Alpha, airWeight*sub.Alpha
 	sigma := stiffness * m.information()
 	return cpbs.Blocks[float32]{Primal: f.bound, Terms: []cpbs.Term[float32]{f.variation, f.air}}, cpbs.Steps{Sigma: sigma, Tau: 1 / sigma, Theta: 1}
@@ -110,25 +174,27 @@ func (f *fit) adapt() {
 	f.variation.yield(smooth, knee*noise, max(near, 2*noise))
 }
 
-// advance does some Newton steps. Those that would raise the objective are shortened or taken back.
-func (j *job) advance(ctx context.Context, f *fit, steps int) error {
+// advance does some Newton steps, and tells the progress unless that is nil. Those that would raise the objective are shortened or taken back.
+func (j *job) advance(ctx context.Context, f *fit, steps int, progress *progress) error {
 	alpha := f.weight * math.Sqrt(f.model.information())
 	_, err := f.newton.Run(ctx, irnm.Settings{
 		Alpha: alpha, FinalAlpha: alpha, Decay: 1, Inner: innerIterations, MaxSteps: steps,
-		Progress: func(irnm.Step) { j.progress.advance(j.work(f.grid)) },
+		Progress: func(irnm.Step) { progress.advance(j.work(f.grid)) },
 	})
 	return err
 }
 
 // work is the cost of a pass on a grid, relative to one on the detector's.
 func (j *job) work(g grid) float64 {
-	return float64(g.voxels()) / float64(newGrid(j.detector, 1).voxels())
+	return float64(g.voxels()) / float64(j.grid(1).voxels())
 }
 
 func (f *fit) deviances() []float64 {
 	all := make([]float64, len(f.model.views))
-	for view, divergence := range f.newton.Model() {
-		all[view] = 2 * float64(divergence) / float64(max(1, f.model.views[view].likelihood.Measured()))
+	for view, exposures := range f.model.views {
+		for k, e := range exposures {
+			all[view] += e.deviance(f.model.divergences[view][k]) / float64(len(exposures))
+		}
 	}
 	return all
 }

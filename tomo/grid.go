@@ -27,11 +27,25 @@ type grid struct {
 	height, width int
 	// The volume has rows slices of side × side voxels. The frame's first row is its row top.
 	rows, side, top int
+	// The scan shows a width of shown voxels, and the volume fades out beyond one of span.
+	shown, span int
 	// Only the rows from first to last are in the beam. The specimen goes on unchanged beyond them.
 	first, last int
+	// skipped is the number of the detector's rows above a frame that is a band of them.
+	skipped int
 }
 
-func newGrid(detector fresnel.Setup, bin int) grid {
+// An extent says how far the volume must reach beyond what one steady view shows.
+type extent struct {
+	// span is the width of all that the scan shows, or 0 for the frame's. reach is the rows that the stage adds above and below.
+	span, reach int
+	// From heldBin on, if that is set, the volume keeps to the rows of the frame.
+	heldBin int
+	// wide says that the specimen goes on beyond the span.
+	wide bool
+}
+
+func newGrid(detector fresnel.Setup, bin int, e extent) grid {
 	const leastPadding, usualPadding, leastMargin = 32, 64, 3
 	g, s, area := grid{bin: bin}, detector, float64(bin*bin)
 	s.Rows, s.Cols, s.Blur, s.Numbers = (s.Rows+bin-1)/bin, (s.Cols+bin-1)/bin, s.Blur/float64(bin), nil
@@ -39,16 +53,30 @@ func newGrid(detector fresnel.Setup, bin int) grid {
 		s.Numbers = append(s.Numbers, fresnel.Number{X: min(area*n.X, fresnel.MaxNumber), Y: min(area*n.Y, fresnel.MaxNumber)})
 	}
 	s.Transport = leastNumber(s) >= transportNumber
-	g.rows, g.side = fft.Size(s.Rows+2*max(1, extraRows/bin)), fft.Size(s.Cols+2*max(leastMargin, margin/bin))
+	g.shown = max(s.Cols, (e.span+bin-1)/bin)
+	if g.span = g.shown; e.wide && bin >= outerBin {
+		g.span = int(outerSpan * float64(g.shown))
+	}
+	// A few views may use up half of the extra rows.
+	g.rows, g.side = fft.Size(s.Rows+2*max(1, max(extraRows, extraRows/2+e.reach)/bin)), fft.Size(g.span+2*max(leastMargin, margin/bin))
 	// The padding holds the volume's further rows, and leaves room to pass from its last to its first.
-	s.Padding = max(leastPadding, usualPadding/bin, g.rows-s.Rows+fft.Lanes)
-	g.setup, g.top = s, (g.rows-s.Rows)/2
-	if g.last = g.rows - 1; bin > 1 {
-		// A hologram hardly shows a harmonic phase. With free rows outside the frame, the large scales would settle on a hollow specimen that thins out there.
+	s.Padding, s.GridCols = max(leastPadding, usualPadding/bin, g.rows-s.Rows+fft.Lanes), g.side
+	g.top = (g.rows - s.Rows) / 2
+	if g.last = g.rows - 1; e.heldBin > 0 && bin >= e.heldBin {
+		// A hologram hardly shows a harmonic phase. From nothing, a volume with free rows outside the frame would come out hollow, and thin out there.
 		g.first, g.last = g.top, g.top+s.Rows-1
 	}
 	g.height, g.width = s.Grid()
+	s.GridRows, s.GridCols = g.height, g.width
+	g.setup = s
 	return g
+}
+
+// distance returns the setup of one distance alone.
+func (g grid) distance(k int) fresnel.Setup {
+	s := g.setup
+	s.Numbers = s.Numbers[k : k+1]
+	return s
 }
 
 func (g grid) voxels() int { return g.rows * g.side * g.side }
@@ -62,13 +90,22 @@ func leastNumber(setup fresnel.Setup) float64 {
 	return least
 }
 
+// ramp rises smoothly from 0 to 1 while t does.
+func ramp(t float64) float32 {
+	sin := math.Sin(math.Pi / 2 * min(max(t, 0), 1))
+	return float32(sin * sin)
+}
+
+// fadeAt is the share that counts at a position along a side of a slice.
+func (g grid) fadeAt(at float64) float32 {
+	return ramp((min(at, float64(g.side-1)-at) + 0.5) / (float64(g.side-g.span) / 2))
+}
+
 // fade returns the share of each voxel of a slice that counts.
 func (g grid) fade() []float32 {
 	along, plane := make([]float32, g.side), kernel.Alloc(g.side*g.side)
-	width := float64(g.side-g.setup.Cols) / 2
 	for i := range along {
-		sin := math.Sin(math.Pi / 2 * min(1, (float64(min(i, g.side-1-i))+0.5)/width))
-		along[i] = float32(sin * sin)
+		along[i] = g.fadeAt(float64(i))
 	}
 	for y, factor := range along {
 		kernel.Combine(plane[y*g.side:][:g.side], along, along, factor, 0)
@@ -76,39 +113,25 @@ func (g grid) fade() []float32 {
 	return plane
 }
 
-// A pose places a grid's volume before the detector.
-type pose struct {
-	// axis is the detector's unbinned column on which it falls. It runs through
-	// the point that lies right of and below a slice's middle by as many unbinned voxels.
-	axis, right, below float64
-}
-
-// centred returns the pose in which the frame's own voxels are whole ones of the grid.
-func (g grid) centred(axis float64) pose {
-	offset := -0.5 * float64(g.bin*((g.side-g.setup.Cols)%2))
-	return pose{axis, offset, offset}
-}
-
-// centres returns the binned column of the slices' middle in each view.
-func (g grid) centres(p pose, angles []float64) []float64 {
-	columns := make([]float64, len(angles))
-	for view, angle := range angles {
-		sin, cos := math.Sincos(angle * math.Pi / 180)
-		columns[view] = (p.axis+0.5-p.right*cos+p.below*sin)/float64(g.bin) - 0.5
-	}
-	return columns
-}
-
 // An estimate is the unknown on one grid, in radians per voxel.
 type estimate struct {
 	grid
 	pose
 	x []float32
+	// waves is nil, or has the beam's field at each distance.
+	waves [][]float32
 }
 
 // on interpolates the estimate linearly on another grid.
 func (e estimate) on(g grid, threads int) estimate {
-	out, scale := estimate{g, g.centred(e.axis), kernel.Alloc(g.voxels())}, float64(g.bin)/float64(e.bin)
+	out, scale := estimate{g, g.centred(e.pose), kernel.Alloc(g.voxels()), nil}, float64(g.bin)/float64(e.bin)
+	for _, field := range e.waves {
+		enlarger, from, to := g.fieldsFrom(e.grid), e.height*e.width, g.height*g.width
+		wave := kernel.Alloc(2 * to)
+		enlarger.apply(wave[:to], field[:from])
+		enlarger.apply(wave[to:], field[from:])
+		out.waves = append(out.waves, wave)
+	}
 	locate := func(at float64, n int) (int, int, float32) {
 		at = min(max(at, 0), float64(n-1))
 		return int(at), min(int(at)+1, n-1), float32(at - math.Floor(at))
@@ -119,7 +142,7 @@ func (e estimate) on(g grid, threads int) estimate {
 	parallel.For(threads, g.rows, func(_, row int) {
 		size := e.side * e.side
 		plane, line := make([]float32, size), make([]float32, e.side)
-		a, b, t := locate(min(max(float64(e.top)+scale*(float64(row-g.top)+0.5)-0.5, float64(e.first)), float64(e.last)), e.rows)
+		a, b, t := locate(min(max(float64(e.top)+scale*(float64(row-g.top+g.skipped)+0.5)-0.5, float64(e.first)), float64(e.last)), e.rows)
 		kernel.Combine(plane, e.x[a*size:], e.x[b*size:], float32(scale)*(1-t), float32(scale)*t)
 		for y := range g.side {
 			a, b, t := across(y, out.below, e.below)
@@ -134,9 +157,9 @@ func (e estimate) on(g grid, threads int) estimate {
 	return out
 }
 
-// cropped returns what an unbinned estimate has within the frame's circle.
+// cropped returns what an unbinned estimate has within the circle that the scan shows.
 func (e estimate) cropped() Volume {
-	n := e.setup.Cols
+	n := e.shown
 	v, edge, middle := Volume{e.setup.Rows, n, make([]float32, e.setup.Rows*n*n)}, (e.side-n)/2, float64(n-1)/2
 	for y := range n {
 		left := int(math.Ceil(middle - math.Sqrt(float64(n*n)/4-(middle-float64(y))*(middle-float64(y)))))

@@ -10,108 +10,145 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/vec"
 	"github.com/phaseret/phaseret/internal/rotation"
-	"github.com/phaseret/phaseret/radon"
 )
 
-// backProject is the conventional method: a linear phase of each view, and filtered back-projection.
+// backProject is the conventional method: a linear phase of each view, a stage that makes them match, and filtered back-projection.
 func (j *job) backProject(ctx context.Context) (*Result, error) {
-	rows, cols, angles := j.detector.Rows, j.detector.Cols, j.problem.Angles
-	width := radon.Width(2 * cols)
-	r := &Result{Weight: cmp.Or(j.settings.Weight, 1), ViewDeviances: make([]float64, len(angles)), Converged: true}
-	projections, sinograms := kernel.Alloc(len(angles)*rows*width), newSinograms(rows, cols, len(angles))
-	shares, _ := rotation.Shares(angles)
-	ramp, settings := rampSymbol(width), j.viewSettings()
-	settings.Weight, settings.Sign, j.progress.planned = j.settings.Weight, j.survey.sign, float64(len(angles))
+	r := &Result{Weight: cmp.Or(j.settings.Weight, 1), ViewDeviances: make([]float64, len(j.angles)), Converged: true, Shifts: j.givenShifts()}
+	phases, err := j.solveViews(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if err := j.matchViews(ctx, phases, r); err != nil {
+		return nil, err
+	}
+	side, shares := rotation.Span(inUse(j, j.angles), j.detector.Cols, r.Axis), make([]float64, len(j.angles))
+	used, _ := rotation.Shares(inUse(j, j.angles))
+	for view := range shares {
+		if j.setAside[view] == "" {
+			shares[view], used = used[0], used[1:]
+		}
+	}
+	var halves [2]Volume
+	for i, views := range split(j.angles, j.omitted()) {
+		plan := rotation.BackProjection{
+			Rows: j.detector.Rows, Cols: j.detector.Cols, Side: side, Axis: r.Axis, Angles: pick(j.angles, views), Shares: pick(shares, views), Threads: j.settings.Threads,
+		}
+		halves[i] = Volume{Rows: plan.Rows, Side: side}
+		if halves[i].Voxels, err = plan.Volume(ctx, func(view, row int) []float32 { return phases[views[view]].Row(row) }); err != nil {
+			return nil, err
+		}
+	}
+	r.Volume = Volume{j.detector.Rows, side, kernel.Alloc(len(halves[0].Voxels))}
+	vec.New[float32](j.settings.Threads).Combine(r.Volume.Voxels, 1, halves[0].Voxels, 1, halves[1].Voxels)
+	for slice := range slices.Chunk(r.Volume.Voxels, side*side) {
+		rotation.ClearCorners(data.Frame{Rows: side, Cols: side, Pix: slice})
+	}
+	j.compare(r, halves, boxInside(r.Volume))
+	return r, ctx.Err()
+}
+
+// solveViews returns the phase of each view, which is empty if it has no beam.
+func (j *job) solveViews(ctx context.Context, r *Result) ([]data.Frame, error) {
+	phases, totals, faults := make([]data.Frame, len(j.angles)), make([]float64, len(j.angles)), make([]error, len(j.angles))
+	settings := j.viewSettings()
+	settings.Weight, settings.Sign, j.progress.planned = j.settings.Weight, j.survey.sign, float64(len(j.angles))
 	var reporting sync.Mutex
-	err := j.each(ctx, len(angles), func(view int) error {
+	err := j.each(ctx, len(j.angles), func(view int) error {
 		p, err := j.view(ctx, view)
 		if err != nil {
 			return err
 		}
-		p.Gain = j.survey.gain
+		p.Gain, totals[view] = j.survey.gain, kernel.SumAbs(j.picture(p, 0).photons.Pix)
 		solved, err := holo.Reconstruct(ctx, p, settings)
-		if err != nil {
-			return fmt.Errorf("view %d: %w", view, err)
+		if faults[view] = err; err != nil {
+			return nil
 		}
-		image := solved.Phase
-		if math.IsInf(p.BetaDelta, 1) {
-			image = solved.Absorption
+		if phases[view], r.ViewDeviances[view] = solved.Phase, solved.Deviance; math.IsInf(p.BetaDelta, 1) {
+			phases[view] = solved.Absorption
 		}
-		r.ViewDeviances[view] = solved.Deviance
-		sinograms.add(view, image)
-		filterRows(projections[view*rows*width:][:rows*width], image, ramp, shares[view])
 		reporting.Lock()
 		defer reporting.Unlock()
 		j.progress.advance(1)
 		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
-	if j.settings.Axis != nil {
-		r.Axis = *j.settings.Axis
-	} else if r.Axis, _, err = rotation.FindAxis(sinograms, angles); err != nil {
-		return nil, err
-	}
-	var halves [2]Volume
-	for i, views := range split(angles) {
-		if halves[i], err = j.smear(projections, views, r.Axis); err != nil {
-			return nil, err
+	j.setAsideUnlit(totals)
+	for view, fault := range faults {
+		if j.setAside[view] != "" {
+			phases[view] = data.NewFrame(j.detector.Rows, j.detector.Cols)
+		} else if fault != nil {
+			err = cmp.Or(err, fmt.Errorf("view %d: %w", view, fault))
 		}
 	}
-	r.Volume = Volume{rows, cols, kernel.Alloc(rows * cols * cols)}
-	vec.New[float32](j.settings.Threads).Combine(r.Volume.Voxels, 1, halves[0].Voxels, 1, halves[1].Voxels)
-	j.compare(r, halves, boxInside(r.Volume))
-	return r, ctx.Err()
+	return phases, err
 }
 
-// smear back-projects some of the filtered views.
-func (j *job) smear(projections []float32, views []int, axis float64) (Volume, error) {
-	rows, cols := j.detector.Rows, j.detector.Cols
-	setup, chosen := radon.Setup{Rows: rows, Side: cols, Width: radon.Width(2 * cols), Threads: j.settings.Threads}, []float32(nil)
-	for _, view := range views {
-		setup.Angles, chosen = append(setup.Angles, j.problem.Angles[view]), append(chosen, projections[view*rows*setup.Width:][:rows*setup.Width]...)
+// matchViews enters the stage in the result, and turns the phases into those of a steady, upright one.
+func (j *job) matchViews(ctx context.Context, phases []data.Frame, r *Result) error {
+	// Matching needs no more columns than the first, but as many views as the second.
+	const mostColumns, leastMatched = 128, 16
+	s, middle := j.settings, float64(j.detector.Rows-1)/2
+	undo := func(tilt float64, shift func(view int) Shift) error {
+		return j.each(ctx, len(phases), func(view int) error {
+			by := shift(view)
+			upright(phases[view], rotation.Pose{Axis: r.Axis, Middle: middle, Tilt: tilt, Shift: rotation.Shift{X: by.Across, Y: by.Down}})
+			return nil
+		})
 	}
-	projector, err := radon.New(setup)
-	if err != nil {
-		return Volume{}, err
+	if err := undo(0, func(view int) Shift { return r.Shifts[view][0] }); err != nil {
+		return err
 	}
-	projector.Centre(slices.Repeat([]float64{axis}, len(views)))
-	e := estimate{grid: grid{setup: j.detector, rows: rows, side: cols}, x: kernel.Alloc(rows * cols * cols)}
-	projector.AddAdjoint(e.x, chosen)
-	return e.cropped(), nil
-}
-
-// rampSymbol is sampled in space: sampling |frequency| would lower the whole slice.
-func rampSymbol(width int) []float64 {
-	symbol := make([]float64, width/2+1)
-	for k := range symbol {
-		symbol[k] = 0.25
-		for x := 1; x < width/2; x += 2 {
-			symbol[k] -= 2 * math.Cos(2*math.Pi*float64(k*x%width)/float64(width)) / (math.Pi * math.Pi * float64(x*x))
+	bin := (j.detector.Cols + mostColumns - 1) / mostColumns
+	down, small := min(bin, j.detector.Rows), make([]data.Frame, len(phases))
+	for view, phase := range phases {
+		small[view] = rotation.Binned(phase, down, bin)
+	}
+	j.reviewViews(small)
+	angles := inUse(j, j.angles)
+	if r.Axis = float64(j.detector.Cols-1) / 2; s.Axis != nil {
+		r.Axis = *s.Axis
+	} else if axis, found := guessAxis(inUse(j, phases), angles); found {
+		r.Axis = axis
+	}
+	if s.Tilt != nil {
+		r.Tilt = *s.Tilt
+	}
+	moves := make([]Shift, len(phases))
+	if _, gap := rotation.Shares(angles); len(angles) >= leastMatched && gap <= 2*rotation.WidestGap && j.advice == "" {
+		found, err := rotation.Search{
+			Copies: rotation.Copy{Views: inUse(j, small), Across: float64(bin), Down: float64(down), Top: float64(down-1) / 2}.Pyramid(),
+			Angles: angles, Axis: r.Axis, Tilt: r.Tilt, Middle: middle, PinTilt: s.Tilt != nil, PinShifts: s.PinShifts, Threads: s.Threads,
+		}.Find(ctx)
+		if err != nil {
+			return err
+		}
+		if s.Axis == nil && (found.Moves() || found.Tilt != r.Tilt) {
+			r.Axis = found.Axis
+		}
+		r.Tilt = found.Tilt
+		for view := 0; view < len(moves) && len(found.Shifts) > 0; view++ {
+			if j.setAside[view] == "" {
+				moves[view], found.Shifts = Shift{found.Shifts[0].Y, found.Shifts[0].X}, found.Shifts[1:]
+			}
+			for k, known := range r.Shifts[view] {
+				r.Shifts[view][k] = known.plus(moves[view], 1)
+			}
 		}
 	}
-	return symbol
+	return undo(r.Tilt, func(view int) Shift { return moves[view] })
 }
 
-// filterRows sets the rows of dst to those of an image under the ramp. An object that
-// leaves the frame fades out, as a step would give a bright rim.
-func filterRows(dst []float32, image data.Frame, ramp []float64, weight float64) {
-	rows, cols, width := fft.Size(image.Rows), image.Cols, len(dst)/image.Rows
-	padded, fade := kernel.Alloc(rows*width), cols/2
+// upright undoes a pose in place.
+func upright(image data.Frame, pose rotation.Pose) {
+	if pose.Tilt == 0 && pose.Shift == (rotation.Shift{}) {
+		return
+	}
+	before, spare := image, make([]float32, 2*image.Cols+3)
+	before.Pix = slices.Clone(image.Pix)
 	for row := range image.Rows {
-		line, pixels := padded[row*width:][:width], image.Row(row)
-		copy(line, pixels)
-		for k := range fade {
-			share := float32(1+math.Cos(math.Pi*float64(k)/float64(fade))) / 2
-			line[cols+k], line[width-1-k] = share*pixels[cols-1], share*pixels[0]
-		}
+		pose.Line(float64(row)).Sample(image.Row(row), spare, image.Rows, before.Row)
 	}
-	plan := fft.NewReal(rows, width, 1)
-	plan.Filter(padded, padded, plan.NewSymbol(func(_, kx int) float64 { return weight * ramp[kx] }))
-	copy(dst, padded)
 }

@@ -3,6 +3,8 @@ package tomo
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
@@ -12,15 +14,23 @@ import (
 )
 
 // A model is the irnm.Operator of a scan. Its value is each view's divergence from its counts, so that
-// no model of all the counts is ever held. One pass gives that value and its derivative.
+// no model of all the counts is ever held. One pass gives that value and its derivatives by the volume, the stage and the beam.
 type model struct {
 	level
+	pose
 	threads     int
 	projector   *radon.Projector
 	propagators []*propagator
-	fading      []float32
+	// beams has one for each distance, which is nil without flats.
+	beams  []*beam
+	fading []float32
+	// outside is nil, or each view's projection of what lies beside the volume.
+	outside []float32
 	// slopes holds each view's derivative by its projection.
 	slopes []float32
+	// divergences and strains have one entry for each view and distance. An omitted view has them too.
+	divergences [][]float64
+	strains     [][]strain
 	// point is where the last pass was made, and spare is scratch like it.
 	point, spare []float32
 	// The next pass is made beyond x, by momentum times its way from behind (Nesterov, 1983).
@@ -35,20 +45,38 @@ func newModel(l level, p pose, threads int) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	projector.Centre(l.centres(p, l.angles))
 	pixels, voxels := projector.Dims()
 	m := &model{
 		level: l, threads: threads, projector: projector, fading: l.fade(), ops: vec.New[float32](threads),
 		slopes: kernel.Alloc(pixels), point: kernel.Alloc(voxels), spare: kernel.Alloc(voxels),
 	}
-	for range threads {
-		p, err := newPropagator(l.grid)
+	distances := len(l.setup.Numbers)
+	for range l.views {
+		m.divergences, m.strains = append(m.divergences, make([]float64, distances)), append(m.strains, make([]strain, distances))
+	}
+	for k := range distances {
+		m.beams = append(m.beams, newBeam(l.flats[k], l.photons))
+	}
+	m.setPose(p)
+	return m, m.hire(false)
+}
+
+// hire makes the workers' propagators.
+func (m *model) hire(inWave bool) error {
+	m.propagators = nil
+	for range min(m.threads, epochs(len(m.views))) {
+		p, err := newPropagator(m.grid, inWave)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		m.propagators = append(m.propagators, p)
 	}
-	return m, nil
+	return nil
+}
+
+func (m *model) setPose(p pose) {
+	m.pose = p
+	m.projector.Centre(m.centres(p, m.angles))
 }
 
 func (m *model) Dims() (views, voxels int) { return len(m.views), m.voxels() }
@@ -62,12 +90,82 @@ func (m *model) ofView(projections []float32, view int) []float32 {
 	return projections[view*m.rows*m.width:][:m.rows*m.width]
 }
 
-// eachView projects a volume, and hands each view to a worker's propagator.
-func (m *model) eachView(x []float32, visit func(p *propagator, view int, projection []float32)) {
+// A visitor is handed a hologram after predict.
+type visitor func(p *propagator, view, distance int, level float64)
+
+// eachHologram projects a volume and predicts each hologram. It clears the slopes, and sums the tallies in the order of the epochs.
+func (m *model) eachHologram(x []float32, visit visitor) {
 	m.fade(m.spare, x)
 	m.projector.Apply(m.slopes, m.spare)
-	parallel.For(m.threads, len(m.views), func(worker, view int) { visit(m.propagators[worker], view, m.ofView(m.slopes, view)) })
+	for _, b := range m.beams {
+		if b != nil {
+			b.sum.clear()
+		}
+	}
+	for first, all := 0, epochs(len(m.views)); first < all; first += len(m.propagators) {
+		working := m.propagators[:min(len(m.propagators), all-first)]
+		parallel.For(m.threads, len(working), func(_, i int) { m.predictEpoch(working[i], first+i, visit) })
+		for _, p := range working {
+			for k, b := range m.beams {
+				if b != nil {
+					b.sum.add(p.tallies[k])
+				}
+			}
+		}
+	}
 	m.passes++
+}
+
+func (m *model) predictEpoch(p *propagator, epoch int, visit visitor) {
+	for _, t := range p.tallies {
+		t.clear()
+	}
+	m.eachWave(func(_ *beam, w *wave) { w.enter(p, epoch) })
+	for view := epoch * epochViews; view < min((epoch+1)*epochViews, len(m.views)); view++ {
+		if copy(p.projected, m.ofView(m.slopes, view)); m.outside != nil {
+			add(p.projected, m.ofView(m.outside, view))
+		}
+		clear(m.ofView(m.slopes, view))
+		for k, e := range m.views[view] {
+			p.stand(p.projected, m.place(m.pose, view, k))
+			m.beams[k].light(p.light, e.light, view)
+			level, divergence := p.predict(k, e)
+			m.divergences[view][k] = divergence
+			visit(p, view, k, level)
+		}
+	}
+	m.eachWave(func(_ *beam, w *wave) { w.leave(p, epoch) })
+}
+
+func (m *model) eachWave(visit func(*beam, *wave)) {
+	for _, b := range m.beams {
+		if b != nil && b.wave != nil {
+			visit(b, b.wave)
+		}
+	}
+}
+
+// divergence is that of the views in use, from a pass that takes no derivatives.
+func (m *model) divergence(x []float32) (sum float64) {
+	m.eachHologram(x, func(*propagator, int, int, float64) {})
+	for view, divergences := range m.divergences {
+		if !m.omitted[view] {
+			sum += floats.Sum(divergences)
+		}
+	}
+	return sum
+}
+
+// describe enters the stage and the beam in a result.
+func (m *model) describe(r *Result) {
+	r.Axis, r.Tilt, r.Shifts = m.axis, m.tilt/radian, m.pose.clone().shifts
+	m.eachWave(func(_ *beam, w *wave) {
+		if w.distance == 0 {
+			for view := range m.views {
+				r.BeamDrift = append(r.BeamDrift, w.drift[w.epochAt(float64(view))])
+			}
+		}
+	})
 }
 
 // Linearize spends the momentum, so that a step which is taken back has none.
@@ -78,9 +176,15 @@ func (m *model) Linearize(value, x []float32) {
 		m.ops.Copy(m.point, x)
 	}
 	m.momentum = 0
-	m.eachView(m.point, func(p *propagator, view int, projection []float32) {
-		value[view] = float32(p.predict(projection, m.views[view]))
-		p.differentiate(projection, m.views[view])
+	clear(value)
+	m.eachHologram(m.point, func(p *propagator, view, k int, level float64) {
+		p.differentiate(k, m.views[view][k])
+		m.strains[view][k] = p.strain(level)
+		if !m.omitted[view] {
+			value[view] += float32(m.divergences[view][k])
+			p.tallies[k].count(p)
+			p.unstand(m.ofView(m.slopes, view), m.place(m.pose, view, k))
+		}
 	})
 }
 

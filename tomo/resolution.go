@@ -9,22 +9,25 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
-// split deals the views into two halves that each cover all directions.
-func split(angles []float64) (halves [2][]int) {
-	order := make([]int, len(angles))
-	for i := range order {
-		order[i] = i
+// split deals the views in use into two halves that each cover all directions, and keep their order.
+func split(angles []float64, omitted []bool) (halves [2][]int) {
+	var order []int
+	for view, out := range omitted {
+		if !out {
+			order = append(order, view)
+		}
 	}
-	direction := func(view int) float64 { return angles[view] - 180*math.Floor(angles[view]/180) }
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(direction(a), direction(b)) })
+	bearing := func(view int) float64 { return angles[view] - 360*math.Floor(angles[view]/360) }
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(bearing(a), bearing(b)) })
 	for i, view := range order {
 		halves[i%2] = append(halves[i%2], view)
 	}
+	slices.Sort(halves[0])
+	slices.Sort(halves[1])
 	return halves
 }
 
@@ -38,46 +41,63 @@ const (
 // halfSteps is larger for few views, between which only the prior fills in, and slowly.
 func (j *job) halfSteps() int {
 	const least, most, perColumnAndView = 8, 40, 4
-	return min(max(perColumnAndView*j.detector.Cols/len(j.problem.Angles), least), most)
+	return min(max(perColumnAndView*j.detector.Cols/len(j.angles), least), most)
 }
 
 func (j *job) halfGrid() grid {
 	detector := j.detector
 	detector.Rows = min(detector.Rows, halfRows)
-	return newGrid(detector, 1)
+	g := newGrid(detector, 1, extent{span: j.extent.span})
+	g.skipped = (j.detector.Rows - detector.Rows) / 2
+	return g
 }
 
-// fitHalves returns a band of rows from each half of the views. smooth is their start.
-func (j *job) fitHalves(ctx context.Context, l level, smooth estimate, weight float64) (halves [2]Volume, err error) {
-	g := j.halfGrid()
-	first := (l.setup.Rows - g.setup.Rows) / 2
-	whole, err := fresnel.NewOperator(l.setup)
-	if err != nil {
-		return halves, err
-	}
-	band, err := fresnel.NewOperator(g.setup)
-	if err != nil {
-		return halves, err
-	}
-	smooth.top += first
-	for i, views := range split(l.angles) {
-		half := level{grid: g, photons: l.photons}
-		for _, view := range views {
-			e := l.views[view]
-			part := pack(band, e.unpack(whole, l.setup, first, g.setup.Rows), e.background)
-			part.levels = e.levels
-			half.views, half.angles = append(half.views, part), append(half.angles, l.angles[view])
+// fitHalves returns a band of rows from each half of the views, on the stage and in the beam that were found. smooth is their start.
+func (j *job) fitHalves(ctx context.Context, l level, smooth estimate, r *Result) (halves [2]Volume, err error) {
+	for i, views := range split(l.angles, j.omitted()) {
+		half, err := l.part(j.halfGrid(), views)
+		if err != nil {
+			return halves, err
 		}
-		f, err := j.newFit(half, smooth.on(g, j.settings.Threads), weight)
+		smooth.shifts = pick(r.Shifts, views)
+		f, err := j.newFit(half, smooth, r.Weight, j.beam)
 		if err == nil {
-			err = j.advance(ctx, f, j.halfSteps())
+			err = j.advance(ctx, f, j.halfSteps(), &j.progress)
 		}
 		if err != nil {
 			return halves, err
 		}
-		halves[i] = f.cropped()
+		halves[i] = f.estimate().cropped()
 	}
 	return halves, nil
+}
+
+func pick[T any](all []T, indices []int) (chosen []T) {
+	for _, i := range indices {
+		chosen = append(chosen, all[i])
+	}
+	return chosen
+}
+
+// part returns the band of rows that a grid covers, of some views in rising order.
+func (l level) part(g grid, views []int) (level, error) {
+	part, err := newLevel(g, pick(l.angles, views), l.photons)
+	if err != nil {
+		return part, err
+	}
+	for k, stations := range l.flats {
+		for i, view := range views {
+			e := l.views[view][k]
+			part.views[i] = append(part.views[i], part.expose(l.picture(view, k).band(g.skipped, g.setup.Rows), e.background, e.level))
+		}
+		for _, s := range stations {
+			flat := l.unpacked(s.light)
+			at := s.at * float64(len(views)) / float64(len(l.views))
+			part.flats[k] = append(part.flats[k], station{at, s.count, part.packed(picture{flat, flat}.band(g.skipped, g.setup.Rows).light)})
+		}
+	}
+	part.measureSteepness()
+	return part, nil
 }
 
 // compare sets the result's correlation and period, from a box inside the specimen. Its outline would make any two volumes alike.
@@ -149,7 +169,7 @@ func boxInside(a Volume) box {
 func (f *fit) blurWithin(b box) {
 	f.bound.modes.Forward(f.bound.x, f.x)
 	f.bound.smoothed(f.gradient, halfStartWidth)
-	edge := (f.side - f.setup.Cols) / 2
+	edge := (f.side - f.shown) / 2
 	inside := func(i, first int) float32 {
 		return min(max(float32(min(i-edge-first, first+b.side-1-i+edge))/halfStartWidth+1, 0), 1)
 	}

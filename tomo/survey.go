@@ -30,6 +30,15 @@ func (j *job) viewSettings() holo.Settings {
 	return holo.Settings{Method: s.Method, Material: s.Material, Sign: s.Sign, Photons: s.Photons, Flat: holo.FlatIntensity, Threads: 1}
 }
 
+// nearest returns the first hologram of a view alone, as the others may not be in register with it yet.
+func (j *job) nearest(ctx context.Context, index int) (holo.Problem, error) {
+	p, err := j.view(ctx, index)
+	if err == nil {
+		p.Holograms, p.Fresnel, p.Flats = p.Holograms[:1], p.Fresnel[:1], p.Flats[:min(1, len(p.Flats))]
+	}
+	return p, err
+}
+
 // surveyViews finds the scale of the counts and, unless it is given, the material.
 func (j *job) surveyViews(ctx context.Context) error {
 	const count = 4
@@ -37,7 +46,7 @@ func (j *job) surveyViews(ctx context.Context) error {
 	samples := make([]*holo.Result, count)
 	err := j.each(ctx, count, func(i int) error {
 		index := (2*i + 1) * views / (2 * count)
-		p, err := j.view(ctx, index)
+		p, err := j.nearest(ctx, index)
 		if err != nil {
 			return err
 		}
@@ -91,7 +100,7 @@ func (j *job) checkRatio(ctx context.Context) error {
 	if j.settings.Method != holo.IRNM || math.IsInf(given, 1) || leastNumber(j.detector) > largestNumber {
 		return nil
 	}
-	p, err := j.view(ctx, len(j.problem.Angles)/2)
+	p, err := j.nearest(ctx, len(j.problem.Angles)/2)
 	if err != nil {
 		return err
 	}

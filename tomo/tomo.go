@@ -27,6 +27,18 @@ type job struct {
 	// detector describes the views, with the β/δ in use.
 	detector fresnel.Setup
 	survey   survey
+	// angles are those in use. setAside has the reason for each view that is left out from the start, and straying marks those that the fit leaves out.
+	angles   []float64
+	setAside []Reason
+	straying []bool
+	// advice is empty, or a sentence on another reading of the scan that fits.
+	advice string
+	extent extent
+	// first is the stage before any fit.
+	first pose
+	beam  beamModel
+	// outer is nil, or the last fit of a wide volume.
+	outer    *estimate
 	progress progress
 	// contrast is the root mean square of a view's, and noisy reports that halves of the views share less detail than they differ by.
 	contrast float64
@@ -42,6 +54,9 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 		return nil, err
 	}
 	first, err := problem.Views.View(ctx, 0)
+	for index := 1; errors.Is(err, ErrUnlit) && index < len(problem.Angles)/2; index++ {
+		first, err = problem.Views.View(ctx, index)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -54,8 +69,12 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	}
 	settings.Method, settings.Threads = cmp.Or(settings.Method, holo.IRNM), parallel.Threads(settings.Threads)
 	j := &job{
-		problem: problem, settings: settings, progress: progress{tell: settings.Progress},
+		problem: problem, settings: settings,
+		angles: slices.Clone(problem.Angles), setAside: make([]Reason, len(problem.Angles)), straying: make([]bool, len(problem.Angles)), progress: progress{tell: settings.Progress},
 		detector: fresnel.Setup{Rows: rows, Cols: cols, Numbers: first.Fresnel, BetaDelta: first.BetaDelta, Blur: first.Blur, Threads: 1},
+	}
+	if err := j.checkShifts(); err != nil {
+		return nil, err
 	}
 	if err := j.surveyViews(ctx); err != nil {
 		return nil, err
@@ -71,26 +90,38 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 	if slices.ContainsFunc(r.Volume.Voxels, func(x float32) bool { return x-x != 0 }) {
 		return nil, errors.New("the volume is not finite: check the geometry, δ/β and the photon count")
 	}
-	r.Sign = j.survey.sign
-	r.BetaDelta, r.Photons, r.Deviance = j.detector.BetaDelta, j.survey.photons, stat.Mean(r.ViewDeviances, nil)
+	r.Sign, r.Angles = j.survey.sign, j.angles
+	var deviances []float64
+	for view, deviance := range r.ViewDeviances {
+		if r.LeftOut = append(r.LeftOut, j.reason(view)); r.LeftOut[view] == "" {
+			deviances = append(deviances, deviance)
+		}
+	}
+	r.BetaDelta, r.Photons, r.Deviance = j.detector.BetaDelta, j.survey.photons, stat.Mean(deviances, nil)
 	j.judge(r)
 	j.progress.finish()
 	return r, nil
 }
 
-// view reads a view, and checks that it is like the first.
+// view reads a view, and checks that it is like the first. One without beam has no counts.
 func (j *job) view(ctx context.Context, index int) (holo.Problem, error) {
 	p, err := j.problem.Views.View(ctx, index)
-	if err != nil {
+	if errors.Is(err, ErrUnlit) {
+		dark := data.NewFrame(j.detector.Rows, j.detector.Cols)
+		return holo.Problem{Holograms: slices.Repeat([]data.Frame{dark}, len(j.detector.Numbers)), Fresnel: j.detector.Numbers}, nil
+	} else if err != nil {
 		return p, err
 	}
-	unlike := func(f data.Frame) bool {
-		return f.Rows != j.detector.Rows || f.Cols != j.detector.Cols || len(f.Pix) != f.Rows*f.Cols
-	}
-	if len(p.Holograms) != len(j.detector.Numbers) || p.Flats != nil && len(p.Flats) != len(p.Holograms) || slices.ContainsFunc(slices.Concat(p.Holograms, p.Flats), unlike) {
+	if !j.isLikeAView(p.Holograms) || p.Flats != nil && !j.isLikeAView(p.Flats) {
 		return p, fmt.Errorf("view %d differs from the first in its shape or its distances: give all the same", index)
 	}
 	return p, nil
+}
+
+func (j *job) isLikeAView(frames []data.Frame) bool {
+	return len(frames) == len(j.detector.Numbers) && !slices.ContainsFunc(frames, func(f data.Frame) bool {
+		return f.Rows != j.detector.Rows || f.Cols != j.detector.Cols || len(f.Pix) != f.Rows*f.Cols
+	})
 }
 
 // each does some work on all cores, and returns the error of the lowest item.
@@ -111,6 +142,9 @@ type progress struct {
 }
 
 func (p *progress) advance(work float64) {
+	if p == nil {
+		return
+	}
 	if p.done += work; p.tell != nil {
 		p.tell(min(p.done/p.planned, 0.99))
 	}

@@ -2,101 +2,178 @@ package tomo
 
 import (
 	"math"
-	"slices"
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
-// A propagator takes one view at a time from its projection to its counts. Each worker has its own.
+// A propagator takes one hologram at a time from its projection to its counts. Each worker has its own.
 type propagator struct {
-	*fresnel.Operator
 	grid
-	// image is the phase on the periodic grid. The others are data vectors.
-	image, model, light, slope []float32
-	ops                        *vec.Ops[float32]
+	// operators has one for each distance.
+	operators []*fresnel.Operator
+	shear     *shear
+	// object is the specimen's phase on the periodic grid. In a wave, lit adds the beam's phase and
+	// absorption to it. pull is the derivative by those images.
+	object, lit, pull []float32
+	// projected is a view's projection, and line is scratch.
+	projected, line []float32
+	// These are data vectors. intensity is that of a unit beam, and light is what multiplies it in the model.
+	intensity, light, model, slope []float32
+	// frame is a row-major hologram, and offsets has each column's distance from the axis.
+	frame, offsets []float32
+	tallies        []tally
+	ops            *vec.Ops[float32]
 }
 
-func newPropagator(g grid) (*propagator, error) {
-	operator, err := fresnel.NewOperator(g.setup)
-	if err != nil {
-		return nil, err
+// A place is where the specimen stands in one hologram, in binned pixels.
+type place struct {
+	// The projector has put the axis on the column axis. It leans by tilt, in radians, and is still to be moved by the Shift.
+	axis, tilt float64
+	Shift
+}
+
+func newPropagator(g grid, inWave bool) (*propagator, error) {
+	p := &propagator{grid: g, shear: newShear(g.height, g.width), ops: vec.New[float32](1)}
+	for k := range g.setup.Numbers {
+		setup := g.distance(k)
+		setup.Absorbing = inWave
+		operator, err := fresnel.NewOperator(setup)
+		if err != nil {
+			return nil, err
+		}
+		p.operators = append(p.operators, operator)
 	}
-	n, pixels := operator.Dims()
-	return &propagator{operator, g, kernel.Alloc(pixels), kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n), vec.New[float32](1)}, nil
+	n, unknowns := p.operators[0].Dims()
+	p.object, p.pull, p.projected, p.line = kernel.Alloc(g.height*g.width), kernel.Alloc(unknowns), kernel.Alloc(g.rows*g.width), kernel.Alloc(g.width)
+	p.intensity, p.light, p.model, p.slope = kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n)
+	p.frame, p.offsets = kernel.Alloc(g.setup.Rows*g.setup.Cols), kernel.Alloc(g.width)
+	for range p.operators {
+		t := tally{surplus: kernel.Alloc(n), expected: kernel.Alloc(n)}
+		if inWave {
+			t.wave, t.pull = kernel.Alloc(unknowns), kernel.Alloc(unknowns)
+		}
+		p.tallies = append(p.tallies, t)
+	}
+	if inWave {
+		p.lit = kernel.Alloc(unknowns)
+	}
+	return p, nil
 }
 
-// eachRow pairs the rows of the periodic grid with those of a projection. Beyond the volume
-// its last row passes into its first: a step there would send fringes into the frame.
-func (p *propagator) eachRow(projection []float32, visit func(line, row []float32, share float32)) {
+func (p *propagator) row(image []float32, i int) []float32 { return image[i*p.width:][:p.width] }
+
+// eachGapRow pairs the rows of an image that lie beyond the volume with its first and last. There
+// the one passes into the other: a step would send fringes into the frame.
+func (p *propagator) eachGapRow(image []float32, visit func(line, first, last []float32, share float32)) {
 	const held = 0.2 // of the gap, at either end
-	line := func(x []float32, i int) []float32 { return x[i*p.width:][:p.width] }
-	for row := p.first; row <= p.last; row++ {
-		visit(line(p.image, (row-p.top+p.height)%p.height), line(projection, row), 1)
-	}
 	gap := p.height - (p.last + 1 - p.first)
+	first, last := p.row(image, p.imageRow(p.first)), p.row(image, p.imageRow(p.last))
 	for i := range gap {
-		sin := math.Sin(math.Pi / 2 * min(max(((float64(i)+0.5)/float64(gap)-held)/(1-2*held), 0), 1))
-		visit(line(p.image, p.last+1-p.top+i), line(projection, p.first), float32(sin*sin))
-		visit(line(p.image, p.last+1-p.top+i), line(projection, p.last), float32(1-sin*sin))
+		visit(p.row(image, p.last+1-p.top+i), first, last, ramp(((float64(i)+0.5)/float64(gap)-held)/(1-2*held)))
 	}
 }
 
-func (p *propagator) extend(projection []float32) {
-	clear(p.image)
-	p.eachRow(projection, func(line, row []float32, share float32) { kernel.Combine(line, line, row, 1, share) })
+func (p *propagator) imageRow(volumeRow int) int { return (volumeRow - p.top + p.height) % p.height }
+
+// across is the first of the two shears that turn a projection. They also stretch it, by the cosine of the tilt.
+func (p *propagator) across(at place, row int) float64 {
+	return at.Across - math.Sin(2*at.tilt)/2*(float64(row-p.top)-float64(p.setup.Rows-1)/2)
 }
 
-// predict sets the model of a view, in the beam of the known or the most likely level, and returns the Kullback-Leibler divergence.
-func (p *propagator) predict(projection []float32, e exposure) float64 {
-	p.extend(projection)
-	p.Linearize(p.model, p.image)
-	for k, total := range e.totals {
-		level := total / p.ops.Dot(p.Frame(p.model, k), p.Frame(e.light, k))
-		if e.levels != nil {
-			level = e.levels[k] * float64(p.bin*p.bin)
-		} else if !(level >= 0 && level <= math.MaxFloat32) {
-			level = 0
-		}
-		p.ops.Scale(p.Frame(p.light, k), level, p.Frame(e.light, k))
+// lower applies the second shear, or with the sign −1 its adjoint.
+func (p *propagator) lower(image []float32, at place, sign float64) {
+	if tan := math.Tan(at.tilt); math.Abs(at.Down)+math.Abs(tan)*float64(p.width) >= leastShift {
+		p.shear.columns(image, func(column int) float64 { return sign * (at.Down + tan*float64(p.offsets[column])) })
 	}
-	kernel.Multiply(p.model, p.model, p.light)
-	if e.background > 0 {
-		for i := range p.model {
-			p.model[i] += e.background
-		}
-	}
-	return e.likelihood.Value(p.model)
 }
 
-// differentiate follows predict, and replaces the projection by the divergence's derivative.
-func (p *propagator) differentiate(projection []float32, e exposure) {
+// measureFrom sets the offsets.
+func (p *propagator) measureFrom(axis float64) {
+	width := float64(p.width)
+	for column := range p.offsets {
+		offset := float64(column) - axis
+		p.offsets[column] = float32(offset - width*math.Round(offset/width))
+	}
+}
+
+// stand sets the object from a projection.
+func (p *propagator) stand(projection []float32, at place) {
+	p.measureFrom(at.axis + at.Across)
+	for row := p.first; row <= p.last; row++ {
+		p.shear.line(p.row(p.object, p.imageRow(row)), p.row(projection, row), p.across(at, row))
+	}
+	p.eachGapRow(p.object, func(line, first, last []float32, share float32) { kernel.Combine(line, first, last, share, 1-share) })
+	p.lower(p.object, at, 1)
+}
+
+// unstand adds the adjoint of stand, of the pull on the object, to a projection.
+func (p *propagator) unstand(projection []float32, at place) {
+	p.lower(p.pull, at, -1)
+	p.eachGapRow(p.pull, func(line, first, last []float32, share float32) {
+		kernel.Combine(first, first, line, 1, share)
+		kernel.Combine(last, last, line, 1, 1-share)
+	})
+	for row := p.first; row <= p.last; row++ {
+		p.shear.line(p.line, p.row(p.pull, p.imageRow(row)), -p.across(at, row))
+		kernel.Combine(p.row(projection, row), p.row(projection, row), p.line, 1, 1)
+	}
+}
+
+// predict follows stand, with the light set to the flat. It sets the model, in the beam of the known or the most likely
+// level, and returns that level and the Kullback-Leibler divergence.
+func (p *propagator) predict(distance int, e exposure) (level, divergence float64) {
+	image := p.object
+	if wave := p.tallies[distance].wave; wave != nil {
+		image = p.lit
+		kernel.Combine(image[:len(p.object)], p.object, wave, 1, 1)
+		copy(image[len(p.object):], wave[len(p.object):])
+	}
+	p.operators[distance].Linearize(p.intensity, image)
+	if level = e.total / p.ops.Dot(p.intensity, p.light); e.level > 0 {
+		level = e.level * float64(p.bin*p.bin)
+	} else if !(level >= 0 && level <= math.MaxFloat32) {
+		level = 0
+	}
+	p.ops.Scale(p.light, level, p.light)
+	kernel.Multiply(p.model, p.intensity, p.light)
+	return level, e.divergence(p.model)
+}
+
+// differentiate follows predict, and sets the pull.
+func (p *propagator) differentiate(distance int, e exposure) {
 	kernel.PoissonSlope(p.slope, p.light, p.model, e.counts)
-	clear(p.image)
-	p.AddAdjoint(p.image, p.slope)
-	clear(projection)
-	p.eachRow(projection, func(line, row []float32, share float32) { kernel.Combine(row, row, line, 1, share) })
+	clear(p.pull)
+	p.operators[distance].AddAdjoint(p.pull, p.slope)
 }
 
-// lag follows predict, and returns the Newton step of the view's position across the frame, and its weight.
-func (p *propagator) lag(projection []float32, e exposure) (shift, weight float64) {
-	slopes := make([]float32, p.width)
-	for row := range slices.Chunk(projection, p.width) {
-		for i := range slopes {
-			slopes[i] = (row[(i+p.width-1)%p.width] - row[(i+1)%p.width]) / 2
+// A strain holds the derivatives of a hologram's divergence by its place: across, down and the tilt.
+type strain struct{ force, stiffness [3]float64 }
+
+// strain follows differentiate. Propagation commutes with a movement, so the intensity's own slopes give the second derivatives.
+func (p *propagator) strain(level float64) (s strain) {
+	rows, cols, middle := p.setup.Rows, p.setup.Cols, float64(p.setup.Rows-1)/2
+	p.shear.slopes(p.object, func(row int, across, down []float32) {
+		if 2*row >= p.height+rows {
+			row -= p.height
 		}
-		copy(row, slopes)
+		pull, y := p.row(p.pull, (row+p.height)%p.height), float64(min(max(row, p.first-p.top), p.last-p.top))-middle
+		sideways := kernel.Dot(pull, across)
+		s.force[0], s.force[1] = s.force[0]-sideways, s.force[1]-kernel.Dot(pull, down)
+		kernel.Multiply(down, down, p.offsets)
+		s.force[2] += y*sideways - kernel.Dot(pull, down)
+	})
+	p.operators[0].Unpack(p.frame, 0, p.intensity)
+	step := p.line[:cols-1]
+	for row := range rows - 1 {
+		line, y := p.frame[row*cols:], float64(row)-middle
+		kernel.Combine(step, line[1:], line, 1, -1)
+		sideways := level * kernel.Dot(step, step)
+		kernel.Combine(step, line[cols:], line, 1, -1)
+		s.stiffness[0], s.stiffness[1] = s.stiffness[0]+sideways, s.stiffness[1]+level*kernel.Dot(step, step)
+		kernel.Multiply(step, step, p.offsets)
+		s.stiffness[2] += y*y*sideways + level*kernel.Dot(step, step)
 	}
-	p.extend(projection)
-	p.Apply(p.slope, p.image)
-	for i, model := range p.model {
-		if change := float64(p.slope[i] * p.light[i]); p.light[i] > 0 && model > 0 {
-			shift, weight = shift+change*float64(e.counts[i]-model)/float64(model), weight+change*change/float64(model)
-		}
-	}
-	if !(weight > 0) {
-		return 0, 0
-	}
-	return shift / weight, weight
+	return s
 }

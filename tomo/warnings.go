@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
@@ -14,7 +15,12 @@ import (
 // judge warns of what makes a volume wrong, with the likely cause. It is converged if its fit is sound.
 func (j *job) judge(r *Result) {
 	warnf := func(format string, args ...any) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...)) }
-	if !r.Converged {
+	r.UnknownOffset = j.outer != nil || r.Volume.Side == j.detector.Cols && j.survey.most(lacksAirBeside)
+	if j.advice != "" {
+		r.Converged = false
+		warnf("%s%s.", strings.ToUpper(j.advice[:1]), j.advice[1:])
+	}
+	if !r.Converged && j.advice == "" {
 		warnf("The fit ended before it had settled, so the volume may lack detail and density.")
 	}
 	if factor := j.survey.betterFocus(); factor != 0 {
@@ -23,15 +29,15 @@ func (j *job) judge(r *Result) {
 	} else if r.Deviance > j.acceptableDeviance() {
 		r.Converged = false
 		warnf("The volume does not explain the data: its deviance is %.3g per pixel, and photon noise alone gives 1. %s", r.Deviance, j.remedy())
-	} else if j.ripples(r) && !j.survey.most(lacksAirBeside) {
+	} else if j.ripples(r) && !r.UnknownOffset && j.advice == "" {
 		r.Converged = false
-		warnf("The volume explains the data only with ripples that reach below the density of air. The Fresnel number is probably wrong: check the geometry and its units.")
+		warnf("The volume explains the data only with ripples that reach below the density of air. The Fresnel number is probably wrong, or the views do not match: check the angles, the geometry and its units.")
 	}
-	if _, gap := rotation.Shares(j.problem.Angles); gap > rotation.WidestGap+rotation.SameAngle {
+	if _, gap := rotation.Shares(inUse(j, j.angles)); gap > rotation.WidestGap+rotation.SameAngle {
 		warnf("The views leave a gap of %.3g°, so the volume is smeared along it and its density is not reliable.", gap)
 	}
-	if j.survey.most(lacksAirBeside) {
-		warnf("The specimen is wider than the frame: views have no empty beam left or right of it. δ then has an unknown offset, and may be cupped. Record a wider field. " +
+	if r.UnknownOffset {
+		warnf("The specimen is wider than the frame, so δ has an unknown offset: only its differences hold. For δ itself, record a wider field. " +
 			"If the specimen does fit in the frame, the Fresnel number is probably far off.")
 	}
 	if found := j.survey.otherRatio; found != 0 {
@@ -113,6 +119,10 @@ func (s survey) betterFocus() float64 {
 func (j *job) acceptableDeviance() float64 {
 	const noise, least, perContrast = 1.25, 0.01, 0.04
 	modelError := least + perContrast*j.contrast
+	if j.outer != nil {
+		// The fine structure outside the volume is not in the model.
+		modelError += j.contrast / 2
+	}
 	return noise + modelError*modelError*j.survey.photons
 }
 
@@ -123,7 +133,7 @@ func (j *job) remedy() string {
 	case j.settings.Method != holo.IRNM:
 		return "At this distance a linear method holds only for weak objects; try the IRNM."
 	case j.survey.most(lacksAirBeside):
-		return "What lies outside the frame is not in the model."
+		return "What lies outside the frame is modelled only coarsely."
 	case leastNumber(j.detector) < transportNumber && j.survey.most(func(r *holo.Result) bool { return slices.Max(r.Phase.Pix)-slices.Min(r.Phase.Pix) > thick }):
 		return "The specimen is probably too thick for this distance: a shorter one or a higher energy helps."
 	case j.survey.most(func(r *holo.Result) bool { return r.Converged }):

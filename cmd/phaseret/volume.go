@@ -51,7 +51,10 @@ are known, and otherwise radians per pixel. Heed the warnings.`,
 		flags.Var(&job.orders.Views, "views", "use only the views `START:STOP[:STEP]`, counted from 0 and without STOP")
 		options.AddAnglesFlag(flags, &job.orders.Angles, "from the input")
 		options.AddAxisFlag(flags, &job.orders.Axis)
+		options.AddTiltFlag(flags, &job.orders.Tilt)
 		job.options.AddShiftsFlag(flags)
+		flags.BoolVar(&job.orders.PinShifts, "pin-shifts", false, "hold each view's shift at that of --shifts, or at 0 (default: fit them)")
+		flags.BoolVar(&job.orders.KeepViews, "keep-views", false, "use check views too, and those that do not fit the others")
 	})
 	help.Output.Add(flags, func(flags *pflag.FlagSet) {
 		job.output.addFlags(flags)

@@ -191,3 +191,6 @@ func namesAngleFile(key, text string) bool {
 	_, isRange := parseAngleRange(text)
 	return key == anglesKey && text != "" && text != string(FromNames) && !isRange
 }
+
+// IsRange reports angles that are merely even steps from First to Last.
+func (a *Angles) IsRange() bool { return a != nil && a.From == "" && len(a.List) == 0 }

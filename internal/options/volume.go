@@ -14,7 +14,7 @@ import (
 )
 
 // imageOnly names the flags that mean something only for the image of one view.
-var imageOnly = []string{"min-phase", "max-phase", "support", "empty-beam", "penalty", "light", "flat-model", "absorption", "format"}
+var imageOnly = []string{"min-phase", "max-phase", "support", "empty-beam", "penalty", "light", "absorption", "format"}
 
 var volumeMaterials = []holo.Material{holo.AutoMaterial, holo.PurePhase, holo.OneMaterial}
 
@@ -29,6 +29,7 @@ func (o *Options) AddVolumeFlags(flags *pflag.FlagSet) {
 	all.Lookup("sign").Usage = "`sign` of the object's phase: " + Join(signs, ", ") + " (default: as δ/β implies, else positive unless negative scores better)"
 	all.Lookup("method").Usage = "`name` of the method: irnm fits the volume to the counts; ctf and paganin back-project each view's phase"
 	all.Lookup("weight").Usage = "regularisation `weight`; larger is smoother (default: from the data)"
+	all.Lookup("flat-model").Usage = "`kind` of structure in the flats: intensity, wave, or auto for the one that explains the views better (default auto)"
 	all.Lookup("autofocus").Usage = "refine the Fresnel numbers from the data first, once for the scan"
 	all.VisitAll(func(flag *pflag.Flag) {
 		if !slices.Contains(imageOnly, flag.Name) {
@@ -40,6 +41,11 @@ func (o *Options) AddVolumeFlags(flags *pflag.FlagSet) {
 // AddAxisFlag defines --axis, which stays nil unless it is given, here or in a settings file.
 func AddAxisFlag(flags *pflag.FlagSet, axis **float64) {
 	flags.Var(optional(axis, parseNumber), "axis", "`column` of the rotation axis, from 0, after --roi and --bin (default: found from the views)")
+}
+
+// AddTiltFlag defines --tilt, in the same way.
+func AddTiltFlag(flags *pflag.FlagSet, tilt **float64) {
+	flags.Var(optional(tilt, parseNumber), "tilt", "`degrees` by which the lower end of the axis leans left (default: found from the views)")
 }
 
 // CheckForVolume refuses what a volume would ignore. The settings file of a view may hold it.
@@ -67,10 +73,13 @@ func keyName(flag string) string { return strings.ReplaceAll(flag, "-", "_") }
 
 // VolumeOrders are the keys that the settings of a volume have beside its Options, as their flags take them.
 type VolumeOrders struct {
-	Views string `toml:"views,omitempty"`
+	Views     string   `toml:"views,omitempty"`
 	AngleKeys
-	Axis *float64 `toml:"axis,omitempty"`
-	TIFF bool     `toml:"tiff,omitempty"`
+	Axis      *float64 `toml:"axis,omitempty"`
+	Tilt      *float64 `toml:"tilt,omitempty"`
+	PinShifts bool     `toml:"pin_shifts,omitempty"`
+	KeepViews bool     `toml:"keep_views,omitempty"`
+	TIFF      bool     `toml:"tiff,omitempty"`
 }
 
 // WriteVolumeTOML is WriteTOML for a volume.

@@ -94,13 +94,3 @@ func (shift Shift) Undo(frame data.Frame) data.Frame {
 	}
 	return out
 }
-
-// UndoCounts moves the holograms and flats of a view back by the shift. What comes in from beyond the frame is unmeasured.
-func (shift Shift) UndoCounts(ctx context.Context, p holo.Problem) (holo.Problem, error) {
-	place, r := placement{scale: 1, down: shift.Down, across: shift.Across}, Result{Problem: p}
-	if !place.moves() {
-		return p, nil
-	}
-	err := r.resample(ctx, p, slices.Repeat([]placement{place}, len(p.Holograms)), 1)
-	return r.Problem, err
-}

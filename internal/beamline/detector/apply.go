@@ -84,9 +84,12 @@ func (c *Calibration) subtractDark(frame screen) error {
 	switch {
 	case below == 0:
 	case len(c.dark.Pix) > 0 && float64(below) > unlit*float64(above):
-		return fmt.Errorf("is no brighter than the darks (%s): either they are not dark, or the shutter was closed", c.darkNames)
+		return fmt.Errorf("%w (%s): either they are not dark, or the shutter was closed", ErrUnlit, c.darkNames)
 	case len(c.dark.Pix) == 0 && below > len(frame.Pix)/3 && below > above/2:
 		return fmt.Errorf("%d of %d pixels are negative: give intensities, not their logarithm or their contrast", below, len(frame.Pix))
 	}
 	return nil
 }
+
+// ErrUnlit is the fault of a frame that was taken without beam.
+var ErrUnlit = errors.New("is no brighter than the darks")

@@ -85,3 +85,26 @@ func (b *beam) at(position int) (*beam, float64) {
 	}
 	return &local, (1-share)*(1-share)*before.noise + share*share*after.noise
 }
+
+// A MeanFlat is the mean of the flats that were taken at one point of a scan.
+type MeanFlat struct {
+	// Frame must not be written to.
+	data.Frame
+	// Position is the number of views before it, and Noise its variance in units of one flat's.
+	Position int
+	Noise    float64
+}
+
+// MeanFlats returns those between which ApplyAt interpolates, or nil without flats.
+func (c *Calibration) MeanFlats() (all []MeanFlat) {
+	if c.beam == nil {
+		return nil
+	}
+	for _, s := range c.beam.stations {
+		all = append(all, MeanFlat{s.mean, s.position, s.noise})
+	}
+	if all == nil {
+		return []MeanFlat{{Frame: c.beam.mean, Noise: c.flatNoise}}
+	}
+	return all
+}

@@ -378,6 +378,18 @@ func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curv
 	panic(noAssembly)
 }
 
+func tapsAVX512(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int) {
+	panic(noAssembly)
+}
+
+func tapsAVX2(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int) {
+	panic(noAssembly)
+}
+
+func divideAVX512(dst *float32, x *float32, light *float32, n int) { panic(noAssembly) }
+
+func divideAVX2(dst *float32, x *float32, light *float32, n int) { panic(noAssembly) }
+
 func poissonSlopeAVX512(dst *float32, light *float32, model *float32, counts *float32, n int) {
 	panic(noAssembly)
 }

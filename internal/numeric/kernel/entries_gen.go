@@ -1237,6 +1237,52 @@ func Balance(x []float32, target []float32, held []float32, pull []float32, curv
 	balanceGo(x[n*Lanes:], target[n*Lanes:], held[n*Lanes:], pull[n*Lanes:], curvature[n*Lanes:], along[n*Lanes:], across, low, high, damping, scale)
 }
 
+// Taps sets dst to the sum of six inputs, each times its weight.
+func Taps(dst []float32, x0 []float32, x1 []float32, x2 []float32, x3 []float32, x4 []float32, x5 []float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		tapsGo(dst, x0, x1, x2, x3, x4, x5, w0, w1, w2, w3, w4, w5)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = x0[(n-1)*16+15]
+	_ = x1[(n-1)*16+15]
+	_ = x2[(n-1)*16+15]
+	_ = x3[(n-1)*16+15]
+	_ = x4[(n-1)*16+15]
+	_ = x5[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		tapsAVX512(&dst[0], &x0[0], &x1[0], &x2[0], &x3[0], &x4[0], &x5[0], w0, w1, w2, w3, w4, w5, n)
+	case AVX2:
+		tapsAVX2(&dst[0], &x0[0], &x1[0], &x2[0], &x3[0], &x4[0], &x5[0], w0, w1, w2, w3, w4, w5, n)
+	default:
+		tapsNEON(&dst[0], &x0[0], &x1[0], &x2[0], &x3[0], &x4[0], &x5[0], w0, w1, w2, w3, w4, w5, n)
+	}
+	tapsGo(dst[n*Lanes:], x0[n*Lanes:], x1[n*Lanes:], x2[n*Lanes:], x3[n*Lanes:], x4[n*Lanes:], x5[n*Lanes:], w0, w1, w2, w3, w4, w5)
+}
+
+// Divide sets dst = x/light, with a floor under light.
+func Divide(dst []float32, x []float32, light []float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		divideGo(dst, x, light)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	_ = light[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		divideAVX512(&dst[0], &x[0], &light[0], n)
+	case AVX2:
+		divideAVX2(&dst[0], &x[0], &light[0], n)
+	default:
+		divideNEON(&dst[0], &x[0], &light[0], n)
+	}
+	divideGo(dst[n*Lanes:], x[n*Lanes:], light[n*Lanes:])
+}
+
 // PoissonSlope sets dst = light·(1 − counts/model), the derivative of KullbackLeibler times light.
 func PoissonSlope(dst []float32, light []float32, model []float32, counts []float32) {
 	n := len(dst) / Lanes

@@ -25,13 +25,13 @@ var kernels = []any{
 	PoissonWeights, PoissonAscend, KullbackLeibler,
 	Attenuate, HessianAscend, HessianAdjoint, HessianLengths, Roughness, Yield,
 	GradientAscend, GradientAdjoint, GradientLengths, AxisAscend, AxisAdjoint, BoundsAscend, BoundsAdjoint, SumAbs, Reweight,
-	Interpolate, Spread, Mix, SlopeAscend, SlopeAdjoint, SlopeSum, SlopeYield, Balance, PoissonSlope,
+	Interpolate, Spread, Mix, SlopeAscend, SlopeAdjoint, SlopeSum, SlopeYield, Balance, Taps, Divide, PoissonSlope,
 }
 
 // positive names the arrays that must not be negative, as Kernel.parameter.
 var positive = []string{
 	"PoissonWeights.model", "PoissonAscend.counts", "PoissonAscend.weight", "KullbackLeibler.model", "WeightedSquares.weight",
-	"Balance.curvature", "Balance.along", "PoissonSlope.model", "SlopeSum.share",
+	"Balance.curvature", "Balance.along", "PoissonSlope.model", "SlopeSum.share", "Divide.light",
 }
 
 // signatures returns the parameter names of each generated kernel.

@@ -4806,6 +4806,73 @@ pass:
 	VZEROUPPER
 	RET
 
+// func tapsAVX512(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·tapsAVX512(SB), $0-88
+	MOVQ dst+0(FP), AX
+	MOVQ x0+8(FP), CX
+	MOVQ x1+16(FP), DX
+	MOVQ x2+24(FP), BX
+	MOVQ x3+32(FP), SI
+	MOVQ x4+40(FP), DI
+	MOVQ x5+48(FP), R8
+	MOVQ n+80(FP), R9
+
+pass:
+	VMOVUPS      (CX), Z0
+	VBROADCASTSS w0+56(FP), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS w1+60(FP), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      (BX), Z1
+	VBROADCASTSS w2+64(FP), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      (SI), Z1
+	VBROADCASTSS w3+68(FP), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      (DI), Z1
+	VBROADCASTSS w4+72(FP), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      (R8), Z1
+	VBROADCASTSS w5+76(FP), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func divideAVX512(dst *float32, x *float32, light *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·divideAVX512(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ light+16(FP), DX
+	MOVQ n+24(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS constants<>+232(SB), Z2
+	VMAXPS       Z1, Z2, Z1
+	VDIVPS       Z1, Z0, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
 // func poissonSlopeAVX512(dst *float32, light *float32, model *float32, counts *float32, n int)
 // Requires: AVX, AVX512F
 TEXT ·poissonSlopeAVX512(SB), $0-40
@@ -14000,6 +14067,98 @@ pass:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
 	DECQ         R8
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func tapsAVX2(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int)
+// Requires: AVX, FMA3
+TEXT ·tapsAVX2(SB), $0-88
+	MOVQ dst+0(FP), AX
+	MOVQ x0+8(FP), CX
+	MOVQ x1+16(FP), DX
+	MOVQ x2+24(FP), BX
+	MOVQ x3+32(FP), SI
+	MOVQ x4+40(FP), DI
+	MOVQ x5+48(FP), R8
+	MOVQ n+80(FP), R9
+
+pass:
+	VMOVUPS      (CX), Y0
+	VBROADCASTSS w0+56(FP), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS w1+60(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      (BX), Y1
+	VBROADCASTSS w2+64(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      (SI), Y1
+	VBROADCASTSS w3+68(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      (DI), Y1
+	VBROADCASTSS w4+72(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      (R8), Y1
+	VBROADCASTSS w5+76(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VBROADCASTSS w0+56(FP), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS w1+60(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      32(BX), Y1
+	VBROADCASTSS w2+64(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      32(SI), Y1
+	VBROADCASTSS w3+68(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      32(DI), Y1
+	VBROADCASTSS w4+72(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      32(R8), Y1
+	VBROADCASTSS w5+76(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func divideAVX2(dst *float32, x *float32, light *float32, n int)
+// Requires: AVX
+TEXT ·divideAVX2(SB), $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ light+16(FP), DX
+	MOVQ n+24(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS constants<>+232(SB), Y2
+	VMAXPS       Y1, Y2, Y1
+	VDIVPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS constants<>+232(SB), Y2
+	VMAXPS       Y1, Y2, Y1
+	VDIVPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET

@@ -5881,6 +5881,86 @@ quarter:
 	CBNZ R19, pass
 	RET
 
+TEXT ·tapsNEON(SB), 0, $0-88
+	MOVD dst+0(FP), R0
+	MOVD x0+8(FP), R1
+	MOVD x1+16(FP), R2
+	MOVD x2+24(FP), R3
+	MOVD x3+32(FP), R4
+	MOVD x4+40(FP), R5
+	MOVD x5+48(FP), R6
+	MOVD n+80(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVS w0+56(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x6e21dc00 // fmul v0, v0, v1
+	FMOVQ 0(R2), F1
+	FMOVS w1+60(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e22cc20 // fmla v0, v1, v2
+	FMOVQ 0(R3), F1
+	FMOVS w2+64(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e22cc20 // fmla v0, v1, v2
+	FMOVQ 0(R4), F1
+	FMOVS w3+68(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e22cc20 // fmla v0, v1, v2
+	FMOVQ 0(R5), F1
+	FMOVS w4+72(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e22cc20 // fmla v0, v1, v2
+	FMOVQ 0(R6), F1
+	FMOVS w5+76(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e22cc20 // fmla v0, v1, v2
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·divideNEON(SB), 0, $0-32
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD light+16(FP), R2
+	MOVD n+24(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	MOVD $0x358637bd, R21
+	VDUP R21, V2.S4
+	WORD $0x6ea1e45e // fcmgt v30, v2, v1
+	WORD $0x6e611c5e // bsl v30, v2, v1
+	VMOV V30.B16, V1.B16
+	WORD $0x6e21fc00 // fdiv v0, v0, v1
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
 TEXT ·poissonSlopeNEON(SB), 0, $0-40
 	MOVD dst+0(FP), R0
 	MOVD light+8(FP), R1

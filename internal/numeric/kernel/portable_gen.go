@@ -3952,6 +3952,42 @@ func balanceGo(x []float32, target []float32, held []float32, pull []float32, cu
 	}
 }
 
+func tapsGo(dst []float32, x0 []float32, x1 []float32, x2 []float32, x3 []float32, x4 []float32, x5 []float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32) {
+	x0 = x0[:len(dst)]
+	x1 = x1[:len(dst)]
+	x2 = x2[:len(dst)]
+	x3 = x3[:len(dst)]
+	x4 = x4[:len(dst)]
+	x5 = x5[:len(dst)]
+	for i := range dst {
+		v0 := x0[i]
+		v1 := v0 * w0
+		v2 := x1[i]
+		v3 := v2*w1 + v1
+		v4 := x2[i]
+		v5 := v4*w2 + v3
+		v6 := x3[i]
+		v7 := v6*w3 + v5
+		v8 := x4[i]
+		v9 := v8*w4 + v7
+		v10 := x5[i]
+		v11 := v10*w5 + v9
+		dst[i] = v11
+	}
+}
+
+func divideGo(dst []float32, x []float32, light []float32) {
+	x = x[:len(dst)]
+	light = light[:len(dst)]
+	for i := range dst {
+		v0 := x[i]
+		v1 := light[i]
+		v2 := greater(float32(1e-06), v1)
+		v3 := v0 / v2
+		dst[i] = v3
+	}
+}
+
 func poissonSlopeGo(dst []float32, light []float32, model []float32, counts []float32) {
 	light = light[:len(dst)]
 	model = model[:len(dst)]

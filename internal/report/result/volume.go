@@ -21,6 +21,7 @@ import (
 const (
 	volumeName     = "volume.npy"
 	volumeTIFFName = "volume.tif"
+	shiftsName     = "shifts.csv"
 	// volumeKind tells a volume's report from that of a view.
 	volumeKind = "volume"
 )
@@ -31,6 +32,7 @@ type Volume struct {
 	Options options.Options
 
 	orders options.VolumeOrders
+	table  [][]options.Displacement
 	// slices has one frame for each row. A loaded volume has only its path.
 	slices []data.Frame
 	path   string
@@ -46,11 +48,16 @@ type VolumeReport struct {
 	Warnings      []string    `json:"warnings"`
 	Quantity      Quantity    `json:"quantity"`
 	// Shape is rows, y and x.
-	Shape          [3]int                 `json:"shape"`
-	VoxelSize      *float64               `json:"voxel_size_m"`
-	Period         *float64               `json:"period_px"`
-	Axis           number                 `json:"axis_column"`
-	AxisGiven      bool                   `json:"axis_given"`
+	Shape     [3]int   `json:"shape"`
+	VoxelSize *float64 `json:"voxel_size_m"`
+	Period    *float64 `json:"period_px"`
+	Axis      number   `json:"axis_column"`
+	AxisGiven bool     `json:"axis_given"`
+	Tilt      number   `json:"tilt_deg"`
+	TiltGiven bool     `json:"tilt_given"`
+	// Beam is what the flats were taken for. UnknownOffset says that a constant is missing from the voxels.
+	Beam           holo.FlatModel         `json:"flat_model"`
+	UnknownOffset  bool                   `json:"unknown_offset"`
 	DeltaBeta      *float64               `json:"delta_beta"`
 	FresnelNumbers []float64              `json:"fresnel_numbers"`
 	Vertical       []float64              `json:"fresnel_numbers_y"`
@@ -78,15 +85,27 @@ type ViewFit struct {
 	Angle      float64 `json:"angle_deg"`
 	Deviance   number  `json:"deviance"`
 	Unmeasured int     `json:"unmeasured_pixels"`
+	// LeftOut is empty for a view in use.
+	LeftOut tomo.Reason `json:"left_out,omitempty"`
+	// Shifts has the specimen's at each distance. BeamDrift is nil unless the beam is a wave.
+	Shifts    []Movement `json:"shifts_px"`
+	BeamDrift *Movement  `json:"beam_drift_px,omitempty"`
+}
+
+// A Movement is in voxels to the right and down.
+type Movement struct {
+	X float64 `json:"x"`
+	Y float64 `json:"y"`
 }
 
 // A VolumeScan is what a saved volume records beside the tomo.Result.
 type VolumeScan struct {
 	Options options.Options
 	Orders  options.VolumeOrders
-	// Positions, Angles and Unmeasured have one entry for each view in use.
+	// Positions and Unmeasured have one entry for each view that was read.
 	Positions, Unmeasured []int
-	Angles                []float64
+	// Table is the stage as --shifts takes it, for every view of the scan.
+	Table [][]options.Displacement
 	// Fresnel is per voxel, before the factors of Focus, which is nil without autofocus.
 	Fresnel      []fresnel.Number
 	Focus        []float64
@@ -107,7 +126,7 @@ func NewVolume(r *tomo.Result, scan VolumeScan) (*Volume, error) {
 			return nil, errors.New("the volume is not finite: check the geometry and the flats on one view, with phaseret reconstruct --frame 0")
 		}
 	}
-	v := &Volume{Options: scan.Options, orders: scan.Orders, Report: newVolumeReport(r, scan, quantity), slices: slicesOf(r.Volume)}
+	v := &Volume{Options: scan.Options, orders: scan.Orders, table: scan.Table, Report: newVolumeReport(r, scan, quantity), slices: slicesOf(r.Volume)}
 	return v, nil
 }
 
@@ -124,7 +143,8 @@ func newVolumeReport(r *tomo.Result, scan VolumeScan, quantity Quantity) VolumeR
 	rep := VolumeReport{
 		FormatVersion: formatVersion, Kind: volumeKind, Version: scan.Version, Method: scan.Options.Method, Converged: r.Converged, Quantity: quantity,
 		Shape: [3]int{r.Volume.Rows, r.Volume.Side, r.Volume.Side}, VoxelSize: nullIfZero(scan.PixelSize), Axis: number(r.Axis), AxisGiven: scan.Orders.Axis != nil,
-		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance), Views: len(scan.Positions), Passes: r.Passes, Seconds: scan.Seconds,
+		Tilt: number(r.Tilt), TiltGiven: scan.Orders.Tilt != nil, Beam: holo.FlatIntensity, UnknownOffset: r.UnknownOffset,
+		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance), Passes: r.Passes, Seconds: scan.Seconds,
 		// Scripts loop over these, so they are lists even when empty.
 		Warnings: append(append([]string{}, scan.Warnings...), r.Warnings...), Focus: append([]float64{}, scan.Focus...),
 		Calibrations: append([]beamline.Calibration{}, scan.Calibrations...), Shells: []Shell{},
@@ -144,9 +164,15 @@ func newVolumeReport(r *tomo.Result, scan VolumeScan, quantity Quantity) VolumeR
 		rep.Shells = append(rep.Shells, Shell{Frequency: (float64(k) + 0.5) / float64(2*len(r.Correlation)), Correlation: number(c)})
 	}
 	for i, view := range scan.Positions {
-		fit := ViewFit{View: view, Angle: scan.Angles[i], Deviance: number(math.NaN()), Unmeasured: scan.Unmeasured[i]}
-		if i < len(r.ViewDeviances) {
-			fit.Deviance = number(r.ViewDeviances[i])
+		fit := ViewFit{View: view, Angle: r.Angles[i], Deviance: number(r.ViewDeviances[i]), Unmeasured: scan.Unmeasured[i], LeftOut: r.LeftOut[i]}
+		for _, shift := range r.Shifts[i] {
+			fit.Shifts = append(fit.Shifts, Movement{shift.Across, shift.Down})
+		}
+		if r.BeamDrift != nil {
+			rep.Beam, fit.BeamDrift = holo.FlatWave, &Movement{r.BeamDrift[i].Across, r.BeamDrift[i].Down}
+		}
+		if fit.LeftOut == "" {
+			rep.Views++
 		}
 		rep.ViewFits = append(rep.ViewFits, fit)
 	}
@@ -163,7 +189,7 @@ func (r VolumeReport) Voxel() float64 {
 
 // VolumeIn returns the Folder for a volume in dir.
 func VolumeIn(dir string, force bool) Folder {
-	return Folder{Dir: dir, Force: force, Names: []string{volumeName, volumeTIFFName, figureName, settingsName, reportName}}
+	return Folder{Dir: dir, Force: force, Names: []string{volumeName, volumeTIFFName, shiftsName, figureName, settingsName, reportName}}
 }
 
 // Save writes a new volume to a folder made by VolumeIn. array writes
@@ -172,6 +198,7 @@ func (v *Volume) Save(ctx context.Context, folder Folder, array func(io.Writer, 
 	files := []File{
 		{Name: volumeName, Write: func(w io.Writer) error { return array(w, v.slices) }},
 		{Name: settingsName, Write: func(w io.Writer) error { return v.Options.WriteVolumeTOML(w, v.orders) }},
+		{Name: shiftsName, Write: func(w io.Writer) error { return options.WriteShifts(w, v.table) }},
 		jsonFile(reportName, v.Report),
 	}
 	if v.orders.TIFF {

@@ -130,7 +130,7 @@ func (f *Folder) ViewAngles(given *options.Angles) (angles []float64, err error)
 // AnglesAreSpread reports that ViewAngles are merely even steps from FIRST to LAST.
 func (f *Folder) AnglesAreSpread(given *options.Angles) (bool, error) {
 	told, err := f.toldAngles(given)
-	return told != nil && told.From == "" && len(told.List) == 0, err
+	return told.IsRange(), err
 }
 
 // End notes that the scan has all its views, which the angles must then fit.

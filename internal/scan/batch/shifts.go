@@ -9,7 +9,6 @@ import (
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/options"
 )
 
@@ -32,10 +31,7 @@ func (s *Scan) readMoves() error {
 				return fmt.Errorf("--shifts %s: view %d moves by x = %g and y = %g, out of the frame: give detector pixels from the sample's usual place",
 					s.Options.Shifts, view, d.Across, d.Down)
 			}
-			scale := 1 / float64(s.Options.Binning())
-			if sizes := s.plan.PixelSizes; !geometry.OneScale(sizes) {
-				scale *= sizes[k] / sizes[0]
-			}
+			scale := s.DetectorScale(k)
 			s.moves[view] = append(s.moves[view], beamline.Shift{Down: scale * d.Down, Across: scale * d.Across})
 		}
 	}

@@ -2,10 +2,10 @@ package batch
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/phaseret/phaseret/beamline"
 	"github.com/phaseret/phaseret/fresnel"
+	"github.com/phaseret/phaseret/internal/input/geometry"
 	"github.com/phaseret/phaseret/internal/options"
 )
 
@@ -28,9 +28,6 @@ func (s *Scan) Numbers() []fresnel.Number {
 	})
 }
 
-// IsHalfAcquisition reports that the input says so of itself.
-func (s *Scan) IsHalfAcquisition() bool { return s.manifest.Stage.Half }
-
 // Angles returns the angle of each view of the whole scan in degrees, NaN where it
 // is unknown, or nothing if all are. They are those of the orders, else the input's.
 func (s *Scan) Angles() []float64 {
@@ -48,15 +45,36 @@ func (s *Scan) Survey(ctx context.Context) (focus []float64, warnings []string, 
 	return settled.Focus, settled.Warnings, err
 }
 
-// SteadyView returns a view with the sample moved back by its entry of --shifts.
+// UnmovedView returns a view as the detector saw it, at the magnification of the first distance.
 // After Survey, several goroutines may call it.
-func (s *Scan) SteadyView(ctx context.Context, view int) (*beamline.View, error) {
-	v, err := s.view(ctx, view)
-	if err != nil || s.moves == nil {
-		return v, err
+func (s *Scan) UnmovedView(ctx context.Context, view int) (*beamline.View, error) {
+	return s.run.UnmovedView(ctx, s.input.shots(view))
+}
+
+// RegisteredView is UnmovedView with the other distances brought onto the first.
+func (s *Scan) RegisteredView(ctx context.Context, view int) (*beamline.View, error) {
+	return s.view(ctx, view)
+}
+
+// Shifts returns what the table of --shifts and the Survey say of a view at each distance, in its pixels.
+func (s *Scan) Shifts(view int) []beamline.Shift {
+	shifts := make([]beamline.Shift, len(s.input.sequences))
+	for k := range shifts {
+		if s.moves != nil {
+			shifts[k] = s.moves[view][min(k, len(s.moves[view])-1)]
+		}
+		if s.course != nil {
+			shifts[k].Down, shifts[k].Across = shifts[k].Down+s.course.at(view)[k].Down, shifts[k].Across+s.course.at(view)[k].Across
+		}
 	}
-	if v.Problem, err = s.moves[view][0].UndoCounts(ctx, v.Problem); err != nil {
-		return nil, fmt.Errorf("%s: %w", s.manifest.Names[view], err)
+	return shifts
+}
+
+// DetectorScale returns the size of a detector's pixel at a distance, in those of a view.
+func (s *Scan) DetectorScale(distance int) float64 {
+	scale := 1 / float64(s.Options.Binning())
+	if sizes := s.plan.PixelSizes; !geometry.OneScale(sizes) {
+		scale *= sizes[distance] / sizes[0]
 	}
-	return v, nil
+	return scale
 }

@@ -3,12 +3,12 @@ package slices
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/npystack"
 )
@@ -68,10 +68,9 @@ func shiftsNameIn(dir, table string) string {
 }
 
 func (r *Result) writeShifts(w io.Writer) error {
-	text := []byte("view,x,y\n")
+	table := make([][]options.Displacement, len(r.shifts))
 	for view, shift := range r.shifts {
-		text = fmt.Appendf(text, "%d,%.3f,%.3f\n", view, shift.X, shift.Y)
+		table[view] = []options.Displacement{{Across: shift.X, Down: shift.Y}}
 	}
-	_, err := w.Write(text)
-	return err
+	return options.WriteShifts(w, table)
 }

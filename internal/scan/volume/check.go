@@ -28,9 +28,6 @@ func (j *Job) check() error {
 	if j.orders.TIFF && uint64(rows)*(voxelBytes*uint64(cols)*uint64(cols)+pageHeader) > math.MaxUint32 {
 		return usagef("%d × %d × %[2]d voxels are over TIFF's limit of 4 GiB: leave out --tiff, or add --roi or --bin", rows, cols)
 	}
-	if j.scan.IsHalfAcquisition() {
-		j.Warnings = append(j.Warnings, "The input calls itself a half acquisition, of which this volume is wrong: give the file of batch --nxtomo to a program such as nabu.")
-	}
 	return tomo.Check(rows, cols, j.angles, j.scan.Numbers(), j.settings())
 }
 

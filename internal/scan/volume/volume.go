@@ -19,10 +19,10 @@ import (
 // Orders are what a volume takes beside the options of a view.
 type Orders struct {
 	Views batch.Range
-	// Angles and Axis are nil if they are left to the input and the data.
-	Angles *options.Angles
-	Axis   *float64
-	TIFF   bool
+	// Angles, Axis and Tilt are nil if they are left to the input and the data.
+	Angles                     *options.Angles
+	Axis, Tilt                 *float64
+	PinShifts, KeepViews, TIFF bool
 }
 
 // A UsageError is a fault whose remedy is on the command line.
@@ -84,7 +84,10 @@ func (j *Job) settings() tomo.Settings {
 	case plan.BetaDelta > 0:
 		s.Sign = holo.Positive
 	}
-	return tomo.Settings{Method: s.Method, Material: s.Material, Sign: s.Sign, Axis: j.orders.Axis, Photons: s.Photons, Weight: s.Weight, Threads: s.Threads}
+	return tomo.Settings{
+		Method: s.Method, Material: s.Material, Sign: s.Sign, Flat: s.Flat, Photons: s.Photons, Weight: s.Weight, Threads: s.Threads,
+		Axis: j.orders.Axis, Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews,
+	}
 }
 
 // Run reconstructs the volume. Its warnings begin with the job's. progress is told the fraction done.
@@ -93,17 +96,21 @@ func (j *Job) Run(ctx context.Context, progress func(fraction float64)) (*result
 	if err != nil {
 		return nil, err
 	}
-	views, settings := newViews(j.scan, j.positions), j.settings()
+	views, settings := newViews(j.scan, j.positions, j.scan.Options.Method), j.settings()
 	settings.Progress = progress
-	r, err := tomo.Reconstruct(ctx, tomo.Problem{Views: views, Angles: j.angles}, settings)
+	problem, err := j.problem(ctx, views)
+	if err != nil {
+		return nil, err
+	}
+	r, err := tomo.Reconstruct(ctx, problem, settings)
 	if err != nil {
 		return nil, err
 	}
 	setup := j.scan.Setup()
 	return result.NewVolume(r, result.VolumeScan{
-		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), AngleKeys: j.orders.Angles.Keys(), Axis: j.orders.Axis, TIFF: j.orders.TIFF},
-		Positions: j.positions, Angles: j.angles, Unmeasured: views.unmeasured, Fresnel: j.scan.Numbers(), Focus: focus,
+		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), AngleKeys: j.orders.Angles.Keys(), Axis: j.orders.Axis, Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews, TIFF: j.orders.TIFF},
+		Positions: j.positions, Table: j.table(r), Unmeasured: views.unmeasured, Fresnel: j.scan.Numbers(), Focus: focus,
 		PixelSize: setup.PixelSize, Calibrations: setup.Calibrations, Negative: r.Sign == holo.Negative,
-		Warnings: slices.Concat(j.Warnings, doubts, views.warnings()), Seconds: time.Since(j.start).Seconds(), Version: j.version,
+		Warnings: slices.Concat(j.Warnings, doubts, views.warnings(), j.stageWarnings(problem, r)), Seconds: time.Since(j.start).Seconds(), Version: j.version,
 	})
 }

@@ -99,6 +99,16 @@ kept = (l + low)/(l + high) and m = scale·(kept·l + damping).`, func(k *kernel
 			m := kept.mulAdd(l, k.scalar("damping")).mul(k.scalar("scale"))
 			k.store(x, m.mulAdd(k.load(x), kept.neg().mulAdd(pull, target)).div(m.add(curvature)))
 		}),
+		defineFlat("Taps", "sets dst to the sum of six inputs, each times its weight.", func(k *kernel) {
+			dst, sum := k.reals("dst"), k.input("x0").mul(k.scalar("w0"))
+			for _, tap := range "12345" {
+				sum = k.input("x"+string(tap)).mulAdd(k.scalar("w"+string(tap)), sum)
+			}
+			k.store(dst, sum)
+		}),
+		defineFlat("Divide", "sets dst = x/light, with a floor under light.", func(k *kernel) {
+			k.store(k.reals("dst"), k.input("x").div(k.constant(1e-6).max(k.input("light"))))
+		}),
 		defineFlat("PoissonSlope", "sets dst = light·(1 − counts/model), the derivative of KullbackLeibler times light.", func(k *kernel) {
 			dst, light, model := k.reals("dst"), k.input("light"), k.constant(1e-6).max(k.input("model"))
 			k.store(dst, light.mul(model.sub(k.input("counts"))).div(model))

@@ -1,0 +1,99 @@
+package tomo
+
+import (
+	"context"
+	"math"
+
+	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+)
+
+// A beamModel says what the structure in the flats is taken for.
+type beamModel struct {
+	wave bool
+	// refraction is the phase that goes with a unit of the wave's absorption at large scales. The flats hardly show
+	// that phase, but it bends the image of the specimen.
+	refraction float64
+}
+
+// lightUp gives the beams their waves, from some starts or from none. It does nothing unless the flats of all distances show one.
+func (m *model) lightUp(kind beamModel, starts [][]float32) error {
+	if !kind.wave || m.beams[0] == nil || m.setup.Transport || math.IsInf(m.setup.BetaDelta, 1) {
+		return nil
+	}
+	p, err := newPropagator(m.grid, true)
+	if err != nil {
+		return err
+	}
+	waves := make([]*wave, len(m.beams))
+	for k, b := range m.beams {
+		start := kernel.Alloc(len(p.lit))
+		if starts != nil {
+			start = starts[k]
+		}
+		if waves[k] = newWave(b, p, m.level, k, kind.refraction, start); waves[k] == nil {
+			return nil
+		}
+	}
+	for k, b := range m.beams {
+		b.wave, b.sum.pull = waves[k], kernel.Alloc(len(p.lit))
+		b.setGain()
+	}
+	return m.hire(true)
+}
+
+// chooseBeam makes short fits under several models, from the coarsest level that shows fringes to the next. A volume that
+// was fitted under one would favour it, since it takes up that model's errors as rings. levels run from fine to coarse.
+func (j *job) chooseBeam(ctx context.Context, levels []level, start estimate, weight float64) error {
+	// The refractions that are tried lie this far apart. Optics and windows have more phase than absorption.
+	const stride = 3
+	// A wave has more freedom, and must do better by this factor.
+	const clearly = 1.02
+	objective := func(kind beamModel) (value float64, lit bool, err error) {
+		e := start
+		for i := len(levels) - 1; i >= max(len(levels)-2, 1); i-- {
+			f, err := j.enter(levels[i], e, scheduleOf(i, len(levels)+1).weight*weight, kind)
+			if err != nil || kind.wave && f.estimate().waves == nil {
+				return 0, false, err
+			}
+			if err := j.advance(ctx, f, trialSteps[len(levels)-1-i], nil); err != nil {
+				return 0, false, err
+			}
+			value, e = f.objective(), f.estimate()
+		}
+		return value, true, nil
+	}
+	plain, lit, err := objective(beamModel{wave: true})
+	if err != nil || !lit {
+		return err
+	}
+	if j.settings.Flat != holo.FlatWave {
+		if intensity, _, err := objective(beamModel{}); err != nil || intensity <= clearly*plain {
+			return err
+		}
+	}
+	// The search goes on in the direction that helps, and ends with a parabola through the lowest value and its neighbours.
+	const mostStrides = 3
+	values, best := map[int]float64{0: plain}, 0
+	for _, direction := range []int{1, -1} {
+		for at := best + direction; max(at, -at) <= mostStrides; at += direction {
+			if _, known := values[at]; !known {
+				if values[at], _, err = objective(beamModel{true, stride * float64(at)}); err != nil {
+					return err
+				}
+			}
+			if values[at] >= values[best] {
+				break
+			}
+			best = at
+		}
+	}
+	j.beam = beamModel{true, stride * float64(best)}
+	if below, above := values[best-1], values[best+1]; max(best, -best) < mostStrides && below+above > 2*values[best] {
+		j.beam.refraction += stride * (below - above) / (2 * (below - 2*values[best] + above))
+	}
+	return nil
+}
+
+// trialSteps on those two levels are enough for the outline to settle.
+var trialSteps = [2]int{16, 10}

@@ -1,0 +1,178 @@
+package tomo
+
+import (
+	"math"
+	"slices"
+
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+)
+
+// Over a half turn, the volume can make up for any error of the stage that is smooth in the angle, such as a wrong
+// axis: it takes on an aberration. Only the prior objects to that, so stage and volume creep along a valley
+// together. A glider watches each smooth mode, and carries on those that keep their direction.
+type glider struct {
+	// modes are cosines over the views in the order of their angles.
+	modes [][]float64
+	// mark is the pose at the last look. speeds and gains have the modes across, then those down, then the tilt.
+	mark          pose
+	speeds, gains []float64
+	// waited counts the steps since the last glide.
+	waited    int
+	objective float64
+}
+
+// After a glide the stage springs back a little, for what the volume could not take on. Only then is its speed measured.
+const settlingSteps, watchedSteps = 3, 2
+
+func newGlider(angles []float64) *glider {
+	const mostModes, viewsPerMode = 12, 4
+	order := byAngle(angles)
+	g := &glider{modes: make([][]float64, min(mostModes, len(angles)/viewsPerMode))}
+	for k := range g.modes {
+		g.modes[k] = make([]float64, len(angles))
+		for rank, view := range order {
+			g.modes[k][view] = math.Sqrt(float64(1+min(k, 1))) * math.Cos(math.Pi*float64(k)*(float64(rank)+0.5)/float64(len(angles)))
+		}
+	}
+	g.speeds, g.gains = make([]float64, 2*len(g.modes)+1), make([]float64, 2*len(g.modes)+1)
+	return g
+}
+
+// stride returns how much farther each view and the tilt are to go, given where the steps since the mark have led.
+func (g *glider) stride(now pose, omitted []bool, longest float64) (steps []Shift, tilt float64) {
+	const growth, mostGain = 2, 24
+	n, speeds := len(g.modes), make([]float64, len(g.speeds))
+	for view, shifts := range now.shifts {
+		if way := shifts[0].plus(g.mark.shifts[view][0], -1); !omitted[view] {
+			for k, mode := range g.modes {
+				speeds[k] += mode[view] * (way.Across + now.axis - g.mark.axis) / float64(len(mode))
+				speeds[n+k] += mode[view] * way.Down / float64(len(mode))
+			}
+		}
+	}
+	speeds[2*n] = now.tilt - g.mark.tilt
+	for k, speed := range speeds {
+		// A mode that has lost over half its speed will soon arrive by itself.
+		if ratio := speed / g.speeds[k]; ratio > 0.5 && g.speeds[k] != 0 {
+			g.gains[k] = min(max(growth*g.gains[k], growth), mostGain)
+		} else {
+			g.gains[k] /= growth * growth
+		}
+	}
+	g.speeds, steps = speeds, make([]Shift, len(now.shifts))
+	way := func(k int) float64 { return min(max(g.gains[k]*speeds[k], -longest), longest) }
+	for k, mode := range g.modes {
+		for view, share := range mode {
+			steps[view] = steps[view].plus(Shift{way(n + k), way(k)}, share)
+		}
+	}
+	return steps, g.gains[2*n] * speeds[2*n]
+}
+
+// glide moves the stage on, and changes the volume of the last pass so that its views stay as they were. It spends the slopes.
+func (f *fit) glide(behind []float32) {
+	m, g := f.model, f.glider
+	if g.waited++; g.waited == settlingSteps {
+		g.mark = f.lastPose
+	}
+	if g.waited < settlingSteps+watchedSteps {
+		return
+	}
+	// A glide that has done harm was not along the valley.
+	objective := f.objective()
+	const rise = 1.005
+	if objective > rise*g.objective {
+		clear(g.gains)
+		clear(g.speeds)
+	}
+	g.objective = objective
+	longest := float64(f.bin) / 4
+	strides, tilt := g.stride(f.lastPose, m.omitted, longest)
+	steps, most := make([][]Shift, len(strides)), 2*longest/float64(f.bin*max(f.setup.Rows, f.setup.Cols))
+	for view, stride := range strides {
+		steps[view] = slices.Repeat([]Shift{stride}, len(f.setup.Numbers))
+	}
+	tilt = min(max(tilt, -most), most)
+	next := m.moved(m.pose, steps, tilt, f.free)
+	m.aberration(next)
+	m.setPose(next)
+	m.ops.Combine(m.point, 1, m.point, 1, m.spare)
+	m.ops.Combine(behind, 1, behind, 1, m.spare)
+	f.lastPose = m.moved(f.lastPose, steps, tilt, f.free)
+	g.waited = 0
+}
+
+// settle takes back what a level has moved of the stage by less than it can resolve. That is the error of its
+// model, which a finer level would take long to undo. first is the stage as it was given or guessed.
+func (f *fit) settle(first pose) {
+	const resolved = 0.08 // of a binned pixel
+	m, least := f.model, resolved*float64(f.bin)
+	next := m.pose.clone()
+	var squares Shift
+	for view, shifts := range next.shifts {
+		for k, shift := range shifts {
+			if d := shift.plus(first.shifts[view][k], -1); !m.omitted[view] {
+				squares = squares.plus(Shift{d.Down * d.Down, d.Across * d.Across}, 1/float64(len(shifts)*len(next.shifts)))
+			}
+		}
+	}
+	for view, shifts := range next.shifts {
+		for k := range shifts {
+			if squares.Down < least*least {
+				shifts[k].Down = first.shifts[view][k].Down
+			}
+			if squares.Across < least*least {
+				shifts[k].Across = first.shifts[view][k].Across
+			}
+		}
+	}
+	// The guess of the axis holds only for the shifts that it was made with.
+	if squares.Across < least*least && math.Abs(next.axis-first.axis) < least {
+		next.axis = first.axis
+	}
+	if math.Abs(next.tilt-first.tilt)*float64(f.bin*max(f.setup.Rows, f.setup.Cols))/4 < least {
+		next.tilt = first.tilt
+	}
+	m.ops.Copy(m.point, f.x)
+	m.aberration(next)
+	m.setPose(next)
+	m.ops.Combine(f.x, 1, f.x, 1, m.spare)
+}
+
+// aberration sets spare to the change of the point that makes up for a small change of the pose.
+func (m *model) aberration(next pose) {
+	m.fade(m.spare, m.point)
+	m.projector.Apply(m.slopes, m.spare)
+	before, after, turn := m.centres(m.pose, m.angles), m.centres(next, m.angles), next.tilt-m.tilt
+	type worker struct {
+		*fft.Real
+		ramp fft.Symbol
+	}
+	workers := make([]worker, len(m.propagators))
+	for i := range workers {
+		plan := fft.NewReal(m.rows, m.width, 1)
+		workers[i] = worker{plan, plan.NewSymbol(func(_, kx int) float64 { return 1 / m.coverage(float64(kx)/float64(m.width)) })}
+	}
+	parallel.For(len(workers), len(m.views), func(i, view int) {
+		p, projection := m.propagators[i], m.ofView(m.slopes, view)
+		p.measureFrom(before[view])
+		down := (next.shifts[view][0].Down - m.shifts[view][0].Down) / float64(m.bin)
+		for column, offset := range p.offsets {
+			p.line[column] = float32(down + turn*float64(offset))
+		}
+		clear(p.projected)
+		for row := m.first; row <= m.last; row++ {
+			change, rise := p.row(p.projected, row), p.row(p.object, 0)
+			p.shear.line(change, p.row(projection, row), before[view]-after[view]-p.across(place{tilt: turn}, row))
+			kernel.Combine(change, change, p.row(projection, row), 1, -1)
+			kernel.Combine(rise, p.row(projection, min(row+1, m.last)), p.row(projection, max(row-1, m.first)), 0.5, -0.5)
+			kernel.Multiply(rise, rise, p.line)
+			add(change, rise)
+		}
+		workers[i].Filter(projection, p.projected, workers[i].ramp)
+	})
+	m.ops.Zero(m.spare)
+	m.projector.AddAdjoint(m.spare, m.slopes)
+}
