@@ -32,9 +32,12 @@ axis. The inputs are those of batch: a folder, a quoted pattern, a stack
 or an HDF5 scan, and with several distances one input for each. An HDF5 scan
 brings the geometry, angles, flats and darks that it records.
 
-DIR receives volume.npy as [row, y, x], figure.png, report.json and settings.toml,
-with which --config repeats the run. The voxels hold δ if energy and pixel size
-are known, and otherwise radians per pixel. Heed the warnings.`,
+The axis, its tilt, each view's shift and the beam are fitted too. A half
+acquisition gives a wider volume. Views that do not belong are left out and named.
+
+DIR receives volume.npy as [row, y, x], figure.png, report.json, shifts.csv for
+--shifts, and settings.toml, with which --config repeats the run. The voxels hold
+δ if energy and pixel size are known, else radians per pixel. Heed the warnings.`,
 		Example: `  # A stack of views over a half turn, and the volume for Fiji too
   phaseret volume views.npy --flat flats.npy --angles 0:177 --energy 11keV \
       --pixel-size 100nm --distance 20mm --tiff -o vol
