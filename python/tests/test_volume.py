@@ -17,6 +17,8 @@ def test_volume_of_arrays_is_that_of_the_command_and_near_the_truth(command, tem
     assert result.volume.dtype == np.float32
     assert np.linalg.norm(result.volume - truth) < 0.25 * np.linalg.norm(truth)
     assert set(result.report) == set(typing.get_type_hints(phaseret.VolumeReport))
+    fit_keys = set(typing.get_type_hints(phaseret._reports.ViewFit)) - {"left_out", "beam_drift_px"}
+    assert set(result.report["view_fits"][0]) == fit_keys
     assert result._repr_png_().startswith(b"\x89PNG")
     assert result.output is None and not any(temporary.iterdir())
 

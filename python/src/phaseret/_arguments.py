@@ -15,7 +15,7 @@ from ._items import holds_pixels, image_items, is_path, items, listed, single
 IMAGES = ("holograms", "flat", "flat_after", "dark")
 SWITCHES = frozenset(
     "absorption autofocus follow force gather horizontal_axis json no_align no_figure no_scan_darks no_scan_flats "
-    "nxtomo leave_stacks parallel_beam print_script quiet pin_shifts rings slurm stack tiff".split()
+    "nxtomo keep_views leave_stacks parallel_beam print_script quiet pin_shifts rings slurm stack tiff".split()
 )
 
 

@@ -151,11 +151,22 @@ class Shell(TypedDict):
     correlation: Optional[float]
 
 
-class ViewFit(TypedDict):
+class _Movement(TypedDict):
+    x: float
+    y: float
+
+
+class _ViewFitExtras(TypedDict, total=False):
+    left_out: Literal["no beam", "check view", "does not fit"]
+    beam_drift_px: _Movement
+
+
+class ViewFit(_ViewFitExtras):
     view: int
     angle_deg: float
     deviance: Optional[float]
     unmeasured_pixels: int
+    shifts_px: list[_Movement]
 
 
 class VolumeReport(TypedDict):
@@ -173,6 +184,10 @@ class VolumeReport(TypedDict):
     period_px: Optional[float]
     axis_column: float
     axis_given: bool
+    tilt_deg: float
+    tilt_given: bool
+    flat_model: Literal["intensity", "wave"]
+    unknown_offset: bool
     delta_beta: Optional[float]
     fresnel_numbers: list[float]
     fresnel_numbers_y: list[float]

@@ -11,8 +11,8 @@ from ._batch import scan_keywords
 from ._folder import Folder, bytes_if_written
 from ._reports import VolumeReport
 from ._types import (
-    Angles, AngleUnit, Channel, Float32Array, Image, Images, Integer, Method, Number, Numbers, PathName, Quantities,
-    Quantity, Region, Sign, StackOrder, SupportsArray, Views, VolumeMaterial,
+    Angles, AngleUnit, Channel, FlatModel, Float32Array, Image, Images, Integer, Method, Number, Numbers, PathName,
+    Quantities, Quantity, Region, Sign, StackOrder, SupportsArray, Views, VolumeMaterial,
 )
 
 
@@ -74,6 +74,7 @@ def volume(
     beta_delta: Number | None = None,
     sign: Sign | None = None,
     method: Method | None = None,
+    flat_model: FlatModel | None = None,
     photons: Number | None = None,
     weight: Number | None = None,
     threads: Integer | None = None,
@@ -86,6 +87,9 @@ def volume(
     angles: Angles | None = None,
     angle_unit: AngleUnit | None = None,
     axis: Number | None = None,
+    tilt: Number | None = None,
+    pin_shifts: bool | None = None,
+    keep_views: bool | None = None,
     tiff: bool | None = None,
 ) -> Volume:
     """Fits one volume to the counts of all views of a scan.
