@@ -17,10 +17,14 @@ const (
 	sampleWeights = 2*taps + 2
 )
 
-// samples says where each frequency of each view lies on the grid, in the order of the view's transform.
+// samples are the frequencies of all views, sorted by the first line of the grid that their window covers.
 type samples struct {
+	// starts has the first sample of each line, and at the offset of each sample's window in its lines.
+	starts  []int
 	at      []int32
 	weights []float32
+	// slots has, view by view and in the order of a view's transform, the offset of each sample in a strip of all.
+	slots []int32
 }
 
 // window is the Kaiser-Bessel window, with the shape that Beatty, Nishimura and Pauly (2005) give for this grid.
@@ -60,29 +64,59 @@ func taper(side, size int) []float32 {
 	return factors
 }
 
-// pitch is the number of floats in a line of the grid, which repeats its ends so that no window wraps round.
-func (p *Projector) pitch() int { return (p.size + taps - 1) * fft.Element }
+// places is the length of a side of the grid, which repeats its ends so that no window wraps round.
+func (p *Projector) places() int { return p.size + taps - 1 }
 
-// place returns the index of a signed frequency in a line of the grid.
+// place returns the index of a signed frequency along a side of the grid.
 func (p *Projector) place(frequency int) int { return frequency + p.size/2 + taps/2 - 1 }
 
+// eachSample visits the frequencies of a view with their coordinates on the grid, along its lines (y) and across them (x).
+func (p *Projector) eachSample(view int, visit func(i int, k [2]float64)) {
+	width := p.setup.Width
+	sin, cos := math.Sincos(p.setup.Angles[view] * math.Pi / 180)
+	for position := range width {
+		radius := float64(p.view.Frequency(position)*p.size) / float64(width)
+		visit(view*width+position, [2]float64{-radius * sin, radius * cos})
+	}
+}
+
+// firstTap returns the lowest frequency that the window around k covers.
+func (p *Projector) firstTap(k float64) int {
+	return min(int(math.Floor(k)), p.size/2-1) - (taps/2 - 1)
+}
+
 func (p *Projector) layOut() {
-	width, views := p.setup.Width, len(p.setup.Angles)
-	p.samples = samples{make([]int32, views*width), make([]float32, views*width*sampleWeights)}
+	views := len(p.setup.Angles)
+	n := views * p.setup.Width
+	s := samples{make([]int, p.places()+1), make([]int32, n), make([]float32, n*sampleWeights), make([]int32, n)}
+	lines := s.slots // until they are sorted
+	for view := range views {
+		p.eachSample(view, func(i int, k [2]float64) {
+			lines[i] = int32(p.place(p.firstTap(k[1])))
+			s.starts[lines[i]+1]++
+		})
+	}
+	for line := range p.places() {
+		s.starts[line+1] += s.starts[line]
+	}
+	next := slices.Clone(s.starts)
+	for i, line := range lines {
+		s.slots[i] = int32(next[line] * fft.Element)
+		next[line]++
+	}
 	parallel.For(p.setup.Threads, views, func(_, view int) {
-		sin, cos := math.Sincos(p.setup.Angles[view] * math.Pi / 180)
-		for position := range width {
-			i, radius := view*width+position, float64(p.view.Frequency(position)*p.size)/float64(width)
-			// The lines of the grid run along y.
-			for axis, k := range [2]float64{-radius * sin, radius * cos} {
-				first := min(int(math.Floor(k)), p.size/2-1) - (taps/2 - 1)
-				p.samples.at[i] += int32(p.place(first) * [2]int{fft.Element, p.pitch()}[axis])
+		p.eachSample(view, func(i int, k [2]float64) {
+			sample := int(s.slots[i]) / fft.Element
+			s.at[sample] = int32(p.place(p.firstTap(k[0])) * fft.Element)
+			for axis, k := range k {
+				first := p.firstTap(k)
 				for tap := range taps {
-					p.samples.weights[i*sampleWeights+axis*taps+tap] = float32(window(float64(first+tap) - k))
+					s.weights[sample*sampleWeights+axis*taps+tap] = float32(window(float64(first+tap) - k))
 				}
 			}
-		}
+		})
 	})
+	p.samples = s
 }
 
 // Centre sets, for each view, the column on which the middle of the slices falls. It panics unless there is one for each.
@@ -102,7 +136,7 @@ func (p *Projector) Centre(columns []float64) {
 			if k == -width/2 {
 				factor = 0 // It has no mirror image, and would mix the real and the imaginary slices.
 			}
-			weights := p.samples.weights[(view*width+position)*sampleWeights+2*taps:]
+			weights := p.samples.weights[int(p.samples.slots[view*width+position])/fft.Element*sampleWeights+2*taps:]
 			weights[0], weights[1] = float32(real(factor)), float32(imag(factor))
 		}
 	})

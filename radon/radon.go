@@ -30,6 +30,9 @@ type Setup struct {
 // MaxSide is the largest side of a slice.
 const MaxSide = 3840
 
+// mostSamples keeps the offsets of the kernels within 32 bits.
+const mostSamples = 1 << 31 / fft.Element
+
 // Width returns the least width of a view that has some number of columns.
 func Width(columns int) int { return fft.Size(columns) }
 
@@ -42,6 +45,8 @@ func (s Setup) Check() error {
 		return fmt.Errorf("a view cannot be %d columns wide: take a value of radon.Width, up to %d", s.Width, 4*MaxSide)
 	case len(s.Angles) == 0 || slices.ContainsFunc(s.Angles, func(a float64) bool { return a-a != 0 }):
 		return errors.New("the angles are missing or not finite: give one for each view")
+	case len(s.Angles) > mostSamples/s.Width:
+		return fmt.Errorf("%d views of %d columns are too many: take at most %d, or bin them", len(s.Angles), s.Width, mostSamples/s.Width)
 	}
 	return nil
 }
@@ -81,7 +86,8 @@ func (p *Projector) Dims() (projections, volume int) {
 // Apply sets the projections to the sums of the volume along the rays.
 func (p *Projector) Apply(projections, volume []float32) {
 	p.eachSlab(projections, volume, func(w *worker, s slab) {
-		w.toSpectrum(s, volume)
+		w.fromVolume(s, volume)
+		w.interpolate()
 		w.toViews(s, projections)
 	})
 }
@@ -90,7 +96,8 @@ func (p *Projector) Apply(projections, volume []float32) {
 func (p *Projector) AddAdjoint(volume, projections []float32) {
 	p.eachSlab(projections, volume, func(w *worker, s slab) {
 		w.fromViews(s, projections)
-		w.fromSpectrum(s, volume)
+		w.spread()
+		w.toVolume(s, volume)
 	})
 }
 

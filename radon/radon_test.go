@@ -6,9 +6,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/radon"
 )
 
@@ -87,6 +90,7 @@ func TestBadSetupsAreRefused(t *testing.T) {
 	for want, setup := range map[string]radon.Setup{
 		"out of range": {Rows: 0, Side: 8, Width: 16, Angles: oddAngles},
 		"radon.Width":  {Rows: 1, Side: 8, Width: 17, Angles: oddAngles},
+		"too many":     {Rows: 1, Side: 8, Width: 8192, Angles: make([]float64, 8193)},
 		"not finite":   {Rows: 1, Side: 8, Width: 16, Angles: []float64{math.NaN()}},
 	} {
 		if _, err := radon.New(setup); err == nil || !strings.Contains(err.Error(), want) {
@@ -95,13 +99,38 @@ func TestBadSetupsAreRefused(t *testing.T) {
 	}
 }
 
-func BenchmarkProjectAndBack(b *testing.B) {
-	angles := make([]float64, 300)
-	floats.Span(angles, 0, 179.4)
-	p, projections, volume := projector(b, radon.Setup{Rows: 128, Side: 256, Width: 384, Angles: angles})
-	for b.Loop() {
-		p.Apply(projections, volume)
-		clear(volume)
-		p.AddAdjoint(volume, projections)
+// BenchmarkProjector also gives its time as a multiple of that of its transforms alone, in cache.
+func BenchmarkProjector(b *testing.B) {
+	const rows, side, width, views = 112, 288, 384, 300
+	angles := floats.Span(make([]float64, views), 0, 179.4)
+	p, projections, back := projector(b, radon.Setup{Rows: rows, Side: side, Width: width, Angles: angles, Threads: 1})
+	volume := noise(1, len(back))
+	p.Apply(projections, volume)
+	grid, view, strip := fft.NewLine(2*side), fft.NewLine(width), kernel.Alloc(2*side*fft.Element)
+	transforms := func() {
+		for range (rows + fft.Element - 1) / fft.Element {
+			for range side + 2*side {
+				grid.Forward(strip)
+			}
+			for range views {
+				view.Inverse(strip)
+			}
+		}
 	}
+	run := func(name string, work func()) {
+		b.Run(name, func(b *testing.B) {
+			var alone time.Duration
+			for b.Loop() {
+				work()
+				b.StopTimer()
+				start := time.Now()
+				transforms()
+				alone += time.Since(start)
+				b.StartTimer()
+			}
+			b.ReportMetric(b.Elapsed().Seconds()/alone.Seconds(), "×FFTs")
+		})
+	}
+	run("Apply", func() { p.Apply(projections, volume) })
+	run("AddAdjoint", func() { p.AddAdjoint(back, projections) })
 }

@@ -1,6 +1,8 @@
 package radon
 
 import (
+	"slices"
+
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
@@ -13,44 +15,83 @@ type slab struct{ first, rows int }
 
 func slabs(rows int) int { return (rows + slabRows - 1) / slabRows }
 
-// A worker has the memory for one slab.
+// A worker has the memory for one slab. The grid is never whole: its lines pass through a
+// ring that stays in cache, and meet there the samples that they touch.
 type worker struct {
 	*Projector
-	// spectrum is the grid, band one line of each row of a slab, and strip the same transposed.
-	spectrum, band, strip []float32
-	bandWidth             int
+	// half is the slab transformed along x, with a line for each frequency, and spectra has every sample.
+	half, spectra []float32
+	ring          [taps][]float32
+	// band is one line of each row of a slab, and strip is what is being transformed.
+	band, strip []float32
+	bandWidth   int
+	// inHalf and inRing are the offsets of each position of a transform, and voxels counts elements.
+	inHalf, inRing, voxels []int32
+	ones                   []float32
 }
 
 func (p *Projector) newWorker() *worker {
-	width := max(p.size, p.setup.Width)
-	return &worker{p, kernel.Alloc((p.size + taps - 1) * p.pitch()), kernel.Alloc(slabRows * width), kernel.Alloc(slabRows * width), width}
+	side, longest := p.setup.Side, max(p.size, p.setup.Width)
+	w := &worker{Projector: p, bandWidth: longest + fft.Lanes, ones: slices.Repeat([]float32{1}, longest)}
+	w.half, w.spectra = kernel.Alloc(p.places()*w.pitch()), kernel.Alloc(len(p.samples.at)*fft.Element)
+	w.band, w.strip = kernel.Alloc(slabRows*w.bandWidth), kernel.Alloc(longest*fft.Element)
+	// The gaps put the lines, and their windows, into different cache sets.
+	pitch := (p.size+31)/32*32 + 2*taps
+	ring := kernel.Alloc(taps * pitch * fft.Element)
+	for i := range w.ring {
+		w.ring[i] = ring[i*pitch*fft.Element:][:p.places()*fft.Element]
+	}
+	for position := range p.size {
+		place := p.place(p.grid.Frequency(position))
+		w.inHalf, w.inRing = append(w.inHalf, int32(place*w.pitch())), append(w.inRing, int32(place*fft.Element))
+	}
+	for voxel := range side {
+		w.voxels = append(w.voxels, int32(voxel*fft.Element))
+	}
+	return w
 }
 
-type element = [fft.Element]float32
+func at(x []float32, index int) []float32 { return x[index*fft.Element:][:fft.Element] }
 
-func at(x []float32, index int) *element { return (*element)(x[index*fft.Element:]) }
-
+// pitch is odd, in elements, so that a column of half falls into all cache sets.
+func (w *worker) pitch() int               { return (w.setup.Side | 1) * fft.Element }
+func (w *worker) line(index int) []float32 { return w.half[index*w.pitch():][:w.pitch()] }
 func (w *worker) row(index int) []float32  { return w.band[index*w.bandWidth:][:w.bandWidth] }
-func (w *worker) line(index int) []float32 { return w.spectrum[index*w.pitch():][:w.pitch()] }
 
-// transpose moves some columns from the band to the strip, or back.
-func (w *worker) transpose(columns int, back bool) {
+// pick fills the strip from some offsets, and put empties it to them.
+func (w *worker) pick(src []float32, offsets []int32) {
+	kernel.Pick(w.strip, src, src[fft.Lanes:], offsets, w.ones, len(offsets))
+}
+
+func (w *worker) put(dst []float32, offsets []int32) {
+	kernel.Place(dst, dst[fft.Lanes:], offsets, w.strip, w.ones, len(offsets))
+}
+
+// transpose moves some columns from the band to a strip, or back.
+func (w *worker) transpose(elements []float32, columns int, back bool) {
 	for part := range 2 {
-		strip := kernel.Tiles{Data: w.strip[part*fft.Lanes:], Stride: fft.Element, Step: fft.Lanes * fft.Element}
+		strip := kernel.Tiles{Data: elements[part*fft.Lanes:], Stride: fft.Element, Step: fft.Lanes * fft.Element}
 		band := kernel.Tiles{Data: w.band[part*fft.Lanes*w.bandWidth:], Stride: w.bandWidth, Step: fft.Lanes}
 		if back {
 			strip, band = band, strip
 		}
-		kernel.Transpose(strip, band, columns/fft.Lanes)
+		kernel.Transpose(strip, band, fft.Strips(columns))
 	}
 }
 
-// A run pairs voxels of a slice's side with their place on the grid, which has the middle at its origin.
-type run struct{ voxel, place, length int }
+// pad tapers a line of voxels into the strip, with its middle at the origin and zeros beyond its ends.
+func (w *worker) pad(line []float32) {
+	side, left := w.setup.Side, w.setup.Side/2
+	kernel.Pick(w.strip[(w.size-left)*fft.Element:], line, line[fft.Lanes:], w.voxels, w.taper, left)
+	kernel.Pick(w.strip, line, line[fft.Lanes:], w.voxels[left:], w.taper[left:], side-left)
+	clear(w.strip[(side-left)*fft.Element : (w.size-left)*fft.Element])
+}
 
-func (w *worker) runs() [2]run {
-	half := w.setup.Side / 2
-	return [2]run{{0, w.size - half, half}, {half, 0, w.setup.Side - half}}
+// crop is the adjoint of pad.
+func (w *worker) crop(line []float32) {
+	side, left := w.setup.Side, w.setup.Side/2
+	kernel.Place(line, line[fft.Lanes:], w.voxels, w.strip[(w.size-left)*fft.Element:], w.taper, left)
+	kernel.Place(line, line[fft.Lanes:], w.voxels[left:], w.strip, w.taper[left:], side-left)
 }
 
 // ends pairs each place that repeats an end of the grid with the place that it repeats.
@@ -58,95 +99,99 @@ func (w *worker) ends() [taps - 1][2]int {
 	return [...][2]int{{0, w.size}, {w.size + 1, 1}, {w.size + 2, 2}}
 }
 
-func (w *worker) toSpectrum(s slab, volume []float32) {
-	side := w.setup.Side
+func add(dst, x []float32) { kernel.Combine(dst, dst, x, 1, 1) }
+
+func (w *worker) voxelLine(volume []float32, row, y int) []float32 {
+	return volume[(row*w.setup.Side+y)*w.setup.Side:][:w.setup.Side]
+}
+
+// fromVolume sets half.
+func (w *worker) fromVolume(s slab, volume []float32) {
 	clear(w.band)
-	for y := range side {
+	for y := range w.setup.Side {
 		for r := range s.rows {
-			voxels := volume[((s.first+r)*side+y)*side:]
-			for _, run := range w.runs() {
-				kernel.Multiply(w.row(r)[run.place:][:run.length], voxels[run.voxel:], w.taper[run.voxel:])
-			}
+			copy(w.row(r), w.voxelLine(volume, s.first+r, y))
 		}
-		w.transpose(w.size, false)
-		strip := w.strip[:w.size*fft.Element]
-		kernel.Combine(strip, strip, strip, w.taper[y], 0)
-		w.grid.Forward(strip)
-		for position := range w.size {
-			*at(w.line(w.place(w.grid.Frequency(position))), y) = *at(strip, position)
-		}
-	}
-	for k := range w.size {
-		line := w.line(w.place(k - w.size/2))
-		clear(w.strip[:w.size*fft.Element])
-		for _, run := range w.runs() {
-			copy(w.strip[run.place*fft.Element:], line[run.voxel*fft.Element:][:run.length*fft.Element])
-		}
+		w.transpose(w.ring[0], w.setup.Side, false)
+		w.pad(w.ring[0])
 		w.grid.Forward(w.strip)
-		for position := range w.size {
-			*at(line, w.place(w.grid.Frequency(position))) = *at(w.strip, position)
-		}
-		for _, end := range w.ends() {
-			*at(line, end[0]) = *at(line, end[1])
-		}
+		w.put(w.half[y*fft.Element:], w.inHalf)
 	}
 	for _, end := range w.ends() {
 		copy(w.line(end[0]), w.line(end[1]))
 	}
 }
 
-// fromSpectrum adds the adjoint of toSpectrum to the volume.
-func (w *worker) fromSpectrum(s slab, volume []float32) {
-	side := w.setup.Side
+// toVolume adds the adjoint of fromVolume.
+func (w *worker) toVolume(s slab, volume []float32) {
 	for _, end := range w.ends() {
-		kernel.Combine(w.line(end[1]), w.line(end[1]), w.line(end[0]), 1, 1)
+		add(w.line(end[1]), w.line(end[0]))
 	}
-	for k := range w.size {
-		line := w.line(w.place(k - w.size/2))
-		for _, end := range w.ends() {
-			kernel.Combine(at(line, end[1])[:], at(line, end[1])[:], at(line, end[0])[:], 1, 1)
-		}
-		for position := range w.size {
-			*at(w.strip, position) = *at(line, w.place(w.grid.Frequency(position)))
-		}
+	for y := range w.setup.Side {
+		w.pick(w.half[y*fft.Element:], w.inHalf)
 		w.grid.Inverse(w.strip)
-		for _, run := range w.runs() {
-			copy(line[run.voxel*fft.Element:], w.strip[run.place*fft.Element:][:run.length*fft.Element])
-		}
-	}
-	for y := range side {
-		for position := range w.size {
-			*at(w.strip, position) = *at(w.line(w.place(w.grid.Frequency(position))), y)
-		}
-		w.grid.Inverse(w.strip)
-		w.transpose(w.size, true)
+		w.crop(w.ring[0])
+		w.transpose(w.ring[0], w.setup.Side, true)
 		for r := range s.rows {
-			for _, run := range w.runs() {
-				part, voxels := w.row(r)[run.place:][:run.length], volume[((s.first+r)*side+y)*side+run.voxel:][:run.length]
-				kernel.Multiply(part, part, w.taper[run.voxel:])
-				kernel.Combine(voxels, voxels, part, 1, w.taper[y])
-			}
+			add(w.voxelLine(volume, s.first+r, y), w.row(r))
 		}
 	}
 }
 
 type griddingKernel func(strip, line0, line1, line2, line3 []float32, at []int32, weights []float32, n int)
 
-func (w *worker) grid4x4(apply griddingKernel, view int) {
-	width, pitch := w.setup.Width, w.pitch()
-	apply(w.strip, w.spectrum, w.spectrum[pitch:], w.spectrum[2*pitch:], w.spectrum[3*pitch:],
-		w.samples.at[view*width:], w.samples.weights[view*width*sampleWeights:], width)
+// grid4x4 treats the samples whose windows start on a line.
+func (w *worker) grid4x4(apply griddingKernel, line int) {
+	first, end := w.samples.starts[line], w.samples.starts[line+1]
+	apply(w.spectra[first*fft.Element:], w.ring[line%taps], w.ring[(line+1)%taps], w.ring[(line+2)%taps], w.ring[(line+3)%taps],
+		w.samples.at[first:], w.samples.weights[first*sampleWeights:], end-first)
+}
+
+// interpolate sets spectra from half.
+func (w *worker) interpolate() {
+	for index := range w.places() {
+		line := w.ring[index%taps]
+		w.pad(w.line(index))
+		w.grid.Forward(w.strip)
+		w.put(line, w.inRing)
+		for _, end := range w.ends() {
+			copy(at(line, end[0]), at(line, end[1]))
+		}
+		if index >= taps-1 {
+			w.grid4x4(kernel.Interpolate, index-(taps-1))
+		}
+	}
+}
+
+// spread is the adjoint of interpolate.
+func (w *worker) spread() {
+	for _, line := range w.ring {
+		clear(line)
+	}
+	for index := range w.places() {
+		w.grid4x4(kernel.Spread, index)
+		line := w.ring[index%taps]
+		for _, end := range w.ends() {
+			add(at(line, end[1]), at(line, end[0]))
+		}
+		w.pick(line, w.inRing)
+		clear(line)
+		w.grid.Inverse(w.strip)
+		w.crop(w.line(index))
+	}
 }
 
 func (w *worker) pixels(projections []float32, view, row int) []float32 {
 	return projections[(view*w.setup.Rows+row)*w.setup.Width:][:w.setup.Width]
 }
 
+func (w *worker) slots(view int) []int32 { return w.samples.slots[view*w.setup.Width:][:w.setup.Width] }
+
 func (w *worker) toViews(s slab, projections []float32) {
 	for view := range w.setup.Angles {
-		w.grid4x4(kernel.Interpolate, view)
+		w.pick(w.spectra, w.slots(view))
 		w.view.Inverse(w.strip)
-		w.transpose(w.setup.Width, true)
+		w.transpose(w.strip, w.setup.Width, true)
 		for r := range s.rows {
 			copy(w.pixels(projections, view, s.first+r), w.row(r))
 		}
@@ -155,14 +200,13 @@ func (w *worker) toViews(s slab, projections []float32) {
 
 // fromViews is the adjoint of toViews.
 func (w *worker) fromViews(s slab, projections []float32) {
-	clear(w.spectrum)
 	clear(w.band)
 	for view := range w.setup.Angles {
 		for r := range s.rows {
 			copy(w.row(r), w.pixels(projections, view, s.first+r))
 		}
-		w.transpose(w.setup.Width, false)
+		w.transpose(w.strip, w.setup.Width, false)
 		w.view.Forward(w.strip)
-		w.grid4x4(kernel.Spread, view)
+		w.put(w.spectra, w.slots(view))
 	}
 }

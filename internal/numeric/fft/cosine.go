@@ -25,85 +25,104 @@ func (l Line) Frequency(position int) int { return l.frequency[position] }
 
 // A mixing is the arguments of kernel.Mix.
 type mixing struct {
-	first, second []int32
-	factors       []float32
+	at, first, second []int32
+	factors           []float32
 }
 
-func (m *mixing) add(first int, a complex128, second int, b complex128) {
-	m.first, m.second = append(m.first, int32(first*Element)), append(m.second, int32(second*Element))
+func (m *mixing) add(at, first int, a complex128, second int, b complex128) {
+	m.at, m.first, m.second = append(m.at, int32(at)), append(m.first, int32(first)), append(m.second, int32(second))
 	m.factors = append(m.factors, float32(real(a)), float32(imag(a)), float32(real(b)), float32(imag(b)))
 }
 
-func (m *mixing) apply(dst, strip []float32) {
-	kernel.Mix(dst, strip, m.first, m.second, m.factors, len(m.first))
+func (m *mixing) apply(dstRe, dstIm, re, im []float32) {
+	kernel.Mix(dstRe, dstIm, m.at, re, im, m.first, m.second, m.factors, len(m.at))
 }
 
-// A mirrored is the orthonormal cosine or sine transform (type II) of strips, by a complex transform of the same length (Makhoul, 1980).
+// A mirrored is the orthonormal cosine or sine transform (type II) of lines of vectors that lie
+// a stride apart, by a complex transform of the same length (Makhoul, 1980).
 type mirrored struct {
 	*line
-	// fold and twiddle go before and after the forward transform, and the other two undo them.
-	fold, twiddle, untwiddle, unfold mixing
+	stride int
+	// fold and signs go before the forward transform, and twiddle after it.
+	fold               []int32
+	signs              []float32
+	twiddle, untwiddle mixing
 }
 
 // newMirrored takes the sine transform for the cosine transform of alternating signs, read backwards.
-func newMirrored(n int, sine bool) *mirrored {
-	m := &mirrored{line: newLine(n)}
-	position, source := make([]int, n), make([]int, n)
+func newMirrored(n, stride int, sine bool) *mirrored {
+	m := &mirrored{line: newLine(n), stride: stride, fold: make([]int32, n), signs: make([]float32, n)}
+	position := make([]int, n)
 	for p, k := range m.frequency {
-		position[(k+n)%n] = p
+		position[(k+n)%n] = p * Element
 	}
-	sign := func(int) complex128 { return 1 }
 	mode := func(k int) int { return k }
 	if sine {
-		sign, mode = func(j int) complex128 { return complex(float64(1-2*(j%2)), 0) }, func(k int) int { return n - 1 - k }
+		mode = func(k int) int { return n - 1 - k }
 	}
 	for j := range n {
-		folded := j / 2
+		folded, sign := j/2, float32(1)
 		if j%2 == 1 {
 			folded = n - 1 - j/2
+			if sine {
+				sign = -1
+			}
 		}
-		source[folded] = j
-		m.unfold.add(folded, sign(j), folded, 0)
+		m.fold[folded], m.signs[folded] = int32(j*stride), sign
 	}
 	norm := func(k int) float64 { return math.Sqrt(float64(1+min(k, 1)) / float64(n)) }
 	for i := range n {
-		m.fold.add(source[i], sign(source[i]), source[i], 0)
-		k := mode(i)
+		// A frequency and its mirror image read the same two elements, so they follow each other.
+		k := i / 2
+		if i%2 == 1 {
+			k = n - 1 - i/2
+		}
 		w := cmplx.Rect(norm(k)/2, -math.Pi*float64(k)/float64(2*n))
-		m.twiddle.add(position[k], w, position[(n-k)%n], cmplx.Conj(w))
-		k = (m.frequency[i] + n) % n
+		m.twiddle.add(mode(k)*stride, position[k], w, position[(n-k)%n], cmplx.Conj(w))
 		w = cmplx.Rect(1/(norm(k)*float64(n)), math.Pi*float64(k)/float64(2*n))
-		m.untwiddle.add(mode(k), w, mode((n-k)%n), complex(0, -float64(min(k, 1)))*w)
+		m.untwiddle.add(position[k], mode(k)*stride, w, mode((n-k)%n)*stride, complex(0, -float64(min(k, 1)))*w)
 	}
 	return m
 }
 
-// apply transforms a strip in place, with the help of a spare one.
-func (m *mirrored) apply(strip, spare []float32, t trip) {
-	before, after := &m.fold, &m.twiddle
-	if t == inverse {
-		before, after = &m.untwiddle, &m.unfold
+// apply transforms two lines in place, with the help of a strip.
+func (m *mirrored) apply(a, b, strip []float32, t trip) {
+	end := (m.n-1)*m.stride + Lanes - 1
+	_, _ = a[end], b[end] // The kernels do not check.
+	if t == forward {
+		kernel.Pick(strip, a, b, m.fold, m.signs, m.n)
+		m.transform(strip, t, nil)
+		m.twiddle.apply(a, b, strip, strip[Lanes:])
+		return
 	}
-	before.apply(spare, strip)
-	m.transform(spare, t, nil)
-	after.apply(strip, spare)
+	m.untwiddle.apply(strip, strip[Lanes:], a, b)
+	m.transform(strip, t, nil)
+	kernel.Place(a, b, m.fold, strip, m.signs, m.n)
 }
+
+const (
+	// run voxels of each slice, a page of memory, are fetched at a time to transform along the rows.
+	run = 1024
+	// runPitch keeps the runs from falling into the same cache sets.
+	runPitch = run + Element
+)
 
 // Modes transforms volumes of rows × side × side voxels, orthonormally. Across it takes sines, which
 // vanish at the sides, and along the rows cosines. So the mode (r, y, x) has the frequencies r/2rows,
 // (y + 1)/2side and (x + 1)/2side. It is not safe for concurrent use.
 type Modes struct {
 	rows, side, threads int
-	along, across       *mirrored
-	strips, spares      [][]float32
+	along, down, across *mirrored
+	strips, blocks      [][]float32
 }
 
 // NewModes panics unless rows and side are each a Size.
 func NewModes(rows, side, threads int) *Modes {
 	threads = parallel.Threads(threads)
 	return &Modes{
-		rows: rows, side: side, threads: threads, along: newMirrored(rows, false), across: newMirrored(side, true),
-		strips: scratchStrips(threads, max(rows, side)), spares: scratchStrips(threads, max(rows, side)),
+		rows: rows, side: side, threads: threads,
+		along: newMirrored(rows, runPitch, false), down: newMirrored(side, side, true), across: newMirrored(side, Element, true),
+		strips: scratchStrips(threads, max(rows, side)), blocks: scratchStrips(threads, max(rows*runPitch/Element, side)),
 	}
 }
 
@@ -115,39 +134,35 @@ func (m *Modes) Inverse(dst, src []float32) { m.transform(dst, src, inverse) }
 
 func (m *Modes) transform(dst, src []float32, t trip) {
 	n, plane := m.side, m.side*m.side
-	// Two slices go through together, as the real and the imaginary part.
+	// Bands of 16 lines go through in twos, as the real and the imaginary part. Two slices have an even number.
 	parallel.For(m.threads, m.rows/2, func(worker, pair int) {
-		strip, spare, start := m.strips[worker], m.spares[worker], 2*pair*plane
-		for band := range n / Lanes {
+		strip, block := m.strips[worker], m.blocks[worker]
+		from, to := src[2*pair*plane:], dst[2*pair*plane:]
+		columns := func(band int) []float32 { return to[band*Lanes/n*plane+band*Lanes%n:] }
+		for band, done := 0, 0; band < 2*n/Lanes; band += 2 {
 			for part := range 2 {
-				GatherPart(strip, part, src[start+part*plane:], n, band)
+				GatherPart(block, part, from, n, band+part)
 			}
-			m.across.apply(strip, spare, t)
+			m.across.apply(block, block[Lanes:], strip, t)
 			for part := range 2 {
-				kernel.Transpose(bandTiles(dst[start+part*plane:], n, band), partTiles(strip, part), n/Lanes)
+				kernel.Transpose(bandTiles(to, n, band+part), partTiles(block, part), n/Lanes)
 			}
-		}
-		for x := 0; x < n; x += Lanes {
-			m.across.strided(dst[start+x:], dst[start+plane+x:], n, strip, spare, t)
+			// The columns of a slice follow as soon as its rows are done, while it is in cache.
+			for ready := (band + 2) * Lanes / n * n / Lanes; done+2 <= ready; done += 2 {
+				m.down.apply(columns(done), columns(done+1), strip, t)
+			}
 		}
 	})
-	parallel.For(m.threads, plane/(8*Element), func(worker, run int) {
-		for at := 8 * Element * run; at < 8*Element*(run+1); at += Element {
-			m.along.strided(dst[at:], dst[at+Lanes:], plane, m.strips[worker], m.spares[worker], t)
+	parallel.For(m.threads, (plane+run-1)/run, func(worker, index int) {
+		block, length := m.blocks[worker], min(run, plane-index*run)
+		for row := range m.rows {
+			copy(block[row*runPitch:][:length], dst[row*plane+index*run:])
+		}
+		for at := 0; at < length; at += Element {
+			m.along.apply(block[at:], block[at+Lanes:], m.strips[worker], t)
+		}
+		for row := range m.rows {
+			copy(dst[row*plane+index*run:], block[row*runPitch:][:length])
 		}
 	})
-}
-
-// strided transforms two lines of vectors in place.
-func (m *mirrored) strided(a, b []float32, stride int, strip, spare []float32, t trip) {
-	type vector = [Lanes]float32
-	for j := range m.n {
-		first, second := *(*vector)(a[j*stride:]), *(*vector)(b[j*stride:])
-		*(*vector)(strip[j*Element:]), *(*vector)(strip[j*Element+Lanes:]) = first, second
-	}
-	m.apply(strip, spare, t)
-	for j := range m.n {
-		first, second := *(*vector)(strip[j*Element:]), *(*vector)(strip[j*Element+Lanes:])
-		*(*vector)(a[j*stride:]), *(*vector)(b[j*stride:]) = first, second
-	}
 }

@@ -3,6 +3,8 @@ package fft
 import (
 	"math"
 	"testing"
+
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 func TestModesAreSinesAcrossAndCosinesAlong(t *testing.T) {
@@ -32,5 +34,17 @@ func TestModesAreSinesAcrossAndCosinesAlong(t *testing.T) {
 				t.Fatalf("mode %v: voxel %d comes back as %g, not %g", mode, i, got, volume[i])
 			}
 		}
+	}
+}
+
+func BenchmarkModes(b *testing.B) {
+	const rows, side = 128, 288
+	modes, volume := NewModes(rows, side, 1), kernel.Alloc(rows*side*side)
+	for i := range volume {
+		volume[i] = float32(i % 7)
+	}
+	for b.Loop() {
+		modes.Forward(volume, volume)
+		modes.Inverse(volume, volume)
 	}
 }

@@ -330,11 +330,27 @@ func spreadAVX2(src *float32, line0 *float32, line1 *float32, line2 *float32, li
 	panic(noAssembly)
 }
 
-func mixAVX512(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int) {
+func pickAVX512(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int) {
 	panic(noAssembly)
 }
 
-func mixAVX2(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int) {
+func pickAVX2(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func placeAVX512(re *float32, im *float32, at *int32, src *float32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func placeAVX2(re *float32, im *float32, at *int32, src *float32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func mixAVX512(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func mixAVX2(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int) {
 	panic(noAssembly)
 }
 

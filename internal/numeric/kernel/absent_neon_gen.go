@@ -166,7 +166,15 @@ func spreadNEON(src *float32, line0 *float32, line1 *float32, line2 *float32, li
 	panic(noAssembly)
 }
 
-func mixNEON(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int) {
+func pickNEON(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func placeNEON(re *float32, im *float32, at *int32, src *float32, factors *float32, n int) {
+	panic(noAssembly)
+}
+
+func mixNEON(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int) {
 	panic(noAssembly)
 }
 

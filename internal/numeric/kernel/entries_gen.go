@@ -1094,24 +1094,70 @@ func Spread(src []float32, line0 []float32, line1 []float32, line2 []float32, li
 	}
 }
 
-// Mix sets dst = a·strip[first] + b·strip[second], with complex a and b from factors. The offsets are not checked.
-func Mix(dst []float32, strip []float32, first []int32, second []int32, factors []float32, n int) {
+// Pick sets dst = factor·(re[at] + i·im[at]), with a real factor per element. The offsets are not checked.
+func Pick(dst []float32, re []float32, im []float32, at []int32, factors []float32, n int) {
 	if active == Portable || n <= 0 {
-		mixGo(dst, strip, first, second, factors, n)
+		pickGo(dst, re, im, at, factors, n)
 		return
 	}
 	_ = dst[(n-1)*32+31]
-	_ = strip[(n-1)*0+31]
+	_ = re[(n-1)*0+15]
+	_ = im[(n-1)*0+15]
+	_ = at[(n-1)*1+0]
+	_ = factors[(n-1)*1+0]
+	switch active {
+	case AVX512:
+		pickAVX512(&dst[0], &re[0], &im[0], &at[0], &factors[0], n)
+	case AVX2:
+		pickAVX2(&dst[0], &re[0], &im[0], &at[0], &factors[0], n)
+	default:
+		pickNEON(&dst[0], &re[0], &im[0], &at[0], &factors[0], n)
+	}
+}
+
+// Place is the adjoint of Pick, but overwrites.
+func Place(re []float32, im []float32, at []int32, src []float32, factors []float32, n int) {
+	if active == Portable || n <= 0 {
+		placeGo(re, im, at, src, factors, n)
+		return
+	}
+	_ = re[(n-1)*0+15]
+	_ = im[(n-1)*0+15]
+	_ = at[(n-1)*1+0]
+	_ = src[(n-1)*32+31]
+	_ = factors[(n-1)*1+0]
+	switch active {
+	case AVX512:
+		placeAVX512(&re[0], &im[0], &at[0], &src[0], &factors[0], n)
+	case AVX2:
+		placeAVX2(&re[0], &im[0], &at[0], &src[0], &factors[0], n)
+	default:
+		placeNEON(&re[0], &im[0], &at[0], &src[0], &factors[0], n)
+	}
+}
+
+// Mix sets dst[at] = a·z[first] + b·z[second], where z = re + i·im, with complex a and b from factors.
+// The offsets are not checked.
+func Mix(dstRe []float32, dstIm []float32, at []int32, re []float32, im []float32, first []int32, second []int32, factors []float32, n int) {
+	if active == Portable || n <= 0 {
+		mixGo(dstRe, dstIm, at, re, im, first, second, factors, n)
+		return
+	}
+	_ = dstRe[(n-1)*0+15]
+	_ = dstIm[(n-1)*0+15]
+	_ = at[(n-1)*1+0]
+	_ = re[(n-1)*0+15]
+	_ = im[(n-1)*0+15]
 	_ = first[(n-1)*1+0]
 	_ = second[(n-1)*1+0]
 	_ = factors[(n-1)*4+3]
 	switch active {
 	case AVX512:
-		mixAVX512(&dst[0], &strip[0], &first[0], &second[0], &factors[0], n)
+		mixAVX512(&dstRe[0], &dstIm[0], &at[0], &re[0], &im[0], &first[0], &second[0], &factors[0], n)
 	case AVX2:
-		mixAVX2(&dst[0], &strip[0], &first[0], &second[0], &factors[0], n)
+		mixAVX2(&dstRe[0], &dstIm[0], &at[0], &re[0], &im[0], &first[0], &second[0], &factors[0], n)
 	default:
-		mixNEON(&dst[0], &strip[0], &first[0], &second[0], &factors[0], n)
+		mixNEON(&dstRe[0], &dstIm[0], &at[0], &re[0], &im[0], &first[0], &second[0], &factors[0], n)
 	}
 }
 

@@ -25,7 +25,7 @@ var kernels = []any{
 	PoissonWeights, PoissonAscend, KullbackLeibler,
 	Attenuate, HessianAscend, HessianAdjoint, HessianLengths, Roughness, Yield,
 	GradientAscend, GradientAdjoint, GradientLengths, AxisAscend, AxisAdjoint, BoundsAscend, BoundsAdjoint, SumAbs, Reweight,
-	Interpolate, Spread, Mix, SlopeAscend, SlopeAdjoint, SlopeSum, SlopeYield, Balance, Taps, Divide, PoissonSlope,
+	Interpolate, Spread, Pick, Place, Mix, SlopeAscend, SlopeAdjoint, SlopeSum, SlopeYield, Balance, Taps, Divide, PoissonSlope,
 }
 
 // positive names the arrays that must not be negative, as Kernel.parameter.

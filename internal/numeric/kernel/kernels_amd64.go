@@ -167,7 +167,13 @@ func interpolateAVX512(dst *float32, line0 *float32, line1 *float32, line2 *floa
 func spreadAVX512(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
-func mixAVX512(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
+func pickAVX512(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)
+
+//go:noescape
+func placeAVX512(re *float32, im *float32, at *int32, src *float32, factors *float32, n int)
+
+//go:noescape
+func mixAVX512(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int)
 
 //go:noescape
 func slopeAscendAVX512(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int)
@@ -362,7 +368,13 @@ func interpolateAVX2(dst *float32, line0 *float32, line1 *float32, line2 *float3
 func spreadAVX2(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
-func mixAVX2(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
+func pickAVX2(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)
+
+//go:noescape
+func placeAVX2(re *float32, im *float32, at *int32, src *float32, factors *float32, n int)
+
+//go:noescape
+func mixAVX2(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int)
 
 //go:noescape
 func slopeAscendAVX2(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int)

@@ -4542,46 +4542,105 @@ pass:
 	VZEROUPPER
 	RET
 
-// func mixAVX512(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
+// func pickAVX512(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)
 // Requires: AVX, AVX512F
-TEXT ·mixAVX512(SB), $0-48
+TEXT ·pickAVX512(SB), $0-48
 	MOVQ dst+0(FP), AX
-	MOVQ strip+8(FP), CX
-	MOVQ first+16(FP), DX
-	MOVQ second+24(FP), BX
+	MOVQ re+8(FP), CX
+	MOVQ im+16(FP), DX
+	MOVQ at+24(FP), BX
 	MOVQ factors+32(FP), SI
 	MOVQ n+40(FP), DI
 
 pass:
-	MOVLQSX      (DX), R8
-	VMOVUPS      (CX)(R8*4), Z0
-	MOVLQSX      (DX), R8
-	VMOVUPS      64(CX)(R8*4), Z1
-	VBROADCASTSS 4(SI), Z2
-	VMULPS       Z2, Z1, Z3
-	VBROADCASTSS (SI), Z4
-	VFMSUB231PS  Z0, Z4, Z3
-	VMULPS       Z4, Z1, Z1
-	VFMADD231PS  Z0, Z2, Z1
 	MOVLQSX      (BX), R8
 	VMOVUPS      (CX)(R8*4), Z0
 	MOVLQSX      (BX), R8
-	VMOVUPS      64(CX)(R8*4), Z2
-	VBROADCASTSS 12(SI), Z4
-	VMULPS       Z4, Z2, Z5
-	VBROADCASTSS 8(SI), Z6
-	VFMSUB231PS  Z0, Z6, Z5
-	VMULPS       Z6, Z2, Z2
-	VFMADD231PS  Z0, Z4, Z2
-	VADDPS       Z5, Z3, Z0
-	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (DX)(R8*4), Z1
+	VBROADCASTSS (SI), Z2
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z1, Z1
 	VMOVUPS      Z0, (AX)
 	VMOVUPS      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000004, DX
 	ADDQ         $0x00000004, BX
-	ADDQ         $0x00000010, SI
+	ADDQ         $0x00000004, SI
 	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func placeAVX512(re *float32, im *float32, at *int32, src *float32, factors *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·placeAVX512(SB), $0-48
+	MOVQ re+0(FP), AX
+	MOVQ im+8(FP), CX
+	MOVQ at+16(FP), DX
+	MOVQ src+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ n+40(FP), DI
+
+pass:
+	VMOVUPS      (BX), Z0
+	VMOVUPS      64(BX), Z1
+	VBROADCASTSS (SI), Z2
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z1, Z1
+	MOVLQSX      (DX), R8
+	VMOVUPS      Z0, (AX)(R8*4)
+	MOVLQSX      (DX), R8
+	VMOVUPS      Z1, (CX)(R8*4)
+	ADDQ         $0x00000004, DX
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000004, SI
+	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func mixAVX512(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·mixAVX512(SB), $0-72
+	MOVQ dstRe+0(FP), AX
+	MOVQ dstIm+8(FP), CX
+	MOVQ at+16(FP), DX
+	MOVQ re+24(FP), BX
+	MOVQ im+32(FP), SI
+	MOVQ first+40(FP), DI
+	MOVQ second+48(FP), R8
+	MOVQ factors+56(FP), R9
+	MOVQ n+64(FP), R10
+
+pass:
+	MOVLQSX      (DI), R11
+	VMOVUPS      (BX)(R11*4), Z0
+	MOVLQSX      (DI), R11
+	VMOVUPS      (SI)(R11*4), Z1
+	VBROADCASTSS 4(R9), Z2
+	VMULPS       Z2, Z1, Z3
+	VBROADCASTSS (R9), Z4
+	VFMSUB231PS  Z0, Z4, Z3
+	VMULPS       Z4, Z1, Z1
+	VFMADD231PS  Z0, Z2, Z1
+	MOVLQSX      (R8), R11
+	VMOVUPS      (BX)(R11*4), Z0
+	MOVLQSX      (R8), R11
+	VMOVUPS      (SI)(R11*4), Z2
+	VBROADCASTSS 8(R9), Z4
+	VFMADD231PS  Z0, Z4, Z3
+	VFMADD231PS  Z2, Z4, Z1
+	VBROADCASTSS 12(R9), Z4
+	VFNMADD231PS Z2, Z4, Z3
+	VFMADD231PS  Z0, Z4, Z1
+	MOVLQSX      (DX), R11
+	VMOVUPS      Z3, (AX)(R11*4)
+	MOVLQSX      (DX), R11
+	VMOVUPS      Z1, (CX)(R11*4)
+	ADDQ         $0x00000004, DX
+	ADDQ         $0x00000004, DI
+	ADDQ         $0x00000004, R8
+	ADDQ         $0x00000010, R9
+	DECQ         R10
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -13683,70 +13742,147 @@ pass:
 	VZEROUPPER
 	RET
 
-// func mixAVX2(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
-// Requires: AVX, FMA3
-TEXT ·mixAVX2(SB), $0-48
+// func pickAVX2(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)
+// Requires: AVX
+TEXT ·pickAVX2(SB), $0-48
 	MOVQ dst+0(FP), AX
-	MOVQ strip+8(FP), CX
-	MOVQ first+16(FP), DX
-	MOVQ second+24(FP), BX
+	MOVQ re+8(FP), CX
+	MOVQ im+16(FP), DX
+	MOVQ at+24(FP), BX
 	MOVQ factors+32(FP), SI
 	MOVQ n+40(FP), DI
 
 pass:
-	MOVLQSX      (DX), R8
-	VMOVUPS      (CX)(R8*4), Y0
-	MOVLQSX      (DX), R8
-	VMOVUPS      64(CX)(R8*4), Y1
-	VBROADCASTSS 4(SI), Y2
-	VMULPS       Y2, Y1, Y3
-	VBROADCASTSS (SI), Y4
-	VFMSUB231PS  Y0, Y4, Y3
-	VMULPS       Y4, Y1, Y1
-	VFMADD231PS  Y0, Y2, Y1
 	MOVLQSX      (BX), R8
 	VMOVUPS      (CX)(R8*4), Y0
 	MOVLQSX      (BX), R8
-	VMOVUPS      64(CX)(R8*4), Y2
-	VBROADCASTSS 12(SI), Y4
-	VMULPS       Y4, Y2, Y5
-	VBROADCASTSS 8(SI), Y6
-	VFMSUB231PS  Y0, Y6, Y5
-	VMULPS       Y6, Y2, Y2
-	VFMADD231PS  Y0, Y4, Y2
-	VADDPS       Y5, Y3, Y0
-	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (DX)(R8*4), Y1
+	VBROADCASTSS (SI), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
 	VMOVUPS      Y0, (AX)
 	VMOVUPS      Y1, 64(AX)
-	MOVLQSX      (DX), R8
-	VMOVUPS      32(CX)(R8*4), Y0
-	MOVLQSX      (DX), R8
-	VMOVUPS      96(CX)(R8*4), Y1
-	VBROADCASTSS 4(SI), Y2
-	VMULPS       Y2, Y1, Y3
-	VBROADCASTSS (SI), Y4
-	VFMSUB231PS  Y0, Y4, Y3
-	VMULPS       Y4, Y1, Y1
-	VFMADD231PS  Y0, Y2, Y1
 	MOVLQSX      (BX), R8
 	VMOVUPS      32(CX)(R8*4), Y0
 	MOVLQSX      (BX), R8
-	VMOVUPS      96(CX)(R8*4), Y2
-	VBROADCASTSS 12(SI), Y4
-	VMULPS       Y4, Y2, Y5
-	VBROADCASTSS 8(SI), Y6
-	VFMSUB231PS  Y0, Y6, Y5
-	VMULPS       Y6, Y2, Y2
-	VFMADD231PS  Y0, Y4, Y2
-	VADDPS       Y5, Y3, Y0
-	VADDPS       Y2, Y1, Y1
+	VMOVUPS      32(DX)(R8*4), Y1
+	VBROADCASTSS (SI), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
 	VMOVUPS      Y0, 32(AX)
 	VMOVUPS      Y1, 96(AX)
 	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000004, DX
 	ADDQ         $0x00000004, BX
-	ADDQ         $0x00000010, SI
+	ADDQ         $0x00000004, SI
 	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func placeAVX2(re *float32, im *float32, at *int32, src *float32, factors *float32, n int)
+// Requires: AVX
+TEXT ·placeAVX2(SB), $0-48
+	MOVQ re+0(FP), AX
+	MOVQ im+8(FP), CX
+	MOVQ at+16(FP), DX
+	MOVQ src+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ n+40(FP), DI
+
+pass:
+	VMOVUPS      (BX), Y0
+	VMOVUPS      64(BX), Y1
+	VBROADCASTSS (SI), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+	MOVLQSX      (DX), R8
+	VMOVUPS      Y0, (AX)(R8*4)
+	MOVLQSX      (DX), R8
+	VMOVUPS      Y1, (CX)(R8*4)
+	VMOVUPS      32(BX), Y0
+	VMOVUPS      96(BX), Y1
+	VBROADCASTSS (SI), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+	MOVLQSX      (DX), R8
+	VMOVUPS      Y0, 32(AX)(R8*4)
+	MOVLQSX      (DX), R8
+	VMOVUPS      Y1, 32(CX)(R8*4)
+	ADDQ         $0x00000004, DX
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000004, SI
+	DECQ         DI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func mixAVX2(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int)
+// Requires: AVX, FMA3
+TEXT ·mixAVX2(SB), $0-72
+	MOVQ dstRe+0(FP), AX
+	MOVQ dstIm+8(FP), CX
+	MOVQ at+16(FP), DX
+	MOVQ re+24(FP), BX
+	MOVQ im+32(FP), SI
+	MOVQ first+40(FP), DI
+	MOVQ second+48(FP), R8
+	MOVQ factors+56(FP), R9
+	MOVQ n+64(FP), R10
+
+pass:
+	MOVLQSX      (DI), R11
+	VMOVUPS      (BX)(R11*4), Y0
+	MOVLQSX      (DI), R11
+	VMOVUPS      (SI)(R11*4), Y1
+	VBROADCASTSS 4(R9), Y2
+	VMULPS       Y2, Y1, Y3
+	VBROADCASTSS (R9), Y4
+	VFMSUB231PS  Y0, Y4, Y3
+	VMULPS       Y4, Y1, Y1
+	VFMADD231PS  Y0, Y2, Y1
+	MOVLQSX      (R8), R11
+	VMOVUPS      (BX)(R11*4), Y0
+	MOVLQSX      (R8), R11
+	VMOVUPS      (SI)(R11*4), Y2
+	VBROADCASTSS 8(R9), Y4
+	VFMADD231PS  Y0, Y4, Y3
+	VFMADD231PS  Y2, Y4, Y1
+	VBROADCASTSS 12(R9), Y4
+	VFNMADD231PS Y2, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y1
+	MOVLQSX      (DX), R11
+	VMOVUPS      Y3, (AX)(R11*4)
+	MOVLQSX      (DX), R11
+	VMOVUPS      Y1, (CX)(R11*4)
+	MOVLQSX      (DI), R11
+	VMOVUPS      32(BX)(R11*4), Y0
+	MOVLQSX      (DI), R11
+	VMOVUPS      32(SI)(R11*4), Y1
+	VBROADCASTSS 4(R9), Y2
+	VMULPS       Y2, Y1, Y3
+	VBROADCASTSS (R9), Y4
+	VFMSUB231PS  Y0, Y4, Y3
+	VMULPS       Y4, Y1, Y1
+	VFMADD231PS  Y0, Y2, Y1
+	MOVLQSX      (R8), R11
+	VMOVUPS      32(BX)(R11*4), Y0
+	MOVLQSX      (R8), R11
+	VMOVUPS      32(SI)(R11*4), Y2
+	VBROADCASTSS 8(R9), Y4
+	VFMADD231PS  Y0, Y4, Y3
+	VFMADD231PS  Y2, Y4, Y1
+	VBROADCASTSS 12(R9), Y4
+	VFNMADD231PS Y2, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y1
+	MOVLQSX      (DX), R11
+	VMOVUPS      Y3, 32(AX)(R11*4)
+	MOVLQSX      (DX), R11
+	VMOVUPS      Y1, 32(CX)(R11*4)
+	ADDQ         $0x00000004, DX
+	ADDQ         $0x00000004, DI
+	ADDQ         $0x00000004, R8
+	ADDQ         $0x00000010, R9
+	DECQ         R10
 	JNZ          pass
 	VZEROUPPER
 	RET

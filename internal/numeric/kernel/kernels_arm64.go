@@ -167,7 +167,13 @@ func interpolateNEON(dst *float32, line0 *float32, line1 *float32, line2 *float3
 func spreadNEON(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
-func mixNEON(dst *float32, strip *float32, first *int32, second *int32, factors *float32, n int)
+func pickNEON(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)
+
+//go:noescape
+func placeNEON(re *float32, im *float32, at *int32, src *float32, factors *float32, n int)
+
+//go:noescape
+func mixNEON(dstRe *float32, dstIm *float32, at *int32, re *float32, im *float32, first *int32, second *int32, factors *float32, n int)
 
 //go:noescape
 func slopeAscendNEON(gx *float32, gy *float32, gz *float32, x *float32, right *float32, below *float32, behind *float32, share *float32, sigma float32, scale float32, n int)

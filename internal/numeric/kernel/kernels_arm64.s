@@ -5581,11 +5581,11 @@ quarter:
 	CBNZ R19, pass
 	RET
 
-TEXT ·mixNEON(SB), 0, $0-48
+TEXT ·pickNEON(SB), 0, $0-48
 	MOVD dst+0(FP), R0
-	MOVD strip+8(FP), R1
-	MOVD first+16(FP), R2
-	MOVD second+24(FP), R3
+	MOVD re+8(FP), R1
+	MOVD im+16(FP), R2
+	MOVD at+24(FP), R3
 	MOVD factors+32(FP), R4
 	MOVD n+40(FP), R19
 
@@ -5593,49 +5593,134 @@ pass:
 	MOVD $4, R20
 
 quarter:
-	MOVW (R2), R21
+	MOVW (R3), R21
 	ADD R21<<2, R1, R21
 	FMOVQ 0(R21), F0
+	MOVW (R3), R21
+	ADD R21<<2, R2, R21
+	FMOVQ 0(R21), F1
+	FMOVS 0(R4), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc00 // fmul v0, v0, v2
+	WORD $0x6e22dc21 // fmul v1, v1, v2
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 64(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUB $1, R20
+	CBNZ R20, quarter
+	ADD $64, R0
+	ADD $-64, R1
+	ADD $-64, R2
+	ADD $4, R3
+	ADD $4, R4
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·placeNEON(SB), 0, $0-48
+	MOVD re+0(FP), R0
+	MOVD im+8(FP), R1
+	MOVD at+16(FP), R2
+	MOVD src+24(FP), R3
+	MOVD factors+32(FP), R4
+	MOVD n+40(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R3), F0
+	FMOVQ 64(R3), F1
+	FMOVS 0(R4), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc00 // fmul v0, v0, v2
+	WORD $0x6e22dc21 // fmul v1, v1, v2
+	MOVW (R2), R21
+	ADD R21<<2, R0, R21
+	FMOVQ F0, 0(R21)
 	MOVW (R2), R21
 	ADD R21<<2, R1, R21
-	FMOVQ 64(R21), F1
-	FMOVS 4(R4), F2
+	FMOVQ F1, 0(R21)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R3
+	SUB $1, R20
+	CBNZ R20, quarter
+	ADD $-64, R0
+	ADD $-64, R1
+	ADD $4, R2
+	ADD $64, R3
+	ADD $4, R4
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·mixNEON(SB), 0, $0-72
+	MOVD dstRe+0(FP), R0
+	MOVD dstIm+8(FP), R1
+	MOVD at+16(FP), R2
+	MOVD re+24(FP), R3
+	MOVD im+32(FP), R4
+	MOVD first+40(FP), R5
+	MOVD second+48(FP), R6
+	MOVD factors+56(FP), R7
+	MOVD n+64(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	MOVW (R5), R21
+	ADD R21<<2, R3, R21
+	FMOVQ 0(R21), F0
+	MOVW (R5), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 0(R21), F1
+	FMOVS 4(R7), F2
 	VDUP V2.S[0], V2.S4
 	WORD $0x6e22dc23 // fmul v3, v1, v2
-	FMOVS 0(R4), F4
+	FMOVS 0(R7), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x6ea0f863 // fneg v3, v3, v0
 	WORD $0x4e24cc03 // fmla v3, v0, v4
 	WORD $0x6e24dc21 // fmul v1, v1, v4
 	WORD $0x4e22cc01 // fmla v1, v0, v2
-	MOVW (R3), R21
-	ADD R21<<2, R1, R21
+	MOVW (R6), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 0(R21), F0
-	MOVW (R3), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 64(R21), F2
-	FMOVS 12(R4), F4
+	MOVW (R6), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 0(R21), F2
+	FMOVS 8(R7), F4
 	VDUP V4.S[0], V4.S4
-	WORD $0x6e24dc45 // fmul v5, v2, v4
-	FMOVS 8(R4), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x6ea0f8a5 // fneg v5, v5, v0
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	WORD $0x6e26dc42 // fmul v2, v2, v6
-	WORD $0x4e24cc02 // fmla v2, v0, v4
-	WORD $0x4e25d460 // fadd v0, v3, v5
-	WORD $0x4e22d421 // fadd v1, v1, v2
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 64(R0)
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	WORD $0x4e24cc41 // fmla v1, v2, v4
+	FMOVS 12(R7), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4ea4cc43 // fmls v3, v2, v4
+	WORD $0x4e24cc01 // fmla v1, v0, v4
+	MOVW (R2), R21
+	ADD R21<<2, R0, R21
+	FMOVQ F3, 0(R21)
+	MOVW (R2), R21
+	ADD R21<<2, R1, R21
+	FMOVQ F1, 0(R21)
 	ADD $16, R0
 	ADD $16, R1
+	ADD $16, R3
+	ADD $16, R4
 	SUB $1, R20
 	CBNZ R20, quarter
-	ADD $64, R0
+	ADD $-64, R0
 	ADD $-64, R1
 	ADD $4, R2
-	ADD $4, R3
-	ADD $16, R4
+	ADD $-64, R3
+	ADD $-64, R4
+	ADD $4, R5
+	ADD $4, R6
+	ADD $16, R7
 	SUB $1, R19
 	CBNZ R19, pass
 	RET

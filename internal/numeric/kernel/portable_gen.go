@@ -3775,18 +3775,54 @@ func spreadGo(src []float32, line0 []float32, line1 []float32, line2 []float32, 
 	}
 }
 
-func mixGo(dst []float32, strip []float32, first []int32, second []int32, factors []float32, n int) {
+func pickGo(dst []float32, re []float32, im []float32, at []int32, factors []float32, n int) {
 	for i := range n {
-		at0 := (*[Lanes]float32)(strip[int(first[i])+0:])
-		at1 := (*[Lanes]float32)(strip[int(first[i])+16:])
+		at0 := (*[Lanes]float32)(re[int(at[i])+0:])
+		at1 := (*[Lanes]float32)(im[int(at[i])+0:])
+		v2 := factors[i*1+0]
+		at2 := (*[Lanes]float32)(dst[i*32+0:])
+		at3 := (*[Lanes]float32)(dst[i*32+16:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v3 := v0 * v2
+			v4 := v1 * v2
+			at2[lane] = v3
+			at3[lane] = v4
+		}
+	}
+}
+
+func placeGo(re []float32, im []float32, at []int32, src []float32, factors []float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(src[i*32+0:])
+		at1 := (*[Lanes]float32)(src[i*32+16:])
+		v2 := factors[i*1+0]
+		at2 := (*[Lanes]float32)(re[int(at[i])+0:])
+		at3 := (*[Lanes]float32)(im[int(at[i])+0:])
+		for lane := range Lanes {
+			v0 := at0[lane]
+			v1 := at1[lane]
+			v3 := v0 * v2
+			v4 := v1 * v2
+			at2[lane] = v3
+			at3[lane] = v4
+		}
+	}
+}
+
+func mixGo(dstRe []float32, dstIm []float32, at []int32, re []float32, im []float32, first []int32, second []int32, factors []float32, n int) {
+	for i := range n {
+		at0 := (*[Lanes]float32)(re[int(first[i])+0:])
+		at1 := (*[Lanes]float32)(im[int(first[i])+0:])
 		v2 := factors[i*4+1]
 		v4 := factors[i*4+0]
-		at2 := (*[Lanes]float32)(strip[int(second[i])+0:])
-		at3 := (*[Lanes]float32)(strip[int(second[i])+16:])
-		v10 := factors[i*4+3]
-		v12 := factors[i*4+2]
-		at4 := (*[Lanes]float32)(dst[i*32+0:])
-		at5 := (*[Lanes]float32)(dst[i*32+16:])
+		at2 := (*[Lanes]float32)(re[int(second[i])+0:])
+		at3 := (*[Lanes]float32)(im[int(second[i])+0:])
+		v10 := factors[i*4+2]
+		v13 := factors[i*4+3]
+		at4 := (*[Lanes]float32)(dstRe[int(at[i])+0:])
+		at5 := (*[Lanes]float32)(dstIm[int(at[i])+0:])
 		for lane := range Lanes {
 			v0 := at0[lane]
 			v1 := at1[lane]
@@ -3796,14 +3832,12 @@ func mixGo(dst []float32, strip []float32, first []int32, second []int32, factor
 			v7 := v0*v2 + v6
 			v8 := at2[lane]
 			v9 := at3[lane]
-			v11 := v9 * v10
-			v13 := v8*v12 - v11
-			v14 := v9 * v12
-			v15 := v8*v10 + v14
-			v16 := v5 + v13
-			v17 := v7 + v15
-			at4[lane] = v16
-			at5[lane] = v17
+			v11 := v8*v10 + v5
+			v12 := v9*v10 + v7
+			v14 := v11 - v9*v13
+			v15 := v8*v13 + v12
+			at4[lane] = v14
+			at5[lane] = v15
 		}
 	}
 }

@@ -9,6 +9,25 @@ func (k *kernel) table(name string) *array {
 	return a
 }
 
+// A scattered is complex elements whose two parts lie in arrays of their own, at the offsets of a table.
+type scattered struct{ re, im address }
+
+func (k *kernel) scattered(re, im string) scattered {
+	return scattered{address{array: k.array(re, 0)}, address{array: k.array(im, 0)}}
+}
+
+func (s scattered) by(table *array) scattered {
+	s.re.table, s.im.table = table, table
+	return s
+}
+
+func (s scattered) load(k *kernel) pair { return pair{k.load(s.re), k.load(s.im)} }
+
+func (s scattered) store(k *kernel, z pair) {
+	k.store(s.re, z.re)
+	k.store(s.im, z.im)
+}
+
 // window declares four neighbouring lines of a grid, the offset in them of each pass, and its
 // weights: four along the lines, four across them, and a complex factor.
 func (k *kernel) window() (lines [taps]address, weights address) {
@@ -61,11 +80,21 @@ func volumeKernels() []*kernel {
 				}
 			}
 		}),
-		define("Mix", "sets dst = a·strip[first] + b·strip[second], with complex a and b from factors. The offsets are not checked.", func(k *kernel) {
-			dst, strip := k.complexes("dst"), k.array("strip", 0)
-			first, second := address{array: strip, table: k.table("first")}, address{array: strip, table: k.table("second")}
+		define("Pick", "sets dst = factor·(re[at] + i·im[at]), with a real factor per element. The offsets are not checked.", func(k *kernel) {
+			dst, src := k.complexes("dst"), k.scattered("re", "im").by(k.table("at"))
+			k.storePair(dst, src.load(k).scale(k.splat(address{array: k.array("factors", 1)})))
+		}),
+		define("Place", "is the adjoint of Pick, but overwrites.", func(k *kernel) {
+			dst, src := k.scattered("re", "im").by(k.table("at")), k.complexes("src")
+			dst.store(k, k.loadPair(src).scale(k.splat(address{array: k.array("factors", 1)})))
+		}),
+		define("Mix", `sets dst[at] = a·z[first] + b·z[second], where z = re + i·im, with complex a and b from factors.
+The offsets are not checked.`, func(k *kernel) {
+			dst, z := k.scattered("dstRe", "dstIm").by(k.table("at")), k.scattered("re", "im")
+			first, second := z.by(k.table("first")), z.by(k.table("second"))
 			factors := address{array: k.array("factors", 4)}
-			k.storePair(dst, k.loadPair(first).mul(k.splatPair(factors)).add(k.loadPair(second).mul(k.splatPair(factors.plus(2)))))
+			sum, y, b := first.load(k).mul(k.splatPair(factors)), second.load(k), k.splatPair(factors.plus(2))
+			dst.store(k, y.timesI().scaleAdd(b.im, y.scaleAdd(b.re, sum)))
 		}),
 		defineFlat("SlopeAscend", "adds sigma·∇x of a volume to (gx, gy, gz) and projects onto the ball of radius scale·share.", func(k *kernel) {
 			duals := [3]address{k.reals("gx"), k.reals("gy"), k.reals("gz")}
