@@ -8,6 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/internal/report/resolution"
 	"github.com/phaseret/phaseret/internal/report/result"
+	"github.com/phaseret/phaseret/internal/scan/batch"
 )
 
 // volumeStatus has the counts of a scanStatus, so that a script may wait for either.
@@ -33,10 +34,21 @@ func printVolumeStatus(w io.Writer, dir string, asJSON bool) error {
 	if asJSON {
 		return printJSON(w, volumeStatus{FormatVersion: 1, Kind: r.Kind, Views: r.Views, Done: r.Views, Converged: r.Converged, Period: r.Period, Warnings: r.Warnings})
 	}
+	pinned, err := v.ShiftsPinned()
+	if err != nil {
+		return err
+	}
 	var text strings.Builder
 	row := func(name, value string) { fmt.Fprintf(&text, "%-10s %s\n", name, value) }
 	row("volume", fmt.Sprintf("%s, by %s, done in %.1f s", describeVoxels(r), r.Method, r.Seconds))
 	row("views", strconv.Itoa(r.Views))
+	for _, o := range r.Omissions() {
+		row("left out", fmt.Sprintf("%s (%s)", batch.ListViews(o.Views), o.Reason))
+	}
+	origin, shift := map[bool]string{true: "given", false: "found"}, r.TypicalShift()
+	row("axis", fmt.Sprintf("column %.2f (%s), tilt %s (%s)", r.Axis, origin[r.AxisGiven], r.TiltText(), origin[r.TiltGiven]))
+	row("shifts", fmt.Sprintf("%.2f in x and %.2f in y, as r.m.s. voxels (%s)", shift.X, shift.Y, origin[pinned]))
+	row("beam", string(r.Beam))
 	row("converged", map[bool]string{true: "yes", false: "no"}[r.Converged])
 	row("deviance", fmt.Sprintf("%.3g", r.Deviance))
 	if r.Period != nil {

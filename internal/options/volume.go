@@ -73,13 +73,19 @@ func keyName(flag string) string { return strings.ReplaceAll(flag, "-", "_") }
 
 // VolumeOrders are the keys that the settings of a volume have beside its Options, as their flags take them.
 type VolumeOrders struct {
-	Views     string   `toml:"views,omitempty"`
+	Views string `toml:"views,omitempty"`
 	AngleKeys
 	Axis      *float64 `toml:"axis,omitempty"`
 	Tilt      *float64 `toml:"tilt,omitempty"`
 	PinShifts bool     `toml:"pin_shifts,omitempty"`
 	KeepViews bool     `toml:"keep_views,omitempty"`
 	TIFF      bool     `toml:"tiff,omitempty"`
+}
+
+// ReadVolumeOrders reads those that WriteVolumeTOML wrote.
+func ReadVolumeOrders(r io.Reader) (orders VolumeOrders, err error) {
+	err = toml.NewDecoder(r).Decode(&orders)
+	return orders, err
 }
 
 // WriteVolumeTOML is WriteTOML for a volume.

@@ -12,7 +12,7 @@ import (
 )
 
 // Volume returns the figure of a volume: three orthogonal slices through its middle on one
-// colour scale, the Fourier shell correlation, and the fit of each view.
+// colour scale, the Fourier shell correlation, the fit of each view, and the stage.
 func (l Layout) Volume(v *result.Volume) (figure.Figure, error) {
 	if len(l.Panels)+len(l.Labels)+len(l.Profiles)+l.AtDistance > 0 || l.zooms() {
 		return figure.Figure{}, layoutErrorf("the figure of a volume takes only --width, --dpi, --font-size, --colours and --limits")
@@ -21,7 +21,11 @@ func (l Layout) Volume(v *result.Volume) (figure.Figure, error) {
 	if err != nil {
 		return figure.Figure{}, err
 	}
-	limits, err := l.overridden(phase, interiorLimits(images[0].Frame, images[1].Frame, images[2].Frame))
+	greyScale := interiorLimits
+	if v.Report.UnknownOffset {
+		greyScale = airlessLimits
+	}
+	limits, err := l.overridden(phase, greyScale(images[0].Frame, images[1].Frame, images[2].Frame))
 	if err != nil {
 		return figure.Figure{}, err
 	}
@@ -35,20 +39,21 @@ func (l Layout) Volume(v *result.Volume) (figure.Figure, error) {
 	if len(v.Report.Shells) > 0 {
 		plots = slices.Insert(plots, 0, figure.Panel(shellPlot(v.Report)))
 	}
-	return l.sized(l.volumeRows(images[0], images[1], images[2], plots)), nil
+	return l.sized(l.volumeRows(images[0], images[1], images[2], plots, stagePlots(v.Report))), nil
 }
 
-func (l Layout) volumeRows(level, front, flank figure.Image, plots []figure.Panel) [][]figure.Panel {
+func (l Layout) volumeRows(level, front, flank figure.Image, plots, stage []figure.Panel) [][]figure.Panel {
 	// Vertical slices lower than this share of their width would leave a hole beside the horizontal one.
 	const low = 0.6
 	switch {
 	case l.ems() < narrowFigure:
-		return slices.Collect(slices.Chunk(append([]figure.Panel{level, front, flank}, plots...), 1))
+		return slices.Collect(slices.Chunk(slices.Concat([]figure.Panel{level, front, flank}, plots, stage), 1))
 	case float64(front.Frame.Rows) < low*float64(front.Frame.Cols):
 		front.NoColourBar, flank.NoColourBar, flank.ScaleBar = true, true, false
-		return slices.AppendSeq([][]figure.Panel{{front, flank}, {level, plots[0]}}, slices.Chunk(plots[1:], 1))
+		rows := slices.AppendSeq([][]figure.Panel{{front, flank}, {level, plots[0]}}, slices.Chunk(plots[1:], 1))
+		return slices.AppendSeq(rows, slices.Chunk(stage, 2))
 	default:
-		return [][]figure.Panel{figure.SharedScale(level, front, flank), plots}
+		return slices.AppendSeq([][]figure.Panel{figure.SharedScale(level, front, flank), plots}, slices.Chunk(stage, 2))
 	}
 }
 
@@ -132,6 +137,18 @@ func interiorLimits(frames ...data.Frame) figure.Limits {
 	return limits
 }
 
+// airlessLimits suits a volume in which 0 is no more than some grey. Only the corners outside its circle are exactly that.
+func airlessLimits(frames ...data.Frame) figure.Limits {
+	var inside []float32
+	for _, f := range frames {
+		inside = append(inside, slices.DeleteFunc(slices.Clone(f.Pix), func(x float32) bool { return x == 0 })...)
+	}
+	if len(inside) == 0 {
+		return figure.RobustLimits(frames...)
+	}
+	return figure.RobustLimits(data.Frame{Rows: 1, Cols: len(inside), Pix: inside})
+}
+
 func shellPlot(r result.VolumeReport) figure.Plot {
 	const nyquist, threshold = 0.5, 1.0 / 3
 	unit, scale := "cycles/voxel", 1.0
@@ -158,11 +175,55 @@ func shellPlot(r result.VolumeReport) figure.Plot {
 	}
 }
 
+// viewFitPlot marks a view that was left out on the axis, since its deviance would dwarf the others.
 func viewFitPlot(r result.VolumeReport) figure.Plot {
-	fits := figure.Curve{Style: figure.Dots}
+	fits, leftOut := figure.Curve{Style: figure.Dots}, figure.Curve{Label: "Left out", Style: figure.Rug}
 	for _, fit := range r.ViewFits {
+		if fit.LeftOut != "" {
+			leftOut.X = append(leftOut.X, fit.Angle)
+			continue
+		}
 		fits.X, fits.Y = append(fits.X, fit.Angle), append(fits.Y, float64(fit.Deviance))
 	}
-	noise := figure.Curve{Label: noiseLabel, X: []float64{slices.Min(fits.X), slices.Max(fits.X)}, Y: []float64{1, 1}, Style: figure.Guide}
-	return figure.Plot{Title: "Fit of each view", X: figure.Axis{Label: "Angle (°)"}, Y: fitAxis(fits.Y), Curves: []figure.Curve{noise, fits}}
+	angles := slices.Concat(fits.X, leftOut.X)
+	curves := []figure.Curve{{Label: noiseLabel, X: []float64{slices.Min(angles), slices.Max(angles)}, Y: []float64{1, 1}, Style: figure.Guide}, fits}
+	if leftOut.X != nil {
+		curves = append(curves, leftOut)
+	}
+	return figure.Plot{Title: "Fit of each view", X: figure.Axis{Label: angleLabel}, Y: fitAxis(fits.Y), Curves: curves}
+}
+
+const angleLabel = "Angle (°)"
+
+// stagePlots has x and y in one plot, or with several distances a plot for each of the two.
+func stagePlots(r result.VolumeReport) []figure.Panel {
+	// A steady stage is to look so, and the legend needs room above the points.
+	const leastReach, below, above = 0.5, 1.1, 1.7
+	var across, down []figure.Curve
+	reach := leastReach
+	for _, fit := range r.FitsInUse() {
+		for k, s := range fit.Shifts {
+			if k == len(across) {
+				empty := figure.Curve{Label: fmt.Sprintf("Distance %d", k+1), Style: figure.Dots}
+				across, down = append(across, empty), append(down, empty)
+			}
+			across[k].X, across[k].Y = append(across[k].X, fit.Angle), append(across[k].Y, s.X)
+			down[k].X, down[k].Y = append(down[k].X, fit.Angle), append(down[k].Y, s.Y)
+			reach = max(reach, math.Abs(s.X), math.Abs(s.Y))
+		}
+	}
+	plot := func(title, label string, curves ...figure.Curve) figure.Panel {
+		y := figure.Axis{Label: label + " (voxels)", Limits: figure.Limits{Min: -below * reach, Max: above * reach}}
+		return figure.Plot{Title: title, X: figure.Axis{Label: angleLabel}, Y: y, Curves: curves}
+	}
+	axis, tilt := fmt.Sprintf("axis at column %.2f", r.Axis), "tilt "+r.TiltText()
+	switch len(across) {
+	case 0:
+		return nil
+	case 1:
+		across[0].Label, down[0].Label = "x (right)", "y (down)"
+		return []figure.Panel{plot("Stage: "+axis+", "+tilt, "Shift", across[0], down[0])}
+	default:
+		return []figure.Panel{plot("Stage in x: "+axis, "Shift right", across...), plot("Stage in y: "+tilt, "Shift down", down...)}
+	}
 }

@@ -46,7 +46,8 @@ type Account struct {
 	inner int
 	fits  []Fit
 	// volume is nil unless the views were fitted together.
-	volume *result.VolumeReport
+	volume       *result.VolumeReport
+	shiftsPinned bool
 }
 
 // A Fit is the outcome of one view.

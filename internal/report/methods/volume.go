@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,8 +18,11 @@ func OfVolume(v *result.Volume) (Account, error) {
 		Options: v.Options, Version: r.Version, Rows: r.Shape[0], Cols: r.Shape[2], PixelSize: r.Voxel(),
 		Weight: float64(r.Weight), Calibrations: r.Calibrations, Focus: r.Focus,
 	}
-	for _, fit := range r.ViewFits {
+	for _, fit := range r.FitsInUse() {
 		scan.Fits = append(scan.Fits, Fit{Photons: float64(r.Photons), Deviance: float64(fit.Deviance), Unmeasured: fit.Unmeasured})
+	}
+	if scan.Fits == nil {
+		return Account{}, errors.New("report.json is damaged: it leaves out every view")
 	}
 	if !v.Options.HasRatio() && r.DeltaBeta != nil {
 		scan.Specimen.DeltaBeta = *r.DeltaBeta
@@ -28,26 +32,22 @@ func OfVolume(v *result.Volume) (Account, error) {
 		return Account{}, fmt.Errorf("settings.toml: %w", err)
 	}
 	a.Warnings, a.volume = r.Warnings, &r
-	return a, nil
+	// The fit leaves the holograms where they are, and moves its model.
+	a.registered = a.registered && !a.newton()
+	a.shiftsPinned, err = v.ShiftsPinned()
+	return a, err
 }
 
 func (a Account) volumeSentences() []string {
 	return []string{
-		a.recording(), a.turn(), a.references(), a.pixels(), a.alignment(), a.steadying(), a.fresnelNumbers(), a.dose(),
-		a.volumeMethod(), a.model(), a.axis(), a.volumeOutcome(), a.shellCorrelation(),
+		a.recording(), a.turn(), a.omissions(), a.references(), a.pixels(), a.alignment(), a.fresnelNumbers(), a.dose(),
+		a.volumeMethod(), a.model(), a.axis(), a.shifts(), a.fittedBeam(), a.width(), a.volumeOutcome(), a.shellCorrelation(),
 	}
 }
 
 func (a Account) turn() string {
-	angles := each(a.volume.ViewFits, func(f result.ViewFit) float64 { return f.Angle })
+	angles := each(a.volume.FitsInUse(), func(f result.ViewFit) float64 { return f.Angle })
 	return fmt.Sprintf("The rotation angles ran from %s° to %s°.", digits(slices.Min(angles), 5), digits(slices.Max(angles), 5))
-}
-
-func (a Account) steadying() string {
-	if a.options.Shifts == "" {
-		return ""
-	}
-	return "Each view was moved back by the recorded displacement of the sample, with Lanczos interpolation."
 }
 
 func (a Account) volumeMethod() string {
@@ -71,14 +71,6 @@ func (a Account) volumeWeight() string {
 		return "The regularisation weight was set to " + threeDigits(a.weight) + "."
 	}
 	return "The regularisation weight, " + threeDigits(a.weight) + ", was chosen automatically from the data."
-}
-
-func (a Account) axis() string {
-	how := "found from the data"
-	if a.volume.AxisGiven {
-		how = "set"
-	}
-	return fmt.Sprintf("The rotation axis was %s at column %.2f.", how, a.volume.Axis)
 }
 
 func (a Account) volumeOutcome() string {
