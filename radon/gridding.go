@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
@@ -15,6 +16,8 @@ const (
 	taps = 4
 	// A sample's weights are the window's along each axis, and a complex factor.
 	sampleWeights = 2*taps + 2
+	// lookAhead samples take as long as a read from memory.
+	lookAhead = 8
 )
 
 // samples are the frequencies of all views, sorted by the first line of the grid that their window covers.
@@ -23,17 +26,21 @@ type samples struct {
 	starts  []int
 	at      []int32
 	weights []float32
-	// slots has, view by view and in the order of a view's transform, the offset of each sample in a strip of all.
+	// slots is the offset of each sample among the spectra of the views, and has lookAhead more entries.
 	slots []int32
 }
 
 // window is the Kaiser-Bessel window, with the shape that Beatty, Nishimura and Pauly (2005) give for this grid.
-func window(distance float64) (sum float64) {
-	square := max(0, 1-4*distance*distance/(taps*taps))
-	for _, c := range slices.Backward(windowSeries) {
-		sum = sum*square + c
+// It returns its values at a distance, and at one, two and three more.
+func window(distance float64) [taps]float64 {
+	square := func(d float64) float64 { return max(0, 1-4*d*d/(taps*taps)) }
+	x0, x1, x2, x3 := square(distance), square(distance+1), square(distance+2), square(distance+3)
+	var s0, s1, s2, s3 float64
+	for k := len(windowSeries) - 1; k >= 0; k-- {
+		c := windowSeries[k]
+		s0, s1, s2, s3 = s0*x0+c, s1*x1+c, s2*x2+c, s3*x3+c
 	}
-	return sum
+	return [taps]float64{s0, s1, s2, s3}
 }
 
 // windowSeries is that of the Bessel function, up to terms of 1e-9 of the sum.
@@ -52,7 +59,7 @@ func taper(side, size int) []float32 {
 	values, factors := make([]float64, steps), make([]float32, side)
 	distance := func(step int) float64 { return taps * ((float64(step)+0.5)/steps - 0.5) }
 	for step := range values {
-		values[step] = window(distance(step)) * taps / steps
+		values[step] = window(distance(step))[0] * taps / steps
 	}
 	for i := range factors {
 		sum := 0.0
@@ -70,14 +77,17 @@ func (p *Projector) places() int { return p.size + taps - 1 }
 // place returns the index of a signed frequency along a side of the grid.
 func (p *Projector) place(frequency int) int { return frequency + p.size/2 + taps/2 - 1 }
 
-// eachSample visits the frequencies of a view with their coordinates on the grid, along its lines (y) and across them (x).
-func (p *Projector) eachSample(view int, visit func(i int, k [2]float64)) {
-	width := p.setup.Width
-	sin, cos := math.Sincos(p.setup.Angles[view] * math.Pi / 180)
-	for position := range width {
-		radius := float64(p.view.Frequency(position)*p.size) / float64(width)
-		visit(view*width+position, [2]float64{-radius * sin, radius * cos})
-	}
+// viewPitch is the number of elements from one view's spectrum to the next. It is odd, for the sake of the cache.
+func (p *Projector) viewPitch() int { return p.setup.Width + 1 }
+
+// eachOnLine visits the samples whose windows start on each line, with their view and their signed frequency in it.
+func (p *Projector) eachOnLine(visit func(sample, view, frequency int)) {
+	parallel.For(p.setup.Threads, p.places(), func(_, line int) {
+		for sample := p.samples.starts[line]; sample < p.samples.starts[line+1]; sample++ {
+			slot, pitch := uint32(p.samples.slots[sample])/fft.Element, uint32(p.viewPitch())
+			visit(sample, int(slot/pitch), p.view.Frequency(int(slot%pitch)))
+		}
+	})
 }
 
 // firstTap returns the lowest frequency that the window around k covers.
@@ -86,37 +96,46 @@ func (p *Projector) firstTap(k float64) int {
 }
 
 func (p *Projector) layOut() {
-	views := len(p.setup.Angles)
-	n := views * p.setup.Width
-	s := samples{make([]int, p.places()+1), make([]int32, n), make([]float32, n*sampleWeights), make([]int32, n)}
-	lines := s.slots // until they are sorted
-	for view := range views {
-		p.eachSample(view, func(i int, k [2]float64) {
-			lines[i] = int32(p.place(p.firstTap(k[1])))
-			s.starts[lines[i]+1]++
-		})
+	views, width := len(p.setup.Angles), p.setup.Width
+	n, s := views*width, &p.samples
+	*s = samples{make([]int, p.places()+1), make([]int32, n), kernel.Alloc(n * sampleWeights), make([]int32, n+lookAhead)}
+	// The lines of the grid run along y, which is the first axis here.
+	steps := make([][2]float64, views)
+	for view, angle := range p.setup.Angles {
+		sin, cos := math.Sincos(angle * math.Pi / 180)
+		steps[view] = [2]float64{-sin, cos}
+	}
+	radius := func(frequency int) float64 { return float64(frequency*p.size) / float64(width) }
+	lines := s.at // until they are sorted
+	for view, step := range steps {
+		for position := range width {
+			line := p.place(p.firstTap(radius(p.view.Frequency(position)) * step[1]))
+			lines[view*width+position] = int32(line)
+			s.starts[line+1]++
+		}
 	}
 	for line := range p.places() {
 		s.starts[line+1] += s.starts[line]
 	}
 	next := slices.Clone(s.starts)
-	for i, line := range lines {
-		s.slots[i] = int32(next[line] * fft.Element)
-		next[line]++
+	for view := range views {
+		for position, line := range lines[view*width:][:width] {
+			s.slots[next[line]] = int32((view*p.viewPitch() + position) * fft.Element)
+			next[line]++
+		}
 	}
-	parallel.For(p.setup.Threads, views, func(_, view int) {
-		p.eachSample(view, func(i int, k [2]float64) {
-			sample := int(s.slots[i]) / fft.Element
-			s.at[sample] = int32(p.place(p.firstTap(k[0])) * fft.Element)
-			for axis, k := range k {
-				first := p.firstTap(k)
-				for tap := range taps {
-					s.weights[sample*sampleWeights+axis*taps+tap] = float32(window(float64(first+tap) - k))
-				}
+	p.eachOnLine(func(sample, view, frequency int) {
+		for axis, step := range steps[view] {
+			k := radius(frequency) * step
+			first := p.firstTap(k)
+			if axis == 0 {
+				s.at[sample] = int32(p.place(first) * fft.Element)
 			}
-		})
+			for tap, weight := range window(float64(first) - k) {
+				s.weights[sample*sampleWeights+axis*taps+tap] = float32(weight)
+			}
+		}
 	})
-	p.samples = s
 }
 
 // Centre sets, for each view, the column on which the middle of the slices falls. It panics unless there is one for each.
@@ -127,17 +146,17 @@ func (p *Projector) Centre(columns []float64) {
 	width, side := p.setup.Width, p.setup.Side
 	// The grid's origin is a voxel, and the middle may lie between two.
 	origin := float64(side/2) - float64(side-1)/2
-	parallel.For(p.setup.Threads, len(columns), func(_, view int) {
-		sin, cos := math.Sincos(p.setup.Angles[view] * math.Pi / 180)
-		column := columns[view] + origin*(cos-sin)
-		for position := range width {
-			k := p.view.Frequency(position)
-			factor := cmplx.Rect(1/float64(width), -2*math.Pi*float64(k)*column/float64(width))
-			if k == -width/2 {
-				factor = 0 // It has no mirror image, and would mix the real and the imaginary slices.
-			}
-			weights := p.samples.weights[int(p.samples.slots[view*width+position])/fft.Element*sampleWeights+2*taps:]
-			weights[0], weights[1] = float32(real(factor)), float32(imag(factor))
+	columns = slices.Clone(columns)
+	for view, angle := range p.setup.Angles {
+		sin, cos := math.Sincos(angle * math.Pi / 180)
+		columns[view] += origin * (cos - sin)
+	}
+	p.eachOnLine(func(sample, view, k int) {
+		factor := cmplx.Rect(1/float64(width), -2*math.Pi*float64(k)*columns[view]/float64(width))
+		if k == -width/2 {
+			factor = 0 // It has no mirror image, and would mix the real and the imaginary slices.
 		}
+		weights := p.samples.weights[sample*sampleWeights+2*taps:]
+		weights[0], weights[1] = float32(real(factor)), float32(imag(factor))
 	})
 }

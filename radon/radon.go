@@ -45,8 +45,8 @@ func (s Setup) Check() error {
 		return fmt.Errorf("a view cannot be %d columns wide: take a value of radon.Width, up to %d", s.Width, 4*MaxSide)
 	case len(s.Angles) == 0 || slices.ContainsFunc(s.Angles, func(a float64) bool { return a-a != 0 }):
 		return errors.New("the angles are missing or not finite: give one for each view")
-	case len(s.Angles) > mostSamples/s.Width:
-		return fmt.Errorf("%d views of %d columns are too many: take at most %d, or bin them", len(s.Angles), s.Width, mostSamples/s.Width)
+	case len(s.Angles) > mostSamples/(s.Width+1):
+		return fmt.Errorf("%d views of %d columns are too many: take at most %d, or bin them", len(s.Angles), s.Width, mostSamples/(s.Width+1))
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ func slabs(rows int) int { return (rows + slabRows - 1) / slabRows }
 // ring that stays in cache, and meet there the samples that they touch.
 type worker struct {
 	*Projector
-	// half is the slab transformed along x, with a line for each frequency, and spectra has every sample.
+	// half is the slab transformed along x, with a line for each frequency, and spectra are those of the views.
 	half, spectra []float32
 	ring          [taps][]float32
 	// band is one line of each row of a slab, and strip is what is being transformed.
@@ -31,10 +31,10 @@ type worker struct {
 }
 
 func (p *Projector) newWorker() *worker {
-	side, longest := p.setup.Side, max(p.size, p.setup.Width)
-	w := &worker{Projector: p, bandWidth: longest + fft.Lanes, ones: slices.Repeat([]float32{1}, longest)}
-	w.half, w.spectra = kernel.Alloc(p.places()*w.pitch()), kernel.Alloc(len(p.samples.at)*fft.Element)
-	w.band, w.strip = kernel.Alloc(slabRows*w.bandWidth), kernel.Alloc(longest*fft.Element)
+	side, longest := p.setup.Side, max(fft.Strips(p.setup.Side)*fft.Lanes, p.setup.Width)
+	w := &worker{Projector: p, bandWidth: longest | fft.Lanes, ones: slices.Repeat([]float32{1}, p.size)}
+	w.half, w.spectra = kernel.Alloc(p.places()*w.pitch()), kernel.Alloc(len(p.setup.Angles)*p.viewPitch()*fft.Element)
+	w.band, w.strip = kernel.Alloc(slabRows*w.bandWidth), kernel.Alloc(max(p.size, longest)*fft.Element)
 	// The gaps put the lines, and their windows, into different cache sets.
 	pitch := (p.size+31)/32*32 + 2*taps
 	ring := kernel.Alloc(taps * pitch * fft.Element)
@@ -138,12 +138,13 @@ func (w *worker) toVolume(s slab, volume []float32) {
 	}
 }
 
-type griddingKernel func(strip, line0, line1, line2, line3 []float32, at []int32, weights []float32, n int)
+type griddingKernel func(samples []float32, slots, ahead []int32, line0, line1, line2, line3 []float32, at []int32, weights []float32, n int)
 
 // grid4x4 treats the samples whose windows start on a line.
 func (w *worker) grid4x4(apply griddingKernel, line int) {
 	first, end := w.samples.starts[line], w.samples.starts[line+1]
-	apply(w.spectra[first*fft.Element:], w.ring[line%taps], w.ring[(line+1)%taps], w.ring[(line+2)%taps], w.ring[(line+3)%taps],
+	apply(w.spectra, w.samples.slots[first:], w.samples.slots[first+lookAhead:],
+		w.ring[line%taps], w.ring[(line+1)%taps], w.ring[(line+2)%taps], w.ring[(line+3)%taps],
 		w.samples.at[first:], w.samples.weights[first*sampleWeights:], end-first)
 }
 
@@ -185,13 +186,14 @@ func (w *worker) pixels(projections []float32, view, row int) []float32 {
 	return projections[(view*w.setup.Rows+row)*w.setup.Width:][:w.setup.Width]
 }
 
-func (w *worker) slots(view int) []int32 { return w.samples.slots[view*w.setup.Width:][:w.setup.Width] }
+func (w *worker) spectrum(view int) []float32 {
+	return w.spectra[view*w.viewPitch()*fft.Element:][:w.setup.Width*fft.Element]
+}
 
 func (w *worker) toViews(s slab, projections []float32) {
 	for view := range w.setup.Angles {
-		w.pick(w.spectra, w.slots(view))
-		w.view.Inverse(w.strip)
-		w.transpose(w.strip, w.setup.Width, true)
+		w.view.Inverse(w.spectrum(view))
+		w.transpose(w.spectrum(view), w.setup.Width, true)
 		for r := range s.rows {
 			copy(w.pixels(projections, view, s.first+r), w.row(r))
 		}
@@ -205,8 +207,9 @@ func (w *worker) fromViews(s slab, projections []float32) {
 		for r := range s.rows {
 			copy(w.row(r), w.pixels(projections, view, s.first+r))
 		}
+		// A transposition straight into memory that is not in cache is slower than this copy.
 		w.transpose(w.strip, w.setup.Width, false)
 		w.view.Forward(w.strip)
-		w.put(w.spectra, w.slots(view))
+		copy(w.spectrum(view), w.strip)
 	}
 }

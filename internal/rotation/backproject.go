@@ -46,10 +46,10 @@ func (b BackProjection) layout() (tiles int, setup radon.Setup) {
 
 // Bytes is about the memory that Volume needs besides the views and its result.
 func (b BackProjection) Bytes() uint64 {
-	const floatBytes, floatsPerSample = 4, 11
+	const floatBytes, floatsPerSample = 4, 12
 	_, s := b.layout()
-	grids := (s.Rows + blockRows - 1) / blockRows * blockRows * radon.Width(2*s.Side) * radon.Width(2*s.Side)
-	return floatBytes * uint64(grids+s.Rows*s.Side*s.Side+(s.Rows+floatsPerSample)*len(s.Angles)*s.Width)
+	lanes := (s.Rows + blockRows - 1) / blockRows * blockRows
+	return floatBytes * uint64((lanes*radon.Width(2*s.Side)+s.Rows*s.Side)*s.Side+(lanes+s.Rows+floatsPerSample)*len(s.Angles)*s.Width)
 }
 
 // Volume returns the slices, laid out as in package radon, in the views' unit per pixel and with the axis at their centre.
@@ -121,15 +121,14 @@ func cutAt(dst, spare, line []float32, place float64) {
 		}
 		var weights [2 * lobes]float64
 		var total float64
+		// The kernel's other sine only alternates in sign.
 		for k := range weights {
 			u := math.Pi * (first + float64(k-lobes+1) - place)
-			weights[k] = math.Sin(u) * math.Sin(u/lobes) / (u * u)
+			weights[k] = float64(1-k%2*2) * math.Sin(u/lobes) / (u * u)
 			total += weights[k]
 		}
-		kernel.Combine(dst, spare, spare[1:], float32(weights[0]/total), float32(weights[1]/total))
-		for k := 2; k < len(weights); k++ {
-			kernel.Combine(dst, dst, spare[k:], 1, float32(weights[k]/total))
-		}
+		w := func(k int) float32 { return float32(weights[k] / total) }
+		kernel.Taps(dst, spare, spare[1:], spare[2:], spare[3:], spare[4:], spare[5:], w(0), w(1), w(2), w(3), w(4), w(5))
 	}
 	for k := range cutMargin - 1 {
 		u := float32(k+1) / cutMargin

@@ -2,6 +2,7 @@ package rotation
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
@@ -16,16 +17,17 @@ const blockRows = fft.Element
 type ramp struct {
 	line        fft.Line
 	cols, width int
-	gain        []float32
-	// overlap, unless nil, weights the columns of a half acquisition. fade continues them beyond the frame.
-	overlap, fade []float32
+	// gain is a complex factor at each position of a spectrum.
+	gain []float32
+	// overlap, unless nil, weights the columns of a half acquisition. fade and rise continue them beyond the frame.
+	overlap, fade, rise []float32
 }
 
 // newRamp takes the axis and the side of the slices, which is over cols for a half acquisition. window may be nil.
 func newRamp(cols, side int, axis float64, window func(cyclesPerPixel float64) float64) *ramp {
 	offset := axis - float64(cols-1)/2
 	width := fft.Size(side + cols + 2*int(math.Abs(offset)))
-	r := &ramp{line: fft.NewLine(width), cols: cols, width: width, gain: kernel.Alloc(width * fft.Element), fade: make([]float32, cols/2)}
+	r := &ramp{line: fft.NewLine(width), cols: cols, width: width, gain: make([]float32, 2*width), fade: make([]float32, cols/2)}
 	// The ramp is sampled in space: sampling |frequency| would lower the whole slice.
 	spread := make([]float64, width)
 	spread[0] = 0.25
@@ -40,13 +42,13 @@ func newRamp(cols, side int, axis float64, window func(cyclesPerPixel float64) f
 		if window != nil {
 			gain *= window(float64(k) / float64(width))
 		}
-		for lane := range fft.Element {
-			r.gain[position*fft.Element+lane] = float32(gain)
-		}
+		r.gain[2*position] = float32(gain)
 	}
 	for k := range r.fade {
 		r.fade[k] = float32(1+math.Cos(math.Pi*float64(k)/float64(len(r.fade)))) / 2
 	}
+	r.rise = slices.Clone(r.fade)
+	slices.Reverse(r.rise)
 	if side > cols {
 		// A column and its mirror image add up to 2, as each of a full turn's views has half a share.
 		half := max(float64(cols-1)/2-math.Abs(offset), 0.5)
@@ -72,7 +74,7 @@ func (b *block) row(k int) []float32 { return b.lines[k*b.width:][:b.width] }
 
 // filter sets the first n rows of the block to the filtered pixels, times their weight.
 func (b *block) filter(n int, source func(k int) (pixels []float32, weight float64)) {
-	clear(b.lines)
+	clear(b.lines[n*b.width:])
 	for k := range n {
 		pixels, weight := source(k)
 		line := b.row(k)
@@ -81,10 +83,10 @@ func (b *block) filter(n int, source func(k int) (pixels []float32, weight float
 			kernel.Multiply(line[:b.cols], line, b.overlap)
 		}
 		// An object that leaves the field fades out, as a step would give a bright rim.
-		left, right := line[0], line[b.cols-1]
-		for x, share := range b.fade {
-			line[b.cols+x], line[b.width-1-x] = share*right, share*left
-		}
+		beyond := len(b.fade)
+		kernel.Combine(line[b.cols:][:beyond], b.fade, b.fade, line[b.cols-1], 0)
+		clear(line[b.cols+beyond : b.width-beyond])
+		kernel.Combine(line[b.width-beyond:], b.rise, b.rise, line[0], 0)
 	}
 	tiles := func(part int) (strip, lines kernel.Tiles) {
 		return kernel.Tiles{Data: b.strip[part*fft.Lanes:], Stride: fft.Element, Step: fft.Lanes * fft.Element},
@@ -94,9 +96,7 @@ func (b *block) filter(n int, source func(k int) (pixels []float32, weight float
 		strip, lines := tiles(part)
 		kernel.Transpose(strip, lines, b.width/fft.Lanes)
 	}
-	b.line.Forward(b.strip)
-	kernel.Multiply(b.strip, b.strip, b.gain)
-	b.line.Inverse(b.strip)
+	b.line.Convolve(b.strip, b.gain)
 	for part := range 2 {
 		strip, lines := tiles(part)
 		kernel.Transpose(lines, strip, b.width/fft.Lanes)

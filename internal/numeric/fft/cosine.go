@@ -20,6 +20,9 @@ func (l Line) Forward(strip []float32) { l.transform(strip, forward, nil) }
 // Inverse undoes Forward, up to a factor of the length.
 func (l Line) Inverse(strip []float32) { l.transform(strip, inverse, nil) }
 
+// Convolve is Forward, a product with a complex factor at each position, and Inverse.
+func (l Line) Convolve(strip, factors []float32) { l.transform(strip, convolve, factors) }
+
 // Frequency returns the signed frequency at a position of a spectrum, from −n/2 up.
 func (l Line) Frequency(position int) int { return l.frequency[position] }
 

@@ -314,19 +314,19 @@ func cubesAVX512(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func cubesAVX2(x *float32, n int, total *[16]float32) { panic(noAssembly) }
 
-func interpolateAVX512(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+func interpolateAVX512(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
 	panic(noAssembly)
 }
 
-func interpolateAVX2(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+func interpolateAVX2(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
 	panic(noAssembly)
 }
 
-func spreadAVX512(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+func spreadAVX512(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
 	panic(noAssembly)
 }
 
-func spreadAVX2(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
+func spreadAVX2(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int) {
 	panic(noAssembly)
 }
 

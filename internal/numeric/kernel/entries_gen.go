@@ -1048,13 +1048,16 @@ func Cubes(x []float32) float64 {
 	return sumLanes(&total) + cubesGo(x[n*Lanes:])
 }
 
-// Interpolate sets dst to a complex factor times the weighted sum of 4 × 4 elements. The offsets in at are not checked.
-func Interpolate(dst []float32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
+// Interpolate sets samples[slots] to a complex factor times the weighted sum of 4 × 4 elements, and
+// brings samples[ahead] into the cache. The offsets are not checked.
+func Interpolate(samples []float32, slots []int32, ahead []int32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
 	if active == Portable || n <= 0 {
-		interpolateGo(dst, line0, line1, line2, line3, at, weights, n)
+		interpolateGo(samples, slots, ahead, line0, line1, line2, line3, at, weights, n)
 		return
 	}
-	_ = dst[(n-1)*32+31]
+	_ = samples[(n-1)*0+31]
+	_ = slots[(n-1)*1+0]
+	_ = ahead[(n-1)*1+0]
 	_ = line0[(n-1)*0+127]
 	_ = line1[(n-1)*0+127]
 	_ = line2[(n-1)*0+127]
@@ -1063,21 +1066,23 @@ func Interpolate(dst []float32, line0 []float32, line1 []float32, line2 []float3
 	_ = weights[(n-1)*10+9]
 	switch active {
 	case AVX512:
-		interpolateAVX512(&dst[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+		interpolateAVX512(&samples[0], &slots[0], &ahead[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
 	case AVX2:
-		interpolateAVX2(&dst[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+		interpolateAVX2(&samples[0], &slots[0], &ahead[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
 	default:
-		interpolateNEON(&dst[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+		interpolateNEON(&samples[0], &slots[0], &ahead[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
 	}
 }
 
 // Spread adds the adjoint of Interpolate to the lines.
-func Spread(src []float32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
+func Spread(samples []float32, slots []int32, ahead []int32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
 	if active == Portable || n <= 0 {
-		spreadGo(src, line0, line1, line2, line3, at, weights, n)
+		spreadGo(samples, slots, ahead, line0, line1, line2, line3, at, weights, n)
 		return
 	}
-	_ = src[(n-1)*32+31]
+	_ = samples[(n-1)*0+31]
+	_ = slots[(n-1)*1+0]
+	_ = ahead[(n-1)*1+0]
 	_ = line0[(n-1)*0+127]
 	_ = line1[(n-1)*0+127]
 	_ = line2[(n-1)*0+127]
@@ -1086,11 +1091,11 @@ func Spread(src []float32, line0 []float32, line1 []float32, line2 []float32, li
 	_ = weights[(n-1)*10+9]
 	switch active {
 	case AVX512:
-		spreadAVX512(&src[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+		spreadAVX512(&samples[0], &slots[0], &ahead[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
 	case AVX2:
-		spreadAVX2(&src[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+		spreadAVX2(&samples[0], &slots[0], &ahead[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
 	default:
-		spreadNEON(&src[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
+		spreadNEON(&samples[0], &slots[0], &ahead[0], &line0[0], &line1[0], &line2[0], &line3[0], &at[0], &weights[0], n)
 	}
 }
 

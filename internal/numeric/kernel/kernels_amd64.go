@@ -161,10 +161,10 @@ func yieldAVX512(share *float32, size *float32, column *float32, row float32, kn
 func cubesAVX512(x *float32, n int, total *[16]float32)
 
 //go:noescape
-func interpolateAVX512(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+func interpolateAVX512(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
-func spreadAVX512(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+func spreadAVX512(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
 func pickAVX512(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)
@@ -362,10 +362,10 @@ func yieldAVX2(share *float32, size *float32, column *float32, row float32, knee
 func cubesAVX2(x *float32, n int, total *[16]float32)
 
 //go:noescape
-func interpolateAVX2(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+func interpolateAVX2(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
-func spreadAVX2(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+func spreadAVX2(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
 func pickAVX2(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)

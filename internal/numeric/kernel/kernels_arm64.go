@@ -161,10 +161,10 @@ func yieldNEON(share *float32, size *float32, column *float32, row float32, knee
 func cubesNEON(x *float32, n int, total *[16]float32)
 
 //go:noescape
-func interpolateNEON(dst *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+func interpolateNEON(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
-func spreadNEON(src *float32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
+func spreadNEON(samples *float32, slots *int32, ahead *int32, line0 *float32, line1 *float32, line2 *float32, line3 *float32, at *int32, weights *float32, n int)
 
 //go:noescape
 func pickNEON(dst *float32, re *float32, im *float32, at *int32, factors *float32, n int)

@@ -5048,535 +5048,551 @@ quarter:
 	FMOVQ F31, (R21)
 	RET
 
-TEXT ·interpolateNEON(SB), 0, $0-64
-	MOVD dst+0(FP), R0
-	MOVD line0+8(FP), R1
-	MOVD line1+16(FP), R2
-	MOVD line2+24(FP), R3
-	MOVD line3+32(FP), R4
-	MOVD at+40(FP), R5
-	MOVD weights+48(FP), R6
-	MOVD n+56(FP), R19
+TEXT ·interpolateNEON(SB), 0, $0-80
+	MOVD samples+0(FP), R0
+	MOVD slots+8(FP), R1
+	MOVD ahead+16(FP), R2
+	MOVD line0+24(FP), R3
+	MOVD line1+32(FP), R4
+	MOVD line2+40(FP), R5
+	MOVD line3+48(FP), R6
+	MOVD at+56(FP), R7
+	MOVD weights+64(FP), R8
+	MOVD n+72(FP), R19
 
 pass:
 	MOVD $4, R20
 
 quarter:
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 0(R21), F0
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 64(R21), F1
-	FMOVS 0(R6), F2
+	FMOVS 0(R8), F2
 	VDUP V2.S[0], V2.S4
 	WORD $0x6e22dc00 // fmul v0, v0, v2
 	WORD $0x6e22dc21 // fmul v1, v1, v2
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 128(R21), F2
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 192(R21), F3
-	FMOVS 4(R6), F4
+	FMOVS 4(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc40 // fmla v0, v2, v4
 	WORD $0x4e24cc61 // fmla v1, v3, v4
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 256(R21), F2
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 320(R21), F3
-	FMOVS 8(R6), F4
+	FMOVS 8(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc40 // fmla v0, v2, v4
 	WORD $0x4e24cc61 // fmla v1, v3, v4
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 384(R21), F2
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
+	MOVW (R7), R21
+	ADD R21<<2, R3, R21
 	FMOVQ 448(R21), F3
-	FMOVS 12(R6), F4
+	FMOVS 12(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc40 // fmla v0, v2, v4
 	WORD $0x4e24cc61 // fmla v1, v3, v4
-	FMOVS 16(R6), F2
+	FMOVS 16(R8), F2
 	VDUP V2.S[0], V2.S4
 	WORD $0x6e22dc00 // fmul v0, v0, v2
 	WORD $0x6e22dc21 // fmul v1, v1, v2
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 0(R21), F2
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 64(R21), F3
-	FMOVS 0(R6), F4
+	FMOVS 0(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x6e24dc42 // fmul v2, v2, v4
 	WORD $0x6e24dc63 // fmul v3, v3, v4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 128(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 192(R21), F5
-	FMOVS 4(R6), F6
+	FMOVS 4(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 256(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 320(R21), F5
-	FMOVS 8(R6), F6
+	FMOVS 8(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 384(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
 	FMOVQ 448(R21), F5
-	FMOVS 12(R6), F6
+	FMOVS 12(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	FMOVS 20(R6), F4
+	FMOVS 20(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc40 // fmla v0, v2, v4
 	WORD $0x4e24cc61 // fmla v1, v3, v4
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 0(R21), F2
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 64(R21), F3
-	FMOVS 0(R6), F4
+	FMOVS 0(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x6e24dc42 // fmul v2, v2, v4
 	WORD $0x6e24dc63 // fmul v3, v3, v4
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 128(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 192(R21), F5
-	FMOVS 4(R6), F6
+	FMOVS 4(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 256(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 320(R21), F5
-	FMOVS 8(R6), F6
+	FMOVS 8(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 384(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R3, R21
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
 	FMOVQ 448(R21), F5
-	FMOVS 12(R6), F6
+	FMOVS 12(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	FMOVS 24(R6), F4
+	FMOVS 24(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc40 // fmla v0, v2, v4
 	WORD $0x4e24cc61 // fmla v1, v3, v4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 0(R21), F2
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 64(R21), F3
-	FMOVS 0(R6), F4
+	FMOVS 0(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x6e24dc42 // fmul v2, v2, v4
 	WORD $0x6e24dc63 // fmul v3, v3, v4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 128(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 192(R21), F5
-	FMOVS 4(R6), F6
+	FMOVS 4(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 256(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 320(R21), F5
-	FMOVS 8(R6), F6
+	FMOVS 8(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 384(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 448(R21), F5
-	FMOVS 12(R6), F6
+	FMOVS 12(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc82 // fmla v2, v4, v6
 	WORD $0x4e26cca3 // fmla v3, v5, v6
-	FMOVS 28(R6), F4
+	FMOVS 28(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc40 // fmla v0, v2, v4
 	WORD $0x4e24cc61 // fmla v1, v3, v4
-	FMOVS 36(R6), F2
+	FMOVS 36(R8), F2
 	VDUP V2.S[0], V2.S4
 	WORD $0x6e22dc23 // fmul v3, v1, v2
-	FMOVS 32(R6), F4
+	FMOVS 32(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x6ea0f863 // fneg v3, v3, v0
 	WORD $0x4e24cc03 // fmla v3, v0, v4
 	WORD $0x6e24dc21 // fmul v1, v1, v4
 	WORD $0x4e22cc01 // fmla v1, v0, v2
-	FMOVQ F3, 0(R0)
-	FMOVQ F1, 64(R0)
+	MOVW (R1), R21
+	ADD R21<<2, R0, R21
+	FMOVQ F3, 0(R21)
+	MOVW (R1), R21
+	ADD R21<<2, R0, R21
+	FMOVQ F1, 64(R21)
 	ADD $16, R0
-	ADD $16, R1
-	ADD $16, R2
 	ADD $16, R3
 	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
 	SUB $1, R20
 	CBNZ R20, quarter
-	ADD $64, R0
-	ADD $-64, R1
-	ADD $-64, R2
+	ADD $-64, R0
+	ADD $4, R1
+	ADD $4, R2
 	ADD $-64, R3
 	ADD $-64, R4
-	ADD $4, R5
-	ADD $40, R6
+	ADD $-64, R5
+	ADD $-64, R6
+	ADD $4, R7
+	ADD $40, R8
 	SUB $1, R19
 	CBNZ R19, pass
 	RET
 
-TEXT ·spreadNEON(SB), 0, $0-64
-	MOVD src+0(FP), R0
-	MOVD line0+8(FP), R1
-	MOVD line1+16(FP), R2
-	MOVD line2+24(FP), R3
-	MOVD line3+32(FP), R4
-	MOVD at+40(FP), R5
-	MOVD weights+48(FP), R6
-	MOVD n+56(FP), R19
+TEXT ·spreadNEON(SB), 0, $0-80
+	MOVD samples+0(FP), R0
+	MOVD slots+8(FP), R1
+	MOVD ahead+16(FP), R2
+	MOVD line0+24(FP), R3
+	MOVD line1+32(FP), R4
+	MOVD line2+40(FP), R5
+	MOVD line3+48(FP), R6
+	MOVD at+56(FP), R7
+	MOVD weights+64(FP), R8
+	MOVD n+72(FP), R19
 
 pass:
 	MOVD $4, R20
 
 quarter:
-	FMOVQ 0(R0), F0
-	FMOVQ 64(R0), F1
-	FMOVS 36(R6), F2
+	MOVW (R1), R21
+	ADD R21<<2, R0, R21
+	FMOVQ 0(R21), F0
+	MOVW (R1), R21
+	ADD R21<<2, R0, R21
+	FMOVQ 64(R21), F1
+	FMOVS 36(R8), F2
 	VDUP V2.S[0], V2.S4
 	WORD $0x6e22dc23 // fmul v3, v1, v2
-	FMOVS 32(R6), F4
+	FMOVS 32(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc03 // fmla v3, v0, v4
 	WORD $0x6e24dc21 // fmul v1, v1, v4
 	WORD $0x4ea2cc01 // fmls v1, v0, v2
-	FMOVS 16(R6), F0
+	FMOVS 16(R8), F0
 	VDUP V0.S[0], V0.S4
 	WORD $0x6e20dc62 // fmul v2, v3, v0
 	WORD $0x6e20dc20 // fmul v0, v1, v0
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 0(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 64(R21), F5
-	FMOVS 0(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F4, 0(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F5, 64(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 128(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 192(R21), F5
-	FMOVS 4(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F4, 128(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F5, 192(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 256(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 320(R21), F5
-	FMOVS 8(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F4, 256(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F5, 320(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 384(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ 448(R21), F5
-	FMOVS 12(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F4, 384(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R1, R21
-	FMOVQ F5, 448(R21)
-	FMOVS 20(R6), F0
-	VDUP V0.S[0], V0.S4
-	WORD $0x6e20dc62 // fmul v2, v3, v0
-	WORD $0x6e20dc20 // fmul v0, v1, v0
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 0(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 64(R21), F5
-	FMOVS 0(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F4, 0(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F5, 64(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 128(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 192(R21), F5
-	FMOVS 4(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F4, 128(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F5, 192(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 256(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 320(R21), F5
-	FMOVS 8(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F4, 256(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F5, 320(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 384(R21), F4
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ 448(R21), F5
-	FMOVS 12(R6), F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x4e26cc44 // fmla v4, v2, v6
-	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F4, 384(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R2, R21
-	FMOVQ F5, 448(R21)
-	FMOVS 24(R6), F0
-	VDUP V0.S[0], V0.S4
-	WORD $0x6e20dc62 // fmul v2, v3, v0
-	WORD $0x6e20dc20 // fmul v0, v1, v0
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 0(R21), F4
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 64(R21), F5
-	FMOVS 0(R6), F6
+	FMOVS 0(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc44 // fmla v4, v2, v6
 	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F4, 0(R21)
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F5, 64(R21)
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 128(R21), F4
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 192(R21), F5
-	FMOVS 4(R6), F6
+	FMOVS 4(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc44 // fmla v4, v2, v6
 	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F4, 128(R21)
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F5, 192(R21)
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 256(R21), F4
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 320(R21), F5
-	FMOVS 8(R6), F6
+	FMOVS 8(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc44 // fmla v4, v2, v6
 	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F4, 256(R21)
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F5, 320(R21)
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 384(R21), F4
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ 448(R21), F5
-	FMOVS 12(R6), F6
+	FMOVS 12(R8), F6
 	VDUP V6.S[0], V6.S4
 	WORD $0x4e26cc44 // fmla v4, v2, v6
 	WORD $0x4e26cc05 // fmla v5, v0, v6
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F4, 384(R21)
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R3, R21
 	FMOVQ F5, 448(R21)
-	FMOVS 28(R6), F0
+	FMOVS 20(R8), F0
 	VDUP V0.S[0], V0.S4
 	WORD $0x6e20dc62 // fmul v2, v3, v0
 	WORD $0x6e20dc20 // fmul v0, v1, v0
-	MOVW (R5), R21
+	MOVW (R7), R21
 	ADD R21<<2, R4, R21
+	FMOVQ 0(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 64(R21), F5
+	FMOVS 0(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F4, 0(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F5, 64(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 128(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F4, 128(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F5, 192(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 256(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F4, 256(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F5, 320(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 384(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F4, 384(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R4, R21
+	FMOVQ F5, 448(R21)
+	FMOVS 24(R8), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e20dc62 // fmul v2, v3, v0
+	WORD $0x6e20dc20 // fmul v0, v1, v0
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 0(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 64(R21), F5
+	FMOVS 0(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F4, 0(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F5, 64(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 128(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 192(R21), F5
+	FMOVS 4(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F4, 128(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F5, 192(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 256(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 320(R21), F5
+	FMOVS 8(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F4, 256(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F5, 320(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 384(R21), F4
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ 448(R21), F5
+	FMOVS 12(R8), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x4e26cc44 // fmla v4, v2, v6
+	WORD $0x4e26cc05 // fmla v5, v0, v6
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F4, 384(R21)
+	MOVW (R7), R21
+	ADD R21<<2, R5, R21
+	FMOVQ F5, 448(R21)
+	FMOVS 28(R8), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e20dc62 // fmul v2, v3, v0
+	WORD $0x6e20dc20 // fmul v0, v1, v0
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 0(R21), F1
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 64(R21), F3
-	FMOVS 0(R6), F4
+	FMOVS 0(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc41 // fmla v1, v2, v4
 	WORD $0x4e24cc03 // fmla v3, v0, v4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F1, 0(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F3, 64(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 128(R21), F1
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 192(R21), F3
-	FMOVS 4(R6), F4
+	FMOVS 4(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc41 // fmla v1, v2, v4
 	WORD $0x4e24cc03 // fmla v3, v0, v4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F1, 128(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F3, 192(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 256(R21), F1
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 320(R21), F3
-	FMOVS 8(R6), F4
+	FMOVS 8(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc41 // fmla v1, v2, v4
 	WORD $0x4e24cc03 // fmla v3, v0, v4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F1, 256(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F3, 320(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 384(R21), F1
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ 448(R21), F3
-	FMOVS 12(R6), F4
+	FMOVS 12(R8), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24cc41 // fmla v1, v2, v4
 	WORD $0x4e24cc03 // fmla v3, v0, v4
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F1, 384(R21)
-	MOVW (R5), R21
-	ADD R21<<2, R4, R21
+	MOVW (R7), R21
+	ADD R21<<2, R6, R21
 	FMOVQ F3, 448(R21)
 	ADD $16, R0
-	ADD $16, R1
-	ADD $16, R2
 	ADD $16, R3
 	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
 	SUB $1, R20
 	CBNZ R20, quarter
-	ADD $64, R0
-	ADD $-64, R1
-	ADD $-64, R2
+	ADD $-64, R0
+	ADD $4, R1
+	ADD $4, R2
 	ADD $-64, R3
 	ADD $-64, R4
-	ADD $4, R5
-	ADD $40, R6
+	ADD $-64, R5
+	ADD $-64, R6
+	ADD $4, R7
+	ADD $40, R8
 	SUB $1, R19
 	CBNZ R19, pass
 	RET

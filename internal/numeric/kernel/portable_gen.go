@@ -3461,7 +3461,7 @@ func cubesGo(x []float32) float64 {
 	return total
 }
 
-func interpolateGo(dst []float32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
+func interpolateGo(samples []float32, slots []int32, ahead []int32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
 	for i := range n {
 		at0 := (*[Lanes]float32)(line0[int(at[i])+0:])
 		at1 := (*[Lanes]float32)(line0[int(at[i])+16:])
@@ -3517,8 +3517,8 @@ func interpolateGo(dst []float32, line0 []float32, line1 []float32, line2 []floa
 		v89 := weights[i*10+7]
 		v92 := weights[i*10+9]
 		v94 := weights[i*10+8]
-		at32 := (*[Lanes]float32)(dst[i*32+0:])
-		at33 := (*[Lanes]float32)(dst[i*32+16:])
+		at32 := (*[Lanes]float32)(samples[int(slots[i])+0:])
+		at33 := (*[Lanes]float32)(samples[int(slots[i])+16:])
 		for lane := range Lanes {
 			v0 := at0[lane]
 			v1 := at1[lane]
@@ -3602,10 +3602,10 @@ func interpolateGo(dst []float32, line0 []float32, line1 []float32, line2 []floa
 	}
 }
 
-func spreadGo(src []float32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
+func spreadGo(samples []float32, slots []int32, ahead []int32, line0 []float32, line1 []float32, line2 []float32, line3 []float32, at []int32, weights []float32, n int) {
 	for i := range n {
-		at0 := (*[Lanes]float32)(src[i*32+0:])
-		at1 := (*[Lanes]float32)(src[i*32+16:])
+		at0 := (*[Lanes]float32)(samples[int(slots[i])+0:])
+		at1 := (*[Lanes]float32)(samples[int(slots[i])+16:])
 		v2 := weights[i*10+9]
 		v4 := weights[i*10+8]
 		v8 := weights[i*10+4]

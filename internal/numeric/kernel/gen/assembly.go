@@ -50,6 +50,8 @@ type assembler struct {
 	pointers  map[*array]reg.Register
 	// strides[q] holds q strides in bytes, for odd q.
 	strides map[int]reg.Register
+	// offsets holds the entry of each table for this pass.
+	offsets map[*array]reg.Register
 	total   reg.VecPhysical
 	lane    int // the first lane that the registers stand for
 	spills  reg.Register
@@ -65,6 +67,10 @@ func emitAssembly(k *kernel, set instructionSet, constants constantPool) {
 	a.prologue(k)
 	passes := build.Load(build.Param("n"), build.GP64())
 	build.Label("pass")
+	a.offsets = map[*array]reg.Register{}
+	for _, at := range k.prefetches {
+		build.PREFETCHT0(a.memory(at, 0))
+	}
 	for a.lane = 0; a.lane < lanes; a.lane += set.width {
 		a.body(k)
 	}
@@ -133,8 +139,11 @@ func (a *assembler) broadcast(register int, n *node) {
 func (a *assembler) memory(at address, lane int) operand.Mem {
 	m := operand.Mem{Base: a.pointers[at.array], Disp: 4 * (at.offset + lane)}
 	if at.table != nil {
-		m.Index, m.Scale = build.GP64(), 4
-		build.MOVLQSX(operand.Mem{Base: a.pointers[at.table]}, m.Index)
+		if a.offsets[at.table] == nil {
+			a.offsets[at.table] = build.GP64()
+			build.MOVLQSX(operand.Mem{Base: a.pointers[at.table]}, a.offsets[at.table])
+		}
+		m.Index, m.Scale = a.offsets[at.table], 4
 	}
 	if q := at.strides; q > 0 {
 		scale := q & -q

@@ -72,6 +72,8 @@ type kernel struct {
 	arrays  []*array
 	scalars []string
 	body    []*node
+	// prefetches are cache lines that a later pass will need. Only the amd64 kernels ask for them.
+	prefetches []address
 	// reduction is the last opSum or opLargest of the body, if it has one.
 	reduction *node
 }

@@ -28,6 +28,14 @@ func (s scattered) store(k *kernel, z pair) {
 	k.store(s.im, z.im)
 }
 
+// sample declares an element at the offset slots[pass], and fetches that at ahead[pass] meanwhile.
+func (k *kernel) sample() address {
+	samples := k.array("samples", 0)
+	slot, ahead := address{array: samples, table: k.table("slots")}, address{array: samples, table: k.table("ahead")}
+	k.prefetches = []address{ahead, ahead.plus(lanes)}
+	return slot
+}
+
 // window declares four neighbouring lines of a grid, the offset in them of each pass, and its
 // weights: four along the lines, four across them, and a complex factor.
 func (k *kernel) window() (lines [taps]address, weights address) {
@@ -51,8 +59,9 @@ func squaredLength(v [3]value) value { return v[0].mulAdd(v[0], v[1].mulAdd(v[1]
 
 func volumeKernels() []*kernel {
 	return []*kernel{
-		define("Interpolate", "sets dst to a complex factor times the weighted sum of 4 × 4 elements. The offsets in at are not checked.", func(k *kernel) {
-			dst := k.complexes("dst")
+		define("Interpolate", `sets samples[slots] to a complex factor times the weighted sum of 4 × 4 elements, and
+brings samples[ahead] into the cache. The offsets are not checked.`, func(k *kernel) {
+			dst := k.sample()
 			lines, weights := k.window()
 			var sum pair
 			for i, line := range lines {
@@ -69,7 +78,7 @@ func volumeKernels() []*kernel {
 			k.storePair(dst, sum.mul(k.splatPair(weights.plus(2*taps))))
 		}),
 		define("Spread", "adds the adjoint of Interpolate to the lines.", func(k *kernel) {
-			src := k.loadPair(k.complexes("src"))
+			src := k.loadPair(k.sample())
 			lines, weights := k.window()
 			src = src.mul(k.splatPair(weights.plus(2 * taps)).conj())
 			for i, line := range lines {
