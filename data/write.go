@@ -36,7 +36,8 @@ func WriteTIFF(w io.Writer, frame Frame, pixelSize float64) error {
 	return WriteTIFFPages(w, []Frame{frame}, pixelSize)
 }
 
-// WriteTIFFPages is WriteTIFF for frames of one size, with a page for each.
+// WriteTIFFPages is WriteTIFF for frames of one size, with a page for each. Over 4 GiB they share
+// one directory, as in ImageJ's own large stacks, which Open and tifffile read too.
 func WriteTIFFPages(w io.Writer, frames []Frame, pixelSize float64) error {
 	return writePages(w, frames, pixelSize, false)
 }

@@ -83,7 +83,8 @@ func runScripts(t *testing.T, dir string) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "within": within, "npy": writeNPY, "holds": holds,
-			"edit": edit, "camera": camera, "between": between, "cut": cut, "voxels": voxels, "shake": shake,
+			"edit": edit, "camera": camera, "between": between, "cut": cut, "voxels": voxels, "cutrows": cutRows,
+			"shake": shake,
 		},
 	})
 }

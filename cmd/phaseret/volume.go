@@ -61,7 +61,9 @@ DIR receives volume.npy as [row, y, x], figure.png, report.json, shifts.csv for
 	})
 	help.Output.Add(flags, func(flags *pflag.FlagSet) {
 		job.output.addFlags(flags)
+		flags.Var(&job.orders.Rows, "rows", "reconstruct only the rows `START:STOP`, from 0 after --roi and --bin, and without STOP")
 		flags.BoolVar(&job.orders.TIFF, "tiff", false, "also write volume.tif, which Fiji opens with the voxel size")
+		flags.BoolVar(&job.orders.Zarr, "zarr", false, "also write volume.ome.zarr, a pyramid for napari and Neuroglancer")
 		flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
 	})
 	help.First(flags, mostNeeded...)

@@ -46,6 +46,15 @@ func voxels(ts *testscript.TestScript, negate bool, args []string) {
 	}
 }
 
+// cutrows START STOP VOLUME OUT copies some slices.
+func cutRows(ts *testscript.TestScript, _ bool, args []string) {
+	start, err := strconv.Atoi(args[0])
+	ts.Check(err)
+	stop, err := strconv.Atoi(args[1])
+	ts.Check(err)
+	saveFrames(ts, args[3], framesOf(ts, args[2])[start:stop]...)
+}
+
 // shake STACK OUT TABLE moves each view sideways by whole pixels, and writes the table for --shifts.
 func shake(ts *testscript.TestScript, _ bool, args []string) {
 	frames, table := framesOf(ts, args[0]), new(strings.Builder)

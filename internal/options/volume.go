@@ -74,12 +74,14 @@ func keyName(flag string) string { return strings.ReplaceAll(flag, "-", "_") }
 // VolumeOrders are the keys that the settings of a volume have beside its Options, as their flags take them.
 type VolumeOrders struct {
 	Views string `toml:"views,omitempty"`
+	Rows  string `toml:"rows,omitempty"`
 	AngleKeys
 	Axis      *float64 `toml:"axis,omitempty"`
 	Tilt      *float64 `toml:"tilt,omitempty"`
 	PinShifts bool     `toml:"pin_shifts,omitempty"`
 	KeepViews bool     `toml:"keep_views,omitempty"`
 	TIFF      bool     `toml:"tiff,omitempty"`
+	Zarr      bool     `toml:"zarr,omitempty"`
 }
 
 // ReadVolumeOrders reads those that WriteVolumeTOML wrote.

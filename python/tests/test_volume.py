@@ -23,6 +23,17 @@ def test_volume_of_arrays_is_that_of_the_command_and_near_the_truth(command, tem
     assert result.output is None and not any(temporary.iterdir())
 
 
+def test_rows_and_zarr(command):
+    command("simulate", "--views=24", "--size=16x32", "--fresnel-number=0.05", "--photons=5000", "-o", "sim")
+    quick = dict(config="sim/scan.toml", method="ctf", no_figure=True)
+
+    part = phaseret.volume(rows=np.s_[3:7], zarr=True, output="part", **quick)
+
+    assert part.volume.shape == (4, 32, 32) and part.report["first_row"] == 3
+    assert (part.output / "volume.ome.zarr/.zattrs").is_file()
+    np.testing.assert_array_equal(phaseret.volume(rows=np.int64(4), **quick).volume, part.volume[1:2])
+
+
 def test_missing_angles_are_named(views):
     with pytest.raises(phaseret.UsageError, match="no rotation angles"):
         phaseret.volume(views, fresnel_number=0.02)

@@ -20,20 +20,31 @@ type entry struct {
 // WriteHeader starts a page, counted from 0, of a file whose pages have one size.
 // Its little-endian float32 pixels are to follow. pixelSize is in metres, or 0 if unknown.
 // cubic says that the pages lie one pixel apart.
+//
+// A file beyond the 4 GiB that offsets reach takes ImageJ's form, since ImageJ reads no
+// BigTIFF: only the first page has a header, whose description counts the pages.
 func WriteHeader(w io.Writer, page, pages, rows, cols int, pixelSize float64, cubic bool) error {
 	// The values that fit no entry lie between the directory and the pixels.
-	const directoryAt, resolutionAt, descriptionAt, pixelsAt = 8, 192, 200, 256
+	const directoryAt, resolutionAt, descriptionAt, shortHeader, longHeader = 8, 192, 200, 256, 512
 	const blackIsZero, noUnit, ieeeFloat = 1, 1, 3
 	size := 4 * uint64(rows) * uint64(cols)
-	if size+pixelsAt > math.MaxUint32/uint64(pages) {
-		return fmt.Errorf("%d × %d × %d pixels are over TIFF's limit of 4 GiB; write NPY", pages, rows, cols)
+	if size+shortHeader > math.MaxUint32 {
+		return fmt.Errorf("%d × %d pixels are over TIFF's limit of 4 GiB for a page; write NPY", rows, cols)
 	}
-	stride := uint32(size) + pixelsAt
-	start := uint32(page) * stride
 	description, resolution, err := calibration(pixelSize, cubic)
 	if err != nil {
 		return err
 	}
+	pixelsAt := uint32(shortHeader)
+	if size+shortHeader > math.MaxUint32/uint64(pages) {
+		if page > 0 {
+			return nil
+		}
+		description += fmt.Sprintf("images=%d\nslices=%[1]d\n", pages)
+		pixelsAt, pages = longHeader, 1
+	}
+	stride := uint32(size) + pixelsAt
+	start := uint32(page) * stride
 	entries := []entry{
 		{tagWidth, typeLong, 1, uint32(cols)},
 		{tagHeight, typeLong, 1, uint32(rows)},

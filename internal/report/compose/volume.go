@@ -74,7 +74,7 @@ func orthogonalSlices(v *result.Volume) ([]figure.Image, error) {
 		}
 	})
 	images := []figure.Image{
-		{Title: fmt.Sprintf("Horizontal, row %d", rows/2), Frame: level},
+		{Title: fmt.Sprintf("Horizontal, row %d", v.Report.FirstRow+rows/2), Frame: level},
 		{Title: fmt.Sprintf("Vertical, y = %d", side/2), Frame: front},
 		{Title: fmt.Sprintf("Vertical, x = %d", side/2), Frame: flank},
 	}

@@ -28,7 +28,7 @@ func NPY(name string, frames ...data.Frame) File {
 type Folder struct {
 	Dir string
 	// Names lists all files that belong to the set, old or new. The last is
-	// removed first and written last, so it marks the set as whole.
+	// removed first and written last, so it marks the set as whole. A folder's ends in a slash.
 	Names []string
 	// Force allows an existing set to be replaced.
 	Force bool
@@ -59,10 +59,12 @@ func (f Folder) checkExisting(inputs []string) error {
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
 			return err
-		case info.IsDir():
+		case info.IsDir() && !atomicfile.IsFolder(name):
 			return fmt.Errorf("%s is a folder, but an output has that name: move it, or choose another -o", path)
 		case slices.ContainsFunc(inputs, func(input string) bool { return SameFile(input, path) }):
 			return fmt.Errorf("%s is an input and would be overwritten: choose another -o", path)
+		case info.IsDir() && slices.ContainsFunc(inputs, func(input string) bool { return liesIn(input, path) }):
+			return fmt.Errorf("%s holds an input and would be replaced: choose another -o", path)
 		case !f.Force:
 			return fmt.Errorf("%s already exists: add --force to replace it, or choose another -o", path)
 		}
@@ -100,6 +102,20 @@ func nearestExisting(path string) (existing string, missing []string) {
 		path = filepath.Dir(path)
 	}
 	return path, missing
+}
+
+// liesIn reports that dir is one of the folders above path.
+func liesIn(path, dir string) bool {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	path, _ = filepath.Abs(path)
+	for ; path != filepath.Dir(path); path = filepath.Dir(path) {
+		if SameFile(filepath.Dir(path), dir) {
+			return true
+		}
+	}
+	return false
 }
 
 // SameFile reports that two paths lead to one file or folder.

@@ -14,6 +14,7 @@ import (
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/holo"
+	"github.com/phaseret/phaseret/internal/format/zarr"
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/tomo"
 )
@@ -21,6 +22,7 @@ import (
 const (
 	volumeName     = "volume.npy"
 	volumeTIFFName = "volume.tif"
+	volumeZarrName = "volume.ome.zarr/"
 	shiftsName     = "shifts.csv"
 	// volumeKind tells a volume's report from that of a view.
 	volumeKind = "volume"
@@ -47,8 +49,9 @@ type VolumeReport struct {
 	Converged     bool        `json:"converged"`
 	Warnings      []string    `json:"warnings"`
 	Quantity      Quantity    `json:"quantity"`
-	// Shape is rows, y and x.
+	// Shape is rows, y and x. FirstRow is the row of the views that the first slice lies in.
 	Shape     [3]int   `json:"shape"`
+	FirstRow  int      `json:"first_row"`
 	VoxelSize *float64 `json:"voxel_size_m"`
 	Period    *float64 `json:"period_px"`
 	Axis      number   `json:"axis_column"`
@@ -100,8 +103,9 @@ type Movement struct {
 
 // A VolumeScan is what a saved volume records beside the tomo.Result.
 type VolumeScan struct {
-	Options options.Options
-	Orders  options.VolumeOrders
+	Options  options.Options
+	Orders   options.VolumeOrders
+	FirstRow int
 	// Positions and Unmeasured have one entry for each view that was read.
 	Positions, Unmeasured []int
 	// Table is the stage as --shifts takes it, for every view of the scan.
@@ -142,7 +146,7 @@ func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 func newVolumeReport(r *tomo.Result, scan VolumeScan, quantity Quantity) VolumeReport {
 	rep := VolumeReport{
 		FormatVersion: formatVersion, Kind: volumeKind, Version: scan.Version, Method: scan.Options.Method, Converged: r.Converged, Quantity: quantity,
-		Shape: [3]int{r.Volume.Rows, r.Volume.Side, r.Volume.Side}, VoxelSize: nullIfZero(scan.PixelSize), Axis: number(r.Axis), AxisGiven: scan.Orders.Axis != nil,
+		Shape: [3]int{r.Volume.Rows, r.Volume.Side, r.Volume.Side}, FirstRow: scan.FirstRow, VoxelSize: nullIfZero(scan.PixelSize), Axis: number(r.Axis), AxisGiven: scan.Orders.Axis != nil,
 		Tilt: number(r.Tilt), TiltGiven: scan.Orders.Tilt != nil, Beam: holo.FlatIntensity, UnknownOffset: r.UnknownOffset,
 		Photons: number(r.Photons), Weight: number(r.Weight), Deviance: number(r.Deviance), Passes: r.Passes, Seconds: scan.Seconds,
 		// Scripts loop over these, so they are lists even when empty.
@@ -189,7 +193,7 @@ func (r VolumeReport) Voxel() float64 {
 
 // VolumeIn returns the Folder for a volume in dir.
 func VolumeIn(dir string, force bool) Folder {
-	return Folder{Dir: dir, Force: force, Names: []string{volumeName, volumeTIFFName, shiftsName, figureName, settingsName, reportName}}
+	return Folder{Dir: dir, Force: force, Names: []string{volumeName, volumeTIFFName, volumeZarrName, shiftsName, figureName, settingsName, reportName}}
 }
 
 // Save writes a new volume to a folder made by VolumeIn. array writes
@@ -204,10 +208,22 @@ func (v *Volume) Save(ctx context.Context, folder Folder, array func(io.Writer, 
 	if v.orders.TIFF {
 		files = append(files, File{Name: volumeTIFFName, Write: func(w io.Writer) error { return data.WriteTIFFVolume(w, v.slices, v.Report.Voxel()) }})
 	}
+	if v.orders.Zarr {
+		files = append(files, File{Name: volumeZarrName, Fill: func(dir string) error { return v.writeZarr(ctx, dir) }})
+	}
 	if figure != nil {
 		files = append(files, File{Name: figureName, Write: figure})
 	}
 	return folder.Write(ctx, files)
+}
+
+func (v *Volume) writeZarr(ctx context.Context, dir string) error {
+	r := v.Report
+	z := zarr.Volume{Name: string(r.Quantity), Rows: r.Shape[1], Cols: r.Shape[2], Voxel: r.Voxel(), First: r.FirstRow}
+	for _, slice := range v.slices {
+		z.Slices = append(z.Slices, slice.Pix)
+	}
+	return zarr.Write(ctx, dir, z, v.Options.Threads)
 }
 
 // HoldsVolume reports that dir has the report of a volume.

@@ -17,16 +17,15 @@ func (j *Job) check() error {
 	if err := j.pickViews(); err != nil {
 		return err
 	}
-	rows, cols := j.scan.Setup().Rows, j.scan.Setup().Cols
+	if err := j.pickRows(); err != nil {
+		return err
+	}
+	rows, cols := j.band.fitted.count(), j.scan.Setup().Cols
 	if axis := j.orders.Axis; axis != nil && !(*axis >= 0 && *axis <= float64(cols-1)) {
 		return usagef("--axis is %g, but must be a column from 0 to %d, counted from the left edge after --roi and --bin", *axis, cols-1)
 	}
 	if err := j.checkCone(); err != nil {
 		return err
-	}
-	const voxelBytes, pageHeader = 4, 256
-	if j.orders.TIFF && uint64(rows)*(voxelBytes*uint64(cols)*uint64(cols)+pageHeader) > math.MaxUint32 {
-		return usagef("%d × %d × %[2]d voxels are over TIFF's limit of 4 GiB: leave out --tiff, or add --roi or --bin", rows, cols)
 	}
 	return tomo.Check(rows, cols, j.angles, j.scan.Numbers(), j.settings())
 }
@@ -64,7 +63,7 @@ func (j *Job) checkCone() error {
 		nearest = min(nearest, float64(d))
 	}
 	const remedy = "Crop with --roi, coarsen with --bin, or give the file of batch --nxtomo to a cone-beam program such as nabu"
-	switch off := coneError(setup.Rows, setup.Cols, nearest/setup.PixelSize); {
+	switch off := coneError(j.band.span(), setup.Cols, nearest/setup.PixelSize); {
 	case off > mostConeError:
 		return usagef("the cone is too wide for the parallel beam that volume assumes: the rim would be %.1f voxels off, and the limit is %g. %s", off, mostConeError, remedy)
 	case off > notedConeError:

@@ -19,6 +19,8 @@ import (
 // Orders are what a volume takes beside the options of a view.
 type Orders struct {
 	Views batch.Range
+	Rows  Rows
+	Zarr  bool
 	// Angles, Axis and Tilt are nil if they are left to the input and the data.
 	Angles                     *options.Angles
 	Axis, Tilt                 *float64
@@ -37,6 +39,7 @@ type Job struct {
 
 	scan   *batch.Scan
 	orders Orders
+	band   band
 	// positions are the views in use, and angles theirs.
 	positions []int
 	angles    []float64
@@ -86,7 +89,7 @@ func (j *Job) settings() tomo.Settings {
 	}
 	return tomo.Settings{
 		Method: s.Method, Material: s.Material, Sign: s.Sign, Flat: s.Flat, Photons: s.Photons, Weight: s.Weight, Threads: s.Threads,
-		Axis: j.orders.Axis, Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews,
+		Axis: j.band.axis(j.orders), Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews,
 	}
 }
 
@@ -102,14 +105,15 @@ func (j *Job) Run(ctx context.Context, progress func(fraction float64)) (*result
 	if err != nil {
 		return nil, err
 	}
-	r, err := tomo.Reconstruct(ctx, problem, settings)
+	r, err := tomo.Reconstruct(ctx, j.band.narrow(problem), settings)
 	if err != nil {
 		return nil, err
 	}
+	j.band.keep(r, j.orders)
 	setup := j.scan.Setup()
 	return result.NewVolume(r, result.VolumeScan{
-		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), AngleKeys: j.orders.Angles.Keys(), Axis: j.orders.Axis, Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews, TIFF: j.orders.TIFF},
-		Positions: j.positions, Table: j.table(r), Unmeasured: views.unmeasured, Fresnel: j.scan.Numbers(), Focus: focus,
+		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), AngleKeys: j.orders.Angles.Keys(), Axis: j.orders.Axis, Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews, TIFF: j.orders.TIFF, Zarr: j.orders.Zarr, Rows: j.orders.Rows.String()},
+		FirstRow: j.band.kept.Start, Positions: j.positions, Table: j.table(r), Unmeasured: views.unmeasured, Fresnel: j.scan.Numbers(), Focus: focus,
 		PixelSize: setup.PixelSize, Calibrations: setup.Calibrations, Negative: r.Sign == holo.Negative,
 		Warnings: slices.Concat(j.Warnings, doubts, views.warnings(), j.stageWarnings(problem, r)), Seconds: time.Since(j.start).Seconds(), Version: j.version,
 	})

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -16,6 +17,21 @@ import (
 type File struct {
 	Name  string
 	Write func(io.Writer) error
+	// Fill takes the place of Write if the Name is a folder's. It is given that folder, empty.
+	Fill func(dir string) error
+}
+
+// IsFolder reports that a name in a set is a folder's, which is replaced with all that it holds. It ends in a slash.
+func IsFolder(name string) bool { return strings.HasSuffix(name, "/") }
+
+func (f File) create(path string) error {
+	if !IsFolder(f.Name) {
+		return fill(path, f.Write, nil)
+	}
+	if err := os.Mkdir(path, 0o777); err != nil {
+		return err
+	}
+	return f.Fill(path)
 }
 
 // WriteSet replaces the files called names in dir with files, which may be fewer.
@@ -35,7 +51,7 @@ func WriteSet(dir string, names []string, files []File, ready func() error) erro
 	var group sync.WaitGroup
 	for i, file := range files {
 		group.Go(func() {
-			if err := fill(filepath.Join(staging, file.Name), file.Write, nil); err != nil {
+			if err := file.create(filepath.Join(staging, file.Name)); err != nil {
 				errs[i] = fmt.Errorf("write %s: %w", filepath.Join(dir, file.Name), Cause(err))
 			}
 		})
@@ -49,7 +65,12 @@ func WriteSet(dir string, names []string, files []File, ready func() error) erro
 	}
 	// The whole old set goes first, so that old and new never mix.
 	for _, name := range slices.Backward(names) {
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		remove := os.Remove
+		if IsFolder(name) {
+			// It goes in one step, and is emptied with the staging folder.
+			remove = func(path string) error { return os.Rename(path, TempName(staging)) }
+		}
+		if err := remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}

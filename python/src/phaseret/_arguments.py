@@ -15,7 +15,7 @@ from ._items import holds_pixels, image_items, is_path, items, listed, single
 IMAGES = ("holograms", "flat", "flat_after", "dark")
 SWITCHES = frozenset(
     "absorption autofocus follow force gather horizontal_axis json no_align no_figure no_scan_darks no_scan_flats "
-    "nxtomo keep_views leave_stacks parallel_beam print_script quiet pin_shifts rings slurm stack tiff".split()
+    "nxtomo keep_views leave_stacks parallel_beam print_script quiet pin_shifts rings slurm stack tiff zarr".split()
 )
 
 
@@ -127,6 +127,14 @@ def _range(keyword: str, value: object) -> str:
     if "-" in text:
         raise UsageError(f"{keyword} has {text}, but cannot count from the end or backwards: count from 0")
     return text
+
+
+def row_range(value: object) -> str:
+    """The rows of a volume, which lie together."""
+    value = single(value)
+    if isinstance(value, int) and not isinstance(value, bool):
+        value = slice(value, value + 1)
+    return value if isinstance(value, str) else _range("rows", value)
 
 
 def _views(keyword: str, value: object) -> str:

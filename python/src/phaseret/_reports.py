@@ -180,6 +180,7 @@ class VolumeReport(TypedDict):
     warnings: list[str]
     quantity: Literal["delta", "beta", "radians per pixel", "absorption per pixel"]
     shape: list[int]
+    first_row: int
     voxel_size_m: Optional[float]
     period_px: Optional[float]
     axis_column: float

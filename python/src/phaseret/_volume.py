@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ._arguments import row_range
 from ._batch import scan_keywords
 from ._folder import Folder, bytes_if_written
 from ._reports import VolumeReport
@@ -90,13 +91,18 @@ def volume(
     tilt: Number | None = None,
     pin_shifts: bool | None = None,
     keep_views: bool | None = None,
+    rows: Integer | slice | range | str | None = None,
     tiff: bool | None = None,
+    zarr: bool | None = None,
 ) -> Volume:
     """Fits one volume to the counts of all views of a scan.
 
     `holograms`, `angles` and `shifts` are given as to `batch`. The keywords are the flags of `phaseret volume --help`.
+    `rows` is one row, or a range such as np.s_[100:120].
     """
     keywords = scan_keywords(locals())
+    if rows is not None:
+        keywords["rows"] = row_range(rows)
     with Folder(output) as folder:
         outcome = folder.run("volume", keywords)
         outcome.check()
