@@ -61,7 +61,13 @@ type Solver[F Float] struct {
 // NewSolver returns a solver for n unknowns. 0 threads means all cores.
 func NewSolver[F Float](n, threads int) *Solver[F] {
 	require(checkCount(n))
-	return &Solver[F]{ops: vec.New[F](threads), spare: vec.Make[F](n), w: vec.Make[F](n)}
+	return NewSolverIn(vec.Make[F](n), vec.Make[F](n), threads)
+}
+
+// NewSolverIn is NewSolver with two work vectors of the caller's, as long as the unknown. They keep nothing between solves.
+func NewSolverIn[F Float](spare, w []F, threads int) *Solver[F] {
+	require(errors.Join(checkCount(len(w)), checkUnknowns("Solver", len(w), len(spare))))
+	return &Solver[F]{ops: vec.New[F](threads), spare: spare, w: w}
 }
 
 // Solve advances x in place by a number of iterations, without checking the

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/internal/numeric/vec"
@@ -47,6 +48,11 @@ type Iteration[F cpbs.Float] struct {
 
 // Start returns an iteration that improves x in place. 0 threads means all cores.
 func Start[F cpbs.Float](problem Problem[F], x []F, threads int) (*Iteration[F], error) {
+	return StartIn(problem, x, [3][]F{vec.Make[F](len(x)), vec.Make[F](len(x)), vec.Make[F](len(x))}, threads)
+}
+
+// StartIn is Start with work vectors of the caller's, each as long as x. The last two are used only in a step's inner iteration.
+func StartIn[F cpbs.Float](problem Problem[F], x []F, work [3][]F, threads int) (*Iteration[F], error) {
 	if err := checkParts(problem.Operator, reflect.ValueOf(problem.Misfit), reflect.ValueOf(problem.Penalty)); err != nil {
 		return nil, err
 	}
@@ -54,9 +60,12 @@ func Start[F cpbs.Float](problem Problem[F], x []F, threads int) (*Iteration[F],
 	if len(x) != cols {
 		return nil, fmt.Errorf("irnm: x has %d values but the operator takes %d", len(x), cols)
 	}
+	if slices.ContainsFunc(work[:], func(v []F) bool { return len(v) != cols }) {
+		return nil, fmt.Errorf("irnm: each work vector must have the %d values of x", cols)
+	}
 	n := &Iteration[F]{
-		problem: problem, x: x, at: vec.Make[F](cols), value: vec.Make[F](rows),
-		solver: cpbs.NewSolver[F](cols, threads), ops: vec.New[F](threads),
+		problem: problem, x: x, at: work[0], value: vec.Make[F](rows),
+		solver: cpbs.NewSolverIn(work[1], work[2], threads), ops: vec.New[F](threads),
 	}
 	n.Refresh()
 	if objective := n.current.Misfit + n.current.Penalty; math.IsNaN(objective) || math.IsInf(objective, 0) {

@@ -28,8 +28,8 @@ type airStep struct {
 	sigma float32
 }
 
-func newAir(voxels int, sign holo.Sign, threads int) *air {
-	a := &air{low: -math.MaxFloat32, high: math.MaxFloat32, z: kernel.Alloc(voxels), share: kernel.Alloc(voxels), ops: vec.New[float32](threads)}
+func newAir(voxels int, sign holo.Sign, s *store, threads int) *air {
+	a := &air{low: -math.MaxFloat32, high: math.MaxFloat32, z: s.floats(voxels), share: s.floats(voxels), ops: vec.New[float32](threads)}
 	switch sign {
 	case holo.Positive:
 		a.low = 0

@@ -28,7 +28,7 @@ func (j *job) reviewViews(thumbnails []data.Frame) {
 	copy(j.angles, review.Angles)
 	for _, stray := range review.Strays {
 		if j.setAside[stray.View] == "" && stray.Reason == rotation.CheckView {
-			j.setAside[stray.View] = CheckView
+			j.setAside[stray.View], j.omitted[stray.View] = CheckView, true
 		}
 	}
 }
@@ -46,7 +46,7 @@ func inUse[T any](j *job, all []T) (kept []T) {
 // firstPose reviews the views, and compares opposite ones. Propagation is symmetric, so holograms serve as well as phases.
 func (j *job) firstPose(levels []level) pose {
 	// Binning spares noise and time, and the fit refines the guess.
-	const mostColumns = 256
+	const mostColumns = 128
 	for k := range j.detector.Numbers {
 		var totals []float64
 		for _, view := range levels[0].views {

@@ -3,6 +3,7 @@ package tomo
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
@@ -42,6 +43,19 @@ func (m *model) lightUp(kind beamModel, starts [][]float32) error {
 	return m.hire(true)
 }
 
+// showsWave reports that the flats of each distance have structure beyond white noise.
+func (l level) showsWave() (bool, error) {
+	p, err := newPropagator(l.grid, false)
+	for k := 0; err == nil && k < len(l.flats); k++ {
+		mean := newBeam(l.flats[k], l.photons).mean
+		p.spread(p.object, mean, slices.Repeat([]float32{1}, len(mean)))
+		if power, _ := excessPower(p.object, l.grid); power == nil {
+			return false, nil
+		}
+	}
+	return err == nil && !math.IsInf(l.setup.BetaDelta, 1), err
+}
+
 // chooseBeam makes short fits under several models, from the coarsest level that shows fringes to the next. A volume that
 // was fitted under one would favour it, since it takes up that model's errors as rings. levels run from fine to coarse.
 func (j *job) chooseBeam(ctx context.Context, levels []level, start estimate, weight float64) error {
@@ -49,26 +63,28 @@ func (j *job) chooseBeam(ctx context.Context, levels []level, start estimate, we
 	const stride = 3
 	// A wave has more freedom, and must do better by this factor.
 	const clearly = 1.02
-	objective := func(kind beamModel) (value float64, lit bool, err error) {
+	objective := func(kind beamModel) (value float64, err error) {
 		e := start
 		for i := len(levels) - 1; i >= max(len(levels)-2, 1); i-- {
-			f, err := j.enter(levels[i], e, scheduleOf(i, len(levels)+1).weight*weight, kind)
-			if err != nil || kind.wave && f.estimate().waves == nil {
-				return 0, false, err
+			t := j.task(levels[i], e, j.schedule(i, len(levels)+1).weight*weight)
+			t.beam, t.ends, t.trial = kind, after(trialSteps[len(levels)-1-i]), true
+			o, err := j.run(ctx, t)
+			if err != nil {
+				return 0, err
 			}
-			if err := j.advance(ctx, f, trialSteps[len(levels)-1-i], nil); err != nil {
-				return 0, false, err
-			}
-			value, e = f.objective(), f.estimate()
+			value, e = o.objective, o.estimate
 		}
-		return value, true, nil
+		return value, nil
 	}
-	plain, lit, err := objective(beamModel{wave: true})
-	if err != nil || !lit {
+	if shown, err := levels[len(levels)-1].showsWave(); err != nil || !shown {
+		return err
+	}
+	plain, err := objective(beamModel{wave: true})
+	if err != nil {
 		return err
 	}
 	if j.settings.Flat != holo.FlatWave {
-		if intensity, _, err := objective(beamModel{}); err != nil || intensity <= clearly*plain {
+		if intensity, err := objective(beamModel{}); err != nil || intensity <= clearly*plain {
 			return err
 		}
 	}
@@ -78,7 +94,7 @@ func (j *job) chooseBeam(ctx context.Context, levels []level, start estimate, we
 	for _, direction := range []int{1, -1} {
 		for at := best + direction; max(at, -at) <= mostStrides; at += direction {
 			if _, known := values[at]; !known {
-				if values[at], _, err = objective(beamModel{true, stride * float64(at)}); err != nil {
+				if values[at], err = objective(beamModel{true, stride * float64(at)}); err != nil {
 					return err
 				}
 			}

@@ -4,11 +4,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
-	"github.com/phaseret/phaseret/internal/numeric/vec"
 )
 
 // A bound is a quadratic above the divergence: its gradient at a point, and in place of its Hessian a filter
@@ -25,18 +26,20 @@ type bound struct {
 	// Below the squared angular frequency cutoff, only the share bulk of the prior acts.
 	cutoff, bulk float32
 	// held is nil, or the adjoint of a term that acts in full there too.
-	held []float32
+	held, zeros []float32
+	// scale multiplies the curvature.
+	scale float32
 	// across and along are the symbols of the negative second differences.
 	across, along []float32
-	ops           *vec.Ops[float32]
 }
 
-func newBound(l level, threads int) *bound {
+// newBound takes the memory of the target, which is needed only from aim to the end of the inner iteration.
+func newBound(l level, target []float32, s *store, threads int) *bound {
 	n := l.voxels()
 	b := &bound{
-		grid: l.grid, threads: threads, modes: fft.NewModes(l.rows, l.side, threads), ops: vec.New[float32](threads),
-		curvature: kernel.Alloc(n), target: kernel.Alloc(n), x: kernel.Alloc(n), point: kernel.Alloc(n), gradient: kernel.Alloc(n),
-		across: secondDifference(l.side, 1), along: secondDifference(l.rows, 0),
+		grid: l.grid, threads: threads, modes: fft.NewModes(l.rows, l.side, threads),
+		curvature: s.floats(n), target: target, x: s.floats(n), point: s.floats(n), gradient: s.floats(n),
+		zeros: kernel.Alloc(l.side), scale: 1, across: secondDifference(l.side, 1), along: secondDifference(l.rows, 0),
 	}
 	// Close to the specimen the counts hold its large scales so weakly that the prior would shrink them. It lets go of periods above 36 voxels.
 	const cutoff, bulk = 0.03, 0.003
@@ -112,29 +115,31 @@ func (l level) hessian() func(across, along float64) float64 {
 	}
 }
 
-// move sets the quadratic at a point with a gradient, both of which it overwrites. It returns the
+// move takes a point with a gradient, of which it overwrites the second. It returns the
 // curvature of the divergence on the way from the last point, as a share of its own.
 func (b *bound) move(point, gradient []float32) float64 {
-	b.modes.Forward(point, point)
+	b.modes.Forward(b.x, point)
 	b.modes.Forward(gradient, gradient)
-	b.ops.Combine(b.point, 1, point, -1, b.point)
-	b.ops.Combine(b.gradient, 1, gradient, -1, b.gradient)
-	found := b.ops.Dot(b.point, b.gradient)
-	b.ops.Multiply(b.gradient, b.point, b.curvature)
-	share := found / b.ops.Dot(b.point, b.gradient)
-	b.ops.Copy(b.point, point)
-	b.ops.Copy(b.gradient, gradient)
-	return share
+	found, own := make([]float64, b.rows), make([]float64, b.rows)
+	b.eachLine(func(at, row, _ int) {
+		way, change := b.point[at:at+b.side], b.gradient[at:at+b.side]
+		kernel.Combine(way, b.x[at:], way, 1, -1)
+		kernel.Combine(change, gradient[at:], change, 1, -1)
+		found[row], own[row] = found[row]+kernel.Dot(way, change), own[row]+kernel.WeightedSquares(way, b.curvature[at:])
+		copy(way, b.x[at:])
+		copy(change, gradient[at:])
+	})
+	return floats.Sum(found) / (float64(b.scale) * floats.Sum(own))
 }
 
-// aim follows move, and raises the curvature by a factor.
-func (b *bound) aim(factor float64) {
-	if factor != 1 {
-		b.ops.Scale(b.curvature, factor, b.curvature)
-	}
-	b.ops.Copy(b.x, b.point)
-	b.ops.Multiply(b.target, b.curvature, b.point)
-	b.ops.Combine(b.target, 1, b.target, -1, b.gradient)
+// aim follows move, and sets the quadratic at that point.
+func (b *bound) aim(scale float64) {
+	b.scale = float32(scale)
+	b.eachLine(func(at, _, _ int) {
+		target := b.target[at : at+b.side]
+		kernel.Multiply(target, b.curvature[at:], b.x[at:])
+		kernel.Combine(target, target, b.gradient[at:], b.scale, -1)
+	})
 }
 
 // smoothed sets dst to the iterate under a Gaussian of some width.
@@ -160,11 +165,13 @@ func (b *bound) Descend(next, _, w []float32, steps cpbs.Steps) {
 	b.modes.Forward(w, w)
 	if b.held != nil {
 		b.modes.Forward(next, b.held)
-	} else {
-		b.ops.Zero(next)
 	}
 	b.eachLine(func(at, row, y int) {
-		kernel.Balance(b.x[at:at+b.side], b.target[at:], next[at:], w[at:], b.curvature[at:], b.across, b.across[y]+b.along[row],
+		held := b.zeros
+		if b.held != nil {
+			held = next[at:]
+		}
+		kernel.Balance(b.x[at:at+b.side], b.target[at:], held, w[at:], b.curvature[at:], b.across, b.scale, b.across[y]+b.along[row],
 			b.bulk*b.cutoff, b.cutoff, airStride, float32(1/steps.Tau))
 	})
 	b.modes.Inverse(next, b.x)

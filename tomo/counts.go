@@ -22,6 +22,8 @@ type level struct {
 	views  [][]exposure
 	flats  [][]station
 	angles []float64
+	// room holds the counts and the flats of all exposures.
+	room []float32
 	// omitted marks the views that add nothing to the fit.
 	omitted []bool
 	// photons is the count per binned pixel in the empty beam.
@@ -119,12 +121,17 @@ func (p picture) contrast() data.Frame {
 	return c
 }
 
-func newLevel(g grid, angles []float64, photons float64) (level, error) {
-	layout, err := fresnel.NewOperator(g.distance(0))
+func newLevel(g grid, angles []float64, photons float64, s *store) (level, error) {
+	// The layout depends on the frame alone, and the least grid costs least.
+	layout, err := fresnel.NewOperator(fresnel.Setup{Rows: g.setup.Rows, Cols: g.setup.Cols, Numbers: []fresnel.Number{fresnel.Isotropic(1)}, Padding: 1, Threads: 1})
+	if err != nil {
+		return level{}, err
+	}
+	n, _ := layout.Dims()
 	return level{
-		grid: g, layout: layout, angles: angles, photons: photons * float64(g.bin*g.bin),
+		grid: g, layout: layout, room: s.floats(2 * n * len(angles) * len(g.setup.Numbers)), angles: angles, photons: photons * float64(g.bin*g.bin),
 		views: make([][]exposure, len(angles)), omitted: make([]bool, len(angles)), flats: make([][]station, len(g.setup.Numbers)),
-	}, err
+	}, nil
 }
 
 func (l level) packed(frame data.Frame) []float32 {
@@ -140,8 +147,13 @@ func (l level) unpacked(vector []float32) data.Frame {
 	return frame
 }
 
-func (l level) expose(pic picture, background float32, beamLevel float64) exposure {
-	e := exposure{counts: l.packed(pic.photons), light: l.packed(pic.light), background: background, level: beamLevel}
+// expose adds the exposure of a view's next distance.
+func (l level) expose(view int, pic picture, background float32, beamLevel float64) {
+	n, _ := l.layout.Dims()
+	room := l.room[2*n*(view*len(l.setup.Numbers)+len(l.views[view])):]
+	e := exposure{counts: room[:n], light: room[n : 2*n], background: background, level: beamLevel}
+	l.layout.Pack(e.counts, 0, pic.photons.Pix, 0)
+	l.layout.Pack(e.light, 0, pic.light.Pix, 0)
 	for i, light := range e.light {
 		if e.total += float64(e.counts[i]); light > 0 {
 			e.counts[i] = max(0, e.counts[i]+background)
@@ -153,7 +165,7 @@ func (l level) expose(pic picture, background float32, beamLevel float64) exposu
 	blank := make([]float32, len(e.light))
 	kernel.Combine(blank, e.light, e.light, float32(e.total/max(kernel.SumAbs(e.light), 1)), 0)
 	e.blank = e.divergence(blank)
-	return e
+	l.views[view] = append(l.views[view], e)
 }
 
 // picture undoes expose.
@@ -171,7 +183,7 @@ func (l level) picture(view, distance int) picture {
 // readLevels reads each view once, and returns the levels from the detector's pixels to the coarsest that a half acquisition would need.
 func (j *job) readLevels(ctx context.Context) (levels []level, err error) {
 	for bin := 1; bin <= 2 || 2*levels[len(levels)-1].setup.Cols > coarsestColumns; bin *= 2 {
-		l, err := newLevel(newGrid(j.detector, bin, extent{}), j.angles, j.survey.photons)
+		l, err := newLevel(newGrid(j.detector, bin, extent{}), j.angles, j.survey.photons, &j.store)
 		if err != nil {
 			return nil, err
 		}
@@ -194,7 +206,7 @@ func (j *job) readLevels(ctx context.Context) (levels []level, err error) {
 				if i > 0 {
 					pic = pic.halved()
 				}
-				l.views[view] = append(l.views[view], l.expose(pic, float32(noise*noise)*float32(l.bin*l.bin), beamLevel))
+				l.expose(view, pic, float32(noise*noise)*float32(l.bin*l.bin), beamLevel)
 			}
 		}
 		return nil

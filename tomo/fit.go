@@ -6,7 +6,6 @@ import (
 
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/irnm"
 )
 
@@ -41,9 +40,9 @@ type fit struct {
 	variation *variation
 	air       *air
 	newton    *irnm.Iteration[float32]
-	// gradient is also scratch.
-	gradient []float32
-	weight   float64
+	// gradient is also scratch, and at is the iteration's own.
+	gradient, at []float32
+	weight       float64
 	// steps counts all Newton steps, and run those since the momentum was last dropped.
 	steps, run int
 	// The stage and the beam are held for some steps, until the volume can predict a view. lastPose is the stage without its momentum.
@@ -52,45 +51,54 @@ type fit struct {
 	held     int
 	lastPose pose
 	glider   *glider
-	// raised is the product of the factors on the bound.
-	raised float64
+	// raised is the product of the factors on the bound. whole reports that the last step was not shortened, and refused counts the last ones that were taken back.
+	raised  float64
+	whole   bool
+	refused int
+	// lastMisfit is that of the last look at whether the fit has settled.
+	lastMisfit float64
+	settled    bool
 }
 
-// newFit holds the stage where the start has it.
-func (j *job) newFit(l level, start estimate, weight float64, kind beamModel) (*fit, error) {
+// fitVolumes is the number of volumes that a fit holds.
+const fitVolumes = 15
+
+// newFit improves a start on the task's grid in place.
+func (j *job) newFit(t task, start estimate) (f *fit, err error) {
+	l, s, threads, sign := t.level, &j.store, j.settings.Threads, j.survey.sign
 	// On finer levels a sharp edge rings a little below 0, and a bound would lift the whole volume for it.
-	threads, sign := j.settings.Threads, j.survey.sign
 	if l.bin < roughBin {
 		sign = holo.AnySign
 	}
-	start = start.on(l.grid, threads)
-	f := &fit{
-		grid: l.grid, x: start.x, weight: weight, gradient: kernel.Alloc(l.voxels()), glider: newGlider(l.angles), held: 2, raised: 1,
-		variation: newVariation(l.grid, threads), air: newAir(l.voxels(), sign, threads), bound: newBound(l, threads),
+	f = &fit{
+		grid: l.grid, x: start.x, weight: t.weight, gradient: s.floats(l.voxels()), at: s.floats(l.voxels()), raised: 1, lastMisfit: math.Inf(1),
+		free: t.free, given: j.first.shifts, held: t.held, glider: newGlider(l.angles),
+		variation: newVariation(l.grid, s, threads), air: newAir(l.voxels(), sign, s, threads),
 	}
+	if f.model, err = newModel(l, start.pose, s, threads); err != nil {
+		return nil, err
+	}
+	f.bound = newBound(l, f.model.point, s, threads)
 	if f.air.apart = f.bound.bulk < 1; f.air.apart {
 		f.bound.held = f.air.z
 	}
-	var err error
-	if f.model, err = newModel(l, start.pose, threads); err != nil {
-		return nil, err
-	}
 	if j.outer != nil && l.span == l.shown {
-		if err := f.model.projectOutside(*j.outer); err != nil {
+		if err := f.model.projectOutside(*j.outer, s); err != nil {
 			return nil, err
 		}
 	}
-	if err := f.model.lightUp(kind, start.waves); err != nil {
-		return nil, err
-	}
-	f.newton, err = irnm.Start(irnm.Problem[float32]{Operator: f.model, Misfit: total{}, Penalty: f}, f.x, threads)
-	return f, err
+	return f, f.model.lightUp(t.beam, start.waves)
 }
 
-func (f *fit) estimate() estimate {
-	e := estimate{f.grid, f.model.pose, f.x, nil}
-	f.model.eachWave(func(_ *beam, w *wave) { e.waves = append(e.waves, w.field) })
-	return e
+// start makes the first pass, or again the last one of a checkpoint.
+func (f *fit) start(resumed bool) (err error) {
+	m := f.model
+	if m.restored = resumed; resumed {
+		m.setPose(m.pose)
+		m.passes, f.bound.scale = m.passes-1, float32(f.raised)
+	}
+	f.newton, err = irnm.StartIn(irnm.Problem[float32]{Operator: m, Misfit: total{}, Penalty: f}, f.x, [3][]float32{f.at, m.spare, f.gradient}, m.threads)
+	return err
 }
 
 func (f *fit) objective() float64 {
@@ -133,8 +141,7 @@ func (f *fit) Value(x []float32) float64 { return f.variation.value(x) }
 func (f *fit) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
 	const raise = 1.5
 	m := f.model
-	m.ops.Zero(f.gradient)
-	sub.Data.AddAdjoint(f.gradient)
+	m.backProject(f.gradient, m.slopes)
 	if f.bin > 1 && f.lastPose.shifts != nil {
 		f.glide(sub.At)
 	}
@@ -144,18 +151,18 @@ func (f *fit) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.
 	if f.correctsPattern(f.steps - 1) {
 		share = 0 // The gradient has changed for another reason.
 	}
-	if f.run > 0 && (share > 1 || !sub.Resumed) {
+	if f.run > 0 && (share > 1 || !f.whole) {
 		if factor, f.run = raise, 0; share > 1 {
 			factor *= min(share, raise)
 		}
 	}
-	f.bound.aim(factor)
+	f.raised *= factor
+	f.bound.aim(f.raised)
 	// Adapting at every step gains nothing over every other.
 	if f.steps%2 == 0 {
 		f.adapt()
 	}
 	m.momentum, m.behind = min(float64(f.run)/float64(f.run+3), mostMomentum), sub.At
-	f.raised *= factor
 	f.follow()
 	f.steps, f.run, f.variation.alpha, f.air.pull = f.steps+1, f.run+1, sub.Alpha, airWeight*sub.Alpha
 	sigma := stiffness * m.information()
@@ -174,27 +181,12 @@ func (f *fit) adapt() {
 	f.variation.yield(smooth, knee*noise, max(near, 2*noise))
 }
 
-// advance does some Newton steps, and tells the progress unless that is nil. Those that would raise the objective are shortened or taken back.
-func (j *job) advance(ctx context.Context, f *fit, steps int, progress *progress) error {
+// step does one Newton step. If that would raise the objective it is shortened or taken back, and the next is solved more exactly.
+func (f *fit) step(ctx context.Context) error {
 	alpha := f.weight * math.Sqrt(f.model.information())
-	_, err := f.newton.Run(ctx, irnm.Settings{
-		Alpha: alpha, FinalAlpha: alpha, Decay: 1, Inner: innerIterations, MaxSteps: steps,
-		Progress: func(irnm.Step) { progress.advance(j.work(f.grid)) },
-	})
-	return err
-}
-
-// work is the cost of a pass on a grid, relative to one on the detector's.
-func (j *job) work(g grid) float64 {
-	return float64(g.voxels()) / float64(j.grid(1).voxels())
-}
-
-func (f *fit) deviances() []float64 {
-	all := make([]float64, len(f.model.views))
-	for view, exposures := range f.model.views {
-		for k, e := range exposures {
-			all[view] += e.deviance(f.model.divergences[view][k]) / float64(len(exposures))
-		}
+	result, err := f.newton.Run(ctx, irnm.Settings{Alpha: alpha, FinalAlpha: alpha, Decay: 1, Inner: innerIterations << min(f.refused, 2), MaxSteps: 1})
+	if f.whole, f.refused = false, f.refused+1; len(result.Steps) > 0 {
+		f.whole, f.refused = result.Steps[0].Length == 1, 0
 	}
-	return all
+	return err
 }

@@ -107,29 +107,25 @@ func (f *fit) glide(behind []float32) {
 // settle takes back what a level has moved of the stage by less than it can resolve. That is the error of its
 // model, which a finer level would take long to undo. first is the stage as it was given or guessed.
 func (f *fit) settle(first pose) {
-	const resolved = 0.08 // of a binned pixel
+	// These are in binned pixels. Without fringes an edge is a single line, which locks to the pixels more.
+	const resolved, resolvedWithoutFringes = 0.08, 0.2
 	m, least := f.model, resolved*float64(f.bin)
-	next := m.pose.clone()
-	var squares Shift
-	for view, shifts := range next.shifts {
-		for k, shift := range shifts {
-			if d := shift.plus(first.shifts[view][k], -1); !m.omitted[view] {
-				squares = squares.plus(Shift{d.Down * d.Down, d.Across * d.Across}, 1/float64(len(shifts)*len(next.shifts)))
-			}
-		}
+	if f.setup.Transport {
+		least = resolvedWithoutFringes * float64(f.bin)
 	}
+	next, moved := m.pose.clone(), m.departure(first.shifts)
 	for view, shifts := range next.shifts {
 		for k := range shifts {
-			if squares.Down < least*least {
+			if moved.Down < least {
 				shifts[k].Down = first.shifts[view][k].Down
 			}
-			if squares.Across < least*least {
+			if moved.Across < least {
 				shifts[k].Across = first.shifts[view][k].Across
 			}
 		}
 	}
 	// The guess of the axis holds only for the shifts that it was made with.
-	if squares.Across < least*least && math.Abs(next.axis-first.axis) < least {
+	if moved.Across < least && math.Abs(next.axis-first.axis) < least {
 		next.axis = first.axis
 	}
 	if math.Abs(next.tilt-first.tilt)*float64(f.bin*max(f.setup.Rows, f.setup.Cols))/4 < least {

@@ -122,9 +122,10 @@ type estimate struct {
 	waves [][]float32
 }
 
-// on interpolates the estimate linearly on another grid.
-func (e estimate) on(g grid, threads int) estimate {
-	out, scale := estimate{g, g.centred(e.pose), kernel.Alloc(g.voxels()), nil}, float64(g.bin)/float64(e.bin)
+// interpolate sets an estimate that has its grid and its voxels, linearly.
+func (e estimate) interpolate(out *estimate, threads int) {
+	g, scale := out.grid, float64(out.bin)/float64(e.bin)
+	out.pose = g.centred(e.pose)
 	for _, field := range e.waves {
 		enlarger, from, to := g.fieldsFrom(e.grid), e.height*e.width, g.height*g.width
 		wave := kernel.Alloc(2 * to)
@@ -154,13 +155,12 @@ func (e estimate) on(g grid, threads int) estimate {
 			}
 		}
 	})
-	return out
 }
 
 // cropped returns what an unbinned estimate has within the circle that the scan shows.
-func (e estimate) cropped() Volume {
+func (e estimate) cropped(s *store) Volume {
 	n := e.shown
-	v, edge, middle := Volume{e.setup.Rows, n, make([]float32, e.setup.Rows*n*n)}, (e.side-n)/2, float64(n-1)/2
+	v, edge, middle := Volume{e.setup.Rows, n, s.floats(e.setup.Rows * n * n)}, (e.side-n)/2, float64(n-1)/2
 	for y := range n {
 		left := int(math.Ceil(middle - math.Sqrt(float64(n*n)/4-(middle-float64(y))*(middle-float64(y)))))
 		for row := range v.Rows {

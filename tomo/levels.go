@@ -3,8 +3,6 @@ package tomo
 import (
 	"cmp"
 	"context"
-	"math"
-	"runtime"
 
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
@@ -21,129 +19,133 @@ type schedule struct {
 	weight float64
 }
 
-// scheduleOf takes a level's index from the detector's pixels. A binned level cannot show the fringes of a sharp edge,
+// schedule takes a level's index from the detector's pixels. A binned level cannot show the fringes of a sharp edge,
 // and would explain them by ripples that the finer levels take long to undo. So its prior is heavier.
-func scheduleOf(index, levels int) schedule {
+func (j *job) schedule(index, levels int) schedule {
 	// In a short pyramid the coarsest level has all the large scales to settle, and is cheap.
 	const shortPyramid, alone = 3, 90
 	s := [...]schedule{{16, 1}, {30, 4}, {72, 32}, {42, 16}}[min(index, 3)]
 	if index == levels-1 && levels <= shortPyramid {
 		s = schedule{alone, min(s.weight, 16)}
 	}
+	// The large scales of a half acquisition, which no view spans, settle more slowly.
+	if index > 1 {
+		s.steps = s.steps * j.extent.span / j.detector.Cols
+	}
 	return s
+}
+
+// plan reviews the views, and returns the levels and the volume of zeros that the fit starts from.
+func (j *job) plan(ctx context.Context) ([]level, estimate, error) {
+	levels, err := j.readLevels(ctx)
+	if err != nil {
+		return nil, estimate{}, err
+	}
+	j.first = j.firstPose(levels)
+	span := rotation.Span(inUse(j, j.angles), j.detector.Cols, j.first.axis)
+	if last := len(levels) - 1; last > 1 && span <= coarsestColumns*levels[last-1].bin {
+		levels = levels[:last]
+	}
+	coarsestBin := levels[len(levels)-1].bin
+	j.extent = extent{span: span, reach: j.first.reach(j.detector.Cols), heldBin: min(roughBin, coarsestBin)}
+	j.extent.wide = j.leavesTheField(j.first.axis)
+	if span > j.detector.Cols {
+		if _, err := checkSize(j.detector, j.extent, len(j.angles), j.settings); err != nil {
+			return nil, estimate{}, err
+		}
+	}
+	j.journal.open(j, levels[0])
+	j.progress.planned = 2 * float64(j.halfSteps()) * j.work(j.halfGrid())
+	for i, l := range levels {
+		j.progress.planned += float64(j.schedule(i, len(levels)).steps) * j.work(j.grid(l.bin))
+	}
+	g := j.grid(coarsestBin)
+	return levels, estimate{grid: g, pose: g.centred(j.first), x: kernel.Alloc(g.voxels())}, nil
 }
 
 // fitVolume goes from the coarsest level, where the phase cannot wrap, to the detector's pixels.
 func (j *job) fitVolume(ctx context.Context) (*Result, error) {
-	levels, err := j.readLevels(ctx)
+	levels, start, err := j.plan(ctx)
 	if err != nil {
 		return nil, err
 	}
-	start := j.firstPose(levels)
-	j.first = start
-	span := rotation.Span(inUse(j, j.angles), j.detector.Cols, start.axis)
-	if last := len(levels) - 1; last > 1 && span <= coarsestColumns*levels[last-1].bin {
-		levels = levels[:last]
-	}
-	j.extent = extent{span: span, reach: start.reach(j.detector.Cols), heldBin: min(roughBin, levels[len(levels)-1].bin)}
-	if err := checkSize(j.detector, j.extent, len(j.angles), j.settings); err != nil {
-		return nil, err
-	}
-	j.extent.wide = j.leavesTheField(start.axis)
-	j.progress.planned = 2 * float64(j.halfSteps()) * j.work(j.halfGrid())
-	for i, l := range levels {
-		j.progress.planned += float64(scheduleOf(i, len(levels)).steps) * j.work(j.grid(l.bin))
-	}
-	r, coarsest := &Result{Weight: cmp.Or(j.settings.Weight, usualWeight)}, j.grid(levels[len(levels)-1].bin)
-	e := estimate{coarsest, coarsest.centred(start), kernel.Alloc(coarsest.voxels()), nil}
-	// The specimen deflects the beam too little to matter, unless a binned level still shows fringes.
+	r, o := &Result{Weight: cmp.Or(j.settings.Weight, usualWeight)}, outcome{estimate: start}
 	j.beam.wave = j.settings.Flat == holo.FlatWave
 	chosen := j.settings.Flat == holo.FlatIntensity || j.problem.Flats == nil
-	for i := len(levels) - 1; i > 0; i-- {
-		if !chosen && !levels[i].setup.Transport && (i < len(levels)-1 || i == 1) {
-			if chosen, err = true, j.chooseBeam(ctx, levels[:i+1], e, r.Weight); err != nil {
+	for i := len(levels) - 1; i >= 0; i-- {
+		// The specimen deflects the beam too little to matter, unless a binned level still shows fringes.
+		if !chosen && !levels[i].setup.Transport && (i == 1 || i > 0 && i < len(levels)-1) {
+			if chosen, err = true, j.chooseBeam(ctx, levels[:i+1], o.estimate, r.Weight); err != nil {
 				return nil, err
 			}
 		}
-		if e, err = j.fitBinned(ctx, levels[i], e, scheduleOf(i, len(levels)), r); err != nil {
+		s := j.schedule(i, len(levels))
+		t := j.task(levels[i], o.estimate, s.weight*r.Weight)
+		if t.ends = j.endsFinest(s.steps); i > 0 {
+			j.reviewInRounds(&t, s.steps)
+			levels[i] = level{}
+		}
+		if o, err = j.run(ctx, t); err != nil {
 			return nil, err
 		}
-		levels[i] = level{}
+		if j.omitted, r.Passes = o.omitted, r.Passes+o.passes; o.span > o.shown {
+			if j.outer, j.extent.wide = nil, o.reachesOut(); j.extent.wide {
+				j.outer = new(o.estimate)
+			}
+		}
 	}
-	smooth, err := j.fitFinest(ctx, levels[0], e, scheduleOf(0, len(levels)), r)
-	if err != nil {
-		return r, err
-	}
-	runtime.GC()
-	halves, err := j.fitHalves(ctx, levels[0], smooth, r)
+	r.Volume, r.ViewDeviances, r.Converged = o.cropped(&j.store), o.deviances, o.settled
+	r.Axis, r.Tilt, r.Shifts, r.BeamDrift = o.axis, o.tilt/radian, o.shifts, o.drift
+	inside := boxInside(r.Volume)
+	halves, err := j.fitHalves(ctx, levels[0], o.estimate, r.Weight, inside)
 	if err == nil {
-		j.compare(r, halves, boxInside(r.Volume))
+		j.compare(r, halves, inside)
 	}
 	return r, err
 }
 
 func (j *job) grid(bin int) grid { return newGrid(j.detector, bin, j.extent) }
 
-// enter starts the fit of a level, on a grid that holds what the stage has been found to bring into the frame.
-func (j *job) enter(l level, start estimate, weight float64, kind beamModel) (*fit, error) {
+// task is that of a level, on a grid that holds what the stage has been found to bring into the frame.
+func (j *job) task(l level, start estimate, weight float64) task {
+	const held = 2
 	j.extent.reach = start.reach(j.detector.Cols)
-	l.grid, l.omitted = j.grid(l.bin), j.omitted()
-	f, err := j.newFit(l, start, weight, kind)
-	if err == nil {
-		f.free, f.given = j.freedom(), j.first.shifts
-	}
-	return f, err
+	l.grid, l.omitted = j.grid(l.bin), j.omitted
+	return task{level: l, start: start, weight: weight, beam: j.beam, free: j.freedom(), held: held}
 }
 
-// fitBinned settles the large scales and the stage, and between its rounds which views belong.
-func (j *job) fitBinned(ctx context.Context, l level, start estimate, s schedule, r *Result) (estimate, error) {
+// reviewInRounds makes a task settle the large scales and the stage, and between its rounds which views belong.
+func (j *job) reviewInRounds(t *task, steps int) {
 	const rounds = 3
-	f, err := j.enter(l, start, s.weight*r.Weight, j.beam)
-	if err != nil {
-		return start, err
-	}
-	fromNothing := start.bin == l.bin
+	round, fromNothing := steps/rounds, t.start.bin == t.level.bin
 	if fromNothing {
-		f.held = s.steps / rounds / 2
+		t.held = round / 2
 	}
-	for round := range rounds {
-		if err := j.advance(ctx, f, s.steps/rounds, &j.progress); err != nil {
-			return start, err
+	t.ends = func(f *fit) bool {
+		last := f.steps == rounds*round
+		if f.steps%round == 0 {
+			j.review(f, fromNothing && !last)
 		}
-		j.review(f, fromNothing && round < rounds-1)
-	}
-	f.settle(j.first)
-	if r.Passes += f.model.passes; f.span > f.shown {
-		if j.extent.wide = f.estimate().reachesOut(); j.extent.wide {
-			j.outer = new(f.estimate())
-		} else {
-			j.outer = nil
+		if last {
+			f.settle(j.first)
 		}
+		return last
 	}
-	return f.estimate(), nil
 }
 
-// fitFinest goes on while the deviance falls, and enters the volume in the result. It returns the start of the halves.
-func (j *job) fitFinest(ctx context.Context, l level, start estimate, s schedule, r *Result) (estimate, error) {
+// endsFinest goes on while the deviance falls.
+func (j *job) endsFinest(steps int) func(*fit) bool {
 	// A round that lowers the deviance by less than the share settled hardly changes the volume.
 	const round, mostSteps, settled = 4, 48, 0.01
-	runtime.GC() // The collector would first let the heap double.
-	f, err := j.enter(l, start, r.Weight, j.beam)
-	if err != nil {
-		return start, err
-	}
-	for steps, before := 0, math.Inf(1); steps < mostSteps && !r.Converged; steps += round {
-		if err := j.advance(ctx, f, round, &j.progress); err != nil {
-			return start, err
+	return func(f *fit) bool {
+		if f.steps%round != 0 {
+			return false
 		}
-		if steps == round {
+		if f.steps == 2*round {
 			j.review(f, false)
 		}
 		now := total{}.Value(f.newton.Model())
-		r.Converged, before = steps+round >= s.steps && now > (1-settled)*before, now
+		f.settled, f.lastMisfit = f.steps >= steps && now > (1-settled)*f.lastMisfit, now
+		return f.settled || f.steps >= mostSteps
 	}
-	r.Volume, r.ViewDeviances, r.Passes = f.estimate().cropped(), f.deviances(), r.Passes+f.model.passes
-	f.model.describe(r)
-	f.blurWithin(boxInside(r.Volume))
-	return f.estimate(), nil
 }

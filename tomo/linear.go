@@ -33,16 +33,16 @@ func (j *job) backProject(ctx context.Context) (*Result, error) {
 		}
 	}
 	var halves [2]Volume
-	for i, views := range split(j.angles, j.omitted()) {
+	for i, views := range split(j.angles, j.omitted) {
 		plan := rotation.BackProjection{
 			Rows: j.detector.Rows, Cols: j.detector.Cols, Side: side, Axis: r.Axis, Angles: pick(j.angles, views), Shares: pick(shares, views), Threads: j.settings.Threads,
 		}
-		halves[i] = Volume{Rows: plan.Rows, Side: side}
-		if halves[i].Voxels, err = plan.Volume(ctx, func(view, row int) []float32 { return phases[views[view]].Row(row) }); err != nil {
+		halves[i] = Volume{plan.Rows, side, j.store.floats(plan.Rows * side * side)}
+		if err := plan.Into(ctx, halves[i].Voxels, func(view, row int) []float32 { return phases[views[view]].Row(row) }); err != nil {
 			return nil, err
 		}
 	}
-	r.Volume = Volume{j.detector.Rows, side, kernel.Alloc(len(halves[0].Voxels))}
+	r.Volume = Volume{j.detector.Rows, side, j.store.floats(len(halves[0].Voxels))}
 	vec.New[float32](j.settings.Threads).Combine(r.Volume.Voxels, 1, halves[0].Voxels, 1, halves[1].Voxels)
 	for slice := range slices.Chunk(r.Volume.Voxels, side*side) {
 		rotation.ClearCorners(data.Frame{Rows: side, Cols: side, Pix: slice})
@@ -54,6 +54,10 @@ func (j *job) backProject(ctx context.Context) (*Result, error) {
 // solveViews returns the phase of each view, which is empty if it has no beam.
 func (j *job) solveViews(ctx context.Context, r *Result) ([]data.Frame, error) {
 	phases, totals, faults := make([]data.Frame, len(j.angles)), make([]float64, len(j.angles)), make([]error, len(j.angles))
+	rows, cols := j.detector.Rows, j.detector.Cols
+	for view, pix := range slices.Collect(slices.Chunk(j.store.floats(len(phases)*rows*cols), rows*cols)) {
+		phases[view] = data.Frame{Rows: rows, Cols: cols, Pix: pix}
+	}
 	settings := j.viewSettings()
 	settings.Weight, settings.Sign, j.progress.planned = j.settings.Weight, j.survey.sign, float64(len(j.angles))
 	var reporting sync.Mutex
@@ -67,9 +71,10 @@ func (j *job) solveViews(ctx context.Context, r *Result) ([]data.Frame, error) {
 		if faults[view] = err; err != nil {
 			return nil
 		}
-		if phases[view], r.ViewDeviances[view] = solved.Phase, solved.Deviance; math.IsInf(p.BetaDelta, 1) {
-			phases[view] = solved.Absorption
+		if r.ViewDeviances[view] = solved.Deviance; math.IsInf(p.BetaDelta, 1) {
+			solved.Phase = solved.Absorption
 		}
+		copy(phases[view].Pix, solved.Phase.Pix)
 		reporting.Lock()
 		defer reporting.Unlock()
 		j.progress.advance(1)
@@ -78,7 +83,7 @@ func (j *job) solveViews(ctx context.Context, r *Result) ([]data.Frame, error) {
 	j.setAsideUnlit(totals)
 	for view, fault := range faults {
 		if j.setAside[view] != "" {
-			phases[view] = data.NewFrame(j.detector.Rows, j.detector.Cols)
+			clear(phases[view].Pix)
 		} else if fault != nil {
 			err = cmp.Or(err, fmt.Errorf("view %d: %w", view, fault))
 		}

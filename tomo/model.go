@@ -36,11 +36,13 @@ type model struct {
 	// The next pass is made beyond x, by momentum times its way from behind (Nesterov, 1983).
 	momentum float64
 	behind   []float32
+	// restored says that the next pass repeats the last, whose point is back from a checkpoint.
+	restored bool
 	passes   int
 	ops      *vec.Ops[float32]
 }
 
-func newModel(l level, p pose, threads int) (*model, error) {
+func newModel(l level, p pose, s *store, threads int) (*model, error) {
 	projector, err := radon.New(radon.Setup{Rows: l.rows, Side: l.side, Width: l.width, Angles: l.angles, Threads: threads})
 	if err != nil {
 		return nil, err
@@ -48,7 +50,7 @@ func newModel(l level, p pose, threads int) (*model, error) {
 	pixels, voxels := projector.Dims()
 	m := &model{
 		level: l, threads: threads, projector: projector, fading: l.fade(), ops: vec.New[float32](threads),
-		slopes: kernel.Alloc(pixels), point: kernel.Alloc(voxels), spare: kernel.Alloc(voxels),
+		slopes: s.floats(pixels), point: s.floats(voxels), spare: s.floats(voxels),
 	}
 	distances := len(l.setup.Numbers)
 	for range l.views {
@@ -156,26 +158,14 @@ func (m *model) divergence(x []float32) (sum float64) {
 	return sum
 }
 
-// describe enters the stage and the beam in a result.
-func (m *model) describe(r *Result) {
-	r.Axis, r.Tilt, r.Shifts = m.axis, m.tilt/radian, m.pose.clone().shifts
-	m.eachWave(func(_ *beam, w *wave) {
-		if w.distance == 0 {
-			for view := range m.views {
-				r.BeamDrift = append(r.BeamDrift, w.drift[w.epochAt(float64(view))])
-			}
-		}
-	})
-}
-
 // Linearize spends the momentum, so that a step which is taken back has none.
 func (m *model) Linearize(value, x []float32) {
 	if m.momentum > 0 {
 		m.ops.Combine(m.point, 1+m.momentum, x, -m.momentum, m.behind)
-	} else {
+	} else if !m.restored {
 		m.ops.Copy(m.point, x)
 	}
-	m.momentum = 0
+	m.momentum, m.restored = 0, false
 	clear(value)
 	m.eachHologram(m.point, func(p *propagator, view, k int, level float64) {
 		p.differentiate(k, m.views[view][k])
@@ -206,10 +196,14 @@ func (m *model) AddAdjoint(dst, q []float32) {
 			m.ops.Scale(m.ofView(slopes, view), float64(weight), m.ofView(m.slopes, view))
 		}
 	}
-	m.ops.Zero(m.spare)
-	m.projector.AddAdjoint(m.spare, slopes)
-	m.fade(m.spare, m.spare)
+	m.backProject(m.spare, slopes)
 	m.ops.Combine(dst, 1, dst, 1, m.spare)
+}
+
+func (m *model) backProject(dst, projections []float32) {
+	m.ops.Zero(dst)
+	m.projector.AddAdjoint(dst, projections)
+	m.fade(dst, dst)
 }
 
 // total is the irnm.Misfit that adds up the views' divergences.

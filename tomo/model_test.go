@@ -27,7 +27,7 @@ func uniform(seed uint64, n int, low, high float32) []float32 {
 func randomModel(t *testing.T, number float64, bin int, kind beamModel) *model {
 	t.Helper()
 	numbers := []fresnel.Number{fresnel.Isotropic(number), fresnel.Isotropic(1.3 * number)}
-	l, err := newLevel(newGrid(fresnel.Setup{Rows: 9, Cols: 21, Numbers: numbers, BetaDelta: 0.1, Blur: 0.6, Threads: 1}, bin, extent{heldBin: 2}), []float64{0, 50, 111}, 1000)
+	l, err := newLevel(newGrid(fresnel.Setup{Rows: 9, Cols: 21, Numbers: numbers, BetaDelta: 0.1, Blur: 0.6, Threads: 1}, bin, extent{heldBin: 2}), []float64{0, 50, 111}, 1000, &store{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,12 +42,12 @@ func randomModel(t *testing.T, number float64, bin int, kind beamModel) *model {
 	at := pose{axis: 9.3, tilt: 0.05, right: 0.2, below: -0.4}
 	for view := range l.angles {
 		for k := range numbers {
-			l.views[view] = append(l.views[view], l.expose(picture{frame(9*k+view, 900, 1100), frame(5+k, 0.95, 1.05)}, 0, 0))
+			l.expose(view, picture{frame(9*k+view, 900, 1100), frame(5+k, 0.95, 1.05)}, 0, 0)
 			l.flats[k] = []station{{-0.5, 10, l.packed(frame(5+k, 0.95, 1.05))}}
 		}
 		at.shifts = append(at.shifts, []Shift{{0.3 * float64(view), -0.6}, {-1.2, 0.7 * float64(view)}})
 	}
-	m, err := newModel(l, at, 2)
+	m, err := newModel(l, at, &store{}, 2)
 	if err == nil {
 		err = m.lightUp(kind, nil)
 	}
@@ -132,7 +132,7 @@ func TestAProjectionIsTurnedAndMovedAsAWhole(t *testing.T) {
 
 func TestTheVariationHasItsAdjointAndItsValue(t *testing.T) {
 	g := grid{rows: 3, side: 19}
-	v, x, h := newVariation(g, 2), uniform(1, g.voxels(), -1, 1), uniform(2, g.voxels(), -1, 1)
+	v, x, h := newVariation(g, &store{}, 2), uniform(1, g.voxels(), -1, 1), uniform(2, g.voxels(), -1, 1)
 	v.alpha = 1e9
 	copy(v.share, uniform(3, len(x), 0.5, 1))
 	v.Ascend(x, 1)

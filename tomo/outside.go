@@ -20,7 +20,9 @@ const (
 )
 
 // projectOutside sets the model's outside to what a wide estimate has beyond the model's own volume.
-func (m *model) projectOutside(wide estimate) error {
+func (m *model) projectOutside(wide estimate, s *store) error {
+	m.outside = s.floats(len(m.slopes))
+	defer s.scope()()
 	projector, err := radon.New(radon.Setup{Rows: wide.rows, Side: wide.side, Width: wide.width, Angles: m.angles, Threads: m.threads})
 	if err != nil {
 		return err
@@ -29,7 +31,7 @@ func (m *model) projectOutside(wide estimate) error {
 	placed.right, placed.below = wide.right, wide.below
 	projector.Centre(wide.centres(placed, m.angles))
 	pixels, voxels := projector.Dims()
-	beside, coarse, share := kernel.Alloc(voxels), kernel.Alloc(pixels), wide.fade()
+	beside, coarse, share := s.floats(voxels), s.floats(pixels), wide.fade()
 	inner := func(i int, offset, own float64) float32 {
 		return m.fadeAt(float64(m.side-1)/2 + ((float64(i)-float64(wide.side-1)/2)*float64(wide.bin)+own-offset)/float64(m.bin))
 	}
@@ -40,7 +42,6 @@ func (m *model) projectOutside(wide estimate) error {
 		kernel.Multiply(beside[at:][:len(share)], wide.x[at:], share)
 	}
 	projector.Apply(coarse, beside)
-	m.outside = kernel.Alloc(len(m.slopes))
 	enlarger, size := m.projectionsFrom(wide.grid), wide.rows*wide.width
 	parallel.For(m.threads, len(m.views), func(_, view int) {
 		enlarger.apply(m.ofView(m.outside, view), coarse[view*size:][:size])

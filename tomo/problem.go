@@ -69,6 +69,8 @@ type Settings struct {
 	Photons float64
 	// Weight, if not 0, is the regularisation weight, in the unit of Result.Weight.
 	Weight float64
+	// Workspace is nil for a reconstruction in memory that cannot be resumed.
+	Workspace Workspace
 	// Threads limits the cores used. The result does not depend on it.
 	Threads int
 	// Progress, if set, is told the fraction of the work done, from 0 to 1.

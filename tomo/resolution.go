@@ -52,22 +52,19 @@ func (j *job) halfGrid() grid {
 	return g
 }
 
-// fitHalves returns a band of rows from each half of the views, on the stage and in the beam that were found. smooth is their start.
-func (j *job) fitHalves(ctx context.Context, l level, smooth estimate, r *Result) (halves [2]Volume, err error) {
-	for i, views := range split(l.angles, j.omitted()) {
-		half, err := l.part(j.halfGrid(), views)
+// fitHalves returns a band of rows from each half of the views, on the stage and in the beam of the whole fit.
+func (j *job) fitHalves(ctx context.Context, l level, whole estimate, weight float64, b box) (halves [2]Volume, err error) {
+	for i, views := range split(l.angles, j.omitted) {
+		t := task{start: whole, weight: weight, beam: j.beam, begin: func(f *fit) { f.blurWithin(b) }, ends: after(j.halfSteps())}
+		if t.level, err = l.part(j.halfGrid(), views, &j.store); err != nil {
+			return halves, err
+		}
+		t.start.shifts = pick(whole.shifts, views)
+		half, err := j.run(ctx, t)
 		if err != nil {
 			return halves, err
 		}
-		smooth.shifts = pick(r.Shifts, views)
-		f, err := j.newFit(half, smooth, r.Weight, j.beam)
-		if err == nil {
-			err = j.advance(ctx, f, j.halfSteps(), &j.progress)
-		}
-		if err != nil {
-			return halves, err
-		}
-		halves[i] = f.estimate().cropped()
+		halves[i] = half.cropped(&j.store)
 	}
 	return halves, nil
 }
@@ -80,15 +77,15 @@ func pick[T any](all []T, indices []int) (chosen []T) {
 }
 
 // part returns the band of rows that a grid covers, of some views in rising order.
-func (l level) part(g grid, views []int) (level, error) {
-	part, err := newLevel(g, pick(l.angles, views), l.photons)
+func (l level) part(g grid, views []int, s *store) (level, error) {
+	part, err := newLevel(g, pick(l.angles, views), l.photons, s)
 	if err != nil {
 		return part, err
 	}
 	for k, stations := range l.flats {
 		for i, view := range views {
 			e := l.views[view][k]
-			part.views[i] = append(part.views[i], part.expose(l.picture(view, k).band(g.skipped, g.setup.Rows), e.background, e.level))
+			part.expose(i, l.picture(view, k).band(g.skipped, g.setup.Rows), e.background, e.level)
 		}
 		for _, s := range stations {
 			flat := l.unpacked(s.light)
@@ -173,9 +170,16 @@ func (f *fit) blurWithin(b box) {
 	inside := func(i, first int) float32 {
 		return min(max(float32(min(i-edge-first, first+b.side-1-i+edge))/halfStartWidth+1, 0), 1)
 	}
-	for i, blurred := range f.gradient {
-		f.x[i] += inside(i%f.side, b.left) * inside(i/f.side%f.side, b.top) * (blurred - f.x[i])
+	across := make([]float32, f.side)
+	for x := range across {
+		across[x] = inside(x, b.left)
 	}
+	f.bound.eachLine(func(at, _, y int) {
+		change := f.gradient[at : at+f.side]
+		kernel.Combine(change, change, f.x[at:], 1, -1)
+		kernel.Multiply(change, change, across)
+		kernel.Combine(f.x[at:at+f.side], f.x[at:], change, 1, inside(y, b.top))
+	})
 }
 
 // windowed returns the box of a volume less its mean, under a Hann window, in a larger volume of zeros.

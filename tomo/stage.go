@@ -77,10 +77,10 @@ func (j *job) freedom() freedom {
 func (m *model) relaxed(free freedom, given [][]Shift) pose {
 	// The volume takes its own step at the same time, so each may go half the way. Beyond half a binned pixel the slopes mislead.
 	const share, longest = 0.5, 0.5
-	// A column shows little of its height, and a rough model would move it far to mend its own errors. Those count
-	// as so many independent ones, against a usual shift of this share of the frame.
-	const independent, usualShare = 30, 1.0 / 80
-	usual := usualShare * float64(m.setup.Cols)
+	// A column shows little of its height, and a rough model would move it far to mend its own errors. Those count as so many
+	// independent ones, against a spring that is as soft as the shifts so far are large. So it gives way only to shifts that explain much.
+	const independent, leastHeight = 25, 0.1 // binned pixels
+	usual := math.Hypot(leastHeight, m.departure(given).Down/float64(m.bin))
 	newton := func(force, stiffness, longest float64) float64 {
 		if !(stiffness > 0) {
 			return 0
@@ -93,13 +93,27 @@ func (m *model) relaxed(free freedom, given [][]Shift) pose {
 		for k, s := range strains {
 			misfit := max(0, 2*m.divergences[view][k]-float64(m.views[view][k].likelihood.Measured()))
 			spring, height := (misfit/independent+1)/(usual*usual), (m.shifts[view][k].Down-given[view][k].Down)/bin
-			steps[view] = append(steps[view], Shift{bin * newton(s.force[1]+spring*height, s.stiffness[1]+spring, longest), bin * newton(s.force[0], s.stiffness[0]+spring, longest)})
+			steps[view] = append(steps[view], Shift{bin * newton(s.force[1]+spring*height, s.stiffness[1]+spring, longest), bin * newton(s.force[0], s.stiffness[0], longest)})
 			if !m.omitted[view] {
 				torque, stiffness = torque+s.force[2], stiffness+s.stiffness[2]
 			}
 		}
 	}
 	return m.moved(m.pose, steps, newton(torque, stiffness, 2*longest/float64(max(m.setup.Rows, m.setup.Cols))), free)
+}
+
+// departure returns the root mean squares by which the views in use have left some shifts.
+func (m *model) departure(from [][]Shift) Shift {
+	var squares Shift
+	count := 0.0
+	for view, shifts := range m.shifts {
+		for k, shift := range shifts {
+			if d := shift.plus(from[view][k], -1); !m.omitted[view] {
+				squares, count = squares.plus(Shift{d.Down * d.Down, d.Across * d.Across}, 1), count+1
+			}
+		}
+	}
+	return Shift{math.Sqrt(squares.Down / count), math.Sqrt(squares.Across / count)}
 }
 
 // moved returns a pose after the steps of each hologram and of the tilt, as far as it is free to take them.

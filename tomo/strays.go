@@ -16,7 +16,7 @@ func (j *job) setAsideUnlit(totals []float64) {
 	usual := stats.Median(slices.Clone(totals))
 	for view, total := range totals {
 		if total <= leastShare*usual {
-			j.setAside[view] = Unlit
+			j.setAside[view], j.omitted[view] = Unlit, true
 		}
 	}
 }
@@ -126,24 +126,19 @@ func (j *job) review(f *fit, all bool) {
 	if mostShare*count > len(straying) {
 		clear(straying)
 	}
-	if j.straying = straying; changed || !slices.Equal(j.omitted(), m.omitted) {
-		m.omitted = j.omitted()
+	for view := range straying {
+		straying[view] = straying[view] || j.setAside[view] != ""
+	}
+	if changed || !slices.Equal(straying, m.omitted) {
+		m.omitted = straying
 		f.restart()
 	}
 }
 
 // reason says why a view is left out, or is empty.
 func (j *job) reason(view int) Reason {
-	if j.setAside[view] == "" && j.straying[view] {
+	if j.setAside[view] == "" && j.omitted[view] {
 		return Stray
 	}
 	return j.setAside[view]
-}
-
-func (j *job) omitted() []bool {
-	omitted := make([]bool, len(j.angles))
-	for view := range omitted {
-		omitted[view] = j.reason(view) != ""
-	}
-	return omitted
 }

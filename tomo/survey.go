@@ -13,6 +13,9 @@ import (
 	"github.com/phaseret/phaseret/internal/numeric/stats"
 )
 
+// surveyedViews are spread over the scan.
+const surveyedViews = 4
+
 // A survey is what a few views show when each is solved alone.
 type survey struct {
 	// gain is in units of a hologram per photon, and photons is the count per pixel in the empty beam.
@@ -41,7 +44,7 @@ func (j *job) nearest(ctx context.Context, index int) (holo.Problem, error) {
 
 // surveyViews finds the scale of the counts and, unless it is given, the material.
 func (j *job) surveyViews(ctx context.Context) error {
-	const count = 4
+	const count = surveyedViews
 	views, faults := len(j.problem.Angles), make([]error, count)
 	samples := make([]*holo.Result, count)
 	err := j.each(ctx, count, func(i int) error {

@@ -27,10 +27,10 @@ type job struct {
 	// detector describes the views, with the β/δ in use.
 	detector fresnel.Setup
 	survey   survey
-	// angles are those in use. setAside has the reason for each view that is left out from the start, and straying marks those that the fit leaves out.
+	// angles are those in use. setAside has the reason for each view that is left out from the start, and omitted marks all that are left out.
 	angles   []float64
 	setAside []Reason
-	straying []bool
+	omitted  []bool
 	// advice is empty, or a sentence on another reading of the scan that fits.
 	advice string
 	extent extent
@@ -40,13 +40,16 @@ type job struct {
 	// outer is nil, or the last fit of a wide volume.
 	outer    *estimate
 	progress progress
+	store    store
+	journal  journal
 	// contrast is the root mean square of a view's, and noisy reports that halves of the views share less detail than they differ by.
 	contrast float64
 	noisy    bool
 }
 
 // Reconstruct finds the volume of a scan. Bad input, or a scan that would not fit in memory, is refused before the work starts.
-func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
+func Reconstruct(ctx context.Context, problem Problem, settings Settings) (_ *Result, err error) {
+	defer recoverShortage(&err)
 	if ctx == nil || problem.Views == nil {
 		return nil, errors.New("the context or the views are nil: give both")
 	}
@@ -64,13 +67,13 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (*Resu
 		return nil, errors.New("the first view has no hologram: give one for each distance")
 	}
 	rows, cols := first.Holograms[0].Rows, first.Holograms[0].Cols
-	if err := Check(rows, cols, problem.Angles, first.Fresnel, settings); err != nil {
+	if _, err := Check(rows, cols, problem.Angles, first.Fresnel, settings); err != nil {
 		return nil, err
 	}
 	settings.Method, settings.Threads = cmp.Or(settings.Method, holo.IRNM), parallel.Threads(settings.Threads)
 	j := &job{
-		problem: problem, settings: settings,
-		angles: slices.Clone(problem.Angles), setAside: make([]Reason, len(problem.Angles)), straying: make([]bool, len(problem.Angles)), progress: progress{tell: settings.Progress},
+		problem: problem, settings: settings, store: store{workspace: settings.Workspace},
+		angles: slices.Clone(problem.Angles), setAside: make([]Reason, len(problem.Angles)), omitted: make([]bool, len(problem.Angles)), progress: progress{tell: settings.Progress},
 		detector: fresnel.Setup{Rows: rows, Cols: cols, Numbers: first.Fresnel, BetaDelta: first.BetaDelta, Blur: first.Blur, Threads: 1},
 	}
 	if err := j.checkShifts(); err != nil {
@@ -142,9 +145,6 @@ type progress struct {
 }
 
 func (p *progress) advance(work float64) {
-	if p == nil {
-		return
-	}
 	if p.done += work; p.tell != nil {
 		p.tell(min(p.done/p.planned, 0.99))
 	}

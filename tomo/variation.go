@@ -19,10 +19,10 @@ type variation struct {
 	sums  []float64
 }
 
-func newVariation(g grid, threads int) *variation {
+func newVariation(g grid, s *store, threads int) *variation {
 	n := g.voxels()
 	v := &variation{
-		grid: g, threads: threads, gx: kernel.Alloc(n), gy: kernel.Alloc(n), gz: kernel.Alloc(n), share: kernel.Alloc(n),
+		grid: g, threads: threads, gx: s.floats(n), gy: s.floats(n), gz: s.floats(n), share: s.floats(n),
 		zeros: kernel.Alloc(g.side), sums: make([]float64, g.rows),
 	}
 	for range threads {

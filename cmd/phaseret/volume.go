@@ -64,6 +64,7 @@ DIR receives volume.npy as [row, y, x], figure.png, report.json, shifts.csv for
 		flags.Var(&job.orders.Rows, "rows", "reconstruct only the rows `START:STOP`, from 0 after --roi and --bin, and without STOP")
 		flags.BoolVar(&job.orders.TIFF, "tiff", false, "also write volume.tif, which Fiji opens with the voxel size")
 		flags.BoolVar(&job.orders.Zarr, "zarr", false, "also write volume.ome.zarr, a pyramid for napari and Neuroglancer")
+		flags.StringVar(&job.orders.Scratch, "scratch", "", "`folder` for what does not fit in memory, and for a checkpoint after every pass (default: in DIR, at most every 15 s)")
 		flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
 	})
 	help.First(flags, mostNeeded...)
@@ -83,6 +84,7 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 	if err := folder.Check(job.options.Inputs()...); err != nil {
 		return err
 	}
+	job.orders.Output = job.output.dir
 	defer limitRuntime(job.options.Threads)()
 	scan, err := volume.Prepare(ctx, job.options, job.orders, version())
 	if _, usage := errors.AsType[volume.UsageError](err); usage {
@@ -96,6 +98,9 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 	if err := folder.Check(scan.Inputs()...); err != nil {
 		return err
 	}
+	if scan.Forecast != "" && !job.output.quiet {
+		_, _ = fmt.Fprintln(command.OutOrStdout(), scan.Forecast)
+	}
 	update, erase := startLongProgress(command.ErrOrStderr(), "Reconstructing", job.output.quiet)
 	v, err := scan.Run(ctx, update)
 	erase()
@@ -103,7 +108,7 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 		return err
 	}
 	warn(command, v.Report.Warnings[len(scan.Warnings):])
-	if err := volume.Save(ctx, folder, v, !job.noFigure); err != nil {
+	if err := scan.Save(ctx, folder, v, !job.noFigure); err != nil {
 		return err
 	}
 	job.output.announce(command, describeVolume(v, time.Since(start)))

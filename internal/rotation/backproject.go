@@ -55,10 +55,16 @@ func (b BackProjection) Bytes() uint64 {
 // Volume returns the slices, laid out as in package radon, in the views' unit per pixel and with the axis at their centre.
 // It calls pixels from several goroutines. The result does not depend on the threads.
 func (b BackProjection) Volume(ctx context.Context, pixels func(view, row int) []float32) ([]float32, error) {
+	volume := kernel.Alloc(b.Rows * b.Side * b.Side)
+	return volume, b.Into(ctx, volume, pixels)
+}
+
+// Into is Volume in the caller's memory.
+func (b BackProjection) Into(ctx context.Context, volume []float32, pixels func(view, row int) []float32) error {
 	tiles, setup := b.layout()
 	projector, err := radon.New(setup)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if b.Shares == nil {
 		b.Shares, _ = Shares(b.Angles)
@@ -66,13 +72,13 @@ func (b BackProjection) Volume(ctx context.Context, pixels func(view, row int) [
 	whole, fraction := math.Modf(b.Axis)
 	projector.Centre(slices.Repeat([]float64{float64(setup.Width/2) + fraction}, len(b.Angles)))
 	m, n := projector.Dims()
-	projections, made, volume := kernel.Alloc(m), kernel.Alloc(n), kernel.Alloc(b.Rows*b.Side*b.Side)
+	projections, made := kernel.Alloc(m), kernel.Alloc(n)
 	threads, perRow := parallel.Threads(b.Threads), tiles*tiles
 	filter, blocks := newRamp(b.Cols, b.Side, b.Axis, b.Window), make([]*block, threads)
 	corner := func(tile int) (left, top int) { return tile % tiles * setup.Side, tile % perRow / tiles * setup.Side }
 	for first := 0; first < b.Rows*perRow; first += setup.Rows {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
 		end := min(first+setup.Rows, b.Rows*perRow)
 		if clear(made); end-first < setup.Rows {
@@ -105,7 +111,7 @@ func (b BackProjection) Volume(ctx context.Context, pixels func(view, row int) [
 			}
 		})
 	}
-	return volume, nil
+	return nil
 }
 
 // cutAt is cut from any place, with ends that fade out.

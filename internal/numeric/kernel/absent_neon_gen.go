@@ -194,7 +194,7 @@ func slopeYieldNEON(share *float32, x *float32, right *float32, below *float32, 
 	panic(noAssembly)
 }
 
-func balanceNEON(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int) {
+func balanceNEON(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int) {
 	panic(noAssembly)
 }
 

@@ -1263,12 +1263,12 @@ func SlopeYield(share []float32, x []float32, right []float32, below []float32, 
 	slopeYieldGo(share[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], behind[n*Lanes:], knee, edge)
 }
 
-// Balance sets x = (target − held − kept·pull + m·x)/(curvature + m), where l = along + across,
+// Balance sets x = (target − held − kept·pull + m·x)/(raised·curvature + m), where l = along + across,
 // kept = (l + low)/(l + high) and m = scale·(kept·l + damping).
-func Balance(x []float32, target []float32, held []float32, pull []float32, curvature []float32, along []float32, across float32, low float32, high float32, damping float32, scale float32) {
+func Balance(x []float32, target []float32, held []float32, pull []float32, curvature []float32, along []float32, raised float32, across float32, low float32, high float32, damping float32, scale float32) {
 	n := len(x) / Lanes
 	if active == Portable || n <= 0 {
-		balanceGo(x, target, held, pull, curvature, along, across, low, high, damping, scale)
+		balanceGo(x, target, held, pull, curvature, along, raised, across, low, high, damping, scale)
 		return
 	}
 	_ = x[(n-1)*16+15]
@@ -1279,13 +1279,13 @@ func Balance(x []float32, target []float32, held []float32, pull []float32, curv
 	_ = along[(n-1)*16+15]
 	switch active {
 	case AVX512:
-		balanceAVX512(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], across, low, high, damping, scale, n)
+		balanceAVX512(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], raised, across, low, high, damping, scale, n)
 	case AVX2:
-		balanceAVX2(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], across, low, high, damping, scale, n)
+		balanceAVX2(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], raised, across, low, high, damping, scale, n)
 	default:
-		balanceNEON(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], across, low, high, damping, scale, n)
+		balanceNEON(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], raised, across, low, high, damping, scale, n)
 	}
-	balanceGo(x[n*Lanes:], target[n*Lanes:], held[n*Lanes:], pull[n*Lanes:], curvature[n*Lanes:], along[n*Lanes:], across, low, high, damping, scale)
+	balanceGo(x[n*Lanes:], target[n*Lanes:], held[n*Lanes:], pull[n*Lanes:], curvature[n*Lanes:], along[n*Lanes:], raised, across, low, high, damping, scale)
 }
 
 // Taps sets dst to the sum of six inputs, each times its weight.

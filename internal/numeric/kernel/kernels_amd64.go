@@ -188,7 +188,7 @@ func slopeSumAVX512(x *float32, right *float32, below *float32, behind *float32,
 func slopeYieldAVX512(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int)
 
 //go:noescape
-func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
 
 //go:noescape
 func tapsAVX512(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int)
@@ -389,7 +389,7 @@ func slopeSumAVX2(x *float32, right *float32, below *float32, behind *float32, s
 func slopeYieldAVX2(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int)
 
 //go:noescape
-func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
 
 //go:noescape
 func tapsAVX2(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int)

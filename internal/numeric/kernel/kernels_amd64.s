@@ -4730,7 +4730,7 @@ pass:
 	VZEROUPPER
 	RET
 
-// func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+// func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
 // Requires: AVX, AVX512F
 TEXT ·balanceAVX512(SB), $0-80
 	MOVQ x+0(FP), AX
@@ -4748,22 +4748,23 @@ pass:
 	VMOVUPS      (BX), Z1
 	VMOVUPS      (SI), Z2
 	VMOVUPS      (DI), Z3
-	VBROADCASTSS across+48(FP), Z4
+	VBROADCASTSS across+52(FP), Z4
 	VADDPS       Z4, Z3, Z3
-	VBROADCASTSS low+52(FP), Z4
+	VBROADCASTSS low+56(FP), Z4
 	VADDPS       Z4, Z3, Z4
-	VBROADCASTSS high+56(FP), Z5
+	VBROADCASTSS high+60(FP), Z5
 	VADDPS       Z5, Z3, Z5
 	VDIVPS       Z5, Z4, Z4
-	VBROADCASTSS damping+60(FP), Z5
+	VBROADCASTSS damping+64(FP), Z5
 	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS scale+64(FP), Z3
+	VBROADCASTSS scale+68(FP), Z3
 	VMULPS       Z3, Z5, Z3
 	VMOVUPS      (AX), Z5
 	VFNMADD231PS Z4, Z1, Z0
 	VFMADD231PS  Z3, Z5, Z0
-	VADDPS       Z2, Z3, Z1
-	VDIVPS       Z1, Z0, Z0
+	VBROADCASTSS raised+48(FP), Z1
+	VFMADD231PS  Z1, Z2, Z3
+	VDIVPS       Z3, Z0, Z0
 	VMOVUPS      Z0, (AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
@@ -13846,7 +13847,7 @@ pass:
 	VZEROUPPER
 	RET
 
-// func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+// func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
 // Requires: AVX, FMA3
 TEXT ·balanceAVX2(SB), $0-80
 	MOVQ x+0(FP), AX
@@ -13864,22 +13865,23 @@ pass:
 	VMOVUPS      (BX), Y1
 	VMOVUPS      (SI), Y2
 	VMOVUPS      (DI), Y3
-	VBROADCASTSS across+48(FP), Y4
+	VBROADCASTSS across+52(FP), Y4
 	VADDPS       Y4, Y3, Y3
-	VBROADCASTSS low+52(FP), Y4
+	VBROADCASTSS low+56(FP), Y4
 	VADDPS       Y4, Y3, Y4
-	VBROADCASTSS high+56(FP), Y5
+	VBROADCASTSS high+60(FP), Y5
 	VADDPS       Y5, Y3, Y5
 	VDIVPS       Y5, Y4, Y4
-	VBROADCASTSS damping+60(FP), Y5
+	VBROADCASTSS damping+64(FP), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS scale+64(FP), Y3
+	VBROADCASTSS scale+68(FP), Y3
 	VMULPS       Y3, Y5, Y3
 	VMOVUPS      (AX), Y5
 	VFNMADD231PS Y4, Y1, Y0
 	VFMADD231PS  Y3, Y5, Y0
-	VADDPS       Y2, Y3, Y1
-	VDIVPS       Y1, Y0, Y0
+	VBROADCASTSS raised+48(FP), Y1
+	VFMADD231PS  Y1, Y2, Y3
+	VDIVPS       Y3, Y0, Y0
 	VMOVUPS      Y0, (AX)
 	VMOVUPS      32(CX), Y0
 	VMOVUPS      32(DX), Y1
@@ -13887,22 +13889,23 @@ pass:
 	VMOVUPS      32(BX), Y1
 	VMOVUPS      32(SI), Y2
 	VMOVUPS      32(DI), Y3
-	VBROADCASTSS across+48(FP), Y4
+	VBROADCASTSS across+52(FP), Y4
 	VADDPS       Y4, Y3, Y3
-	VBROADCASTSS low+52(FP), Y4
+	VBROADCASTSS low+56(FP), Y4
 	VADDPS       Y4, Y3, Y4
-	VBROADCASTSS high+56(FP), Y5
+	VBROADCASTSS high+60(FP), Y5
 	VADDPS       Y5, Y3, Y5
 	VDIVPS       Y5, Y4, Y4
-	VBROADCASTSS damping+60(FP), Y5
+	VBROADCASTSS damping+64(FP), Y5
 	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS scale+64(FP), Y3
+	VBROADCASTSS scale+68(FP), Y3
 	VMULPS       Y3, Y5, Y3
 	VMOVUPS      32(AX), Y5
 	VFNMADD231PS Y4, Y1, Y0
 	VFMADD231PS  Y3, Y5, Y0
-	VADDPS       Y2, Y3, Y1
-	VDIVPS       Y1, Y0, Y0
+	VBROADCASTSS raised+48(FP), Y1
+	VFMADD231PS  Y1, Y2, Y3
+	VDIVPS       Y3, Y0, Y0
 	VMOVUPS      Y0, 32(AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX

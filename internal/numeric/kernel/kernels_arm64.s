@@ -5948,27 +5948,29 @@ quarter:
 	FMOVQ 0(R3), F1
 	FMOVQ 0(R4), F2
 	FMOVQ 0(R5), F3
-	FMOVS across+48(FP), F4
+	FMOVS across+52(FP), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24d463 // fadd v3, v3, v4
-	FMOVS low+52(FP), F4
+	FMOVS low+56(FP), F4
 	VDUP V4.S[0], V4.S4
 	WORD $0x4e24d464 // fadd v4, v3, v4
-	FMOVS high+56(FP), F5
+	FMOVS high+60(FP), F5
 	VDUP V5.S[0], V5.S4
 	WORD $0x4e25d465 // fadd v5, v3, v5
 	WORD $0x6e25fc84 // fdiv v4, v4, v5
-	FMOVS damping+60(FP), F5
+	FMOVS damping+64(FP), F5
 	VDUP V5.S[0], V5.S4
 	WORD $0x4e23cc85 // fmla v5, v4, v3
-	FMOVS scale+64(FP), F3
+	FMOVS scale+68(FP), F3
 	VDUP V3.S[0], V3.S4
 	WORD $0x6e23dca3 // fmul v3, v5, v3
 	FMOVQ 0(R0), F5
 	WORD $0x4ea1cc80 // fmls v0, v4, v1
 	WORD $0x4e25cc60 // fmla v0, v3, v5
-	WORD $0x4e22d461 // fadd v1, v3, v2
-	WORD $0x6e21fc00 // fdiv v0, v0, v1
+	FMOVS raised+48(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x4e22cc23 // fmla v3, v1, v2
+	WORD $0x6e23fc00 // fdiv v0, v0, v3
 	FMOVQ F0, 0(R0)
 	ADD $16, R0
 	ADD $16, R1

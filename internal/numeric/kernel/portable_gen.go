@@ -3958,7 +3958,7 @@ func slopeYieldGo(share []float32, x []float32, right []float32, below []float32
 	}
 }
 
-func balanceGo(x []float32, target []float32, held []float32, pull []float32, curvature []float32, along []float32, across float32, low float32, high float32, damping float32, scale float32) {
+func balanceGo(x []float32, target []float32, held []float32, pull []float32, curvature []float32, along []float32, raised float32, across float32, low float32, high float32, damping float32, scale float32) {
 	target = target[:len(x)]
 	held = held[:len(x)]
 	pull = pull[:len(x)]
@@ -3980,7 +3980,7 @@ func balanceGo(x []float32, target []float32, held []float32, pull []float32, cu
 		v12 := x[i]
 		v13 := v2 - v9*v3
 		v14 := v11*v12 + v13
-		v15 := v11 + v4
+		v15 := raised*v4 + v11
 		v16 := v14 / v15
 		x[i] = v16
 	}

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/phaseret/phaseret/internal/scan/batch"
-	"github.com/phaseret/phaseret/tomo"
 )
 
 // A cone that moves the rim by more than notedConeError voxels blurs it.
@@ -27,7 +26,7 @@ func (j *Job) check() error {
 	if err := j.checkCone(); err != nil {
 		return err
 	}
-	return tomo.Check(rows, cols, j.angles, j.scan.Numbers(), j.settings())
+	return j.reserve()
 }
 
 // pickViews takes the selected views that have an angle.

@@ -13,6 +13,7 @@ import (
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/system/scratch"
 	"github.com/phaseret/phaseret/tomo"
 )
 
@@ -21,6 +22,8 @@ type Orders struct {
 	Views batch.Range
 	Rows  Rows
 	Zarr  bool
+	// Output is the result's folder. Scratch, if not empty, is where the unfinished work lies instead.
+	Output, Scratch string
 	// Angles, Axis and Tilt are nil if they are left to the input and the data.
 	Angles                     *options.Angles
 	Axis, Tilt                 *float64
@@ -36,10 +39,15 @@ func usagef(format string, args ...any) error { return UsageError{fmt.Errorf(for
 type Job struct {
 	// Warnings are whole sentences on the files, the calibration and the geometry.
 	Warnings []string
+	// Forecast is empty for a short run, or says what memory, disk and time it will take.
+	Forecast string
 
-	scan   *batch.Scan
-	orders Orders
-	band   band
+	scan    *batch.Scan
+	orders  Orders
+	band    band
+	space   *scratch.Space
+	threads int
+	saved   bool
 	// positions are the views in use, and angles theirs.
 	positions []int
 	angles    []float64
@@ -70,8 +78,12 @@ func Prepare(ctx context.Context, o options.Options, orders Orders, version stri
 	return j, nil
 }
 
-// Close releases the inputs.
-func (j *Job) Close() { j.scan.Close() }
+// Close releases the inputs and the voxels of the result. It keeps the checkpoints unless Save has succeeded.
+func (j *Job) Close() {
+	if j.scan.Close(); j.space != nil {
+		j.space.Close(j.saved)
+	}
+}
 
 // Inputs lists the files, folders and patterns that the job reads.
 func (j *Job) Inputs() []string { return slices.Concat(j.scan.Options.Inputs(), j.scan.Setup().Files) }
@@ -88,8 +100,8 @@ func (j *Job) settings() tomo.Settings {
 		s.Sign = holo.Positive
 	}
 	return tomo.Settings{
-		Method: s.Method, Material: s.Material, Sign: s.Sign, Flat: s.Flat, Photons: s.Photons, Weight: s.Weight, Threads: s.Threads,
 		Axis: j.band.axis(j.orders), Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews,
+		Method: s.Method, Material: s.Material, Sign: s.Sign, Flat: s.Flat, Photons: s.Photons, Weight: s.Weight, Threads: j.threads, Workspace: j.space,
 	}
 }
 

@@ -11,7 +11,8 @@ import (
 )
 
 // Save writes a volume to a folder made by result.VolumeIn.
-func Save(ctx context.Context, folder result.Folder, v *result.Volume, withFigure bool) error {
+func (j *Job) Save(ctx context.Context, folder result.Folder, v *result.Volume, withFigure bool) (err error) {
+	defer func() { j.saved = err == nil }()
 	if !withFigure {
 		return v.Save(ctx, folder, writeArray, nil)
 	}

@@ -129,13 +129,14 @@ The offsets are not checked.`, func(k *kernel) {
 			edge = edge.mul(edge)
 			k.store(share, knee.div(knee.add(square.sqrt())).mul(edge.div(edge.add(square))))
 		}),
-		defineFlat("Balance", `sets x = (target − held − kept·pull + m·x)/(curvature + m), where l = along + across,
+		defineFlat("Balance", `sets x = (target − held − kept·pull + m·x)/(raised·curvature + m), where l = along + across,
 kept = (l + low)/(l + high) and m = scale·(kept·l + damping).`, func(k *kernel) {
 			x, target, pull, curvature := k.reals("x"), k.input("target").sub(k.input("held")), k.input("pull"), k.input("curvature")
-			l := k.input("along").add(k.scalar("across"))
+			along, raised := k.input("along"), k.scalar("raised")
+			l := along.add(k.scalar("across"))
 			kept := l.add(k.scalar("low")).div(l.add(k.scalar("high")))
 			m := kept.mulAdd(l, k.scalar("damping")).mul(k.scalar("scale"))
-			k.store(x, m.mulAdd(k.load(x), kept.neg().mulAdd(pull, target)).div(m.add(curvature)))
+			k.store(x, m.mulAdd(k.load(x), kept.neg().mulAdd(pull, target)).div(raised.mulAdd(curvature, m)))
 		}),
 		defineFlat("Taps", "sets dst to the sum of six inputs, each times its weight.", func(k *kernel) {
 			dst, sum := k.reals("dst"), k.input("x0").mul(k.scalar("w0"))

@@ -1,0 +1,105 @@
+package volume
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/system/memory"
+	"github.com/phaseret/phaseret/internal/system/scratch"
+	"github.com/phaseret/phaseret/internal/words"
+	"github.com/phaseret/phaseret/tomo"
+)
+
+const (
+	scratchName = "unfinished"
+	// saveInterval is less than a pass over a scan of any size that one would mind repeating.
+	saveInterval = 15 * time.Second
+)
+
+func digest(text string) string { return fmt.Sprintf("%.6x", sha256.Sum256([]byte(text))) }
+
+// scratchDir lies in the result's folder, unless the orders name another, which several results may share.
+func (o Orders) scratchDir() (string, error) {
+	if o.Scratch == "" {
+		return filepath.Join(o.Output, scratchName), nil
+	}
+	output, err := filepath.Abs(o.Output)
+	return filepath.Join(o.Scratch, "phaseret-"+digest(output)), err
+}
+
+// reserve settles the threads and where the arrays will lie, and refuses what would not fit.
+func (j *Job) reserve() error {
+	dir, err := j.orders.scratchDir()
+	if err != nil {
+		return err
+	}
+	j.space = scratch.New(dir, digest(j.version))
+	have, known := memory.Available()
+	needs, err := j.fitThreads(have, known)
+	if err != nil {
+		return err
+	}
+	// If not all arrays fit, the system knows best which parts of them to keep in memory.
+	lent, onDisk := ^uint64(0)/2, needs.Checkpoints
+	if known && needs.Memory+needs.Arrays > have {
+		lent, onDisk = 0, onDisk+needs.Arrays
+	} else if known {
+		lent = have - needs.Memory
+	}
+	if j.space.Memory = lent; j.orders.Scratch == "" {
+		j.space.Interval = saveInterval
+	}
+	saved := j.space.Recover()
+	if room, known := j.space.Room(); known && onDisk > room+saved {
+		return fmt.Errorf("not enough disk: the volume needs %s in %s, and %s are free. Choose another --scratch, or add --bin or --rows", size(onDisk), dir, size(room))
+	}
+	const spoken = 10 // seconds, below which a run needs no announcing
+	seconds := needs.Seconds / float64(j.threads)
+	if seconds >= spoken || saved > 0 || lent == 0 {
+		j.Forecast = fmt.Sprintf("Expect %s of memory, up to %s of disk in %s, and about %s on %s", size(needs.Memory+min(lent, needs.Arrays)), size(onDisk), dir, duration(seconds), words.Plural(j.threads, "core"))
+		if lent == 0 {
+			j.Forecast += ", or much longer if the disk is slow"
+		}
+		if j.Forecast += "."; saved > 0 {
+			j.Forecast += " Resuming from the checkpoints there, if they are of this scan and these settings."
+		}
+	}
+	return nil
+}
+
+// fitThreads gives up threads until what each must hold fits in memory.
+func (j *Job) fitThreads(have uint64, known bool) (tomo.Needs, error) {
+	setup := j.scan.Setup()
+	for j.threads = parallel.Threads(j.scan.Plan().Settings.Threads); ; j.threads -= max(1, j.threads/4) {
+		needs, err := tomo.Check(setup.Rows, setup.Cols, j.angles, j.scan.Numbers(), j.settings())
+		switch {
+		case err != nil || !known || needs.Memory <= have:
+			return needs, err
+		case j.threads == 1:
+			return needs, fmt.Errorf("not enough memory: even with scratch files, views of %d × %d pixels need %s, and %s are available. Add --bin or --roi, or use a larger machine",
+				setup.Rows, setup.Cols, size(needs.Memory), size(have))
+		}
+	}
+}
+
+func size(bytes uint64) string {
+	const mib, gib = 1 << 20, 1 << 30
+	if bytes < gib {
+		return fmt.Sprintf("%d MiB", (bytes+mib-1)/mib)
+	}
+	return fmt.Sprintf("%.1f GiB", float64(bytes)/gib)
+}
+
+func duration(seconds float64) string {
+	const minute, hour = 60, 3600
+	switch {
+	case seconds < 2*minute:
+		return fmt.Sprintf("%.0f s", max(seconds, 1))
+	case seconds < 2*hour:
+		return fmt.Sprintf("%.0f min", seconds/minute)
+	}
+	return fmt.Sprintf("%.0f h", seconds/hour)
+}

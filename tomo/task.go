@@ -1,0 +1,107 @@
+package tomo
+
+import (
+	"context"
+	"runtime"
+)
+
+// A task says how to make one fit.
+type task struct {
+	level  level
+	start  estimate
+	weight float64
+	beam   beamModel
+	// free is the part of the stage that is fitted, after the first held steps.
+	free freedom
+	held int
+	// begin, if set, may change the volume before the first pass. ends follows each step, and may change the fit.
+	begin func(*fit)
+	ends  func(*fit) bool
+	// trial says that the fit is no part of the planned progress.
+	trial bool
+}
+
+// An outcome is what is left of a fit.
+type outcome struct {
+	estimate
+	objective     float64
+	steps, passes int
+	// settled reports that the deviance had stopped falling.
+	settled bool
+	// deviances and omitted have an entry for each view, and so has drift if the beam is a wave.
+	deviances []float64
+	omitted   []bool
+	drift     []Shift
+}
+
+func after(steps int) func(*fit) bool { return func(f *fit) bool { return f.steps >= steps } }
+
+// run makes a fit, or as much of it as an earlier run has left.
+func (j *job) run(ctx context.Context, t task) (o outcome, err error) {
+	stateName, outcomeName := j.journal.next()
+	o.estimate = estimate{grid: t.level.grid, x: j.store.floats(t.level.voxels())}
+	work, saved := j.work(t.level.grid), entry{name: outcomeName, walk: o.walk}
+	if t.trial {
+		work = 0
+	}
+	if found, err := j.journal.load(saved); found || err != nil {
+		j.progress.advance(work * float64(o.steps))
+		return o, err
+	}
+	runtime.GC() // The collector would first let the heap double.
+	defer j.store.scope()()
+	t.start.interpolate(&o.estimate, j.settings.Threads)
+	f, err := j.newFit(t, o.estimate)
+	if err != nil {
+		return o, err
+	}
+	state := entry{name: stateName, walk: f.walk}
+	resumed, err := j.journal.load(state)
+	if err != nil {
+		return o, err
+	}
+	if !resumed && t.begin != nil {
+		t.begin(f)
+	}
+	if err := f.start(resumed); err != nil {
+		return o, err
+	}
+	j.progress.advance(work * float64(f.steps))
+	for {
+		if err := f.step(ctx); err != nil {
+			return o, err
+		}
+		if j.progress.advance(work); t.ends(f) {
+			break
+		}
+		if err := j.journal.saveIfDue(state); err != nil {
+			return o, err
+		}
+	}
+	o = f.outcome()
+	j.journal.unsaved = append(j.journal.unsaved, entry{outcomeName, new(o).walk, stateName})
+	return o, j.journal.saveIfDue()
+}
+
+func (f *fit) outcome() outcome {
+	m := f.model
+	o := outcome{
+		estimate: estimate{grid: f.grid, pose: m.pose, x: f.x}, objective: f.objective(), steps: f.steps, passes: m.passes, settled: f.settled,
+		deviances: make([]float64, len(m.views)), omitted: m.omitted,
+	}
+	for view, exposures := range m.views {
+		for k, e := range exposures {
+			o.deviances[view] += e.deviance(m.divergences[view][k]) / float64(len(exposures))
+		}
+	}
+	m.eachWave(func(_ *beam, w *wave) {
+		o.waves = append(o.waves, w.field)
+		for view := 0; w.distance == 0 && view < len(m.views); view++ {
+			o.drift = append(o.drift, w.drift[w.epochAt(float64(view))])
+		}
+	})
+	return o
+}
+
+// work is the cost of a pass on a grid, relative to one on the detector's.
+func (j *job) work(g grid) float64 { return float64(g.voxels()) / float64(j.grid(1).voxels()) }
