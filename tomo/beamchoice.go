@@ -68,6 +68,9 @@ func (j *job) chooseBeam(ctx context.Context, levels []level, start estimate, we
 		for i := len(levels) - 1; i >= max(len(levels)-2, 1); i-- {
 			t := j.task(levels[i], e, j.schedule(i, len(levels)+1).weight*weight)
 			t.beam, t.ends, t.trial = kind, after(trialSteps[len(levels)-1-i]), true
+			if e.bin == t.level.bin {
+				j.reviewInRounds(&t, j.schedule(i, len(levels)).steps/2)
+			}
 			o, err := j.run(ctx, t)
 			if err != nil {
 				return 0, err

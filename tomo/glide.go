@@ -113,7 +113,7 @@ func (f *fit) settle(first pose) {
 	if f.setup.Transport {
 		least = resolvedWithoutFringes * float64(f.bin)
 	}
-	next, moved := m.pose.clone(), m.departure(first.shifts)
+	next, moved := m.clone(), m.departure(first.shifts)
 	for view, shifts := range next.shifts {
 		for k := range shifts {
 			if moved.Down < least {

@@ -14,7 +14,7 @@ type Views interface {
 	View(ctx context.Context, index int) (holo.Problem, error)
 }
 
-// ErrUnlit, in an error of Views, says that the view has no beam. It is then left out.
+// ErrUnlit is what an error of Views wraps if the view has no beam. It is then left out.
 var ErrUnlit = errors.New("a view has no beam")
 
 // Problem is a specimen that turns about a nearly vertical axis in a parallel beam.

@@ -50,7 +50,7 @@ func (m *model) strays() (strays [][]bool) {
 
 // recapture looks for the specimen in holograms that it has left by more than the Newton steps follow. It reports whether any has moved.
 func (m *model) recapture(x []float32, wanted func(view, distance int) bool) bool {
-	next, moved := m.pose.clone(), make([]bool, len(m.views))
+	next, moved := m.clone(), make([]bool, len(m.views))
 	m.eachHologram(x, func(p *propagator, view, k int, _ float64) {
 		if !wanted(view, k) {
 			return

@@ -33,7 +33,11 @@ func (j *job) judge(r *Result) {
 		r.Converged = false
 		warnf("The volume explains the data only with ripples that reach below the density of air. The Fresnel number is probably wrong, or the views do not match: check the angles, the geometry and its units.")
 	}
-	if _, gap := rotation.Shares(inUse(j, j.angles)); gap > rotation.WidestGap+rotation.SameAngle {
+	if j.settings.Flat == holo.FlatWave && r.BeamDrift == nil {
+		warnf("The flats were taken for an intensity, since they show no wave at this distance or the method has none.")
+	}
+	halves := split(j.angles, j.omitted)
+	if _, gap := rotation.Shares(pick(j.angles, slices.Concat(halves[:]...))); gap > rotation.WidestGap+rotation.SameAngle {
 		warnf("The views leave a gap of %.3g°, so the volume is smeared along it and its density is not reliable.", gap)
 	}
 	if r.UnknownOffset {
