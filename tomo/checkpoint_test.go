@@ -66,7 +66,7 @@ func TestAnInterruptedFitEndsAsAWholeOneDoes(t *testing.T) {
 	}
 	rig.shake(1, 0.7)
 	problem, _ := rig.record()
-	const never, savesARun = math.MaxInt, 13
+	const never, savesARun = math.MaxInt, 31
 	settings := purePhase
 	settings.Flat = holo.FlatWave
 	want := solve(t, problem, settings)

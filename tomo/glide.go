@@ -7,6 +7,7 @@ import (
 	"github.com/phaseret/phaseret/internal/numeric/fft"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/rotation"
 )
 
 // Over a half turn, the volume can make up for any error of the stage that is smooth in the angle, such as a wrong
@@ -124,8 +125,8 @@ func (f *fit) settle(first pose) {
 			}
 		}
 	}
-	// The guess of the axis holds only for the shifts that it was made with.
-	if moved.Across < least && math.Abs(next.axis-first.axis) < least {
+	// The guess of the axis holds only for the shifts that it was made with. Over a full turn the fit knows better.
+	if !rotation.FullTurn(m.angles) && moved.Across < least && math.Abs(next.axis-first.axis) < least {
 		next.axis = first.axis
 	}
 	if math.Abs(next.tilt-first.tilt)*float64(f.bin*max(f.setup.Rows, f.setup.Cols))/4 < least {
