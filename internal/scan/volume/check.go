@@ -19,7 +19,7 @@ func (j *Job) check() error {
 	if err := j.pickRows(); err != nil {
 		return err
 	}
-	rows, cols := j.band.fitted.count(), j.scan.Setup().Cols
+	cols := j.scan.Setup().Cols
 	if axis := j.orders.Axis; axis != nil && !(*axis >= 0 && *axis <= float64(cols-1)) {
 		return usagef("--axis is %g, but must be a column from 0 to %d, counted from the left edge after --roi and --bin", *axis, cols-1)
 	}

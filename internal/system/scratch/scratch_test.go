@@ -16,7 +16,8 @@ import (
 func TestArraysGoToFilesWhenTheMemoryIsSpent(t *testing.T) {
 	const n = smallBytes
 	root := t.TempDir()
-	s := New(filepath.Join(root, "out", "scratch"), "v1", floatBytes*n, time.Hour)
+	s := New(filepath.Join(root, "out", "scratch"), "v1")
+	s.Memory, s.Interval = floatBytes*n, time.Hour
 	for i, wantMapped := range []int{0, 1, 2} {
 		x, err := s.Floats(n)
 		if err != nil || len(x) != n || slices.Max(x) != 0 || len(s.mapped) != wantMapped {
@@ -43,7 +44,7 @@ func TestCheckpointsOutliveAllButSuccess(t *testing.T) {
 		}
 		return text
 	}
-	s := New(dir, "v1", 0, 0)
+	s := New(dir, "v1")
 	if err := s.Save("fit", func(w io.Writer) error { _, err := io.WriteString(w, "first"); return err }); err != nil {
 		t.Fatal(err)
 	}
@@ -51,8 +52,8 @@ func TestCheckpointsOutliveAllButSuccess(t *testing.T) {
 		t.Errorf("got %v, want advice to resume", err)
 	}
 	s.Close(false)
-	if s = New(dir, "v1", 0, 0); s.Recover() != 5 || load(s) != "first" || load(New(dir, "v2", 0, 0)) != "" {
-		t.Errorf("the same build loads %q, and another %q", load(s), load(New(dir, "v2", 0, 0)))
+	if s = New(dir, "v1"); s.Recover() != 5 || load(s) != "first" || load(New(dir, "v2")) != "" {
+		t.Errorf("the same build loads %q, and another %q", load(s), load(New(dir, "v2")))
 	}
 	if s.Close(true); exists(dir) {
 		t.Error("the folder outlives the work")
