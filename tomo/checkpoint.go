@@ -167,7 +167,7 @@ func (f *fit) walk(c *codec) {
 	c.arrays(f.x, m.point, v.gx, v.gy, v.gz, v.share, f.air.z, f.air.share, f.bound.point, f.bound.gradient)
 	c.ints(&f.steps, &f.run, &f.refused, &m.passes, &g.waited)
 	values(c, &f.raised, &f.lastMisfit, &v.alpha, &g.objective)
-	values(c, &f.whole)
+	values(c, &f.whole, &m.steady)
 	valueList(c, &g.speeds)
 	valueList(c, &g.gains)
 	valueList(c, &m.omitted)

@@ -45,9 +45,10 @@ type fit struct {
 	weight       float64
 	// steps counts all Newton steps, and run those since the momentum was last dropped.
 	steps, run int
-	// The stage and the beam are held for some steps, until the volume can predict a view. lastPose is the stage without its momentum.
+	// The stage and the beam are held for some steps, until the volume can predict a view. first is
+	// the stage as it was given or guessed, and lastPose the present one without its momentum.
 	free     freedom
-	given    [][]Shift
+	first    pose
 	held     int
 	lastPose pose
 	glider   *glider
@@ -72,12 +73,13 @@ func (j *job) newFit(t task, start estimate) (f *fit, err error) {
 	}
 	f = &fit{
 		grid: l.grid, x: start.x, weight: t.weight, gradient: s.floats(l.voxels()), at: s.floats(l.voxels()), raised: 1, lastMisfit: math.Inf(1),
-		free: t.free, given: j.first.shifts, held: t.held, glider: newGlider(l.angles),
+		free: t.free, first: j.first, held: t.held, glider: newGlider(l.angles),
 		variation: newVariation(l.grid, s, threads), air: newAir(l.voxels(), sign, s, threads),
 	}
 	if f.model, err = newModel(l, start.pose, s, threads); err != nil {
 		return nil, err
 	}
+	f.model.steady = t.free == freedom{}
 	f.bound = newBound(l, f.model.point, s, threads)
 	if f.air.apart = f.bound.bulk < 1; f.air.apart {
 		f.bound.held = f.air.z
@@ -123,8 +125,15 @@ func (f *fit) follow() {
 	if f.steps < f.held {
 		return
 	}
-	if f.free != (freedom{}) {
-		next := m.relaxed(f.free, f.given)
+	// By this step the fast part of any shaking is found. Less than so many pixels of it are noise, and not worth moving each view for.
+	const judged, leastShaking = 5, 0.03
+	if f.bin == 1 && f.steps == judged && f.free.shifts && m.isNear(f.first, leastShaking) {
+		steady := m.pose
+		steady.shifts, steady.tilt, m.steady = f.first.shifts, f.first.tilt, true
+		m.setPose(steady.clone())
+	}
+	if !m.steady {
+		next := m.relaxed(f.free, f.first.shifts)
 		if f.lastPose.shifts == nil {
 			f.lastPose = next
 		}

@@ -106,11 +106,11 @@ func (f *fit) glide(behind []float32) {
 }
 
 // settle takes back what a level has moved of the stage by less than it can resolve. That is the error of its
-// model, which a finer level would take long to undo. first is the stage as it was given or guessed.
-func (f *fit) settle(first pose) {
+// model, which a finer level would take long to undo.
+func (f *fit) settle() {
 	// These are in binned pixels. Without fringes an edge is a single line, which locks to the pixels more.
 	const resolved, resolvedWithoutFringes = 0.08, 0.2
-	m, least := f.model, resolved*float64(f.bin)
+	m, first, least := f.model, f.first, resolved*float64(f.bin)
 	if f.setup.Transport {
 		least = resolvedWithoutFringes * float64(f.bin)
 	}

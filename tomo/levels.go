@@ -24,9 +24,13 @@ type schedule struct {
 func (j *job) schedule(index, levels int) schedule {
 	// In a short pyramid the coarsest level has all the large scales to settle, and is cheap.
 	const shortPyramid, alone = 3, 90
-	s := [...]schedule{{16, 1}, {30, 4}, {72, 32}, {42, 16}}[min(index, 3)]
+	s := [...]schedule{{12, 1}, {30, 4}, {72, 32}, {42, 16}}[min(index, 3)]
 	if index == levels-1 && levels <= shortPyramid {
 		s = schedule{alone, min(s.weight, 16)}
+	}
+	// A wave goes on settling beside the volume, and so does the rim of a wide specimen.
+	if index == 0 && (j.beam.wave || j.extent.wide) {
+		s.steps += s.steps * 2 / 3
 	}
 	// The large scales of a half acquisition, which no view spans, settle more slowly.
 	if index > 1 {
@@ -127,7 +131,7 @@ func (j *job) reviewInRounds(t *task, steps int) {
 			j.review(f, fromNothing && !last)
 		}
 		if last {
-			f.settle(j.first)
+			f.settle()
 		}
 		return last
 	}
@@ -136,7 +140,7 @@ func (j *job) reviewInRounds(t *task, steps int) {
 // endsFinest goes on while the deviance falls.
 func (j *job) endsFinest(steps int) func(*fit) bool {
 	// A round that lowers the deviance by less than the share settled hardly changes the volume.
-	const round, mostSteps, settled = 4, 48, 0.01
+	const round, mostSteps, settled = 4, 48, 0.006
 	return func(f *fit) bool {
 		if f.steps%round != 0 {
 			return false

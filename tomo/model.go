@@ -31,6 +31,8 @@ type model struct {
 	// divergences and strains have one entry for each view and distance. An omitted view has them too.
 	divergences [][]float64
 	strains     [][]strain
+	// steady says that the stage is held, and no strains are needed.
+	steady bool
 	// point is where the last pass was made, and spare is scratch like it.
 	point, spare []float32
 	// The next pass is made beyond x, by momentum times its way from behind (Nesterov, 1983).
@@ -169,7 +171,9 @@ func (m *model) Linearize(value, x []float32) {
 	clear(value)
 	m.eachHologram(m.point, func(p *propagator, view, k int, level float64) {
 		p.differentiate(k, m.views[view][k])
-		m.strains[view][k] = p.strain(level)
+		if !m.steady {
+			m.strains[view][k] = p.strain(level)
+		}
 		if !m.omitted[view] {
 			value[view] += float32(m.divergences[view][k])
 			p.tallies[k].count(p)

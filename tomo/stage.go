@@ -116,6 +116,12 @@ func (m *model) departure(from [][]Shift) Shift {
 	return Shift{math.Sqrt(squares.Down / count), math.Sqrt(squares.Across / count)}
 }
 
+// isNear reports that the shifts and the tilt move the frame by less than some pixels against a pose.
+func (m *model) isNear(p pose, pixels float64) bool {
+	moved := m.departure(p.shifts)
+	return max(moved.Down, moved.Across, math.Abs(m.tilt-p.tilt)*float64(m.bin*m.span)/4) < pixels
+}
+
 // moved returns a pose after the steps of each hologram and of the tilt, as far as it is free to take them.
 // What the views have in common is a movement of the axis or of the volume.
 func (m *model) moved(from pose, steps [][]Shift, tilt float64, free freedom) pose {

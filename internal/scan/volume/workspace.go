@@ -74,7 +74,7 @@ func (j *Job) reserve() error {
 func (j *Job) fitThreads(have uint64, known bool) (tomo.Needs, error) {
 	setup := j.scan.Setup()
 	for j.threads = parallel.Threads(j.scan.Plan().Settings.Threads); ; j.threads -= max(1, j.threads/4) {
-		needs, err := tomo.Check(setup.Rows, setup.Cols, j.angles, j.scan.Numbers(), j.settings())
+		needs, err := tomo.Check(j.band.fitted.count(), setup.Cols, j.angles, j.scan.Numbers(), j.settings())
 		switch {
 		case err != nil || !known || needs.Memory <= have:
 			return needs, err
