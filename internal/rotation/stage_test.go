@@ -94,12 +94,3 @@ func TestBackProjectionJoinsTilesAndHalves(t *testing.T) {
 		}
 	}
 }
-
-func BenchmarkBackProjection(b *testing.B) {
-	plan, line := BackProjection{Rows: 32, Cols: 2048, Side: 2048, Axis: 1020.3, Angles: steps(0, 0.1, 1800), Threads: 1}, slices.Repeat([]float32{1}, 2048)
-	for b.Loop() {
-		if _, err := plan.Volume(b.Context(), func(int, int) []float32 { return line }); err != nil {
-			b.Fatal(err)
-		}
-	}
-}
