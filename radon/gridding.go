@@ -18,6 +18,8 @@ const (
 	sampleWeights = 2*taps + 2
 	// lookAhead samples take as long as a read from memory.
 	lookAhead = 8
+	// groupViews neighbouring views have their samples side by side, since a line of the grid meets them at about the same frequency.
+	groupViews = 4
 )
 
 // samples are the frequencies of all views, sorted by the first line of the grid that their window covers.
@@ -77,15 +79,20 @@ func (p *Projector) places() int { return p.size + taps - 1 }
 // place returns the index of a signed frequency along a side of the grid.
 func (p *Projector) place(frequency int) int { return frequency + p.size/2 + taps/2 - 1 }
 
-// viewPitch is the number of elements from one view's spectrum to the next. It is odd, for the sake of the cache.
-func (p *Projector) viewPitch() int { return p.setup.Width + 1 }
+// groupPitch is the number of elements from one group of views to the next. It is odd, for the sake of the cache.
+func (p *Projector) groupPitch() int { return groupViews*p.setup.Width + 1 }
+
+// slot returns the element that holds a signed frequency of a view.
+func (p *Projector) slot(view, frequency int) int {
+	return view/groupViews*p.groupPitch() + (frequency+p.setup.Width/2)*groupViews + view%groupViews
+}
 
 // eachOnLine visits the samples whose windows start on each line, with their view and their signed frequency in it.
 func (p *Projector) eachOnLine(visit func(sample, view, frequency int)) {
 	parallel.For(p.setup.Threads, p.places(), func(_, line int) {
 		for sample := p.samples.starts[line]; sample < p.samples.starts[line+1]; sample++ {
-			slot, pitch := uint32(p.samples.slots[sample])/fft.Element, uint32(p.viewPitch())
-			visit(sample, int(slot/pitch), p.view.Frequency(int(slot%pitch)))
+			slot, pitch := uint32(p.samples.slots[sample])/fft.Element, uint32(p.groupPitch())
+			visit(sample, int(slot/pitch*groupViews+slot%pitch%groupViews), int(slot%pitch/groupViews)-p.setup.Width/2)
 		}
 	})
 }
@@ -108,9 +115,9 @@ func (p *Projector) layOut() {
 	radius := func(frequency int) float64 { return float64(frequency*p.size) / float64(width) }
 	lines := s.at // until they are sorted
 	for view, step := range steps {
-		for position := range width {
-			line := p.place(p.firstTap(radius(p.view.Frequency(position)) * step[1]))
-			lines[view*width+position] = int32(line)
+		for i := range width {
+			line := p.place(p.firstTap(radius(i-width/2) * step[1]))
+			lines[view*width+i] = int32(line)
 			s.starts[line+1]++
 		}
 	}
@@ -119,8 +126,8 @@ func (p *Projector) layOut() {
 	}
 	next := slices.Clone(s.starts)
 	for view := range views {
-		for position, line := range lines[view*width:][:width] {
-			s.slots[next[line]] = int32((view*p.viewPitch() + position) * fft.Element)
+		for i, line := range lines[view*width:][:width] {
+			s.slots[next[line]] = int32(p.slot(view, i-width/2) * fft.Element)
 			next[line]++
 		}
 	}

@@ -31,7 +31,7 @@ type Setup struct {
 const MaxSide = 3840
 
 // mostSamples keeps the offsets of the kernels within 32 bits.
-const mostSamples = 1 << 31 / fft.Element
+const mostSamples = 1<<31/fft.Element - groupViews*4*MaxSide
 
 // Width returns the least width of a view that has some number of columns.
 func Width(columns int) int { return fft.Size(columns) }

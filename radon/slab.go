@@ -27,14 +27,16 @@ type worker struct {
 	bandWidth   int
 	// inHalf and inRing are the offsets of each position of a transform, and voxels counts elements.
 	inHalf, inRing, voxels []int32
-	ones                   []float32
+	// inStrip is where each slot of a group lies in the transforms of its views.
+	inStrip []int32
+	ones    []float32
 }
 
 func (p *Projector) newWorker() *worker {
 	side, longest := p.setup.Side, max(fft.Strips(p.setup.Side)*fft.Lanes, p.setup.Width)
-	w := &worker{Projector: p, bandWidth: longest | fft.Lanes, ones: slices.Repeat([]float32{1}, p.size)}
-	w.half, w.spectra = kernel.Alloc(p.places()*w.pitch()), kernel.Alloc(len(p.setup.Angles)*p.viewPitch()*fft.Element)
-	w.band, w.strip = kernel.Alloc(slabRows*w.bandWidth), kernel.Alloc(max(p.size, longest)*fft.Element)
+	w := &worker{Projector: p, bandWidth: longest | fft.Lanes, ones: slices.Repeat([]float32{1}, max(p.size, groupViews*p.setup.Width))}
+	w.half, w.spectra = kernel.Alloc(p.places()*w.pitch()), kernel.Alloc((len(p.setup.Angles)+groupViews-1)/groupViews*p.groupPitch()*fft.Element)
+	w.band, w.strip = kernel.Alloc(slabRows*w.bandWidth), kernel.Alloc(max(p.size, p.groupPitch()+groupViews)*fft.Element)
 	// The gaps put the lines, and their windows, into different cache sets.
 	pitch := (p.size+31)/32*32 + 2*taps
 	ring := kernel.Alloc(taps * pitch * fft.Element)
@@ -44,6 +46,12 @@ func (p *Projector) newWorker() *worker {
 	for position := range p.size {
 		place := p.place(p.grid.Frequency(position))
 		w.inHalf, w.inRing = append(w.inHalf, int32(place*w.pitch())), append(w.inRing, int32(place*fft.Element))
+	}
+	w.inStrip = make([]int32, groupViews*p.setup.Width)
+	for view := range groupViews {
+		for position := range p.setup.Width {
+			w.inStrip[p.slot(view, p.view.Frequency(position))] = int32((view*(p.setup.Width+1) + position) * fft.Element)
+		}
 	}
 	for voxel := range side {
 		w.voxels = append(w.voxels, int32(voxel*fft.Element))
@@ -186,14 +194,22 @@ func (w *worker) pixels(projections []float32, view, row int) []float32 {
 	return projections[(view*w.setup.Rows+row)*w.setup.Width:][:w.setup.Width]
 }
 
-func (w *worker) spectrum(view int) []float32 {
-	return w.spectra[view*w.viewPitch()*fft.Element:][:w.setup.Width*fft.Element]
+// group returns the samples of a view's group, and viewStrip the part of the strip in which the view is transformed.
+func (w *worker) group(view int) []float32 {
+	return w.spectra[view/groupViews*w.groupPitch()*fft.Element:]
+}
+
+func (w *worker) viewStrip(view int) []float32 {
+	return w.strip[view%groupViews*(w.setup.Width+1)*fft.Element:]
 }
 
 func (w *worker) toViews(s slab, projections []float32) {
 	for view := range w.setup.Angles {
-		w.view.Inverse(w.spectrum(view))
-		w.transpose(w.spectrum(view), w.setup.Width, true)
+		if view%groupViews == 0 {
+			kernel.Place(w.strip, w.strip[fft.Lanes:], w.inStrip, w.group(view), w.ones, len(w.inStrip))
+		}
+		w.view.Inverse(w.viewStrip(view))
+		w.transpose(w.viewStrip(view), w.setup.Width, true)
 		for r := range s.rows {
 			copy(w.pixels(projections, view, s.first+r), w.row(r))
 		}
@@ -207,9 +223,10 @@ func (w *worker) fromViews(s slab, projections []float32) {
 		for r := range s.rows {
 			copy(w.row(r), w.pixels(projections, view, s.first+r))
 		}
-		// A transposition straight into memory that is not in cache is slower than this copy.
-		w.transpose(w.strip, w.setup.Width, false)
-		w.view.Forward(w.strip)
-		copy(w.spectrum(view), w.strip)
+		w.transpose(w.viewStrip(view), w.setup.Width, false)
+		w.view.Forward(w.viewStrip(view))
+		if (view+1)%groupViews == 0 || view+1 == len(w.setup.Angles) {
+			kernel.Pick(w.group(view), w.strip, w.strip[fft.Lanes:], w.inStrip, w.ones, len(w.inStrip))
+		}
 	}
 }

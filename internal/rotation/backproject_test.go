@@ -38,7 +38,7 @@ func BenchmarkBackProjection(b *testing.B) {
 	angles, line := steps(0, 0.1, 1800), slices.Repeat([]float32{1}, 3*n)
 	perSlice := func(b *testing.B, count int) { b.ReportMetric(b.Elapsed().Seconds()/float64(b.N*count), "s/slice") }
 	b.Run("gridding", func(b *testing.B) {
-		plan := BackProjection{Rows: 32, Cols: n, Side: n, Axis: axis, Angles: angles, Threads: 1}
+		plan := BackProjection{Rows: 128, Cols: n, Side: n, Axis: axis, Angles: angles, Threads: 1}
 		for b.Loop() {
 			if _, err := plan.Volume(b.Context(), func(int, int) []float32 { return line[:n] }); err != nil {
 				b.Fatal(err)
