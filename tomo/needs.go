@@ -22,7 +22,7 @@ type Needs struct {
 func needsOf(detector fresnel.Setup, e extent, views int, s Settings) Needs {
 	const floatBytes, program = 4, 96 << 20
 	// Floats for each sample of the projector, and for each pixel of a worker's periodic grid and of a view that is solved alone.
-	const perSample, perGridPixel, perSolvedPixel = 11, 24, 45
+	const perSample, perGridPixel, perSolvedPixel = 12, 24, 45
 	g, threads := newGrid(detector, 1, e), parallel.Threads(s.Threads)
 	distances, frame := len(detector.Numbers), detector.Rows*detector.Cols
 	solving := min(threads, surveyedViews) * perSolvedPixel * frame
@@ -38,7 +38,7 @@ func needsOf(detector fresnel.Setup, e extent, views int, s Settings) Needs {
 	// The result and the coarser levels add to the volumes of a fit. Counts and flats take a third more for those levels.
 	const moreVolumes, savedVolumes, frameCopies, secondsPerVoxel, secondsPerPixel = 2, 10, 3, 3.5e-6, 6e-7
 	slabs := min(threads, (g.rows+fft.Element-1)/fft.Element)
-	fitting := slabs*4*g.side*g.side*fft.Element + views*g.width*perSample + (threads+1)*distances*perGridPixel*g.height*g.width
+	fitting := slabs*(2*g.side*g.side+views*g.width)*fft.Element + views*g.width*perSample + (threads+1)*distances*perGridPixel*g.height*g.width
 	return Needs{
 		Memory: program + floatBytes*uint64(max(solving, fitting)),
 		Arrays: floatBytes * uint64((fitVolumes+moreVolumes)*g.voxels()+views*g.width*g.rows+frameCopies*views*distances*frame),
