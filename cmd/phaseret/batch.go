@@ -96,7 +96,7 @@ The exit code is 3 if some views failed.`,
 		flags.BoolVar(&job.leaveStacks, "leave-stacks", false, "leave the writing of --stack and --nxtomo to a later run, such as --gather")
 	})
 	help.Following.Add(flags, job.follow.addFlags)
-	job.slurm.addFlags(flags)
+	job.slurm.addFlags(flags, "submit the scan to Slurm: a job array, and a final job that gathers", defaultTasks, "`number` of tasks in that array, at most one per view")
 	help.First(flags, mostNeeded...)
 	return command
 }
@@ -110,7 +110,7 @@ func (job *batchJob) run(command *cobra.Command, paths []string) error {
 	if err := job.options.ApplyConfig(command.Flags()); err != nil {
 		return usageError{err}
 	}
-	if err := cmp.Or(job.output.validate(), job.validate(), job.follow.validate(command.Flags()), job.slurm.validate(command.Flags(), job)); err != nil {
+	if err := cmp.Or(job.output.validate(), job.validate(), job.follow.validate(command.Flags()), job.slurm.validateForBatch(command.Flags(), job)); err != nil {
 		return err
 	}
 	// A folder that was copied to a machine without Slurm has no jobs to wait for.

@@ -26,10 +26,10 @@ var (
 	slurmOnly = []string{"tasks", "sbatch", "print-script"}
 	// submitterOnly names the flags that the jobs do not inherit. A task that
 	// inherited --force would delete the scan whenever it started.
-	submitterOnly = append([]string{"slurm", "force", "threads", "shard", "gather", "leave-stacks"}, slurmOnly...)
+	submitterOnly = append([]string{"slurm", "force", "threads", "shard", "gather", "leave-stacks", taskFlag, finalFlag}, slurmOnly...)
 )
 
-// submission holds the flags with which batch hands a scan to Slurm.
+// submission holds the flags with which a command hands a scan to Slurm.
 type submission struct {
 	enabled, printScript bool
 	tasks                int
@@ -53,22 +53,34 @@ func (v recordedValue) Set(text string) error {
 }
 
 // addFlags comes after all other flags of the command.
-func (s *submission) addFlags(flags *pflag.FlagSet) {
+func (s *submission) addFlags(flags *pflag.FlagSet, usage string, tasks int, tasksUsage string) {
 	flags.VisitAll(func(flag *pflag.Flag) {
 		if !slices.Contains(submitterOnly, flag.Name) {
 			flag.Value = recordedValue{flag.Value, flag.Name, &s.given}
 		}
 	})
 	help.Machines.Add(flags, func(flags *pflag.FlagSet) {
-		flags.BoolVar(&s.enabled, "slurm", false, "submit the scan to Slurm: a job array, and a final job that gathers")
-		flags.IntVar(&s.tasks, "tasks", defaultTasks, "`number` of tasks in that array, at most one per view")
+		flags.BoolVar(&s.enabled, "slurm", false, usage)
+		flags.IntVar(&s.tasks, "tasks", tasks, tasksUsage)
 		flags.Var(&s.sbatch, "sbatch", "`options` for sbatch, such as '--partition=cpu --time=2:00:00'; may be repeated")
 		flags.BoolVar(&s.printScript, "print-script", false, "print the script that --slurm would run, and stop")
 	})
 }
 
+// validateForBatch adds the flags that batch cannot combine.
+func (s *submission) validateForBatch(flags *pflag.FlagSet, job *batchJob) error {
+	switch {
+	case !s.enabled:
+	case job.shard != batch.Shard{} || job.gatherOnly:
+		return usagef("--slurm divides and gathers the scan itself, so it takes neither --shard nor --gather")
+	case s.printScript && job.output.force:
+		return usagef("--print-script deletes nothing, so it takes no --force: choose another -o or delete the folder first")
+	}
+	return s.validate(flags)
+}
+
 // validate runs before any input is read.
-func (s *submission) validate(flags *pflag.FlagSet, job *batchJob) error {
+func (s *submission) validate(flags *pflag.FlagSet) error {
 	if !s.enabled {
 		if i := slices.IndexFunc(slurmOnly, flags.Changed); i >= 0 {
 			return usagef("--%s needs --slurm", slurmOnly[i])
@@ -78,10 +90,6 @@ func (s *submission) validate(flags *pflag.FlagSet, job *batchJob) error {
 	switch {
 	case s.tasks < 1:
 		return usagef("--tasks is %d, but must be 1 or more", s.tasks)
-	case job.shard != batch.Shard{} || job.gatherOnly:
-		return usagef("--slurm divides and gathers the scan itself, so it takes neither --shard nor --gather")
-	case s.printScript && job.output.force:
-		return usagef("--print-script deletes nothing, so it takes no --force: choose another -o or delete the folder first")
 	case s.printScript:
 		return nil
 	}
@@ -90,10 +98,12 @@ func (s *submission) validate(flags *pflag.FlagSet, job *batchJob) error {
 
 // run submits a prepared scan, or prints the script for that.
 func (s *submission) run(command *cobra.Command, job *batchJob, scan *batch.Scan) error {
-	jobs, err := s.describe(command, job, len(scan.Positions()))
+	// No task should be left with the long writes.
+	jobs, err := s.describe(command, job.output.dir, "--leave-stacks", "--gather")
 	if err != nil {
 		return err
 	}
+	jobs.Tasks, jobs.Cores = min(s.tasks, len(scan.Positions())), job.options.Threads
 	if s.printScript {
 		_, err := io.WriteString(command.OutOrStdout(), jobs.Script())
 		return err
@@ -137,11 +147,7 @@ func checkEarlierJobs(command *cobra.Command, o output) error {
 	if queue == (slurm.Queue{}) {
 		return nil
 	}
-	scancel := "scancel"
-	if jobs.Cluster != "" {
-		scancel += " --clusters=" + jobs.Cluster
-	}
-	queued := fmt.Sprintf("jobs for %s are still in the queue; %s %s %s ends them", o.dir, scancel, jobs.Final, jobs.Array)
+	queued := stillQueued(o.dir, jobs)
 	if o.force {
 		return fmt.Errorf("--force must wait: %s", queued)
 	}
@@ -149,7 +155,16 @@ func checkEarlierJobs(command *cobra.Command, o output) error {
 	return nil
 }
 
-func (s *submission) describe(command *cobra.Command, job *batchJob, views int) (slurm.Job, error) {
+func stillQueued(dir string, jobs slurm.Submission) string {
+	scancel := "scancel"
+	if jobs.Cluster != "" {
+		scancel += " --clusters=" + jobs.Cluster
+	}
+	return fmt.Sprintf("jobs for %s are still in the queue; %s %s %s ends them", dir, scancel, jobs.Final, jobs.Array)
+}
+
+// describe returns jobs that repeat the command, each kind with one more flag.
+func (s *submission) describe(command *cobra.Command, dir, forTask, forFinal string) (slurm.Job, error) {
 	program, err := os.Executable()
 	if err != nil {
 		return slurm.Job{}, err
@@ -161,7 +176,7 @@ func (s *submission) describe(command *cobra.Command, job *batchJob, views int) 
 	if err != nil {
 		return slurm.Job{}, err
 	}
-	logDir := filepath.Join(job.output.dir, slurmDir)
+	logDir := filepath.Join(dir, slurmDir)
 	if !filepath.IsAbs(logDir) {
 		// A leading .. starts from where any links in workDir lead.
 		physical, err := filepath.EvalSymlinks(workDir)
@@ -185,8 +200,6 @@ func (s *submission) describe(command *cobra.Command, job *batchJob, views int) 
 		return slurm.Command{Words: append(words, last), Operands: flags.Args()}
 	}
 	return slurm.Job{
-		// No task should be left with the long writes.
-		Task: repeat("--leave-stacks"), Final: repeat("--gather"),
-		Tasks: min(s.tasks, views), Cores: job.options.Threads, Options: s.sbatch, WorkDir: workDir, LogDir: logDir,
+		Task: repeat(forTask), Final: repeat(forFinal), Tasks: s.tasks, Options: s.sbatch, WorkDir: workDir, LogDir: logDir,
 	}, nil
 }

@@ -30,13 +30,18 @@ func newStatusCommand() *cobra.Command {
 		Long: `Count the views that are done, failed and missing in the folder of a batch, and
 give their rate. For a scan submitted with --slurm, also show its jobs.
 It changes nothing, and may be used while the scan runs. For the folder of a
-finished volume, show its size, fit, resolution and warnings.`,
+finished volume, show its size, fit, resolution and warnings; for an unfinished
+one, its last checkpoint, its jobs and how to go on.`,
 		Example: `  phaseret status scan          # as a table
   phaseret status scan --json   # for scripts`,
 		Args: cobra.ExactArgs(1),
 		RunE: action(func(command *cobra.Command, args []string) error {
+			unfinished := readUnfinished(command, args[0])
 			if result.HoldsVolume(args[0]) {
-				return printVolumeStatus(command.OutOrStdout(), args[0], asJSON)
+				return printVolumeStatus(command.OutOrStdout(), args[0], unfinished, asJSON)
+			}
+			if unfinished != nil {
+				return unfinished.print(command.OutOrStdout(), asJSON)
 			}
 			status, err := readStatus(args[0])
 			if err != nil {

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/phaseret/phaseret/internal/report/resolution"
 	"github.com/phaseret/phaseret/internal/report/result"
@@ -25,7 +26,7 @@ type volumeStatus struct {
 	Warnings      []string `json:"warnings"`
 }
 
-func printVolumeStatus(w io.Writer, dir string, asJSON bool) error {
+func printVolumeStatus(w io.Writer, dir string, next *unfinishedStatus, asJSON bool) error {
 	v, err := result.LoadVolume(dir)
 	if err != nil {
 		return err
@@ -56,6 +57,12 @@ func printVolumeStatus(w io.Writer, dir string, asJSON bool) error {
 	}
 	for _, warning := range r.Warnings {
 		row("warning", warning)
+	}
+	if next != nil && next.LastCheckpoint != nil {
+		row("unfinished", "a run that would replace this volume saved a checkpoint at "+next.LastCheckpoint.Format(time.DateTime))
+	}
+	if next != nil && next.Slurm.hasTasks() {
+		row("slurm", next.Slurm.String())
 	}
 	_, err = io.WriteString(w, text.String())
 	return err

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -20,7 +22,11 @@ type volumeJob struct {
 	orders   volume.Orders
 	output   output
 	noFigure bool
+	slurm    submission
+	turn     turn
 }
+
+var errVolumeInterrupted = errors.New("interrupted; the checkpoints are kept, and the same command resumes")
 
 func newVolumeCommand() *cobra.Command {
 	job := volumeJob{options: options.Default()}
@@ -37,7 +43,12 @@ acquisition gives a wider volume. Views that do not belong are left out and name
 
 DIR receives volume.npy as [row, y, x], figure.png, report.json, shifts.csv for
 --shifts, and settings.toml, with which --config repeats the run. The voxels hold
-δ if energy and pixel size are known, else radians per pixel. Heed the warnings.`,
+δ if energy and pixel size are known, else radians per pixel. Heed the warnings.
+
+The same command resumes a run that was stopped, from its last checkpoint.
+With --slurm the nodes take turns: one task runs at a time, and goes on where the
+last one stopped. So a fit outlasts time limits and pre-emption, but is no faster
+than on one node. All nodes must see DIR and any --scratch.`,
 		Example: `  # A stack of views over a half turn, and the volume for Fiji too
   phaseret volume views.npy --flat flats.npy --angles 0:177 --energy 11keV \
       --pixel-size 100nm --distance 20mm --tiff -o vol
@@ -67,6 +78,8 @@ DIR receives volume.npy as [row, y, x], figure.png, report.json, shifts.csv for
 		flags.StringVar(&job.orders.Scratch, "scratch", "", "`folder` for what does not fit in memory, and for a checkpoint after every pass (default: in DIR, at most every 15 s)")
 		flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
 	})
+	job.slurm.addFlags(flags, "submit the fit to Slurm, as an array of tasks that run one at a time", defaultTurns, "`number` of turns that the fit may take; spare ones end at once")
+	job.turn.addFlags(flags)
 	help.First(flags, mostNeeded...)
 	return command
 }
@@ -77,7 +90,10 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 	if err := job.options.ApplyConfig(command.Flags()); err != nil {
 		return usageError{err}
 	}
-	if err := job.output.validate(); err != nil {
+	if err := cmp.Or(job.output.validate(), job.slurm.validate(command.Flags())); err != nil {
+		return err
+	}
+	if goOn, err := job.takeTurn(command); !goOn {
 		return err
 	}
 	folder := result.VolumeIn(job.output.dir, job.output.force)
@@ -85,6 +101,9 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 		return err
 	}
 	job.orders.Output = job.output.dir
+	if job.slurm.enabled {
+		job.orders.Elsewhere = &volume.Elsewhere{Cores: cmp.Or(job.slurm.sbatch.Cores(), job.options.Threads)}
+	}
 	defer limitRuntime(job.options.Threads)()
 	scan, err := volume.Prepare(ctx, job.options, job.orders, version())
 	if _, usage := errors.AsType[volume.UsageError](err); usage {
@@ -98,6 +117,18 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 	if err := folder.Check(scan.Inputs()...); err != nil {
 		return err
 	}
+	if job.slurm.enabled {
+		return job.submit(command, scan)
+	}
+	err = job.fit(command, scan, folder, start)
+	if errors.Is(err, context.Canceled) && scan.CanResume() {
+		return errVolumeInterrupted
+	}
+	return err
+}
+
+func (job *volumeJob) fit(command *cobra.Command, scan *volume.Job, folder result.Folder, start time.Time) error {
+	ctx := command.Context()
 	if scan.Forecast != "" && !job.output.quiet {
 		_, _ = fmt.Fprintln(command.OutOrStdout(), scan.Forecast)
 	}

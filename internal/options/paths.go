@@ -14,7 +14,7 @@ import (
 )
 
 // pathKeys are the keys of a settings file whose values are paths.
-var pathKeys = []string{hologramsKey, "flat", "flat_after", "dark", "mask", "support", "shifts", "output"}
+var pathKeys = []string{hologramsKey, "flat", "flat_after", "dark", "mask", "support", "shifts", "output", "scratch"}
 
 // paths points at every path that is set.
 func (o *Options) paths() []*string {

@@ -31,6 +31,10 @@ def keywords_of(function):
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_keywords_are_the_flags(command, function):
     flags, keywords = flags_of(command, function), keywords_of(function)
+    if function is phaseret.volume:
+        # It returns the voxels, which a submission has not.
+        for name in ("slurm", "tasks", "sbatch", "print_script"):
+            del flags[name]
     assert set(keywords) == set(flags)
     switches = {name for name, (value, _) in flags.items() if not value}
     assert switches == SWITCHES & set(flags)

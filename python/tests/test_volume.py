@@ -34,6 +34,18 @@ def test_rows_and_zarr(command):
     np.testing.assert_array_equal(phaseret.volume(rows=np.int64(4), **quick).volume, part.volume[1:2])
 
 
+def test_scratch_is_used_and_not_recorded(command, tmp_path):
+    command("simulate", "--views=24", "--size=16x32", "--fresnel-number=0.05", "--photons=5000", "-o", "sim")
+    quick = dict(config="sim/scan.toml", method="ctf", no_figure=True)
+
+    with pytest.raises(phaseret.PhaseretError, match="choose another --scratch"):
+        phaseret.volume(scratch=tmp_path / "sim/scan.toml", **quick)
+    result = phaseret.volume(scratch=tmp_path / "fast", output="vol", **quick)
+
+    assert "fast" not in (result.output / "settings.toml").read_text()
+    assert not (tmp_path / "fast").exists()
+
+
 def test_missing_angles_are_named(views):
     with pytest.raises(phaseret.UsageError, match="no rotation angles"):
         phaseret.volume(views, fresnel_number=0.02)

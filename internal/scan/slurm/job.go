@@ -7,20 +7,25 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 )
 
 // A Job is an array of tasks and a final job, which runs however they ended.
 type Job struct {
-	// Task is the command of each task. It also receives --shard I/N, and
-	// --threads with the number of cores that Slurm gave it.
+	// Task is the command of each task. It also receives --threads with the number
+	// of cores that Slurm gave it and, unless InTurn is set, --shard I/N.
 	Task Command
 	// Final is the command of the final job. It also receives --threads.
 	Final Command
 	Tasks int
 	// Cores is what each task asks for. With 0 the cluster's default holds.
 	Cores int
+	// InTurn runs one task at a time. The final job then only looks on, and asks for no more than the cluster's defaults.
+	InTurn bool
+	// Memory, in bytes, is what each task asks for, and Time what the work may take in all. With 0 the cluster's default holds.
+	Memory uint64
+	Time   time.Duration
 	// Options go to sbatch, for both jobs.
 	Options Options
 	// WorkDir is where the commands run. Both paths are absolute.
@@ -55,27 +60,28 @@ const (
 )
 
 func (j Job) array() request {
-	shard := fmt.Sprintf(`--shard="${SLURM_ARRAY_TASK_ID}/%d"`, j.Tasks)
-	return request{
-		args:   append(j.args("phaseret", "task", "%A_%a"), fmt.Sprintf("--array=0-%d", j.Tasks-1)),
-		script: j.script(j.Task, shard, threadsWord),
+	args, array := j.args("phaseret", "task", "%A_%a", j.Resources()), fmt.Sprintf("--array=0-%d", j.Tasks-1)
+	if j.InTurn {
+		return request{args: append(args, array+"%1"), script: j.script(j.Task, threadsWord)}
 	}
+	shard := fmt.Sprintf(`--shard="${SLURM_ARRAY_TASK_ID}/%d"`, j.Tasks)
+	return request{args: append(args, array), script: j.script(j.Task, shard, threadsWord)}
 }
 
 // final lacks its dependency, which needs the array's ID.
 func (j Job) final() request {
-	return request{args: j.args("phaseret-gather", "gather", "%j"), script: j.script(j.Final, threadsWord)}
+	if j.InTurn {
+		return request{args: j.args("phaseret-final", "final", "%j", nil), script: j.script(j.Final, threadsWord)}
+	}
+	return request{args: j.args("phaseret-gather", "gather", "%j", j.Resources()), script: j.script(j.Final, threadsWord)}
 }
 
 // args puts the user's options last, where they override ours. No #SBATCH line
 // is used, since such a line cannot hold every path.
-func (j Job) args(name, logName, logSymbols string) []string {
+func (j Job) args(name, logName, logSymbols string, resources []string) []string {
 	// Appending keeps the log of a task's run before it was requeued.
 	args := []string{"--parsable", "--job-name=" + name, "--nodes=1", "--ntasks=1", "--requeue", "--open-mode=append"}
-	if j.Cores > 0 {
-		args = append(args, "--cpus-per-task="+strconv.Itoa(j.Cores))
-	}
-	return slices.Concat(args, []string{"--output=" + j.logPattern(logName, logSymbols)}, j.Options)
+	return slices.Concat(args, resources, []string{"--output=" + j.logPattern(logName, logSymbols)}, j.Options)
 }
 
 // logPattern escapes LogDir for sbatch. A backslash turns off every % symbol of

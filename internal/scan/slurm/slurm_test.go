@@ -71,7 +71,7 @@ func TestPrintedScriptDoesWhatSubmitDoes(t *testing.T) {
 	}
 	direct := mockSlurm(t, `echo Welcome; echo "$n;far"`)
 	s, err := job.Submit(t.Context(), io.Discard)
-	if recorded, _ := Latest(job.LogDir); err != nil || s != (Submission{1, "1", "2", "far"}) || recorded != s {
+	if recorded, _ := Latest(job.LogDir); err != nil || s != (Submission{1, "1", "2", "far", false}) || recorded != s {
 		t.Fatalf("submitted %+v, recorded %+v (%v)", s, recorded, err)
 	}
 	for _, name := range []string{"args1", "script1", "args2", "script2"} {

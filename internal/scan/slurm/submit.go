@@ -28,6 +28,7 @@ type Submission struct {
 	Final         string `json:"final_job"`
 	// Cluster is empty unless the jobs went to another cluster than the local one.
 	Cluster string `json:"cluster,omitempty"`
+	InTurn  bool   `json:"in_turn,omitempty"`
 }
 
 // Available returns an error unless jobs can be submitted from this machine.
@@ -46,7 +47,7 @@ func (j Job) Submit(ctx context.Context, notices io.Writer) (Submission, error) 
 	}
 	// Stopping halfway would leave a job that nobody knows of.
 	ctx = context.WithoutCancel(ctx)
-	s := Submission{FormatVersion: formatVersion}
+	s := Submission{FormatVersion: formatVersion, InTurn: j.InTurn}
 	var err error
 	if s.Array, s.Cluster, err = j.array().submit(ctx, notices); err != nil {
 		return Submission{}, fmt.Errorf("the job array was not submitted: %w", err)

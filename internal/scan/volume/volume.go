@@ -24,6 +24,10 @@ type Orders struct {
 	Zarr  bool
 	// Output is the result's folder. Scratch, if not empty, is where the unfinished work lies instead.
 	Output, Scratch string
+	// EveryPass saves a checkpoint after every pass, as Scratch does.
+	EveryPass bool
+	// Elsewhere, if not nil, says that other machines will do the work. The job then has a Request, and is not to be Run.
+	Elsewhere *Elsewhere
 	// Angles, Axis and Tilt are nil if they are left to the input and the data.
 	Angles                     *options.Angles
 	Axis, Tilt                 *float64
@@ -41,6 +45,8 @@ type Job struct {
 	Warnings []string
 	// Forecast is empty for a short run, or says what memory, disk and time it will take.
 	Forecast string
+	// Request is what to ask of the machines of Orders.Elsewhere.
+	Request Request
 
 	scan    *batch.Scan
 	orders  Orders

@@ -37,6 +37,12 @@ func (j *Job) reserve() error {
 		return err
 	}
 	j.space = scratch.New(dir, digest(j.version))
+	if err := j.space.Check(); err != nil {
+		return err
+	}
+	if j.orders.Elsewhere != nil {
+		return j.request(dir)
+	}
 	have, known := memory.Available()
 	needs, err := j.fitThreads(have, known)
 	if err != nil {
@@ -49,12 +55,12 @@ func (j *Job) reserve() error {
 	} else if known {
 		lent = have - needs.Memory
 	}
-	if j.space.Memory = lent; j.orders.Scratch == "" {
+	if j.space.Memory = lent; j.orders.Scratch == "" && !j.orders.EveryPass {
 		j.space.Interval = saveInterval
 	}
 	saved := j.space.Recover()
-	if room, known := j.space.Room(); known && onDisk > room+saved {
-		return fmt.Errorf("not enough disk: the volume needs %s in %s, and %s are free. Choose another --scratch, or add --bin or --rows", size(onDisk), dir, size(room))
+	if err := j.checkDisk(dir, onDisk); err != nil {
+		return err
 	}
 	const spoken = 10 // seconds, below which a run needs no announcing
 	seconds := needs.Seconds / float64(j.threads)
@@ -70,17 +76,40 @@ func (j *Job) reserve() error {
 	return nil
 }
 
+func (j *Job) checkDisk(dir string, need uint64) error {
+	saved, _ := j.space.Saved()
+	if room, known := j.space.Room(); known && need > room+saved {
+		return fmt.Errorf("not enough disk: the volume needs %s in %s, and %s are free. Choose another --scratch, or add --bin or --rows", size(need), dir, size(room))
+	}
+	return nil
+}
+
+// CanResume reports that there are checkpoints.
+func (j *Job) CanResume() bool {
+	saved, _ := j.space.Saved()
+	return saved > 0
+}
+
+// Checkpoints returns the size of those that lie in a result's folder, and the time of the last.
+func Checkpoints(output string) (bytes uint64, last time.Time) {
+	return scratch.New(filepath.Join(output, scratchName), "").Saved()
+}
+
+// needs are those of the fitted rows, on the job's threads.
+func (j *Job) needs() (tomo.Needs, error) {
+	return tomo.Check(j.band.fitted.count(), j.scan.Setup().Cols, j.angles, j.scan.Numbers(), j.settings())
+}
+
 // fitThreads gives up threads until what each must hold fits in memory.
 func (j *Job) fitThreads(have uint64, known bool) (tomo.Needs, error) {
-	setup := j.scan.Setup()
 	for j.threads = parallel.Threads(j.scan.Plan().Settings.Threads); ; j.threads -= max(1, j.threads/4) {
-		needs, err := tomo.Check(j.band.fitted.count(), setup.Cols, j.angles, j.scan.Numbers(), j.settings())
+		needs, err := j.needs()
 		switch {
 		case err != nil || !known || needs.Memory <= have:
 			return needs, err
 		case j.threads == 1:
 			return needs, fmt.Errorf("not enough memory: even with scratch files, views of %d × %d pixels need %s, and %s are available. Add --bin or --roi, or use a larger machine",
-				setup.Rows, setup.Cols, size(needs.Memory), size(have))
+				j.band.fitted.count(), j.scan.Setup().Cols, size(needs.Memory), size(have))
 		}
 	}
 }

@@ -140,18 +140,40 @@ func (s *Space) remove(pattern string) {
 // Recover removes what a killed run left unfinished, and returns the size of its checkpoints.
 func (s *Space) Recover() (bytes uint64) {
 	s.remove(atomicfile.Pattern)
-	_, bytes = s.list("*" + savedEnd)
+	bytes, _ = s.Saved()
 	return bytes
 }
 
-// Room returns the free bytes of the folder's file system, where the system says.
-func (s *Space) Room() (bytes uint64, known bool) {
+// Saved returns the size of the checkpoints, and the time of the last.
+func (s *Space) Saved() (bytes uint64, last time.Time) {
+	paths, bytes := s.list("*" + savedEnd)
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil && info.ModTime().After(last) {
+			last = info.ModTime()
+		}
+	}
+	return bytes, last
+}
+
+func (s *Space) nearest() string {
 	dir := s.dir
 	for !exists(dir) && dir != filepath.Dir(dir) {
 		dir = filepath.Dir(dir)
 	}
-	return freeBytes(dir)
+	return dir
 }
+
+// Check reports a folder that cannot be written, and leaves nothing behind.
+func (s *Space) Check() error {
+	probe, err := os.MkdirTemp(s.nearest(), atomicfile.Pattern)
+	if err != nil {
+		return fmt.Errorf("cannot write in %s (%w): choose another --scratch", s.nearest(), atomicfile.Cause(err))
+	}
+	return os.Remove(probe)
+}
+
+// Room returns the free bytes of the folder's file system, where the system says.
+func (s *Space) Room() (bytes uint64, known bool) { return freeBytes(s.nearest()) }
 
 // Close takes all arrays back. If the work is done the checkpoints go too. It leaves no empty folder of its own.
 func (s *Space) Close(done bool) {

@@ -59,7 +59,7 @@ def _uses(keyword: str, value: object, inputs: Inputs) -> list[str]:
         return [path_text(keyword, value if is_path(single(value)) else inputs.save_table(keyword, listed(value)))]
     if keyword == "angles":
         return [_angles(keyword, value, inputs)]
-    if keyword in ("config", "output"):
+    if keyword in ("config", "output", "scratch"):
         return [path_text(keyword, value)]
     if isinstance(single(value), str):
         return [_scalar(keyword, value)]

@@ -94,13 +94,16 @@ def volume(
     rows: Integer | slice | range | str | None = None,
     tiff: bool | None = None,
     zarr: bool | None = None,
+    scratch: PathName | None = None,
 ) -> Volume:
     """Fits one volume to the counts of all views of a scan.
 
     `holograms`, `angles` and `shifts` are given as to `batch`. The keywords are the flags of `phaseret volume --help`.
-    `rows` is one row, or a range such as np.s_[100:120].
+    `rows` is one row, or a range such as np.s_[100:120]. A call that was stopped resumes only if it names an `output`.
+    Use the command itself for --slurm.
     """
     keywords = scan_keywords(locals())
+    keywords["slurm"] = False  # A settings file may ask for it, but the volume is wanted now.
     if rows is not None:
         keywords["rows"] = row_range(rows)
     with Folder(output) as folder:
