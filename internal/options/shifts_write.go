@@ -23,6 +23,7 @@ func WriteShifts(w io.Writer, table [][]Displacement) error {
 			fmt.Fprintf(&text, ",%.3f,%.3f", d.Across, d.Down)
 		}
 	}
-	_, err := fmt.Fprintln(w, text.String())
+	// A zero has no sign, so that a table that was read is written as it was.
+	_, err := fmt.Fprintln(w, strings.ReplaceAll(text.String(), "-0.000", "0.000"))
 	return err
 }
