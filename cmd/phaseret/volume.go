@@ -139,7 +139,9 @@ func (job *volumeJob) fit(command *cobra.Command, scan *volume.Job, folder resul
 		return err
 	}
 	warn(command, v.Report.Warnings[len(scan.Warnings):])
-	if err := scan.Save(ctx, folder, v, !job.noFigure); err != nil {
+	if err := scan.Save(ctx, folder, v, !job.noFigure); err != nil && scan.CanResume() {
+		return fmt.Errorf("%w; the checkpoints are kept, and the same command resumes", err)
+	} else if err != nil {
 		return err
 	}
 	job.output.announce(command, describeVolume(v, time.Since(start)))

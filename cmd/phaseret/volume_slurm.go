@@ -71,8 +71,10 @@ func (job *volumeJob) takeTurn(command *cobra.Command) (goOn bool, err error) {
 
 // checkNoTasks refuses to work beside the tasks of a submission, since the runs would remove each other's checkpoints.
 func checkNoTasks(command *cobra.Command, dir string) error {
+	// A folder that was copied to a machine without Slurm has no jobs to wait for.
+	hasSlurm := slurm.Available() == nil
 	jobs, err := slurm.Latest(filepath.Join(dir, slurmDir))
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || slurm.Available() != nil {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || !hasSlurm {
 		return nil
 	}
 	var queue slurm.Queue
