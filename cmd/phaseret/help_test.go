@@ -23,7 +23,7 @@ import (
 const goodPhase = "0.08"
 
 // goodSlice bounds that of a slice, to which 90 views add their streaks.
-const goodSlice = "0.12"
+const goodSlice = "0.09"
 
 // goodVolume bounds that of a volume, with its density.
 const goodVolume = "0.2"

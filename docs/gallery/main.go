@@ -1,9 +1,9 @@
-// Command gallery draws the README's picture from what the tutorial's commands
-// leave in DIR: a hologram, its phase and a slice, side by side.
+// Command gallery draws the README's picture: the middle slice of a simulated
+// volume, beside its reconstructions by the CTF and by the joint fit.
 //
 //	go run ./docs/gallery DIR
 //
-// It writes DIR/specimen.png.
+// It reads the folders sim, ctf and vol in DIR, and writes DIR/volume.png.
 package main
 
 import (
@@ -17,10 +17,9 @@ import (
 )
 
 const (
-	// pixelSize is the tutorial's, in metres.
-	pixelSize = 100e-9
-	sliceRow  = 96
-	dpi       = 220
+	// voxelSize is the README's, in metres.
+	voxelSize = 100e-9
+	dpi       = 150
 )
 
 func main() {
@@ -34,23 +33,32 @@ func main() {
 }
 
 func draw(dir string) error {
-	var frames []data.Frame
-	for _, name := range []string{"raw/views/000.tif", "view/phase.npy", "slice/slices.npy"} {
-		frame, err := data.ReadFrame(filepath.Join(dir, name))
+	var images []figure.Image
+	for _, panel := range []struct{ title, file string }{
+		{"Truth", "sim/truth.npy"},
+		{"CTF and back-projection", "ctf/volume.npy"},
+		{"phaseret volume", "vol/volume.npy"},
+	} {
+		slice, err := middleSlice(filepath.Join(dir, panel.file))
 		if err != nil {
 			return err
 		}
-		frames = append(frames, frame)
+		images = append(images, figure.Image{Title: panel.title, Frame: slice, Label: "δ (ppm)", ScaleBar: true, PixelSize: voxelSize})
 	}
-	hologram, phase, slice := frames[0], frames[1], frames[2]
+	picture := figure.Figure{DPI: dpi, Rows: [][]figure.Panel{figure.SharedScale(images...)}}
+	return atomicfile.Write(filepath.Join(dir, "volume.png"), picture.WritePNG)
+}
+
+// middleSlice returns δ in parts per million.
+func middleSlice(path string) (data.Frame, error) {
+	volume, err := data.Open(path)
+	if err != nil {
+		return data.Frame{}, err
+	}
+	defer func() { _ = volume.Close() }()
+	slice, err := volume.Frame(volume.Len() / 2)
 	for i := range slice.Pix {
 		slice.Pix[i] *= 1e6
 	}
-	cut := figure.ProfileLine{From: figure.Pixel{Row: sliceRow}, To: figure.Pixel{Row: sliceRow, Col: float64(phase.Cols - 1)}}
-	picture := figure.Figure{DPI: dpi, Rows: [][]figure.Panel{{
-		figure.Image{Title: "Raw hologram", Frame: hologram, Label: "Camera counts", ScaleBar: true, PixelSize: pixelSize},
-		figure.Image{Title: "Phase", Frame: phase, Label: "φ (rad)", Colours: figure.Viridis, ScaleBar: true, PixelSize: pixelSize, Lines: []figure.ProfileLine{cut}},
-		figure.Image{Title: "Slice at the line", Frame: slice, Label: "δ (ppm)", ScaleBar: true, PixelSize: pixelSize},
-	}}}
-	return atomicfile.Write(filepath.Join(dir, "specimen.png"), picture.WritePNG)
+	return slice, err
 }
