@@ -35,15 +35,3 @@ func (j *job) emptyPixels() (pixels []int) {
 	}
 	return pixels
 }
-
-// levelIn returns the photons per unit of the flat in some pixels, or 0 if none is measured.
-func (p picture) levelIn(pixels []int) float64 {
-	var photons, light float64
-	for _, i := range pixels {
-		photons, light = photons+float64(p.photons.Pix[i]), light+float64(p.light.Pix[i])
-	}
-	if !(light > 0 && photons > 0) {
-		return 0
-	}
-	return photons / light
-}

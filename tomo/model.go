@@ -182,7 +182,7 @@ func (m *model) Linearize(value, x []float32) {
 	})
 }
 
-// Apply completes the interface. The fit itself needs only the adjoint.
+// Apply and AddAdjoint complete the interface. The fit itself needs only backProject.
 func (m *model) Apply(dst, h []float32) {
 	projections := kernel.Alloc(len(m.slopes))
 	m.fade(m.spare, h)

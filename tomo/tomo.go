@@ -1,6 +1,7 @@
 // Package tomo fits one volume to all the holograms of a scan: the iteratively regularized Newton method
 // of package irnm, with the volume as the unknown of projection, propagation and Poisson counts.
 //
+// Each step on the volume comes with one on the stage and one on the beam.
 // The work is passes over views (propagation), over slabs of rows (projection and penalty)
 // and over lines of voxels (the filter that stands in for the Hessian).
 package tomo
