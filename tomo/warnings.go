@@ -23,7 +23,8 @@ func (j *job) judge(r *Result) {
 	if !r.Converged && j.advice == "" {
 		warnf("The fit ended before it had settled, so the volume may lack detail and density.")
 	}
-	if factor := j.survey.betterFocus(); factor != 0 {
+	// The samples took the flats for an intensity. In a wave, another focus makes up for that.
+	if factor := j.survey.betterFocus(); factor != 0 && !j.beam.wave {
 		r.Converged = false
 		warnf("Single views fit better at %.2f times the Fresnel number, so edges will ring and the density is off. Check the geometry, or add --autofocus.", factor)
 	} else if r.Deviance > j.acceptableDeviance() {
