@@ -101,10 +101,10 @@ func (c *Calibration) MeanFlats() (all []MeanFlat) {
 		return nil
 	}
 	for _, s := range c.beam.stations {
-		all = append(all, MeanFlat{s.mean, s.position, s.noise})
+		all = append(all, MeanFlat{c.window.sumMeasured(s.mean, s.mean), s.position, s.noise})
 	}
 	if all == nil {
-		return []MeanFlat{{Frame: c.beam.mean, Noise: c.flatNoise}}
+		return []MeanFlat{{Frame: c.window.sumMeasured(c.beam.mean, c.beam.mean), Noise: c.flatNoise}}
 	}
 	return all
 }

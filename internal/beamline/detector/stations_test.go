@@ -55,3 +55,24 @@ func TestFlatsAreInterpolatedAlongTheScan(t *testing.T) {
 		}
 	}
 }
+
+func TestMeanFlatsAreBinnedLikeTheViews(t *testing.T) {
+	const side = 32
+	random := rand.New(rand.NewPCG(1, 2))
+	flats := heldFlats{data.NewFrame(side, side), data.NewFrame(side, side)}
+	for _, flat := range flats {
+		for i := range flat.Pix {
+			flat.Pix[i] = float32(1e4 + 100*random.NormFloat64())
+		}
+	}
+	for _, positions := range [][]int{nil, {0, 10}} {
+		c, err := Calibrate(t.Context(), Setup{Rows: side, Cols: side, Bin: 2, Flats: flats, FlatPositions: positions})
+		if err != nil {
+			t.Fatal(err)
+		}
+		means := c.MeanFlats()
+		if last := means[len(means)-1]; len(means) != max(1, len(positions)) || last.Rows != side/2 || math.Abs(meanOf(last.Pix)/4e4-1) > 0.01 {
+			t.Errorf("positions %v: %d means, the last of %d rows and %g counts", positions, len(means), last.Rows, meanOf(last.Pix))
+		}
+	}
+}
