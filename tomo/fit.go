@@ -133,7 +133,7 @@ func (f *fit) follow() {
 		m.setPose(steady.clone())
 	}
 	if !m.steady {
-		next := m.relaxed(f.free, f.first.shifts)
+		next := m.relaxed(f.free, f.first.shifts, math.Sqrt(f.raised))
 		if f.lastPose.shifts == nil {
 			f.lastPose = next
 		}

@@ -108,16 +108,16 @@ func (f *fit) glide(behind []float32) {
 // settle takes back what a level has moved of the stage by less than it can resolve. That is the error of its
 // model, which a finer level would take long to undo.
 func (f *fit) settle() {
-	// These are in binned pixels. Without fringes an edge is a single line, which locks to the pixels more.
-	const resolved, resolvedWithoutFringes = 0.08, 0.2
-	m, first, least := f.model, f.first, resolved*float64(f.bin)
+	// These are in binned pixels. A spring holds the heights. Without fringes an edge is a single line, which locks to the pixels more.
+	const height, resolved, withoutFringes = 0.03, 0.08, 0.2
+	m, first, bin, least := f.model, f.first, float64(f.bin), resolved*float64(f.bin)
 	if f.setup.Transport {
-		least = resolvedWithoutFringes * float64(f.bin)
+		least = withoutFringes * bin
 	}
 	next, moved := m.clone(), m.departure(first.shifts)
 	for view, shifts := range next.shifts {
 		for k := range shifts {
-			if moved.Down < least {
+			if moved.Down < height*bin {
 				shifts[k].Down = first.shifts[view][k].Down
 			}
 			if moved.Across < least {
@@ -129,7 +129,7 @@ func (f *fit) settle() {
 	if !rotation.FullTurn(m.angles) && moved.Across < least && math.Abs(next.axis-first.axis) < least {
 		next.axis = first.axis
 	}
-	if math.Abs(next.tilt-first.tilt)*float64(f.bin*max(f.setup.Rows, f.setup.Cols))/4 < least {
+	if math.Abs(next.tilt-first.tilt)*float64(f.bin*max(f.setup.Rows, f.setup.Cols))/4 < resolved*bin {
 		next.tilt = first.tilt
 	}
 	m.ops.Copy(m.point, f.x)

@@ -73,8 +73,8 @@ func (j *job) freedom() freedom {
 	return freedom{axis: j.settings.Axis == nil, tilt: j.settings.Tilt == nil, shifts: !j.settings.PinShifts}
 }
 
-// relaxed returns the pose after a Newton step on the strains of the last pass.
-func (m *model) relaxed(free freedom, given [][]Shift) pose {
+// relaxed returns the pose after a Newton step on the strains of the last pass, shortened by a factor.
+func (m *model) relaxed(free freedom, given [][]Shift, raised float64) pose {
 	// The volume takes its own step at the same time, so each may go half the way. Beyond half a binned pixel the slopes mislead.
 	const share, longest = 0.5, 0.5
 	// A column shows little of its height, and a rough model would move it far to mend its own errors. Those count as so many
@@ -85,7 +85,7 @@ func (m *model) relaxed(free freedom, given [][]Shift) pose {
 		if !(stiffness > 0) {
 			return 0
 		}
-		return min(max(-share*force/stiffness, -longest), longest)
+		return min(max(-share*force/(raised*stiffness), -longest), longest)
 	}
 	steps, bin := make([][]Shift, len(m.views)), float64(m.bin)
 	var torque, stiffness float64

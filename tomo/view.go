@@ -165,15 +165,20 @@ func (p *propagator) strain(level float64) (s strain) {
 		s.force[2] += y*sideways - kernel.Dot(pull, down)
 	})
 	p.operators[0].Unpack(p.frame, 0, p.intensity)
-	step := p.line[:cols-1]
+	// A dark pixel has less noise, down to the share darkest of the beam.
+	const darkest = 0.05
+	step, weights := p.line[:cols-1], p.slope[:cols-1]
 	for row := range rows - 1 {
 		line, y := p.frame[row*cols:], float64(row)-middle
+		for i := range weights {
+			weights[i] = 2 / max(line[i]+line[i+cols+1], 2*darkest)
+		}
 		kernel.Combine(step, line[1:], line, 1, -1)
-		sideways := level * kernel.Dot(step, step)
+		sideways := level * kernel.WeightedSquares(step, weights)
 		kernel.Combine(step, line[cols:], line, 1, -1)
-		s.stiffness[0], s.stiffness[1] = s.stiffness[0]+sideways, s.stiffness[1]+level*kernel.Dot(step, step)
+		s.stiffness[0], s.stiffness[1] = s.stiffness[0]+sideways, s.stiffness[1]+level*kernel.WeightedSquares(step, weights)
 		kernel.Multiply(step, step, p.offsets)
-		s.stiffness[2] += y*y*sideways + level*kernel.Dot(step, step)
+		s.stiffness[2] += y*y*sideways + level*kernel.WeightedSquares(step, weights)
 	}
 	return s
 }
