@@ -100,7 +100,8 @@ func (l level) expose(view int, pic picture, background float32, beamLevel float
 	e.total, e.likelihood = max(e.total, 0), poisson.NewLikelihood(e.counts, poisson.Weighting{}, 1)
 	blank := make([]float32, len(e.light))
 	kernel.Combine(blank, e.light, e.light, float32(e.total/max(kernel.SumAbs(e.light), 1)), 0)
-	e.blank = e.divergence(blank)
+	// A likelihood holds on to its last model, so this one is not kept.
+	e.blank, e.likelihood = e.divergence(blank), poisson.NewLikelihood(e.counts, poisson.Weighting{}, 1)
 	l.views[view] = append(l.views[view], e)
 }
 
