@@ -12,7 +12,7 @@ import (
 const (
 	// usualWeight, times the root of the information, removes the noise from a level region and little more.
 	usualWeight = 0.95
-	// innerIterations is enough for a Newton step, since the dual variables carry over.
+	// innerIterations is enough for a Newton step, since the dual variables carry over. Where only the detail is left to find, one fewer is.
 	innerIterations = 4
 	// stiffness is the dual step of the variation, per information. With less, the dual lags
 	// behind the momentum and rings. airStride is that of the air, as a share of it.
@@ -43,6 +43,7 @@ type fit struct {
 	// gradient is also scratch, and at is the iteration's own.
 	gradient, at []float32
 	weight       float64
+	inner        int
 	// steps counts all Newton steps, and run those since the momentum was last dropped.
 	steps, run int
 	// The stage and the beam are held for some steps, until the volume can predict a view. first is
@@ -72,12 +73,15 @@ func (j *job) newFit(t task, start estimate) (f *fit, err error) {
 		sign = holo.AnySign
 	}
 	f = &fit{
-		grid: l.grid, x: start.x, weight: t.weight, gradient: s.floats(l.voxels()), at: s.floats(l.voxels()), raised: 1, lastMisfit: math.Inf(1),
+		grid: l.grid, x: start.x, weight: t.weight, inner: innerIterations, gradient: s.floats(l.voxels()), at: s.floats(l.voxels()), raised: 1, lastMisfit: math.Inf(1),
 		free: t.free, first: j.first, held: t.held, glider: newGlider(l.angles),
 		variation: newVariation(l.grid, s, threads), air: newAir(l.voxels(), sign, s, threads),
 	}
 	if f.model, err = newModel(l, start.pose, s, threads); err != nil {
 		return nil, err
+	}
+	if l.bin == 1 && !t.beam.wave && !j.extent.wide {
+		f.inner--
 	}
 	f.model.steady = t.free == freedom{}
 	f.bound = newBound(l, f.model.point, s, threads)
@@ -193,7 +197,7 @@ func (f *fit) adapt() {
 // step does one Newton step. If that would raise the objective it is shortened or taken back, and the next is solved more exactly.
 func (f *fit) step(ctx context.Context) error {
 	alpha := f.weight * math.Sqrt(f.model.information())
-	result, err := f.newton.Run(ctx, irnm.Settings{Alpha: alpha, FinalAlpha: alpha, Decay: 1, Inner: innerIterations << min(f.refused, 2), MaxSteps: 1})
+	result, err := f.newton.Run(ctx, irnm.Settings{Alpha: alpha, FinalAlpha: alpha, Decay: 1, Inner: f.inner << min(f.refused, 2), MaxSteps: 1})
 	if f.whole, f.refused = false, f.refused+1; len(result.Steps) > 0 {
 		f.whole, f.refused = result.Steps[0].Length == 1, 0
 	}

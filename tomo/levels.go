@@ -140,7 +140,7 @@ func (j *job) reviewInRounds(t *task, steps int) {
 // endsFinest goes on while the deviance falls.
 func (j *job) endsFinest(steps int) func(*fit) bool {
 	// A round that lowers the deviance by less than the share settled hardly changes the volume.
-	const round, mostSteps, settled = 4, 48, 0.006
+	const round, mostSteps, settled = 4, 48, 0.008
 	return func(f *fit) bool {
 		if f.steps%round != 0 {
 			return false

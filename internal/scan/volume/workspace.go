@@ -3,6 +3,8 @@ package volume
 import (
 	"crypto/sha256"
 	"fmt"
+	"io"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -21,6 +23,18 @@ const (
 
 func digest(text string) string { return fmt.Sprintf("%.6x", sha256.Sum256([]byte(text))) }
 
+// buildName sets apart the checkpoints of programs that may compute differently. Builds from changed sources can share a version.
+func buildName(version string) string {
+	sum := sha256.New()
+	if path, err := os.Executable(); err == nil {
+		if file, err := os.Open(path); err == nil {
+			_, _ = io.Copy(sum, file)
+			_ = file.Close()
+		}
+	}
+	return digest(version + string(sum.Sum(nil)))
+}
+
 // scratchDir lies in the result's folder, unless the orders name another, which several results may share.
 func (o Orders) scratchDir() (string, error) {
 	if o.Scratch == "" {
@@ -36,7 +50,7 @@ func (j *Job) reserve() error {
 	if err != nil {
 		return err
 	}
-	j.space = scratch.New(dir, digest(j.version))
+	j.space = scratch.New(dir, buildName(j.version))
 	if err := j.space.Check(); err != nil {
 		return err
 	}

@@ -3,8 +3,12 @@ package scratch
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"hash"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"os"
@@ -91,7 +95,14 @@ func (s *Space) path(name string) string { return filepath.Join(s.dir, s.prefix+
 func (s *Space) Save(name string, write func(io.Writer) error) error {
 	err := s.create()
 	if err == nil {
-		_, err = atomicfile.WriteVia(s.dir, s.path(name), write)
+		_, err = atomicfile.WriteVia(s.dir, s.path(name), func(w io.Writer) error {
+			sum := newChecksum()
+			if err := write(io.MultiWriter(w, sum)); err != nil {
+				return err
+			}
+			_, err := w.Write(sum.Sum(nil))
+			return err
+		})
 	}
 	if s.saved = time.Now(); err != nil {
 		return s.fault(err)
@@ -111,8 +122,26 @@ func (s *Space) Load(name string, read func(io.Reader) error) error {
 		return s.fault(err)
 	}
 	defer func() { _ = file.Close() }()
-	if err := read(bufio.NewReader(file)); err != nil {
+	if err := readChecked(file, read); err != nil {
 		return fmt.Errorf("the checkpoint %s is damaged (%w): remove it, and run the same command again", s.path(name), err)
+	}
+	return nil
+}
+
+func newChecksum() hash.Hash32 { return crc32.New(crc32.MakeTable(crc32.Castagnoli)) }
+
+// readChecked fails unless read takes all that stands before the checksum, and that matches.
+func readChecked(file *os.File, read func(io.Reader) error) error {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	sum, all := newChecksum(), bufio.NewReader(file)
+	if err := read(io.TeeReader(io.LimitReader(all, info.Size()-crc32.Size), sum)); err != nil {
+		return err
+	}
+	if rest, err := io.ReadAll(io.LimitReader(all, crc32.Size+1)); err != nil || !bytes.Equal(rest, sum.Sum(nil)) {
+		return cmp.Or(err, errors.New("its checksum is wrong"))
 	}
 	return nil
 }

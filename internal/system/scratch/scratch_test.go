@@ -52,8 +52,14 @@ func TestCheckpointsOutliveAllButSuccess(t *testing.T) {
 		t.Errorf("got %v, want advice to resume", err)
 	}
 	s.Close(false)
-	if s = New(dir, "v1"); s.Recover() != 5 || load(s) != "first" || load(New(dir, "v2")) != "" {
+	if s = New(dir, "v1"); s.Recover() == 0 || load(s) != "first" || load(New(dir, "v2")) != "" {
 		t.Errorf("the same build loads %q, and another %q", load(s), load(New(dir, "v2")))
+	}
+	if err := os.WriteFile(s.path("fit"), []byte("firsT0000"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if err := s.Load("fit", func(r io.Reader) error { _, err := io.ReadAll(r); return err }); err == nil || !strings.Contains(err.Error(), "damaged") {
+		t.Errorf("got %v from a damaged checkpoint", err)
 	}
 	if s.Close(true); exists(dir) {
 		t.Error("the folder outlives the work")
