@@ -115,4 +115,4 @@ func (j *job) chooseBeam(ctx context.Context, levels []level, start estimate, we
 }
 
 // trialSteps on those two levels are enough for the outline to settle.
-var trialSteps = [2]int{16, 10}
+var trialSteps = [2]int{16, 14}

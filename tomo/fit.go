@@ -111,6 +111,8 @@ func (f *fit) objective() float64 {
 	return total{}.Value(f.newton.Model()) + f.variation.alpha*f.Value(f.x)
 }
 
+func (f *fit) inWave() bool { return f.model.beams[0] != nil && f.model.beams[0].wave != nil }
+
 // restart must follow a change of the model from outside the iteration.
 func (f *fit) restart() {
 	f.newton.Refresh()
@@ -161,6 +163,10 @@ func (f *fit) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.
 	// The inner iteration starts at the point too, or its own inertia would undo the momentum.
 	m.ops.Copy(f.x, m.point)
 	share, factor := f.bound.move(m.point, f.gradient), 1.0
+	// A wave takes its own step against the same misfit, and so may double the change of the gradient.
+	if f.inWave() {
+		share /= 2
+	}
 	if f.correctsPattern(f.steps - 1) {
 		share = 0 // The gradient has changed for another reason.
 	}

@@ -125,8 +125,8 @@ func (f *fit) settle() {
 			}
 		}
 	}
-	// The guess of the axis holds only for the shifts that it was made with. Over a full turn the fit knows better.
-	if !rotation.FullTurn(m.angles) && moved.Across < least && math.Abs(next.axis-first.axis) < least {
+	// The guess of the axis holds only for the shifts that it was made with. Over a full turn, or in a wave, the fit knows better.
+	if !f.inWave() && !rotation.FullTurn(m.angles) && moved.Across < least && math.Abs(next.axis-first.axis) < least {
 		next.axis = first.axis
 	}
 	if math.Abs(next.tilt-first.tilt)*float64(f.bin*max(f.setup.Rows, f.setup.Cols))/4 < resolved*bin {

@@ -30,7 +30,7 @@ func (j *job) schedule(index, levels int) schedule {
 	}
 	// A wave goes on settling beside the volume, and so does the rim of a wide specimen.
 	if index == 0 && (j.beam.wave || j.extent.wide) {
-		s.steps += s.steps * 2 / 3
+		s.steps *= 2
 	}
 	// The large scales of a half acquisition, which no view spans, settle more slowly.
 	if index > 1 {
