@@ -13,7 +13,7 @@ import (
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
-	"github.com/phaseret/phaseret/internal/system/scratch"
+	"github.com/phaseret/phaseret/internal/scan/scratch"
 	"github.com/phaseret/phaseret/tomo"
 )
 

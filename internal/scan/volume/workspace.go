@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
+	"github.com/phaseret/phaseret/internal/scan/scratch"
 	"github.com/phaseret/phaseret/internal/system/memory"
-	"github.com/phaseret/phaseret/internal/system/scratch"
 	"github.com/phaseret/phaseret/internal/words"
 	"github.com/phaseret/phaseret/tomo"
 )
