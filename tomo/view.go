@@ -17,8 +17,8 @@ type propagator struct {
 	// object is the specimen's phase on the periodic grid. In a wave, lit adds the beam's phase and
 	// absorption to it. pull is the derivative by those images.
 	object, lit, pull []float32
-	// projected is a view's projection, and line is scratch.
-	projected, line []float32
+	// projected is a view's projection, and the other two are scratch.
+	projected, line, weights []float32
 	// These are data vectors. intensity is that of a unit beam, and light is what multiplies it in the model.
 	intensity, light, model, slope []float32
 	// frame is a row-major hologram, and offsets has each column's distance from the axis.
@@ -48,7 +48,7 @@ func newPropagator(g grid, inWave bool) (*propagator, error) {
 	n, unknowns := p.operators[0].Dims()
 	p.object, p.pull, p.projected, p.line = kernel.Alloc(g.height*g.width), kernel.Alloc(unknowns), kernel.Alloc(g.rows*g.width), kernel.Alloc(g.width)
 	p.intensity, p.light, p.model, p.slope = kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n)
-	p.frame, p.offsets = kernel.Alloc(g.setup.Rows*g.setup.Cols), kernel.Alloc(g.width)
+	p.frame, p.offsets, p.weights = kernel.Alloc(g.setup.Rows*g.setup.Cols), kernel.Alloc(g.width), kernel.Alloc(g.width)
 	for range p.operators {
 		t := tally{surplus: kernel.Alloc(n), expected: kernel.Alloc(n)}
 		if inWave {
@@ -167,7 +167,7 @@ func (p *propagator) strain(level float64) (s strain) {
 	p.operators[0].Unpack(p.frame, 0, p.intensity)
 	// A dark pixel has less noise, down to the share darkest of the beam.
 	const darkest = 0.05
-	step, weights := p.line[:cols-1], p.slope[:cols-1]
+	step, weights := p.line[:cols-1], p.weights[:cols-1]
 	for row := range rows - 1 {
 		line, y := p.frame[row*cols:], float64(row)-middle
 		for i := range weights {
