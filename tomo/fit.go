@@ -80,7 +80,7 @@ func (j *job) newFit(t task, start estimate) (f *fit, err error) {
 	if f.model, err = newModel(l, start.pose, s, threads); err != nil {
 		return nil, err
 	}
-	if l.bin == 1 && !t.beam.wave && !j.extent.wide {
+	if l.bin == 1 && !t.beam.wave {
 		f.inner--
 	}
 	f.model.steady = t.free == freedom{}

@@ -28,8 +28,8 @@ func (j *job) schedule(index, levels int) schedule {
 	if index == levels-1 && levels <= shortPyramid {
 		s = schedule{alone, min(s.weight, 16)}
 	}
-	// A wave goes on settling beside the volume, and so does the rim of a wide specimen.
-	if index == 0 && (j.beam.wave || j.extent.wide) {
+	// A wave goes on settling beside the volume.
+	if index == 0 && j.beam.wave {
 		s.steps *= 2
 	}
 	// The large scales of a half acquisition, which no view spans, settle more slowly.
