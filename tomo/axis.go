@@ -79,30 +79,32 @@ func (j *job) firstPose(levels []level) pose {
 func guessAxis(views []data.Frame, angles []float64) (axis float64, found bool) {
 	// Neighbours lie within the first, in degrees. Two guesses that differ by less than the second, in binned pixels, agree.
 	const arc, agreeing = 5.0, 0.3
-	match := func(arc float64) (float64, bool) {
-		var groups [][]int
-		var means []float64
-		for _, view := range byAngle(angles) {
-			if last := len(groups) - 1; last < 0 || angles[view]-angles[groups[last][0]] >= arc {
-				groups = append(groups, nil)
-			}
-			groups[len(groups)-1] = append(groups[len(groups)-1], view)
-		}
-		sinograms := newSinograms(views[0].Rows, views[0].Cols, len(groups))
-		for i, group := range groups {
-			means = append(means, stat.Mean(pick(angles, group), nil))
-			for _, view := range group {
-				sinograms.add(i, views[view], 1/float32(len(group)))
-			}
-		}
-		axis, source, err := rotation.FindAxis(sinograms, means)
-		return axis, err == nil && source == rotation.OppositeViews
-	}
-	axis, found = match(0)
-	if averaged, ok := match(arc); ok && (!found || math.Abs(averaged-axis) > agreeing) {
+	axis, found = matchAxis(views, angles, 0)
+	if averaged, ok := matchAxis(views, angles, arc); ok && (!found || math.Abs(averaged-axis) > agreeing) {
 		return averaged, true
 	}
 	return axis, found
+}
+
+// matchAxis compares opposite means of the views within an arc.
+func matchAxis(views []data.Frame, angles []float64, arc float64) (float64, bool) {
+	var groups [][]int
+	var means []float64
+	for _, view := range byAngle(angles) {
+		if last := len(groups) - 1; last < 0 || angles[view]-angles[groups[last][0]] >= arc {
+			groups = append(groups, nil)
+		}
+		groups[len(groups)-1] = append(groups[len(groups)-1], view)
+	}
+	sinograms := newSinograms(views[0].Rows, views[0].Cols, len(groups))
+	for i, group := range groups {
+		means = append(means, stat.Mean(pick(angles, group), nil))
+		for _, view := range group {
+			sinograms.add(i, views[view], 1/float32(len(group)))
+		}
+	}
+	axis, source, err := rotation.FindAxis(sinograms, means)
+	return axis, err == nil && source == rotation.OppositeViews
 }
 
 // byAngle returns the views in the order of their angles.

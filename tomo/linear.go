@@ -115,7 +115,7 @@ func (j *job) matchViews(ctx context.Context, phases []data.Frame, r *Result) er
 	angles := inUse(j, j.angles)
 	if r.Axis = float64(j.detector.Cols-1) / 2; s.Axis != nil {
 		r.Axis = *s.Axis
-	} else if axis, found := guessAxis(inUse(j, phases), angles); found {
+	} else if axis, found := matchAxis(inUse(j, phases), angles, 0); found {
 		r.Axis = axis
 	}
 	if s.Tilt != nil {
