@@ -130,13 +130,7 @@ func (j *job) isLikeAView(frames []data.Frame) bool {
 
 // each does some work on all cores, and returns the error of the lowest item.
 func (j *job) each(ctx context.Context, items int, work func(item int) error) error {
-	faults := make([]error, items)
-	parallel.For(j.settings.Threads, items, func(_, item int) {
-		if faults[item] = ctx.Err(); faults[item] == nil {
-			faults[item] = work(item)
-		}
-	})
-	return cmp.Or(faults...)
+	return parallel.Try(ctx, j.settings.Threads, items, work)
 }
 
 // progress counts work in passes over the finest level.

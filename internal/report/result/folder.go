@@ -37,7 +37,7 @@ type Folder struct {
 // Check reports, before any work is done, what would stop Write. It also
 // refuses to replace one of the inputs. It leaves nothing behind.
 func (f Folder) Check(inputs ...string) error {
-	parent, _ := nearestExisting(f.Dir)
+	parent, _ := atomicfile.NearestExisting(f.Dir)
 	if info, err := os.Stat(parent); err != nil || !info.IsDir() {
 		return fmt.Errorf("%s is not a folder: choose another -o", parent)
 	}
@@ -75,7 +75,7 @@ func (f Folder) checkExisting(inputs []string) error {
 // Write makes files the folder's set. Nothing is replaced until all of them
 // are written, so a failure to produce one leaves the old set as it was.
 func (f Folder) Write(ctx context.Context, files []File) (err error) {
-	_, created := nearestExisting(f.Dir)
+	_, created := atomicfile.NearestExisting(f.Dir)
 	defer func() {
 		if err != nil {
 			for _, dir := range created {
@@ -88,20 +88,6 @@ func (f Folder) Write(ctx context.Context, files []File) (err error) {
 	}
 	// Another run may have finished here since Check.
 	return atomicfile.WriteSet(f.Dir, f.Names, files, func() error { return cmp.Or(ctx.Err(), f.checkExisting(nil)) })
-}
-
-// nearestExisting returns path or its closest ancestor that exists, and the
-// folders missing below that, deepest first.
-func nearestExisting(path string) (existing string, missing []string) {
-	path = filepath.Clean(path)
-	for path != filepath.Dir(path) {
-		if _, err := os.Lstat(path); err == nil {
-			break
-		}
-		missing = append(missing, path)
-		path = filepath.Dir(path)
-	}
-	return path, missing
 }
 
 // liesIn reports that dir is one of the folders above path.

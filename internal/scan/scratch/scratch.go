@@ -52,15 +52,9 @@ func (s *Space) fault(err error) error {
 }
 
 func (s *Space) create() error {
-	for dir := s.dir; !exists(dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		s.created = append(s.created, dir)
-	}
+	_, missing := atomicfile.NearestExisting(s.dir)
+	s.created = append(s.created, missing...)
 	return os.MkdirAll(s.dir, 0o777)
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 // Floats returns n zeros.
@@ -185,10 +179,7 @@ func (s *Space) Saved() (bytes uint64, last time.Time) {
 }
 
 func (s *Space) nearest() string {
-	dir := s.dir
-	for !exists(dir) && dir != filepath.Dir(dir) {
-		dir = filepath.Dir(dir)
-	}
+	dir, _ := atomicfile.NearestExisting(s.dir)
 	return dir
 }
 

@@ -65,3 +65,8 @@ func TestCheckpointsOutliveAllButSuccess(t *testing.T) {
 		t.Error("the folder outlives the work")
 	}
 }
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}

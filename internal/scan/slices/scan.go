@@ -1,7 +1,6 @@
 package slices
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -50,13 +49,7 @@ func pick[T any](all []T, positions []int) []T {
 
 // each works on all the Views, and returns the first one's error.
 func (scan Scan) each(ctx context.Context, threads int, work func(i, view int) error) error {
-	faults := make([]error, len(scan.Views))
-	parallel.For(parallel.Threads(threads), len(faults), func(_, i int) {
-		if faults[i] = ctx.Err(); faults[i] == nil {
-			faults[i] = work(i, scan.Views[i])
-		}
-	})
-	return cmp.Or(faults...)
+	return parallel.Try(ctx, parallel.Threads(threads), len(scan.Views), func(i int) error { return work(i, scan.Views[i]) })
 }
 
 func (scan Scan) middle() float64 { return float64(scan.Rows-1) / 2 }

@@ -103,3 +103,17 @@ func Cause(err error) error {
 	}
 	return err
 }
+
+// NearestExisting returns path or its closest ancestor that exists, and the
+// folders missing below that, deepest first.
+func NearestExisting(path string) (existing string, missing []string) {
+	path = filepath.Clean(path)
+	for path != filepath.Dir(path) {
+		if _, err := os.Lstat(path); err == nil {
+			break
+		}
+		missing = append(missing, path)
+		path = filepath.Dir(path)
+	}
+	return path, missing
+}
