@@ -35,7 +35,7 @@ func (j *job) backProject(ctx context.Context) (*Result, error) {
 	var halves [2]Volume
 	for i, views := range split(j.angles, j.omitted) {
 		plan := rotation.BackProjection{
-			Rows: j.detector.Rows, Cols: j.detector.Cols, Side: side, Axis: r.Axis, Angles: pick(j.angles, views), Shares: pick(shares, views), Threads: j.settings.Threads,
+			Rows: j.detector.Rows, Cols: j.detector.Cols, Side: side, Axis: r.Axis, Angles: rotation.Pick(j.angles, views), Shares: rotation.Pick(shares, views), Threads: j.settings.Threads,
 		}
 		halves[i] = Volume{plan.Rows, side, j.store.floats(plan.Rows * side * side)}
 		if err := plan.Into(ctx, halves[i].Voxels, func(view, row int) []float32 { return phases[views[view]].Row(row) }); err != nil {
@@ -93,17 +93,13 @@ func (j *job) solveViews(ctx context.Context, r *Result) ([]data.Frame, error) {
 
 // matchViews enters the stage in the result, and turns the phases into those of a steady, upright one.
 func (j *job) matchViews(ctx context.Context, phases []data.Frame, r *Result) error {
-	// Matching needs no more columns than the first, but as many views as the second.
-	const mostColumns, leastMatched = 128, 16
-	s, middle := j.settings, float64(j.detector.Rows-1)/2
-	undo := func(tilt float64, shift func(view int) Shift) error {
-		return j.each(ctx, len(phases), func(view int) error {
-			by := shift(view)
-			upright(phases[view], rotation.Pose{Axis: r.Axis, Middle: middle, Tilt: tilt, Shift: rotation.Shift{X: by.Across, Y: by.Down}})
-			return nil
-		})
+	// Matching needs no more columns.
+	const mostColumns = 128
+	var given rotation.Stage
+	for _, shifts := range r.Shifts {
+		given.Shifts = append(given.Shifts, rotation.Shift{X: shifts[0].Across, Y: shifts[0].Down})
 	}
-	if err := undo(0, func(view int) Shift { return r.Shifts[view][0] }); err != nil {
+	if err := j.undo(ctx, given, phases, j.angles); err != nil {
 		return err
 	}
 	bin := (j.detector.Cols + mostColumns - 1) / mostColumns
@@ -112,48 +108,45 @@ func (j *job) matchViews(ctx context.Context, phases []data.Frame, r *Result) er
 		small[view] = rotation.Binned(phase, down, bin)
 	}
 	j.reviewViews(small)
-	angles := inUse(j, j.angles)
-	if r.Axis = float64(j.detector.Cols-1) / 2; s.Axis != nil {
-		r.Axis = *s.Axis
-	} else if axis, found := matchAxis(inUse(j, phases), angles, 0); found {
-		r.Axis = axis
-	}
-	if s.Tilt != nil {
-		r.Tilt = *s.Tilt
-	}
-	moves := make([]Shift, len(phases))
-	if _, gap := rotation.Shares(angles); len(angles) >= leastMatched && gap <= 2*rotation.WidestGap && j.advice == "" {
-		found, err := rotation.Search{
-			Copies: rotation.Copy{Views: inUse(j, small), Across: float64(bin), Down: float64(down), Top: float64(down-1) / 2}.Pyramid(),
-			Angles: angles, Axis: r.Axis, Tilt: r.Tilt, Middle: middle, PinTilt: s.Tilt != nil, PinShifts: s.PinShifts, Threads: s.Threads,
-		}.Find(ctx)
-		if err != nil {
-			return err
-		}
-		if s.Axis == nil && (found.Moves() || found.Tilt != r.Tilt) {
-			r.Axis = found.Axis
-		}
-		r.Tilt = found.Tilt
-		for view := 0; view < len(moves) && len(found.Shifts) > 0; view++ {
-			if j.setAside[view] == "" {
-				moves[view], found.Shifts = Shift{found.Shifts[0].Y, found.Shifts[0].X}, found.Shifts[1:]
-			}
-			for k, known := range r.Shifts[view] {
-				r.Shifts[view][k] = known.plus(moves[view], 1)
-			}
+	s, phases, angles := j.settings, inUse(j, phases), inUse(j, j.angles)
+	alignment := rotation.Alignment{Scan: j.scanOf(phases, angles), Axis: s.Axis, Tilt: s.Tilt, PinShifts: s.PinShifts, AllRows: true, OrMiddle: true}
+	if j.advice == "" {
+		alignment.Copies = func(float64) ([]rotation.Copy, error) {
+			return rotation.Copy{Views: inUse(j, small), Across: float64(bin), Down: float64(down), Top: float64(down-1) / 2}.Pyramid(), nil
 		}
 	}
-	return undo(r.Tilt, func(view int) Shift { return moves[view] })
+	stage, source, err := alignment.Find(ctx)
+	if err != nil {
+		return err
+	}
+	r.Axis, r.Tilt = stage.Axis, stage.Tilt
+	if warning, doubtful := axisWarnings[source]; doubtful {
+		r.Warnings = append(r.Warnings, warning)
+	}
+	for view, shifts := range inUse(j, r.Shifts)[:len(stage.Shifts)] {
+		for k, known := range shifts {
+			shifts[k] = known.plus(Shift{stage.Shifts[view].Y, stage.Shifts[view].X}, 1)
+		}
+	}
+	return j.undo(ctx, stage, phases, angles)
 }
 
-// upright undoes a pose in place.
-func upright(image data.Frame, pose rotation.Pose) {
-	if pose.Tilt == 0 && pose.Shift == (rotation.Shift{}) {
-		return
+func (j *job) scanOf(phases []data.Frame, angles []float64) rotation.Scan {
+	read := func(view int, rows []int) (data.Frame, error) {
+		part := data.NewFrame(len(rows), j.detector.Cols)
+		for k, row := range rows {
+			copy(part.Row(k), phases[view].Row(row))
+		}
+		return part, nil
 	}
-	before, spare := image, make([]float32, 2*image.Cols+3)
-	before.Pix = slices.Clone(image.Pix)
-	for row := range image.Rows {
-		pose.Line(float64(row)).Sample(image.Row(row), spare, image.Rows, before.Row)
+	return rotation.Scan{Rows: j.detector.Rows, Cols: j.detector.Cols, Angles: angles, Read: read, Threads: j.settings.Threads}
+}
+
+// undo works in place.
+func (j *job) undo(ctx context.Context, stage rotation.Stage, phases []data.Frame, angles []float64) error {
+	if stage.Tilt == 0 && !stage.Moves() {
+		return nil
 	}
+	scan := j.scanOf(phases, angles)
+	return scan.Undo(ctx, stage, scan.SpreadRows(scan.Rows), func(view, row int, pixels []float32) { copy(phases[view].Row(row), pixels) })
 }

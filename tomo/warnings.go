@@ -12,6 +12,12 @@ import (
 	"github.com/phaseret/phaseret/internal/rotation"
 )
 
+// axisWarnings are for a linear volume, whose axis no fit mends.
+var axisWarnings = map[rotation.AxisSource]string{
+	rotation.CentreOfMass: "No views lie opposite each other, so the axis is from the centre of mass and may be off by pixels: finish the scan, or give --axis.",
+	rotation.Assumed:      "The rotation axis cannot be found, so the middle of the frame stood in for it, and edges may be doubled or smeared into arcs: check the angles, or give --axis.",
+}
+
 // judge warns of what makes a volume wrong, with the likely cause. It is converged if its fit is sound.
 func (j *job) judge(r *Result) {
 	warnf := func(format string, args ...any) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...)) }

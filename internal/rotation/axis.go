@@ -20,6 +20,7 @@ const (
 	OppositeViews AxisSource = "opposite views"
 	CentreOfMass  AxisSource = "centre of mass"
 	Matching      AxisSource = "projection matching"
+	Assumed       AxisSource = "middle of the frame"
 )
 
 const (

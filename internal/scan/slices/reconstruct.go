@@ -20,8 +20,6 @@ const (
 	leastViews = 3
 	// leastColumns leave the search for the axis something to compare.
 	leastColumns = 8
-	// axisRows, spread over the height, average out the errors of single rows.
-	axisRows = 16
 )
 
 // Settings choose the slices. The zero value gives the defaults.
@@ -79,8 +77,8 @@ func Reconstruct(ctx context.Context, scan Scan, s Settings) (*Result, error) {
 		return nil, err
 	}
 	r := &Result{FormatVersion: 1, PixelSize: scan.PixelSize, Rows: s.Rows, Filter: s.Filter, Rings: s.Rings, LeftOut: []rotation.Stray{}, Warnings: []string{}}
-	j := job{Scan: scan, settings: s, result: r, scale: 1}
-	for _, step := range []func(context.Context) error{j.review, j.findAxis, j.findStage, j.backProject} {
+	j := job{Scan: scan, settings: s, result: r}
+	for _, step := range []func(context.Context) error{j.review, j.findStage, j.backProject} {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
@@ -98,7 +96,7 @@ type job struct {
 	stage rotation.Stage
 	// doubts are the warnings that the views contradict their angles.
 	doubts []string
-	// scale turns the angles into those that the views show, by which the axis is sought.
+	// scale is that of a rotation.Alignment.
 	scale float64
 }
 

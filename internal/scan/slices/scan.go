@@ -2,7 +2,6 @@ package slices
 
 import (
 	"context"
-	"slices"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
@@ -37,22 +36,18 @@ type Scan struct {
 }
 
 // angles are those of the Views.
-func (scan Scan) angles() []float64 { return pick(scan.Angles, scan.Views) }
-
-func pick[T any](all []T, positions []int) []T {
-	picked := make([]T, len(positions))
-	for i, position := range positions {
-		picked[i] = all[position]
-	}
-	return picked
-}
+func (scan Scan) angles() []float64 { return rotation.Pick(scan.Angles, scan.Views) }
 
 // each works on all the Views, and returns the first one's error.
 func (scan Scan) each(ctx context.Context, threads int, work func(i, view int) error) error {
 	return parallel.Try(ctx, parallel.Threads(threads), len(scan.Views), func(i int) error { return work(i, scan.Views[i]) })
 }
 
-func (scan Scan) middle() float64 { return float64(scan.Rows-1) / 2 }
+// inUse has only the Views.
+func (scan Scan) inUse(threads int) rotation.Scan {
+	read := func(i int, rows []int) (data.Frame, error) { return scan.Read(scan.Views[i], rows) }
+	return rotation.Scan{Rows: scan.Rows, Cols: scan.Cols, Angles: scan.angles(), Read: read, Threads: threads}
+}
 
 // sinograms undoes the tilt and the shifts of a stage.
 func (scan Scan) sinograms(ctx context.Context, rows []int, stage rotation.Stage, threads int) ([]Sinogram, error) {
@@ -60,31 +55,7 @@ func (scan Scan) sinograms(ctx context.Context, rows []int, stage rotation.Stage
 	for k := range out {
 		out[k] = data.NewFrame(len(scan.Views), scan.Cols)
 	}
-	return out, scan.each(ctx, threads, func(i, view int) error {
-		pose, wanted := rotation.Pose{Axis: stage.Axis, Middle: scan.middle(), Tilt: stage.Tilt}, []int(nil)
-		if stage.Shifts != nil {
-			pose.Shift = stage.Shifts[i]
-		}
-		for _, row := range rows {
-			for first, last := pose.Line(float64(row)).Rows(scan.Rows, scan.Cols); first <= last; first++ {
-				wanted = append(wanted, first)
-			}
-		}
-		slices.Sort(wanted)
-		wanted = slices.Compact(wanted)
-		read, err := scan.Read(view, wanted)
-		if err != nil {
-			return err
-		}
-		spare := make([]float32, 2*scan.Cols+3)
-		for k, row := range rows {
-			pose.Line(float64(row)).Sample(out[k].Row(i), spare, scan.Rows, func(y int) []float32 {
-				at, _ := slices.BinarySearch(wanted, y)
-				return read.Row(at)
-			})
-		}
-		return nil
-	})
+	return out, scan.inUse(threads).Undo(ctx, stage, rows, func(i, k int, pixels []float32) { copy(out[k].Row(i), pixels) })
 }
 
 // A band is count rows of bins, from the row top on.
