@@ -8,6 +8,7 @@ import (
 	"github.com/phaseret/phaseret/data/internal/npy"
 	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/data/internal/tiff"
+	"github.com/phaseret/phaseret/internal/system/rawfloat"
 )
 
 // WriteNPY writes frames of one size as a little-endian float32 NPY array, of
@@ -22,7 +23,7 @@ func WriteNPY(w io.Writer, frames ...Frame) error {
 		return err
 	}
 	for _, frame := range frames {
-		if err := raster.WritePixels(w, frame.Pix); err != nil {
+		if err := rawfloat.Write(w, frame.Pix); err != nil {
 			return err
 		}
 	}
@@ -55,7 +56,7 @@ func writePages(w io.Writer, frames []Frame, pixelSize float64, cubic bool) erro
 		if err := tiff.WriteHeader(w, page, len(frames), frame.Rows, frame.Cols, pixelSize, cubic); err != nil {
 			return err
 		}
-		if err := raster.WritePixels(w, frame.Pix); err != nil {
+		if err := rawfloat.Write(w, frame.Pix); err != nil {
 			return err
 		}
 	}

@@ -8,9 +8,9 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/phaseret/phaseret/data/internal/raster"
 	"github.com/phaseret/phaseret/data/internal/tiff"
 	"github.com/phaseret/phaseret/internal/system/need"
+	"github.com/phaseret/phaseret/internal/system/rawfloat"
 )
 
 // The file is sparse: only the last pixel of each page is written.
@@ -24,7 +24,7 @@ func TestATIFFOver4GiBIsRead(t *testing.T) {
 	for page := range pages {
 		must(0, tiff.WriteHeader(file, page, pages, side, side, 104.735e-9, true))
 		must(file.Seek(4*(side*side-1), io.SeekCurrent))
-		must(0, raster.WritePixels(file, []float32{float32(page)}))
+		must(0, rawfloat.Write(file, []float32{float32(page)}))
 	}
 	must(0, file.Close())
 	stack := must(Open(path))

@@ -86,28 +86,48 @@ func (a Alignment) Find(ctx context.Context) (stage Stage, source AxisSource, er
 	return Stage{stage.Axis, found.Tilt, found.Shifts}, Given, nil
 }
 
-// axisOn seeks the axis in the views with a stage undone.
-func (a Alignment) axisOn(ctx context.Context, stage Stage) (float64, AxisSource, error) {
+// axisOn seeks the axis in the views with a stage undone. If there are seams, it reads only their views.
+func (a Alignment) axisOn(ctx context.Context, stage Stage) (axis float64, source AxisSource, err error) {
+	angles := slices.Clone(a.Angles)
+	floats.Scale(cmp.Or(a.Scale, 1), angles)
+	scan, seams := a.Scan, findSeams(angles)
+	if len(seams) > 0 {
+		views := renumber(seams)
+		scan.Angles, scan.Read = Pick(a.Angles, views), func(i int, rows []int) (data.Frame, error) { return a.Read(views[i], rows) }
+		if stage.Shifts != nil {
+			stage.Shifts = Pick(stage.Shifts, views)
+		}
+	}
 	sinograms := make([]data.Frame, min(axisBands, a.Rows))
 	for band := range sinograms {
-		sinograms[band] = data.NewFrame(len(a.Angles), a.Cols)
+		sinograms[band] = data.NewFrame(len(scan.Angles), a.Cols)
 	}
 	rows := a.SpreadRows(len(sinograms))
 	if a.AllRows {
 		rows = a.SpreadRows(a.Rows)
 	}
-	err := a.Undo(ctx, stage, rows, func(view, k int, pixels []float32) {
+	err = scan.Undo(ctx, stage, rows, func(view, k int, pixels []float32) {
 		sum := sinograms[k*len(sinograms)/len(rows)].Row(view)
 		kernel.Combine(sum, sum, pixels, 1, 1)
 	})
 	if err != nil {
 		return 0, "", err
 	}
-	angles := slices.Clone(a.Angles)
-	floats.Scale(cmp.Or(a.Scale, 1), angles)
-	axis, source, err := FindAxis(sinograms, angles)
-	if err != nil {
+	if axis, source, err = axisBy(seams, sinograms, angles); err != nil {
 		err = AxisError{err}
 	}
 	return axis, source, err
+}
+
+// renumber returns the views that the seams name, and has them name positions in that list.
+func renumber(seams []seam) (views []int) {
+	for i := range seams {
+		for _, view := range []*int{&seams[i].view, &seams[i].sides[0].view, &seams[i].sides[1].view} {
+			if !slices.Contains(views, *view) {
+				views = append(views, *view)
+			}
+			*view = slices.Index(views, *view)
+		}
+	}
+	return views
 }

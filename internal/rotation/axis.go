@@ -46,7 +46,11 @@ var errNoAxis = errors.New("the rotation axis cannot be found: check the angles 
 // FindAxis returns the column of the rotation axis. A sinogram holds one detector row of each view, as its rows.
 // The axis of a full turn may lie near either edge, and any other in the middle half.
 func FindAxis(sinograms []data.Frame, angles []float64) (float64, AxisSource, error) {
-	if seams := findSeams(angles); len(seams) > 0 {
+	return axisBy(findSeams(angles), sinograms, angles)
+}
+
+func axisBy(seams []seam, sinograms []data.Frame, angles []float64) (float64, AxisSource, error) {
+	if len(seams) > 0 {
 		axis, err := matchSeams(sinograms, seams, FullTurn(angles))
 		return axis, OppositeViews, err
 	}

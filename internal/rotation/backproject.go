@@ -44,7 +44,7 @@ func (b BackProjection) layout() (tiles int, setup radon.Setup) {
 	}
 }
 
-// Bytes is about the memory that Volume needs besides the views and its result.
+// Bytes is about the memory that Into needs besides the views and its result.
 func (b BackProjection) Bytes() uint64 {
 	const floatBytes, floatsPerSample = 4, 12
 	_, s := b.layout()
@@ -52,14 +52,16 @@ func (b BackProjection) Bytes() uint64 {
 	return floatBytes * uint64((lanes*radon.Width(2*s.Side)+s.Rows*s.Side)*s.Side+(lanes+s.Rows+floatsPerSample)*len(s.Angles)*s.Width)
 }
 
-// Volume returns the slices, laid out as in package radon, in the views' unit per pixel and with the axis at their centre.
-// It calls pixels from several goroutines. The result does not depend on the threads.
-func (b BackProjection) Volume(ctx context.Context, pixels func(view, row int) []float32) ([]float32, error) {
-	volume := kernel.Alloc(b.Rows * b.Side * b.Side)
-	return volume, b.Into(ctx, volume, pixels)
+// Overlaid returns the size of an array that starts with the volume and ends with the sinograms of its rows, from views on.
+// Into overwrites a sinogram only when it is done with it, which spares nearly half the memory and its page faults.
+func (b BackProjection) Overlaid() (size, views int) {
+	slice, sinogram := b.Side*b.Side, len(b.Angles)*b.Cols
+	views = max(slice, b.Rows*slice-(b.Rows-1)*sinogram)
+	return views + b.Rows*sinogram, views
 }
 
-// Into is Volume in the caller's memory.
+// Into sets the slices, laid out as in package radon, in the views' unit per pixel and with the axis at their centre.
+// It calls pixels from several goroutines. The result does not depend on the threads.
 func (b BackProjection) Into(ctx context.Context, volume []float32, pixels func(view, row int) []float32) error {
 	tiles, setup := b.layout()
 	projector, err := radon.New(setup)

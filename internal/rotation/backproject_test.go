@@ -2,8 +2,11 @@ package rotation
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 // direct back-projects one slice pixel by pixel, inside the inscribed circle, from lines that
@@ -40,7 +43,7 @@ func BenchmarkBackProjection(b *testing.B) {
 	b.Run("gridding", func(b *testing.B) {
 		plan := BackProjection{Rows: 128, Cols: n, Side: n, Axis: axis, Angles: angles, Threads: 1}
 		for b.Loop() {
-			if _, err := plan.Volume(b.Context(), func(int, int) []float32 { return line[:n] }); err != nil {
+			if err := plan.Into(b.Context(), kernel.Alloc(plan.Rows*n*n), func(int, int) []float32 { return line[:n] }); err != nil {
 				b.Fatal(err)
 			}
 		}
@@ -53,4 +56,28 @@ func BenchmarkBackProjection(b *testing.B) {
 		}
 		perSlice(b, 1)
 	})
+}
+
+func TestSlicesMayOverwriteTheirSinograms(t *testing.T) {
+	// Sinograms are smaller and larger than slices, and the nine tiles of a slice straddle two passes.
+	for _, b := range []BackProjection{
+		{Rows: 70, Cols: 24, Side: 24, Axis: 11, Angles: steps(0, 30, 6), Threads: 1},
+		{Rows: 70, Cols: 24, Side: 24, Axis: 11, Angles: steps(0, 3, 60), Threads: 1},
+		{Rows: 5, Cols: 1030, Side: 1030, Axis: 511, Angles: steps(0, 45, 4), Threads: 1},
+	} {
+		size, views := b.Overlaid()
+		room, apart, random := make([]float32, size), make([]float32, b.Rows*b.Side*b.Side), rand.New(rand.NewPCG(1, 2))
+		for i := range room {
+			room[i] = random.Float32()
+		}
+		pixels := func(view, row int) []float32 { return room[views+(row*len(b.Angles)+view)*b.Cols:][:b.Cols] }
+		for _, volume := range [][]float32{apart, room[:len(apart)]} {
+			if err := b.Into(t.Context(), volume, pixels); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if !slices.Equal(apart, room[:len(apart)]) {
+			t.Errorf("%d views of %d columns give other slices in place", len(b.Angles), b.Cols)
+		}
+	}
 }

@@ -27,10 +27,13 @@ func Binned(f data.Frame, down, across int) data.Frame {
 		for k := range down {
 			kernel.Combine(sum, sum, f.Row(row*down+k), 1, 1/float32(down*across))
 		}
-		for col := range out.Cols {
+		bins := out.Row(row)
+		for col := range bins {
+			var total float32
 			for _, v := range sum[col*across:][:across] {
-				out.Pix[row*out.Cols+col] += v
+				total += v
 			}
+			bins[col] = total
 		}
 	}
 	return out

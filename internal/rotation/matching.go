@@ -74,9 +74,7 @@ func widened(f data.Frame, margin int) data.Frame {
 	}
 	wide := data.NewFrame(f.Rows, f.Cols+2*margin)
 	for row := range f.Rows {
-		for col := range wide.Cols {
-			wide.Pix[row*wide.Cols+col] = f.Pix[row*f.Cols+min(max(col-margin, 0), f.Cols-1)]
-		}
+		continued(wide.Row(row), f.Row(row), -margin)
 	}
 	return wide
 }

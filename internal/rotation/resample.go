@@ -48,8 +48,9 @@ func (l Line) Sample(dst, spare []float32, rows int, row func(int) []float32) {
 	first, last := l.Rows(rows, cols)
 	within := func(y int) []float32 { return row(min(max(y, first), last)) }
 	along, run := spare[:cols], spare[cols:]
-	if l.dy == 0 {
-		y := math.Floor(l.y)
+	if y := math.Floor(l.y); l.dy == 0 && l.y == y {
+		along = within(int(y))
+	} else if l.dy == 0 {
 		clear(along)
 		for k, weight := range cubic(float32(l.y - y)) {
 			kernel.Combine(along, along, within(int(y)+k-1), 1, weight)
@@ -76,13 +77,25 @@ func (l Line) Sample(dst, spare []float32, rows int, row func(int) []float32) {
 		part := dst[from:min(from+length, cols)]
 		middle := float64(len(part)-1) / 2
 		x := l.x + (float64(from)+middle)*l.dx - middle
-		left := int(math.Floor(x)) - 1
-		for k := range run[:len(part)+3] {
-			run[k] = along[min(max(left+k, 0), cols-1)]
+		if x == math.Floor(x) {
+			continued(part, along, int(x))
+			continue
 		}
+		continued(run[:len(part)+3], along, int(math.Floor(x))-1)
 		w := cubic(float32(x - math.Floor(x)))
 		kernel.Combine(part, run, run[1:], w[0], w[1])
 		kernel.Combine(part, part, run[2:], 1, w[2])
 		kernel.Combine(part, part, run[3:], 1, w[3])
+	}
+}
+
+// continued copies columns from first on out of a row whose edges go on.
+func continued(dst, row []float32, first int) {
+	before := min(max(-first, 0), len(dst))
+	for k := range before {
+		dst[k] = row[0]
+	}
+	for k := before + copy(dst[before:], row[min(max(first, 0), len(row)):]); k < len(dst); k++ {
+		dst[k] = row[len(row)-1]
 	}
 }

@@ -77,7 +77,8 @@ func TestBackProjectionJoinsTilesAndHalves(t *testing.T) {
 			return line
 		}
 		b.Threads = 1
-		volume, err := b.Volume(t.Context(), pixels)
+		volume := make([]float32, b.Rows*b.Side*b.Side)
+		err := b.Into(t.Context(), volume, pixels)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -88,7 +89,7 @@ func TestBackProjectionJoinsTilesAndHalves(t *testing.T) {
 			}
 		}
 		if b.Threads = 3; b.Rows > blockRows {
-			if again, _ := b.Volume(t.Context(), pixels); !slices.Equal(again, volume) {
+			if again := make([]float32, len(volume)); b.Into(t.Context(), again, pixels) != nil || !slices.Equal(again, volume) {
 				t.Errorf("side %d: the slices depend on the threads", b.Side)
 			}
 		}

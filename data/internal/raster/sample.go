@@ -2,7 +2,6 @@ package raster
 
 import (
 	"encoding/binary"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -162,18 +161,4 @@ func decodeFloat64(dst []float32, raw []byte) {
 	for i := range dst {
 		dst[i] = float32(math.Float64frombits(little.Uint64(raw[8*i:])))
 	}
-}
-
-// WritePixels writes little-endian samples, in pieces so large that w needs no buffer.
-func WritePixels(w io.Writer, pixels []float32) error {
-	buf := make([]byte, 4*min(len(pixels), chunkSamples))
-	for chunk := range slices.Chunk(pixels, chunkSamples) {
-		for i, value := range chunk {
-			little.PutUint32(buf[4*i:], math.Float32bits(value))
-		}
-		if _, err := w.Write(buf[:4*len(chunk)]); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -3,11 +3,8 @@ package gather
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/phaseret/phaseret/data"
@@ -18,6 +15,7 @@ import (
 	"github.com/phaseret/phaseret/internal/report/figure"
 	"github.com/phaseret/phaseret/internal/rotation"
 	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/npystack"
 	tomo "github.com/phaseret/phaseret/internal/scan/slices"
 )
 
@@ -112,25 +110,7 @@ func (s *snapshot) sinograms(views []view, bin int) tomo.Scan {
 // readRows spares reading gigabytes for a few rows: both kinds of file that a
 // batch writes end in their pixels, as little-endian float32.
 func (s *snapshot) readRows(view int, rows []int) (data.Frame, error) {
-	file, err := os.Open(s.ImagePath(view))
-	if err != nil {
-		return data.Frame{}, err
-	}
-	defer func() { _ = file.Close() }()
-	end, err := file.Seek(0, io.SeekEnd)
-	read, raw := data.NewFrame(len(rows), s.Cols), make([]byte, 4*s.Cols)
-	for k, row := range rows {
-		if err == nil {
-			_, err = file.ReadAt(raw, end-int64(s.Rows-row)*int64(len(raw)))
-		}
-		if err == nil {
-			_, err = binary.Decode(raw, binary.LittleEndian, read.Row(k))
-		}
-		if err != nil {
-			return data.Frame{}, fmt.Errorf("read row %d of %s: %w", row, file.Name(), err)
-		}
-	}
-	return read, nil
+	return npystack.ReadRows(s.ImagePath(view), s.Rows, s.Cols, rows)
 }
 
 // The overview's slice has about a pixel of the figure for each column, and the views that so many columns need.

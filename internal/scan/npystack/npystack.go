@@ -1,5 +1,5 @@
 // Package npystack writes an NPY array that has three axes even for one frame.
-// data.WriteNPY would drop the first, and needs all frames in memory.
+// data.WriteNPY would drop the first, and needs all frames in memory. It also reads single rows of a frame.
 package npystack
 
 import (
@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/system/rawfloat"
 )
 
 // Write asks for each frame once, in order, and keeps none.
@@ -21,7 +22,7 @@ func Write(w io.Writer, frames, rows, cols int, frame func(i int) (data.Frame, e
 		if f.Rows != rows || f.Cols != cols || len(f.Pix) != rows*cols {
 			return fmt.Errorf("frame %d is %d × %d and has %d pixels, but the stack's frames are %d × %d", i, f.Rows, f.Cols, len(f.Pix), rows, cols)
 		}
-		err = binary.Write(w, binary.LittleEndian, f.Pix)
+		err = rawfloat.Write(w, f.Pix)
 	}
 	return err
 }

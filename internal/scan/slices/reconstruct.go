@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/phaseret/phaseret/data"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/rotation"
@@ -111,7 +112,9 @@ func (j *job) backProject(ctx context.Context) error {
 	if err := fitMemory(&plan); err != nil {
 		return err
 	}
-	sinograms, err := j.sinograms(ctx, r.Rows, j.stage, j.settings.Threads)
+	size, views := plan.Overlaid()
+	room := kernel.Alloc(size)
+	sinograms, err := j.sinograms(ctx, room[views:], r.Rows, j.stage, j.settings.Threads)
 	if err != nil {
 		return err
 	}
@@ -124,7 +127,8 @@ func (j *job) backProject(ctx context.Context) error {
 	if r.Rings {
 		parallel.For(plan.Threads, len(sinograms), func(_, k int) { suppressRings(sinograms[k], j.stage.Shifts) })
 	}
-	volume, err := plan.Volume(ctx, func(view, row int) []float32 { return sinograms[row].Row(view) })
+	volume := room[:plan.Rows*plan.Side*plan.Side]
+	err = plan.Into(ctx, volume, func(view, row int) []float32 { return sinograms[row].Row(view) })
 	for pixels := range slices.Chunk(volume, plan.Side*plan.Side) {
 		r.Slices = append(r.Slices, data.Frame{Rows: plan.Side, Cols: plan.Side, Pix: pixels})
 		rotation.ClearCorners(r.Slices[len(r.Slices)-1])
@@ -137,7 +141,8 @@ func fitMemory(plan *rotation.BackProjection) error {
 	const pixelBytes, mebibyte = 4, 1 << 20
 	room, known := memory.Available()
 	for ; known; plan.Threads /= 2 {
-		needed := plan.Bytes() + pixelBytes*uint64(plan.Rows)*uint64(plan.Side*plan.Side+plan.Cols*len(plan.Angles))
+		size, _ := plan.Overlaid()
+		needed := plan.Bytes() + pixelBytes*uint64(size)
 		if needed <= room {
 			break
 		}

@@ -2,6 +2,7 @@ package slices
 
 import (
 	"context"
+	"slices"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
@@ -49,11 +50,10 @@ func (scan Scan) inUse(threads int) rotation.Scan {
 	return rotation.Scan{Rows: scan.Rows, Cols: scan.Cols, Angles: scan.angles(), Read: read, Threads: threads}
 }
 
-// sinograms undoes the tilt and the shifts of a stage.
-func (scan Scan) sinograms(ctx context.Context, rows []int, stage rotation.Stage, threads int) ([]Sinogram, error) {
-	out := make([]Sinogram, len(rows))
-	for k := range out {
-		out[k] = data.NewFrame(len(scan.Views), scan.Cols)
+// sinograms undoes the tilt and the shifts of a stage. They lie in room.
+func (scan Scan) sinograms(ctx context.Context, room []float32, rows []int, stage rotation.Stage, threads int) (out []Sinogram, err error) {
+	for pixels := range slices.Chunk(room, len(scan.Views)*scan.Cols) {
+		out = append(out, Sinogram{Rows: len(scan.Views), Cols: scan.Cols, Pix: pixels})
 	}
 	return out, scan.inUse(threads).Undo(ctx, stage, rows, func(i, k int, pixels []float32) { copy(out[k].Row(i), pixels) })
 }

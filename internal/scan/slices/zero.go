@@ -21,8 +21,10 @@ func outlineOf(f data.Frame) (o outline) {
 	// The rim is a share of the columns, and counts as empty below a share of the heaviest.
 	const rimWidth, empty, thin = 1.0 / 16, 0.03, 0.3
 	columns := make([]float64, f.Cols)
-	for i, v := range f.Pix {
-		columns[i%f.Cols] += float64(v)
+	for row := range f.Rows {
+		for x, v := range f.Row(row) {
+			columns[x] += float64(v)
+		}
 	}
 	for x, sum := range columns {
 		o.mass, columns[x] = o.mass+sum, math.Abs(sum)
