@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"git.sr.ht/~sbinet/gg"
+	xfont "golang.org/x/image/font"
+	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
@@ -93,6 +95,12 @@ func (b bitmap) FillString(face font.Face, at vg.Point, chars string) {
 	x, y := b.TransformPoint(b.dots(at))
 	originX, originY := b.TransformPoint(0, 0)
 	aheadX, aheadY := b.TransformPoint(1, 0)
+	if aheadY == originY && aheadX > originX {
+		// gg would resample each glyph, though only turned ones need it. All labels are black.
+		pen := xfont.Drawer{Dst: b.img, Src: image.Black, Face: face.FontFace(b.dpi), Dot: fixed.P(int(math.Round(x)), int(math.Round(y)))}
+		pen.DrawString(chars)
+		return
+	}
 	b.Identity()
 	b.Context.Translate(math.Round(x), math.Round(y))
 	b.Rotate(math.Atan2(aheadY-originY, aheadX-originX))

@@ -40,10 +40,10 @@ func (l Limits) widened() Limits {
 func RobustLimits(frames ...data.Frame) Limits {
 	l := Limits{math.Inf(1), math.Inf(-1)}
 	for _, f := range frames {
-		if values := sortedSample(f); len(values) > 0 {
-			blobs := blobLimits(f)
-			l.Min = min(l.Min, blobs.Min, quantile(values, 0.001))
-			l.Max = max(l.Max, blobs.Max, quantile(values, 0.999))
+		if values := sampleOf(f); len(values) > 0 {
+			blobs, last := blobLimits(f), float64(len(values)-1)
+			l.Min = min(l.Min, blobs.Min, ranked(values, 1, int(math.Round(0.001*last))))
+			l.Max = max(l.Max, blobs.Max, ranked(values, -1, int(last-math.Round(0.999*last))))
 		}
 	}
 	return l.widened()
@@ -58,8 +58,8 @@ func (m ColourMap) Limits(frames ...data.Frame) Limits {
 	return l
 }
 
-// sortedSample returns finite values from all over f, in rising order.
-func sortedSample(f data.Frame) []float32 {
+// sampleOf returns finite values from all over f.
+func sampleOf(f data.Frame) []float32 {
 	const enough = 1 << 15
 	stride := len(f.Pix)/enough + 1
 	values := make([]float32, 0, enough)
@@ -71,12 +71,20 @@ func sortedSample(f data.Frame) []float32 {
 			values = append(values, f.Pix[i])
 		}
 	}
-	slices.Sort(values)
 	return values
 }
 
-func quantile(sorted []float32, p float64) float64 {
-	return float64(sorted[int(math.Round(p*float64(len(sorted)-1)))])
+// ranked returns the value of a small rank, from the least up for the sign 1 and from the greatest down for −1.
+func ranked(values []float32, sign float32, rank int) float64 {
+	least := slices.Repeat([]float32{float32(math.Inf(1))}, rank+1)
+	for _, v := range values {
+		if v *= sign; v < least[rank] {
+			at, _ := slices.BinarySearch(least, v)
+			copy(least[at+1:], least[at:])
+			least[at] = v
+		}
+	}
+	return float64(sign * least[rank])
 }
 
 // blobLimits returns the lowest and highest level that a whole tile of 3×3 pixels reaches.

@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"fmt"
@@ -10,8 +9,6 @@ import (
 	"io"
 	"math"
 	"slices"
-
-	"github.com/klauspost/compress/zlib"
 )
 
 // mostPixels bounds the memory that a PNG takes to draw, at four bytes a pixel.
@@ -33,26 +30,10 @@ func (f Figure) WritePNG(w io.Writer) error {
 	return err
 }
 
-// encodePage takes an opaque picture. The standard encoder would try five filters
-// on each row, which takes longer than the drawing; that from the row above does as well.
+// encodePage takes an opaque picture.
 func encodePage(img *image.RGBA, dpi int) []byte {
-	const trueColour, filterUp = 2, 2
-	cols, rows := img.Rect.Dx(), img.Rect.Dy()
-	var packed bytes.Buffer
-	z, _ := zlib.NewWriterLevel(&packed, zlib.BestSpeed) // the level is zlib's own constant
-	line, above := make([]byte, 1+3*cols), make([]byte, 4*cols)
-	line[0] = filterUp
-	for row := range rows {
-		here := img.Pix[row*img.Stride:][:4*cols]
-		for col := range cols {
-			out, a, b := line[1+3*col:][:3], here[4*col:][:3], above[4*col:][:3]
-			out[0], out[1], out[2] = a[0]-b[0], a[1]-b[1], a[2]-b[2]
-		}
-		_, _ = z.Write(line) // a buffer takes every write
-		above = here
-	}
-	_ = z.Close()
-	return pngFile(cols, rows, trueColour, resolutionChunk(dpi), packed.Bytes())
+	const trueColour = 2
+	return pngFile(img.Rect.Dx(), img.Rect.Dy(), trueColour, resolutionChunk(dpi), packRows(img))
 }
 
 func (p *Page) render(dpi int) (*image.RGBA, error) {

@@ -34,25 +34,38 @@ func (r raster) render(dst *image.RGBA) {
 	parallel.For(threads, len(lines), func(worker, y int) {
 		columns, down := scratch[worker*r.frame.Cols:][:r.frame.Cols], lines[y]
 		r.sumRows(columns, down)
-		for x, along := range across {
+		line, centre := dst.Pix[y*dst.Stride:], r.frame.Row(down.centre)
+		for x := range across {
+			along := &across[x]
 			c := along.sum(columns)
-			value := c.sum / (1 - c.missing)
-			if r.noise {
-				if v := r.frame.Row(down.centre)[along.centre]; measured(v) {
-					value = float64(v)
-				}
+			value := c.sum
+			if r.noise && measured(centre[along.centre]) {
+				value = float64(centre[along.centre])
+			} else if c.missing > 0 {
+				value /= 1 - c.missing
 			}
 			colour := unmeasured
 			if c.missing < 1-1e-9 {
-				colour = table[int(min(max((value-r.limits.Min)*gain, 0), levels-1))]
+				colour = table[colourIndex((value-r.limits.Min)*gain)]
 				if c.missing > 0 {
 					// The root keeps a dead line visible in a shrunken frame.
 					colour = blend(colour, unmeasured, math.Sqrt(c.missing))
 				}
 			}
-			dst.SetRGBA(dst.Rect.Min.X+x, dst.Rect.Min.Y+y, colour)
+			*(*[4]byte)(line[4*x:]) = [4]byte{colour.R, colour.G, colour.B, colour.A}
 		}
 	})
+}
+
+// colourIndex clips a level by comparisons, which are much faster than min and max of floats.
+func colourIndex(level float64) int {
+	switch {
+	case level >= levels-1:
+		return levels - 1
+	case level > 0:
+		return int(level)
+	}
+	return 0
 }
 
 // coverage is a weighted sum of measured values, and the weight of the others.
@@ -77,7 +90,7 @@ type footprint struct {
 	weights       []float64
 }
 
-func (f footprint) sum(columns []coverage) (total coverage) {
+func (f *footprint) sum(columns []coverage) (total coverage) {
 	for i, weight := range f.weights {
 		c := columns[f.first+i]
 		total.sum += weight * c.sum
