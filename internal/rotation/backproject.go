@@ -78,6 +78,16 @@ func (b BackProjection) Into(ctx context.Context, volume []float32, pixels func(
 	threads, perRow := parallel.Threads(b.Threads), tiles*tiles
 	filter, blocks := newRamp(b.Cols, b.Side, b.Axis, b.Window), make([]*block, threads)
 	corner := func(tile int) (left, top int) { return tile % tiles * setup.Side, tile % perRow / tiles * setup.Side }
+	// Where a tile falls in a view is the same for all rows.
+	cuts := make([]cutting, len(b.Angles)*perRow)
+	parallel.For(threads, len(b.Angles), func(_, view int) {
+		sin, cos := math.Sincos(b.Angles[view] * radian)
+		for tile := range perRow {
+			left, top := corner(tile)
+			x, y := float64(left)+float64(setup.Side-b.Side)/2, float64(top)+float64(setup.Side-b.Side)/2
+			cuts[view*perRow+tile] = cuttingAt(whole - float64(setup.Width/2) + x*cos - y*sin)
+		}
+	})
 	for first := 0; first < b.Rows*perRow; first += setup.Rows {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -96,12 +106,9 @@ func (b BackProjection) Into(ctx context.Context, volume []float32, pixels func(
 				if tile == first || tile%perRow == 0 {
 					block.filter(views, func(k int) ([]float32, float64) { return pixels(start+k, tile/perRow), b.Shares[start+k] })
 				}
-				left, top := corner(tile)
-				x, y := float64(left)+float64(setup.Side-b.Side)/2, float64(top)+float64(setup.Side-b.Side)/2
 				for k := range views {
-					sin, cos := math.Sincos(b.Angles[start+k] * radian)
 					seen := projections[((start+k)*setup.Rows+tile-first)*setup.Width:][:setup.Width]
-					cutAt(seen, spare, block.row(k), whole-float64(setup.Width/2)+x*cos-y*sin)
+					cuts[(start+k)*perRow+tile%perRow].cut(seen, spare, block.row(k))
 				}
 			}
 		})
@@ -116,27 +123,42 @@ func (b BackProjection) Into(ctx context.Context, volume []float32, pixels func(
 	return nil
 }
 
-// cutAt is cut from any place, with ends that fade out.
-func cutAt(dst, spare, line []float32, place float64) {
+// A cutting is cut from any place, with ends that fade out.
+type cutting struct {
+	first int
+	// between says that the place lies beyond the column first, so that the weights apply.
+	between bool
+	weights [2 * lobes]float32
+}
+
+func cuttingAt(place float64) cutting {
 	first := math.Floor(place)
-	if place == first {
-		cut(dst, line, int(first))
+	c := cutting{first: int(first), between: place != first}
+	var weights [2 * lobes]float64
+	var total float64
+	// The kernel's other sine only alternates in sign.
+	for k := range weights {
+		u := math.Pi * (first + float64(k-lobes+1) - place)
+		weights[k] = float64(1-k%2*2) * math.Sin(u/lobes) / (u * u)
+		total += weights[k]
+	}
+	for k, weight := range weights {
+		c.weights[k] = float32(weight / total)
+	}
+	return c
+}
+
+func (c cutting) cut(dst, spare, line []float32) {
+	if !c.between {
+		cut(dst, line, c.first)
 	} else {
-		if from := int(first) - lobes + 1; from >= 0 && from+len(spare) <= len(line) {
+		if from := c.first - lobes + 1; from >= 0 && from+len(spare) <= len(line) {
 			spare = line[from:]
 		} else {
 			cut(spare, line, from)
 		}
-		var weights [2 * lobes]float64
-		var total float64
-		// The kernel's other sine only alternates in sign.
-		for k := range weights {
-			u := math.Pi * (first + float64(k-lobes+1) - place)
-			weights[k] = float64(1-k%2*2) * math.Sin(u/lobes) / (u * u)
-			total += weights[k]
-		}
-		w := func(k int) float32 { return float32(weights[k] / total) }
-		kernel.Taps(dst, spare, spare[1:], spare[2:], spare[3:], spare[4:], spare[5:], w(0), w(1), w(2), w(3), w(4), w(5))
+		w := c.weights
+		kernel.Taps(dst, spare, spare[1:], spare[2:], spare[3:], spare[4:], spare[5:], w[0], w[1], w[2], w[3], w[4], w[5])
 	}
 	for k := range cutMargin - 1 {
 		u := float32(k+1) / cutMargin

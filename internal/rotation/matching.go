@@ -110,7 +110,7 @@ func (m *matcher) compare(s Stage) []normal {
 				return m.alignedRow(view, top+k), m.shares[view]
 			})
 			for k := range n {
-				cutAt(m.projected(view, top+k), nil, block.row(k), float64(m.first))
+				cutting{first: m.first}.cut(m.projected(view, top+k), nil, block.row(k))
 			}
 		}
 	})
