@@ -132,12 +132,11 @@ func (j *job) matchViews(ctx context.Context, phases []data.Frame, r *Result) er
 }
 
 func (j *job) scanOf(phases []data.Frame, angles []float64) rotation.Scan {
-	read := func(view int, rows []int) (data.Frame, error) {
-		part := data.NewFrame(len(rows), j.detector.Cols)
+	read := func(dst data.Frame, view int, rows []int) error {
 		for k, row := range rows {
-			copy(part.Row(k), phases[view].Row(row))
+			copy(dst.Row(k), phases[view].Row(row))
 		}
-		return part, nil
+		return nil
 	}
 	return rotation.Scan{Rows: j.detector.Rows, Cols: j.detector.Cols, Angles: angles, Read: read, Threads: j.settings.Threads}
 }

@@ -93,7 +93,7 @@ func (a Alignment) axisOn(ctx context.Context, stage Stage) (axis float64, sourc
 	scan, seams := a.Scan, findSeams(angles)
 	if len(seams) > 0 {
 		views := renumber(seams)
-		scan.Angles, scan.Read = Pick(a.Angles, views), func(i int, rows []int) (data.Frame, error) { return a.Read(views[i], rows) }
+		scan.Angles, scan.Read = Pick(a.Angles, views), func(dst data.Frame, i int, rows []int) error { return a.Read(dst, views[i], rows) }
 		if stage.Shifts != nil {
 			stage.Shifts = Pick(stage.Shifts, views)
 		}

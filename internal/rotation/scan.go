@@ -3,6 +3,7 @@ package rotation
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
@@ -13,8 +14,8 @@ type Scan struct {
 	Rows, Cols int
 	// Angles are in degrees.
 	Angles []float64
-	// Read returns a copy of some rows of a view, which are in order. It is called from several goroutines.
-	Read    func(view int, rows []int) (data.Frame, error)
+	// Read fills dst with some rows of a view, which are in order. It is called from several goroutines.
+	Read    func(dst data.Frame, view int, rows []int) error
 	Threads int
 }
 
@@ -38,6 +39,17 @@ func (s Scan) SpreadRows(count int) []int {
 
 func (s Scan) middle() float64 { return float64(s.Rows-1) / 2 }
 
+// buffers spare the page faults of fresh memory for each view, which take longer than reading it.
+var buffers = sync.Pool{New: func() any { return new([]float32) }}
+
+// Borrow reads some rows of a view, into memory that is the caller's until release.
+func (s Scan) Borrow(view int, rows []int) (read data.Frame, release func(), err error) {
+	buffer, size := buffers.Get().(*[]float32), len(rows)*s.Cols
+	*buffer = slices.Grow((*buffer)[:0], size)
+	read = data.Frame{Rows: len(rows), Cols: s.Cols, Pix: (*buffer)[:size]}
+	return read, func() { buffers.Put(buffer) }, s.Read(read, view, rows)
+}
+
 // Undo lends use what an upright, steady stage would have put in rows[k] of each view.
 // Views go side by side, and each is read before its first row is used.
 func (s Scan) Undo(ctx context.Context, stage Stage, rows []int, use func(view, k int, pixels []float32)) error {
@@ -53,7 +65,8 @@ func (s Scan) Undo(ctx context.Context, stage Stage, rows []int, use func(view, 
 		}
 		slices.Sort(wanted)
 		wanted = slices.Compact(wanted)
-		read, err := s.Read(view, wanted)
+		read, release, err := s.Borrow(view, wanted)
+		defer release()
 		if err != nil {
 			return err
 		}

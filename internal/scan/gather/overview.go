@@ -91,7 +91,8 @@ func (s *snapshot) sinogram(ctx context.Context, row int) (data.Frame, error) {
 		if done < 0 || slices.ContainsFunc(views, func(v view) bool { return v.State == batch.Failed }) {
 			continue
 		}
-		line, err := s.readRows(views[done].View, []int{row})
+		line := data.NewFrame(1, s.Cols)
+		err := s.readRows(line, views[done].View, []int{row})
 		if err != nil {
 			return out, err
 		}

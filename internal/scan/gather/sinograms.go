@@ -91,26 +91,29 @@ func (s *snapshot) sinograms(views []view, bin int) tomo.Scan {
 			scan.Views = append(scan.Views, v.View)
 		}
 	}
-	scan.Read = func(view int, rows []int) (data.Frame, error) {
-		read, err := s.readRows(view, rows)
-		if err != nil {
-			return read, err
+	scan.Read = func(dst data.Frame, view int, rows []int) error {
+		read := dst
+		if bin > 1 {
+			read = data.NewFrame(len(rows), s.Cols)
+		}
+		if err := s.readRows(read, view, rows); err != nil {
+			return err
 		}
 		if squares := kernel.Dot(read.Pix, read.Pix); math.IsNaN(squares) || math.IsInf(squares, 0) {
-			return read, fmt.Errorf("%s: holds values that are not finite: delete it and run the scan again", s.ImagePath(view))
+			return fmt.Errorf("%s: holds values that are not finite: delete it and run the scan again", s.ImagePath(view))
 		}
 		if bin > 1 {
-			read = rotation.Binned(read, 1, bin)
+			copy(dst.Pix, rotation.Binned(read, 1, bin).Pix)
 		}
-		return read, nil
+		return nil
 	}
 	return scan
 }
 
 // readRows spares reading gigabytes for a few rows: both kinds of file that a
 // batch writes end in their pixels, as little-endian float32.
-func (s *snapshot) readRows(view int, rows []int) (data.Frame, error) {
-	return npystack.ReadRows(s.ImagePath(view), s.Rows, s.Cols, rows)
+func (s *snapshot) readRows(dst data.Frame, view int, rows []int) error {
+	return npystack.ReadRows(dst, s.ImagePath(view), s.Rows, rows)
 }
 
 // The overview's slice has about a pixel of the figure for each column, and the views that so many columns need.

@@ -19,8 +19,8 @@ type Scan struct {
 	// Views are the positions of those with a result and an angle, in order. Dim are left out of them.
 	Views []int
 	Dim   []rotation.Stray
-	// Read returns some rows of a view, which are in order. It is called from several goroutines.
-	Read func(view int, rows []int) (data.Frame, error)
+	// Read fills dst with some rows of a view, which are in order. It is called from several goroutines.
+	Read func(dst data.Frame, view int, rows []int) error
 	// Table, unless nil, has the shifts that were undone in each view of the whole scan, from TableFile.
 	// Detector turns a shift in the images into one as in the table of --shifts. If it is nil, no table is made.
 	Table     []rotation.Shift
@@ -39,14 +39,9 @@ type Scan struct {
 // angles are those of the Views.
 func (scan Scan) angles() []float64 { return rotation.Pick(scan.Angles, scan.Views) }
 
-// each works on all the Views, and returns the first one's error.
-func (scan Scan) each(ctx context.Context, threads int, work func(i, view int) error) error {
-	return parallel.Try(ctx, parallel.Threads(threads), len(scan.Views), func(i int) error { return work(i, scan.Views[i]) })
-}
-
 // inUse has only the Views.
 func (scan Scan) inUse(threads int) rotation.Scan {
-	read := func(i int, rows []int) (data.Frame, error) { return scan.Read(scan.Views[i], rows) }
+	read := func(dst data.Frame, i int, rows []int) error { return scan.Read(dst, scan.Views[i], rows) }
 	return rotation.Scan{Rows: scan.Rows, Cols: scan.Cols, Angles: scan.angles(), Read: read, Threads: threads}
 }
 
@@ -72,8 +67,10 @@ func (scan Scan) copyOf(ctx context.Context, b band, threads int) (rotation.Copy
 	for _, row := range wanted[:each] {
 		c.Top += float64(row) / float64(each)
 	}
-	return c, scan.each(ctx, threads, func(i, view int) error {
-		read, err := scan.Read(view, wanted)
+	inUse := scan.inUse(threads)
+	return c, parallel.Try(ctx, parallel.Threads(threads), len(scan.Views), func(i int) error {
+		read, release, err := inUse.Borrow(i, wanted)
+		defer release()
 		if err == nil {
 			c.Views[i] = rotation.Binned(read, each, b.across)
 		}

@@ -52,12 +52,11 @@ func scanOf(rows, cols int, angles []float64, fill func(view, row int, line []fl
 			fill(view, row, images[view].Row(row))
 		}
 	}
-	scan.Read = func(view int, rows []int) (data.Frame, error) {
-		f := data.NewFrame(len(rows), cols)
+	scan.Read = func(f data.Frame, view int, rows []int) error {
 		for k, row := range rows {
 			copy(f.Row(k), images[view].Row(row))
 		}
-		return f, nil
+		return nil
 	}
 	return scan
 }
@@ -148,12 +147,12 @@ func TestUnits(t *testing.T) {
 func TestRingsAreSuppressed(t *testing.T) {
 	clean := project(steps(0, 2, 90), 47.5, 0)
 	striped := clean
-	striped.Read = func(view int, rows []int) (data.Frame, error) {
-		f, err := clean.Read(view, rows)
+	striped.Read = func(f data.Frame, view int, rows []int) error {
+		err := clean.Read(f, view, rows)
 		for k := range rows {
 			f.Row(k)[55] += 4
 		}
-		return f, err
+		return err
 	}
 	with := misfit(reconstruct(t, striped, Settings{Axis: new(47.5)}).Slices[0], 1)
 	without := misfit(reconstruct(t, striped, Settings{Axis: new(47.5), Rings: true}).Slices[0], 1)

@@ -131,13 +131,13 @@ func TestWhatTheViewsContradictIsNamed(t *testing.T) {
 		t.Errorf("a full turn gave %q", r.Warnings)
 	}
 	lying.Rows, lying.Cols = b.cols, b.rows
-	lying.Read = func(view int, _ []int) (data.Frame, error) {
-		all := make([]int, b.rows)
-		for row := range all {
-			all[row] = row
+	lying.Read = func(dst data.Frame, view int, rows []int) error {
+		f := data.NewFrame(b.rows, b.cols)
+		err := sound.Read(f, view, sound.inUse(1).SpreadRows(b.rows))
+		for k, row := range rows {
+			copy(dst.Row(k), rotation.Transposed(f).Row(row))
 		}
-		f, err := sound.Read(view, all)
-		return rotation.Transposed(f), err
+		return err
 	}
 	if _, err := Reconstruct(t.Context(), lying, Settings{}); err == nil || !strings.Contains(err.Error(), "--horizontal-axis") {
 		t.Errorf("a horizontal axis gave %v", err)
