@@ -28,9 +28,12 @@ type tinyScan struct {
 	method string
 }
 
+const linearFlags = "--method ctf --empty-beam none "
+
 // linear suits tests of the files, to which the solver makes no difference.
+// A linear method is checked against a coarse fit, which an empty beam makes twice as long.
 func (s tinyScan) linear() tinyScan {
-	s.method = "--method ctf "
+	s.method = linearFlags
 	return s
 }
 
@@ -263,9 +266,9 @@ func TestBatchInputs(t *testing.T) {
 	s.save("b.npy", near[3:]...)
 	s.save("far.npy", far...)
 	s.run("-o folder", 0)
-	s.expect(s.start("a.npy b.npy --fresnel-number 0.1 --method ctf --no-figure -o joined"), 0)
+	s.expect(s.start("a.npy b.npy --fresnel-number 0.1 "+linearFlags+"--no-figure -o joined"), 0)
 	s.same("joined", "folder")
-	s.expect(s.start("a.npy b.npy --frame 0 --fresnel-number 0.1 --method ctf --no-figure -o firsts"), 0, "2 of 2")
+	s.expect(s.start("a.npy b.npy --frame 0 --fresnel-number 0.1 "+linearFlags+"--no-figure -o firsts"), 0, "2 of 2")
 
 	const two = " --fresnel-number 0.1,0.06 --no-figure -o two"
 	s.expect(s.start("views"+two), exitUsage, "2 distances, but there is 1 input")
@@ -283,7 +286,7 @@ func TestBatchTakesAPatternThatTheShellExpanded(t *testing.T) {
 	s.put("views/view0.npy", nil)
 	paths, err := fs.Glob(os.DirFS(s.dir), "views/*")
 	s.must(err)
-	const flags = " --energy 12.4keV --pixel-size 1um --distance 100mm --method ctf --no-figure -o "
+	const flags = " --energy 12.4keV --pixel-size 1um --distance 100mm " + linearFlags + "--no-figure -o "
 	s.expect(s.start("views"+flags+"lengths"), exitSomeFailed)
 	s.expect(s.start(strings.Join(paths, " ")+flags+"expanded"), exitSomeFailed, "notes.txt", "view 0 failed")
 	s.same("expanded", "lengths")

@@ -176,7 +176,7 @@ cp near.npy views/2.npy
 	case "status":
 		return holograms + "exec phaseret batch views --fresnel-number 0.003 --method ctf -o scan\n"
 	case "volume":
-		return "exec phaseret simulate --views 60 --size 32x96 --energy 11keV --pixel-size 100nm --distance 20mm -o sim\n" +
+		return "exec phaseret simulate --views 60 --size 16x96 --energy 11keV --pixel-size 100nm --distance 20mm -o sim\n" +
 			"cp sim/hologram1.npy views.npy\ncp sim/flats.npy flats.npy\n"
 	default:
 		return holograms

@@ -64,7 +64,7 @@ func startWriter(t *testing.T, fixed bool) (options.Options, func(order string))
 	need.Part(t, "libhdf5-103-1", hdf5.Available())
 	need.Part(t, "python3-h5py", exec.Command(python, "-c", "import h5py").Run())
 	o := stackOptions(t, 1, 24, 0.1)
-	o.Holograms, o.Method = []string{filepath.Join(t.TempDir(), "scan.nx")}, holo.CTF
+	o.Holograms, o.Method, o.EmptyBeam = []string{filepath.Join(t.TempDir(), "scan.nx")}, holo.CTF, holo.NoEdge
 	writer := exec.CommandContext(t.Context(), python, "-c", writerScript, o.Holograms[0], fmt.Sprint(liveViews), fmt.Sprint(fixed))
 	writer.Env, writer.Stderr = append(os.Environ(), "HDF5_USE_FILE_LOCKING=TRUE"), os.Stderr
 	orders, err := writer.StdinPipe()

@@ -18,7 +18,7 @@ func (m meddler) Started(int, []string) { m.act() }
 
 func TestRunDoesNotTakeANewScansViewsForItsOwn(t *testing.T) {
 	o, dir := stackOptions(t, 3, 24, 0.1), t.TempDir()
-	o.Method = holo.CTF
+	o.Method, o.EmptyBeam = holo.CTF, holo.NoEdge
 	_, err := attached(t, o, dir).Run(t.Context(), Shard{}, meddler{act: func() {
 		o.Weight = 9
 		if err := os.RemoveAll(dir); err != nil {
