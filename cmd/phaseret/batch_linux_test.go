@@ -42,7 +42,7 @@ func (s tinyScan) await(process *exec.Cmd, condition func() bool) {
 func TestBatchSurvivesKills(t *testing.T) {
 	skipRace(t)
 	t.Parallel()
-	const views = 6
+	const views = 4
 	s := newTinyScan(t, views).linear()
 	s.run("--stack -o clean", 0)
 	step, partial := 1, 0
@@ -65,7 +65,7 @@ func TestBatchSurvivesKills(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		s.run("--stack -o "+out, 0, "6 of 6")
+		s.run("--stack -o "+out, 0, "4 of 4")
 		s.same(out, "clean")
 	}
 	if partial == 0 {

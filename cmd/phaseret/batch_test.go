@@ -31,7 +31,7 @@ type tinyScan struct {
 const linearFlags = "--method ctf --empty-beam none "
 
 // linear suits tests of the files, to which the solver makes no difference.
-// A linear method is checked against a coarse fit, which an empty beam makes twice as long.
+// A linear method is checked against a coarse fit, which an empty beam makes longer.
 func (s tinyScan) linear() tinyScan {
 	s.method = linearFlags
 	return s

@@ -15,7 +15,9 @@ import (
 func TestAnySequenceOfRunsEqualsOneRun(t *testing.T) {
 	skipRace(t)
 	const views, sequences, steps = 8, 6, 5
-	s := newTinyScan(t, views).linear()
+	s := newTinyScan(t, views)
+	// The empty beam is left open, since the runs must agree on it too.
+	s.method = "--method ctf "
 	s.put("angles.txt", []byte("0\n20\n45\n70\n95\n110\n135\n170\n"))
 	stacks, outputs := " --stack", []string{"summary.csv", "phase.npy"}
 	if hdf5.Available() == nil {

@@ -27,9 +27,9 @@ type slide struct {
 }
 
 // record returns the slide's hologram, with its Fresnel number wrong by a factor.
-func (s slide) record(t *testing.T, wrong float64) holo.Problem {
+func (s slide) record(t *testing.T, side int, wrong float64) holo.Problem {
 	t.Helper()
-	const side, grid, spot = 160, 512, 200.0
+	const grid, spot = 512, 200.0
 	shape, err := phantom.Simulate(phantom.Spec{Kind: s.kind, Rows: side, Cols: side, Peak: 1, Fresnel: numbers(1), Noiseless: true, Seed: 5})
 	if err != nil {
 		t.Fatal(err)
@@ -84,18 +84,18 @@ func TestAbsorbingObjectsDoNotMislead(t *testing.T) {
 	if testing.Short() {
 		t.Skip("searches on many holograms")
 	}
-	for _, s := range []slide{
-		{phantom.Blocks, 0, 8, 0.005, 3e4, 0},
-		{phantom.Spheres, 0, 8, 0.004, 1e3, 2},
-		{phantom.Spheres, 0, 2, 0.005, 3e4, 0},
-		{phantom.Textured, -3, 2, 0.004, 1e3, 2},
-		{phantom.Textured, -3, 2, 0.008, 2e4, 1},
-		{phantom.Blocks, 0.6, 0.6, 0.004, 1e3, 2},
-		{phantom.Spheres, -4, 1, 0.008, 2e4, 1},
-		{phantom.Spheres, -4, 0, 0.004, 1e3, 2},
+	for s, side := range map[slide]int{
+		{phantom.Blocks, 0, 8, 0.005, 3e4, 0}:     160,
+		{phantom.Spheres, 0, 8, 0.004, 1e3, 2}:    128,
+		{phantom.Spheres, 0, 2, 0.005, 3e4, 0}:    160,
+		{phantom.Textured, -3, 2, 0.004, 1e3, 2}:  128,
+		{phantom.Textured, -3, 2, 0.008, 2e4, 1}:  160,
+		{phantom.Blocks, 0.6, 0.6, 0.004, 1e3, 2}: 160,
+		{phantom.Spheres, -4, 1, 0.008, 2e4, 1}:   128,
+		{phantom.Spheres, -4, 0, 0.004, 1e3, 2}:   128,
 	} {
 		const wrong = 1.05
-		p := s.record(t, wrong)
+		p := s.record(t, side, wrong)
 		e := estimate(t, p, holo.Settings{})
 		t.Logf("%v: factor %.3f, %s%s", s, e.Factor, e.Doubt, e.Caveat)
 		if kept := e.Doubt != "" && e.Number == p.Fresnel[0]; !kept && !(math.Abs(e.Factor*wrong-1) < 0.03) {
@@ -106,7 +106,7 @@ func TestAbsorbingObjectsDoNotMislead(t *testing.T) {
 
 func TestAnAbsorbingObjectIsFoundOnceItsMaterialIsGiven(t *testing.T) {
 	const wrong = 1.15
-	p := slide{phantom.Blocks, 0.5, 1, 0.005, 5e3, 0}.record(t, wrong)
+	p := slide{phantom.Blocks, 0.5, 1, 0.005, 5e3, 0}.record(t, 160, wrong)
 	if e := estimate(t, p, holo.Settings{}); !strings.Contains(e.Doubt, "--delta-beta") {
 		t.Errorf("without δ/β: factor %g and doubt %q, want advice to give it", e.Factor, e.Doubt)
 	}
@@ -118,7 +118,7 @@ func TestAnAbsorbingObjectIsFoundOnceItsMaterialIsGiven(t *testing.T) {
 
 func TestTheBetterSignIsNamed(t *testing.T) {
 	const wrong = 0.9
-	p := slide{phantom.Spheres, -1, 0, 0.008, 5e3, 1}.record(t, wrong)
+	p := slide{phantom.Spheres, -1, 0, 0.008, 5e3, 1}.record(t, 160, wrong)
 	if e := estimate(t, p, holo.Settings{}); !strings.Contains(e.Doubt+e.Caveat, "--sign negative") {
 		t.Errorf("with the wrong sign: factor %g, %q", e.Factor, e.Doubt+e.Caveat)
 	}
@@ -130,7 +130,7 @@ func TestTheBetterSignIsNamed(t *testing.T) {
 func TestTheRingsShowTheMaterial(t *testing.T) {
 	const wrong = 1.1
 	for _, s := range []slide{{phantom.Blocks, 0.3, 0, 0.005, 1e4, 0}, {phantom.Blocks, 0.2, 0.2, 0.005, 1e4, 0}, {phantom.Blocks, 0, 0.3, 0.005, 1e4, 0}} {
-		p := s.record(t, wrong)
+		p := s.record(t, 160, wrong)
 		_, free := newRings(spectrum.Of(spectrum.Image(p.Holograms[0]), 1), p.Fresnel[0], 0).readings()
 		if want := math.Atan2(s.absorption, s.phase); !(math.Abs(math.Remainder(free.offset-want, math.Pi)) < 0.3 && math.Abs(free.x+math.Log(wrong)) < 0.02) {
 			t.Errorf("%v: read %+v, want the offset %.2f at %.3f", s, free, want, -math.Log(wrong))

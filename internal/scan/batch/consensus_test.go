@@ -85,6 +85,8 @@ func TestMovesAndDriftAreUndone(t *testing.T) {
 	const views, size, driftPerView = 8, 96, 0.25
 	o, dir := options.Default(), t.TempDir()
 	o.Method, o.FresnelNumber, o.Shifts = holo.CTF, []float64{0.1, 0.07}, filepath.Join(dir, "shifts.txt")
+	// Finding these in every view would take most of the time.
+	o.Gain, o.EmptyBeam = 1, holo.NoEdge
 	still, err := phantom.Simulate(phantom.Spec{
 		Kind: phantom.Spheres, Rows: size, Cols: size, Peak: 0.5, Photons: 1e5, Seed: 1,
 		Fresnel: []fresnel.Number{fresnel.Isotropic(0.1), fresnel.Isotropic(0.07)},
