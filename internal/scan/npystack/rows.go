@@ -18,9 +18,10 @@ func ReadRows(dst data.Frame, path string, height int, rows []int) error {
 	}
 	defer func() { _ = file.Close() }()
 	end, err := file.Seek(0, io.SeekEnd)
-	for k, run := 0, 0; k < len(rows); k += run {
+	for k := 0; k < len(rows); {
 		// Neighbouring rows take one call.
-		for run = 1; k+run < len(rows) && rows[k+run] == rows[k]+run; {
+		run := 1
+		for k+run < len(rows) && rows[k+run] == rows[k]+run {
 			run++
 		}
 		if err == nil {
@@ -29,6 +30,7 @@ func ReadRows(dst data.Frame, path string, height int, rows []int) error {
 		if err != nil {
 			return fmt.Errorf("read row %d of %s: %w", rows[k], path, err)
 		}
+		k += run
 	}
 	return nil
 }
