@@ -65,8 +65,11 @@ func NewSolver[F Float](n, threads int) *Solver[F] {
 }
 
 // NewSolverIn is NewSolver with two work vectors of the caller's, as long as the unknown. They keep nothing between solves.
+// If the Primal takes T*p from the terms itself, w may be nil, and is then handed on as that.
 func NewSolverIn[F Float](spare, w []F, threads int) *Solver[F] {
-	require(errors.Join(checkCount(len(w)), checkUnknowns("Solver", len(w), len(spare))))
+	if require(checkCount(len(spare))); w != nil {
+		require(checkUnknowns("Solver", len(spare), len(w)))
+	}
 	return &Solver[F]{ops: vec.New[F](threads), spare: spare, w: w}
 }
 
@@ -89,7 +92,9 @@ func (s *Solver[F]) Solve(ctx context.Context, problem Blocks[F], x []F, steps S
 		next := xHat
 		problem.Primal.Descend(next, x, s.w, steps)
 		// x̂ ← x⁺ + θ(x⁺ − x), in the memory of the spent x
-		s.ops.Combine(x, 1+steps.Theta, next, -steps.Theta, x)
+		if k < iterations {
+			s.ops.Combine(x, 1+steps.Theta, next, -steps.Theta, x)
+		}
 		x, xHat, steps = next, x, steps.next()
 		if s.Observe != nil && !s.Observe(k, x) {
 			break
@@ -102,10 +107,10 @@ func (s *Solver[F]) Solve(ctx context.Context, problem Blocks[F], x []F, steps S
 }
 
 func (s *Solver[F]) check(problem Blocks[F], n int) error {
-	if len(s.w) == 0 {
+	if len(s.spare) == 0 {
 		return errors.New("cpbs: the Solver is empty: make it with NewSolver, for at least one unknown")
 	}
-	err := errors.Join(checkUnknowns("Solver", len(s.w), n), checkBlock("Blocks.Primal", reflect.ValueOf(problem.Primal), n))
+	err := errors.Join(checkUnknowns("Solver", len(s.spare), n), checkBlock("Blocks.Primal", reflect.ValueOf(problem.Primal), n))
 	for _, term := range problem.Terms {
 		err = errors.Join(err, checkBlock("one of Blocks.Terms", reflect.ValueOf(term), n))
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 
 	"github.com/phaseret/phaseret/cpbs"
 	"github.com/phaseret/phaseret/internal/numeric/vec"
@@ -51,7 +50,7 @@ func Start[F cpbs.Float](problem Problem[F], x []F, threads int) (*Iteration[F],
 	return StartIn(problem, x, [3][]F{vec.Make[F](len(x)), vec.Make[F](len(x)), vec.Make[F](len(x))}, threads)
 }
 
-// StartIn is Start with work vectors of the caller's, each as long as x. The last two are used only in a step's inner iteration.
+// StartIn is Start with work vectors of the caller's, each as long as x. The last two are those of [cpbs.NewSolverIn].
 func StartIn[F cpbs.Float](problem Problem[F], x []F, work [3][]F, threads int) (*Iteration[F], error) {
 	if err := checkParts(problem.Operator, reflect.ValueOf(problem.Misfit), reflect.ValueOf(problem.Penalty)); err != nil {
 		return nil, err
@@ -60,7 +59,7 @@ func StartIn[F cpbs.Float](problem Problem[F], x []F, work [3][]F, threads int) 
 	if len(x) != cols {
 		return nil, fmt.Errorf("irnm: x has %d values but the operator takes %d", len(x), cols)
 	}
-	if slices.ContainsFunc(work[:], func(v []F) bool { return len(v) != cols }) {
+	if len(work[0]) != cols || len(work[1]) != cols || work[2] != nil && len(work[2]) != cols {
 		return nil, fmt.Errorf("irnm: each work vector must have the %d values of x", cols)
 	}
 	n := &Iteration[F]{
@@ -168,8 +167,7 @@ func (n *Iteration[F]) safeguard(alpha float64) bool {
 	for length := 1.0; length >= shortestStep; length /= 2 {
 		trial := n.evaluate()
 		if trial.Alpha, trial.Length = alpha, length; trial.Objective() <= limit {
-			n.ops.Combine(n.at, 1, n.x, -1, n.at)
-			trial.Change, trial.Norm = math.Sqrt(n.ops.Dot(n.at, n.at)), math.Sqrt(n.ops.Dot(n.x, n.x))
+			trial.Change, trial.Norm = math.Sqrt(n.ops.SquaredDistance(n.x, n.at)), math.Sqrt(n.ops.Dot(n.x, n.x))
 			n.current = trial
 			return true
 		}

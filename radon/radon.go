@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/phaseret/phaseret/internal/numeric/fft"
+	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
 )
 
@@ -23,6 +24,8 @@ type Setup struct {
 	Width int
 	// Angles are in degrees.
 	Angles []float64
+	// Window is nil, or has Side factors. A voxel counts by that of its y times that of its x.
+	Window []float32
 	// Threads limits the cores used; 0 means all. The result does not depend on it.
 	Threads int
 }
@@ -43,6 +46,8 @@ func (s Setup) Check() error {
 		return fmt.Errorf("a volume of %d slices of %d × %[2]d voxels is out of range: it needs a slice, of a side from 1 to %d", s.Rows, s.Side, MaxSide)
 	case s.Width < 1 || s.Width > 4*MaxSide || s.Width != Width(s.Width):
 		return fmt.Errorf("a view cannot be %d columns wide: take a value of radon.Width, up to %d", s.Width, 4*MaxSide)
+	case s.Window != nil && len(s.Window) != s.Side:
+		return fmt.Errorf("the window has %d factors: give %d, one for each voxel of a side", len(s.Window), s.Side)
 	case len(s.Angles) == 0 || slices.ContainsFunc(s.Angles, func(a float64) bool { return a-a != 0 }):
 		return errors.New("the angles are missing or not finite: give one for each view")
 	case len(s.Angles) > mostSamples/(s.Width+1):
@@ -72,6 +77,7 @@ func New(setup Setup) (*Projector, error) {
 	setup.Angles, setup.Threads = slices.Clone(setup.Angles), min(parallel.Threads(setup.Threads), slabs(setup.Rows))
 	p := &Projector{setup: setup, size: fft.Size(2 * setup.Side), view: fft.NewLine(setup.Width), workers: make([]*worker, setup.Threads)}
 	p.grid, p.taper = fft.NewLine(p.size), taper(setup.Side, p.size)
+	kernel.Multiply(p.taper[:len(setup.Window)], p.taper, setup.Window)
 	p.layOut()
 	p.Centre(slices.Repeat([]float64{float64(setup.Width-1) / 2}, len(setup.Angles)))
 	return p, nil
@@ -92,12 +98,21 @@ func (p *Projector) Apply(projections, volume []float32) {
 	})
 }
 
+// Adjoint sets the volume to the back-projection.
+func (p *Projector) Adjoint(volume, projections []float32) {
+	p.backProject(volume, projections, func(dst, line []float32) { copy(dst, line) })
+}
+
 // AddAdjoint adds the back-projection to the volume.
 func (p *Projector) AddAdjoint(volume, projections []float32) {
+	p.backProject(volume, projections, add)
+}
+
+func (p *Projector) backProject(volume, projections []float32, store func(dst, line []float32)) {
 	p.eachSlab(projections, volume, func(w *worker, s slab) {
 		w.fromViews(s, projections)
 		w.spread()
-		w.toVolume(s, volume)
+		w.toVolume(s, volume, store)
 	})
 }
 

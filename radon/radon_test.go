@@ -63,6 +63,28 @@ func TestTheAdjointIsExactForAnyShapeAndThreads(t *testing.T) {
 	}
 }
 
+func TestAWindowMultipliesTheVoxels(t *testing.T) {
+	setup := radon.Setup{Rows: 3, Side: 17, Width: 32, Angles: oddAngles}
+	plain, want, wantBack := projector(t, setup)
+	setup.Window = noise(1, setup.Side)
+	windowed, got, gotBack := projector(t, setup)
+	times := func(volume []float32) []float32 {
+		for i := range volume {
+			volume[i] *= setup.Window[i%setup.Side] * setup.Window[i/setup.Side%setup.Side]
+		}
+		return volume
+	}
+	copy(gotBack, noise(2, len(gotBack)))
+	windowed.Apply(got, gotBack)
+	plain.Apply(want, times(slices.Clone(gotBack)))
+	windowed.Adjoint(gotBack, want)
+	plain.AddAdjoint(wantBack, want)
+	got, want = append(got, gotBack...), append(want, times(wantBack)...)
+	if off := dot(got, got) - 2*dot(got, want) + dot(want, want); !(off < 1e-10*dot(want, want)) {
+		t.Errorf("the squared difference is %g of %g", off, dot(want, want))
+	}
+}
+
 // The ellipse's density falls as (1 − r²)², so that sampling it loses little.
 func TestEllipsesProjectAsTheyDoAnalytically(t *testing.T) {
 	const rows, width, centre, a, b, x0, y0, turn = 35, 96, 45.3, 20.0, 11.0, 6.5, -4.0, 0.4

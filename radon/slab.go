@@ -130,8 +130,8 @@ func (w *worker) fromVolume(s slab, volume []float32) {
 	}
 }
 
-// toVolume adds the adjoint of fromVolume.
-func (w *worker) toVolume(s slab, volume []float32) {
+// toVolume stores the adjoint of fromVolume.
+func (w *worker) toVolume(s slab, volume []float32, store func(dst, line []float32)) {
 	for _, end := range w.ends() {
 		add(w.line(end[1]), w.line(end[0]))
 	}
@@ -141,7 +141,7 @@ func (w *worker) toVolume(s slab, volume []float32) {
 		w.crop(w.ring[0])
 		w.transpose(w.ring[0], w.setup.Side, true)
 		for r := range s.rows {
-			add(w.voxelLine(volume, s.first+r, y), w.row(r))
+			store(w.voxelLine(volume, s.first+r, y), w.row(r))
 		}
 	}
 }

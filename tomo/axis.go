@@ -58,11 +58,11 @@ func (j *job) firstPose(levels []level) pose {
 	p := pose{axis: float64(j.detector.Cols-1) / 2, shifts: j.givenShifts()}
 	contrasts := make([]data.Frame, len(l.views))
 	for view := range contrasts {
-		if contrasts[view] = l.picture(view, 0).contrast(); j.setAside[view] != "" {
-			clear(contrasts[view].Pix)
+		if contrasts[view] = data.NewFrame(l.setup.Rows, l.setup.Cols); j.setAside[view] == "" && l.ownViews().has(view) {
+			contrasts[view] = rolled(l.picture(view, 0).contrast(), Shift{}.plus(p.shifts[view][0], -1/float64(l.bin)))
 		}
-		contrasts[view] = rolled(contrasts[view], Shift{}.plus(p.shifts[view][0], -1/float64(l.bin)))
 	}
+	l.pool(l.viewsOf(len(contrasts)), func(c *codec, view int) { arrays(c, contrasts[view].Pix) })
 	j.reviewViews(contrasts)
 	if j.settings.Tilt != nil {
 		p.tilt = *j.settings.Tilt * radian

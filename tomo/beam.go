@@ -29,44 +29,13 @@ type beam struct {
 	sum tally
 }
 
-// A tally adds up what some views at one distance say of the beam.
-type tally struct {
-	// wave is the beam's, where it stood for those views, and pull the derivative by it. Both are nil without one.
-	wave, pull []float32
-	// These data vectors hold the photons in the model, and those less the counted ones.
-	expected, surplus []float32
-}
-
-func (t tally) clear() {
-	clear(t.pull)
-	clear(t.expected)
-	clear(t.surplus)
-}
-
-func add(dst, x []float32) { kernel.Combine(dst, dst, x, 1, 1) }
-
-func (t tally) add(other tally) {
-	add(t.pull, other.pull)
-	add(t.expected, other.expected)
-	add(t.surplus, other.surplus)
-}
-
-// count follows differentiate.
-func (t tally) count(p *propagator) {
-	add(t.pull, p.pull)
-	kernel.Multiply(p.model, p.light, p.intensity)
-	add(t.expected, p.model)
-	kernel.Multiply(p.slope, p.slope, p.intensity)
-	add(t.surplus, p.slope)
-}
-
 // newBeam takes the photons of one flat. It returns nil without stations.
 func newBeam(stations []station, photons float64) *beam {
 	if len(stations) == 0 {
 		return nil
 	}
 	n := len(stations[0].light)
-	b := &beam{stations: stations, mean: kernel.Alloc(n), pattern: slices.Repeat([]float32{1}, n), sum: tally{expected: kernel.Alloc(n), surplus: kernel.Alloc(n)}}
+	b := &beam{stations: stations, mean: kernel.Alloc(n), pattern: slices.Repeat([]float32{1}, n), sum: newTally(n, 0)}
 	b.gain = slices.Clone(b.pattern)
 	for _, s := range stations {
 		b.photons += photons * s.count

@@ -37,7 +37,7 @@ func (m *model) lightUp(kind beamModel, starts [][]float32) error {
 		}
 	}
 	for k, b := range m.beams {
-		b.wave, b.sum.pull = waves[k], kernel.Alloc(len(p.lit))
+		b.wave, b.sum = waves[k], newTally(len(b.mean), len(p.lit))
 		b.setGain()
 	}
 	return m.hire(true)

@@ -2,10 +2,11 @@ package tomo
 
 import (
 	"crypto/sha256"
-	"encoding/binary"
 	"fmt"
 	"io"
-	"unsafe"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 // A reconstruction is a fixed sequence of fits. To resume, it runs through them again: each that has
@@ -13,6 +14,7 @@ import (
 
 // A journal names the fits of a job, and holds the outcomes that are not saved yet.
 type journal struct {
+	team
 	workspace Workspace
 	// key sums up all that decides the fits.
 	key     string
@@ -20,12 +22,20 @@ type journal struct {
 	unsaved []entry
 }
 
-// An entry is something to keep under a name. walk visits its parts in a fixed order.
+type entryKind string
+
+const outcomeKind, stateKind entryKind = "outcome", "state"
+
+// An entry is what a fit keeps. Its volumes are kept slab by slab, so that any crew can go on from any other's.
+// The leader keeps the rest, which walk visits in a fixed order.
 type entry struct {
-	name string
-	walk func(*codec)
-	// supersedes names what is of no more use once this is kept.
-	supersedes string
+	grid
+	fit     int
+	kind    entryKind
+	volumes [][]float32
+	walk    func(*codec)
+	// step tells the states of a fit apart. One is written before the last one goes.
+	step int
 }
 
 // open follows the reading of the counts and the review of the views.
@@ -34,7 +44,7 @@ func (n *journal) open(j *job, l level) {
 	_, _ = fmt.Fprintln(sum, j.detector, j.angles, j.setAside, j.first, j.freedom(), j.survey.sign, l.photons, j.extent, s.Weight, s.Flat, s.KeepViews)
 	for _, view := range l.views {
 		for _, e := range view {
-			_, _ = fmt.Fprintln(sum, e.total, e.blank, e.level, e.background)
+			_, _ = fmt.Fprintln(sum, e.exposureSummary)
 		}
 	}
 	for _, stations := range l.flats {
@@ -43,130 +53,113 @@ func (n *journal) open(j *job, l level) {
 			_, _ = sum.Write(bytesOf(s.light))
 		}
 	}
-	n.workspace, n.key = s.Workspace, fmt.Sprintf("%x", sum.Sum(nil)[:12])
+	n.team, n.workspace, n.key = j.team, s.Workspace, fmt.Sprintf("%x", sum.Sum(nil)[:12])
 }
 
-// next returns the names of the next fit's state and of its outcome.
-func (n *journal) next() (state, outcome string) {
-	n.fits++
-	return fmt.Sprintf("%s-%d-state", n.key, n.fits), fmt.Sprintf("%s-%d-outcome", n.key, n.fits)
+// stem begins the names of all entries of one fit and kind.
+func (n *journal) stem(e entry) string { return fmt.Sprintf("%s-%s-%d-", n.key, e.kind, e.fit) }
+
+// A piece is what is kept under one name.
+type piece struct {
+	name string
+	walk func(*codec)
 }
 
-func (n *journal) load(e entry) (found bool, err error) {
-	if n.workspace == nil {
-		return false, nil
+func (n *journal) head(e entry) piece { return piece{n.stem(e) + strconv.Itoa(e.step), e.walk} }
+
+// slabs returns the pieces of some rows, which only their member can walk.
+func (n *journal) slabs(e entry, rows interval) (pieces []piece) {
+	for first := rows.from; first < rows.to; first += slabRows {
+		voxels := interval{first - rows.from, min(first+slabRows, rows.to) - rows.from}.times(e.plane())
+		pieces = append(pieces, piece{fmt.Sprintf("%s-row%d", n.head(e).name, first), func(c *codec) {
+			for _, volume := range e.volumes {
+				arrays(c, volume[voxels.from:voxels.to])
+			}
+		}})
 	}
-	err = n.workspace.Load(e.name, func(r io.Reader) error {
-		c := codec{r: r}
-		e.walk(&c)
-		found = true
-		return c.err
-	})
-	return found, err
+	return pieces
 }
 
-// saveIfDue saves the outcomes that wait, and then any state of a running fit.
-func (n *journal) saveIfDue(running ...entry) error {
+// latest returns the last step of which all pieces are kept, or −1.
+func (n *journal) latest(e entry) int {
+	names, last := n.workspace.Names(), -1
+	missing := func(p piece) bool { return !slices.Contains(names, p.name) }
+	for _, name := range names {
+		if rest, found := strings.CutPrefix(name, n.stem(e)); found {
+			var err error
+			if e.step, err = strconv.Atoi(rest); err == nil && !slices.ContainsFunc(n.slabs(e, interval{0, e.rows}), missing) {
+				last = max(last, e.step)
+			}
+		}
+	}
+	return last
+}
+
+// load fills an entry from its latest step, and reports whether there is one.
+func (n *journal) load(e entry) bool {
+	if n.workspace == nil {
+		return false
+	}
+	if n.me == leader {
+		e.step = n.latest(e)
+	}
+	if n.agree(func(c *codec) { values(c, &e.step) }); e.step < 0 {
+		return false
+	}
+	for _, p := range append(n.slabs(e, e.ownRows()), n.head(e)) {
+		must(n.workspace.Load(p.name, func(r io.Reader) error { return decode(r, p.walk) }))
+	}
+	return true
+}
+
+// saveIfDue saves the outcomes that wait, and any state of a running fit. All other states are then of no more use.
+func (n *journal) saveIfDue(running ...entry) {
 	if n.workspace == nil {
 		n.unsaved = nil
+		return
 	}
-	if n.workspace == nil || !n.workspace.Due() {
-		return nil
+	due := n.workspace.Due()
+	if n.agree(func(c *codec) { values(c, &due) }); !due {
+		return
 	}
 	for _, e := range append(n.unsaved, running...) {
-		err := n.workspace.Save(e.name, func(w io.Writer) error {
-			c := codec{w: w}
-			e.walk(&c)
-			return c.err
-		})
-		if err != nil {
-			return err
+		pieces := n.slabs(e, e.ownRows())
+		if n.me == leader {
+			pieces = append(pieces, n.head(e))
 		}
-		if e.supersedes != "" {
-			n.workspace.Drop(e.supersedes)
+		for _, p := range pieces {
+			must(n.workspace.Save(p.name, func(w io.Writer) error { return encode(w, p.walk) }))
 		}
 	}
 	n.unsaved = nil
-	return nil
-}
-
-// A codec writes or reads the values that it is shown, so that one list of them serves both ways.
-type codec struct {
-	w   io.Writer
-	r   io.Reader
-	err error
-}
-
-func bytesOf(x []float32) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 4*len(x))
-}
-
-// arrays have their lengths already.
-func (c *codec) arrays(all ...[]float32) {
-	for _, x := range all {
-		switch {
-		case c.err != nil:
-		case c.w != nil:
-			_, c.err = c.w.Write(bytesOf(x))
-		default:
-			_, c.err = io.ReadFull(c.r, bytesOf(x))
-		}
-	}
-}
-
-type fixed interface{ float64 | int64 | bool | Shift }
-
-func values[T fixed](c *codec, all ...*T) {
-	for _, value := range all {
-		switch {
-		case c.err != nil:
-		case c.w != nil:
-			c.err = binary.Write(c.w, binary.LittleEndian, value)
-		default:
-			c.err = binary.Read(c.r, binary.LittleEndian, value)
-		}
-	}
-}
-
-func (c *codec) ints(all ...*int) {
-	for _, value := range all {
-		wide := int64(*value)
-		values(c, &wide)
-		*value = int(wide)
-	}
-}
-
-// list visits the items of a list of any length. One that is read is new, and nil if it is empty.
-func list[T any](c *codec, items *[]T, visit func(*T)) {
-	const longest = 1 << 28
-	n := len(*items)
-	if c.ints(&n); c.err == nil && (n < 0 || n > longest) {
-		c.err = fmt.Errorf("a list cannot have %d items", n)
-	}
-	if c.err != nil {
+	if n.agree(func(*codec) {}); n.me != leader {
 		return
 	}
-	if c.r != nil {
-		*items = append([]T(nil), make([]T, n)...)
+	for _, name := range n.workspace.Names() {
+		isCurrent := func(e entry) bool { return strings.HasPrefix(name+"-", n.head(e).name+"-") }
+		if strings.HasPrefix(name, n.key+"-"+string(stateKind)) && !slices.ContainsFunc(running, isCurrent) {
+			n.workspace.Drop(name)
+		}
 	}
-	for i := range *items {
-		visit(&(*items)[i])
+	if n.crew != nil {
+		must(n.crew.Checkpointed())
 	}
 }
-
-func valueList[T fixed](c *codec, items *[]T) { list(c, items, func(item *T) { values(c, item) }) }
 
 func (p *pose) walk(c *codec) {
 	values(c, &p.axis, &p.tilt, &p.right, &p.below)
 	list(c, &p.shifts, func(shifts *[]Shift) { valueList(c, shifts) })
 }
 
-// walk visits all that a step hands on to the next. The rest follows from a pass at the point.
+// state is all that a step hands on to the next. The rest follows from a pass at the point.
+func (f *fit) state(number int) entry {
+	return entry{grid: f.grid, fit: number, kind: stateKind, step: f.steps, volumes: append(f.prior.state(), f.x, f.point), walk: f.walk}
+}
+
 func (f *fit) walk(c *codec) {
-	m, v, g := f.model, f.variation, f.glider
-	c.arrays(f.x, m.point, v.gx, v.gy, v.gz, v.share, f.air.z, f.air.share, f.bound.point, f.bound.gradient)
-	c.ints(&f.steps, &f.run, &f.refused, &m.passes, &g.waited)
-	values(c, &f.raised, &f.lastMisfit, &v.alpha, &g.objective)
+	m, g := f.model, f.glider
+	values(c, &f.steps, &f.run, &f.refused, &m.passes, &g.waited)
+	values(c, &f.raised, &f.secant, &f.lastMisfit, &g.objective)
 	values(c, &f.whole, &m.steady)
 	valueList(c, &g.speeds)
 	valueList(c, &g.gains)
@@ -176,25 +169,28 @@ func (f *fit) walk(c *codec) {
 	}
 	for _, b := range m.beams {
 		if b != nil {
-			c.arrays(b.pattern, b.gain)
+			arrays(c, b.pattern, b.gain)
 		}
 	}
 	m.eachWave(func(_ *beam, w *wave) {
-		c.arrays(w.field, w.behind, w.empty)
+		arrays(c, w.field, w.behind, w.empty)
 		valueList(c, &w.drift)
 	})
 }
 
+func (o *outcome) entry(number int) entry {
+	return entry{grid: o.grid, fit: number, kind: outcomeKind, volumes: [][]float32{o.x}, walk: o.walk}
+}
+
 func (o *outcome) walk(c *codec) {
 	o.pose.walk(c)
-	c.arrays(o.x)
 	list(c, &o.waves, func(field *[]float32) {
 		if *field == nil {
 			*field = make([]float32, 2*o.height*o.width)
 		}
-		c.arrays(*field)
+		arrays(c, *field)
 	})
-	c.ints(&o.passes, &o.steps)
+	values(c, &o.passes, &o.steps)
 	values(c, &o.objective)
 	values(c, &o.settled)
 	valueList(c, &o.deviances)

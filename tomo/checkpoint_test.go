@@ -8,6 +8,8 @@ import (
 	"math"
 	"math/cmplx"
 	"reflect"
+	"slices"
+	"sync"
 	"testing"
 
 	"github.com/phaseret/phaseret/holo"
@@ -19,11 +21,14 @@ var errFull = errors.New("the disk is full")
 
 // disk is a Workspace that saves after every pass, and fills up after some saves or arrays.
 type disk struct {
+	sync.Mutex
 	files         map[string][]byte
 	saves, arrays int
 }
 
 func (d *disk) Floats(n int) ([]float32, error) {
+	d.Lock()
+	defer d.Unlock()
 	if d.arrays--; d.arrays < 0 {
 		return nil, errFull
 	}
@@ -37,10 +42,23 @@ func (*disk) Free(x []float32) {
 	}
 }
 
-func (*disk) Due() bool          { return true }
-func (d *disk) Drop(name string) { delete(d.files, name) }
+func (*disk) Due() bool { return true }
+
+func (d *disk) Drop(name string) {
+	d.Lock()
+	defer d.Unlock()
+	delete(d.files, name)
+}
+
+func (d *disk) Names() []string {
+	d.Lock()
+	defer d.Unlock()
+	return slices.Collect(maps.Keys(d.files))
+}
 
 func (d *disk) Save(name string, write func(io.Writer) error) error {
+	d.Lock()
+	defer d.Unlock()
 	if d.saves--; d.saves < 0 {
 		return errFull
 	}
@@ -51,22 +69,22 @@ func (d *disk) Save(name string, write func(io.Writer) error) error {
 }
 
 func (d *disk) Load(name string, read func(io.Reader) error) error {
-	if file, ok := d.files[name]; ok {
-		return read(bytes.NewReader(file))
-	}
-	return nil
+	d.Lock()
+	defer d.Unlock()
+	return read(bytes.NewReader(d.files[name]))
 }
 
+// Each run has another number of members than the last.
 func TestAnInterruptedFitEndsAsAWholeOneDoes(t *testing.T) {
 	slow(t)
 	rig := steadyRig(18, 180)
-	rig.numbers, rig.tilt = []float64{0.03}, 2
+	rig.rows, rig.numbers, rig.tilt = 18, []float64{0.03}, 2
 	rig.beam = func(_, col float64) complex128 {
 		return cmplx.Exp(complex(-0.04, -0.12) * complex(math.Sin(0.54*col), 0))
 	}
 	rig.shake(1, 0.7)
 	problem, _ := rig.record()
-	const never, savesARun = math.MaxInt, 31
+	const never, savesARun = math.MaxInt, 77
 	settings := purePhase
 	settings.Flat = holo.FlatWave
 	want := solve(t, problem, settings)
@@ -81,9 +99,9 @@ func TestAnInterruptedFitEndsAsAWholeOneDoes(t *testing.T) {
 	for runs := 1; ; runs++ {
 		before := maps.Clone(d.files)
 		d.saves, d.arrays = savesARun, never
-		got, err := tomo.Reconstruct(t.Context(), problem, settings)
+		got, err := inCrew(t, 1+runs%3, problem, settings)
 		if err == nil {
-			if !reflect.DeepEqual(got, want) || runs*savesARun < want.Passes/2 {
+			if !reflect.DeepEqual(got, want) || runs*savesARun < want.Passes {
 				t.Errorf("after %d runs: %d passes, deviance %v, axis %v; want %d, %v, %v", runs, got.Passes, got.Deviance, got.Axis, want.Passes, want.Deviance, want.Axis)
 			}
 			break

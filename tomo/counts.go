@@ -21,7 +21,7 @@ type level struct {
 	views  [][]exposure
 	flats  [][]station
 	angles []float64
-	// room holds the counts and the flats of all exposures.
+	// room holds the counts and the flats of this member's exposures.
 	room []float32
 	// omitted marks the views that add nothing to the fit.
 	omitted []bool
@@ -31,16 +31,22 @@ type level struct {
 	steepness float64
 }
 
-// An exposure is the counts of one hologram, as data vectors.
+// An exposure is the counts of one hologram, as data vectors. Of another member's it has only the summary.
 type exposure struct {
-	// counts includes background, the variance of the read noise. light is the flat, and 0 where nothing is measured.
+	exposureSummary
+	// counts includes the background. light is the flat, and 0 where nothing is measured.
 	counts, light []float32
-	background    float32
+	likelihood    *poisson.Likelihood
+}
+
+type exposureSummary struct {
+	// background is the variance of the read noise.
+	background float32
 	// total is the sum of the photons. level is the beam's count per unbinned pixel, or 0 if that is fitted.
 	total, level float64
 	// blank is the divergence of a model with no specimen.
-	blank      float64
-	likelihood *poisson.Likelihood
+	blank    float64
+	measured int
 }
 
 // divergence adds the background to a model of the photons.
@@ -54,7 +60,7 @@ func (e exposure) divergence(model []float32) float64 {
 }
 
 func (e exposure) deviance(divergence float64) float64 {
-	return 2 * divergence / float64(max(1, e.likelihood.Measured()))
+	return 2 * divergence / float64(max(1, e.measured))
 }
 
 func newLevel(g grid, angles []float64, photons float64, s *store) (level, error) {
@@ -64,10 +70,27 @@ func newLevel(g grid, angles []float64, photons float64, s *store) (level, error
 		return level{}, err
 	}
 	n, _ := layout.Dims()
-	return level{
-		grid: g, layout: layout, room: s.floats(2 * n * len(angles) * len(g.setup.Numbers)), angles: angles, photons: photons * float64(g.bin*g.bin),
+	l := level{
+		grid: g, layout: layout, angles: angles, photons: photons * float64(g.bin*g.bin),
 		views: make([][]exposure, len(angles)), omitted: make([]bool, len(angles)), flats: make([][]station, len(g.setup.Numbers)),
-	}, nil
+	}
+	l.room = s.floats(2 * n * l.ownViews().count() * len(g.setup.Numbers))
+	for view := range l.views {
+		l.views[view] = make([]exposure, len(g.setup.Numbers))
+	}
+	return l, nil
+}
+
+func (l level) ownViews() interval { return l.viewsOf(len(l.views))(l.me) }
+
+// complete follows the exposing of this member's views.
+func (l *level) complete() {
+	l.pool(l.viewsOf(len(l.views)), func(c *codec, view int) {
+		for k := range l.views[view] {
+			values(c, &l.views[view][k].exposureSummary)
+		}
+	})
+	l.measureSteepness()
 }
 
 func (l level) packed(frame data.Frame) []float32 {
@@ -83,11 +106,11 @@ func (l level) unpacked(vector []float32) data.Frame {
 	return frame
 }
 
-// expose adds the exposure of a view's next distance.
-func (l level) expose(view int, pic picture, background float32, beamLevel float64) {
+// expose sets an exposure of one of this member's views.
+func (l level) expose(view, distance int, pic picture, background float32, beamLevel float64) {
 	n, _ := l.layout.Dims()
-	room := l.room[2*n*(view*len(l.setup.Numbers)+len(l.views[view])):]
-	e := exposure{counts: room[:n], light: room[n : 2*n], background: background, level: beamLevel}
+	room := l.room[2*n*((view-l.ownViews().from)*len(l.setup.Numbers)+distance):]
+	e := exposure{counts: room[:n], light: room[n : 2*n], exposureSummary: exposureSummary{background: background, level: beamLevel}}
 	l.layout.Pack(e.counts, 0, pic.photons.Pix, 0)
 	l.layout.Pack(e.light, 0, pic.light.Pix, 0)
 	for i, light := range e.light {
@@ -102,7 +125,8 @@ func (l level) expose(view int, pic picture, background float32, beamLevel float
 	kernel.Combine(blank, e.light, e.light, float32(e.total/max(kernel.SumAbs(e.light), 1)), 0)
 	// A likelihood holds on to its last model, so this one is not kept.
 	e.blank, e.likelihood = e.divergence(blank), poisson.NewLikelihood(e.counts, poisson.Weighting{}, 1)
-	l.views[view] = append(l.views[view], e)
+	e.measured = e.likelihood.Measured()
+	l.views[view][distance] = e
 }
 
 // picture undoes expose.
@@ -117,10 +141,10 @@ func (l level) picture(view, distance int) picture {
 	return pic
 }
 
-// readLevels reads each view once, and returns the levels from the detector's pixels to the coarsest that a half acquisition would need.
+// readLevels reads this member's views once, and returns the levels from the detector's pixels to the coarsest that a half acquisition would need.
 func (j *job) readLevels(ctx context.Context) (levels []level, err error) {
 	for bin := 1; bin <= 2 || 2*levels[len(levels)-1].setup.Cols > coarsestColumns; bin *= 2 {
-		l, err := newLevel(newGrid(j.detector, bin, extent{}), j.angles, j.survey.photons, &j.store)
+		l, err := newLevel(newGrid(j.detector, bin, extent{}, j.team), j.angles, j.survey.photons, &j.store)
 		if err != nil {
 			return nil, err
 		}
@@ -129,8 +153,9 @@ func (j *job) readLevels(ctx context.Context) (levels []level, err error) {
 	if err := j.readFlats(levels); err != nil {
 		return nil, err
 	}
-	empty := j.emptyPixels()
-	err = j.each(ctx, len(j.angles), func(view int) error {
+	empty, own := j.emptyPixels(), levels[0].ownViews()
+	err = j.each(ctx, own.count(), func(i int) error {
+		view := own.from + i
 		p, err := j.view(ctx, view)
 		if err != nil {
 			return err
@@ -143,13 +168,13 @@ func (j *job) readLevels(ctx context.Context) (levels []level, err error) {
 				if i > 0 {
 					pic = pic.halved()
 				}
-				l.expose(view, pic, float32(noise*noise)*float32(l.bin*l.bin), beamLevel)
+				l.expose(view, k, pic, float32(noise*noise)*float32(l.bin*l.bin), beamLevel)
 			}
 		}
 		return nil
 	})
 	for i := 0; i < len(levels) && err == nil; i++ {
-		levels[i].measureSteepness()
+		levels[i].complete()
 	}
 	return levels, err
 }
@@ -171,20 +196,30 @@ func (j *job) readFlats(levels []level) error {
 
 func (l *level) measureSteepness() {
 	const samples = 9
-	var all []float64
+	all, sample := make([]float64, len(l.views)), func(i int) int { return i * len(l.views) / samples }
 	for i := range samples {
-		sum := 0.0
-		for k := range l.setup.Numbers {
-			c, squares := l.picture(i*len(l.views)/samples, k).contrast().Pix, 0.0
-			for i := range c[1:] {
-				squares += float64((c[i+1] - c[i]) * (c[i+1] - c[i]))
-			}
-			sum += max(0, squares/float64(len(c))-2/l.photons)
+		if view := sample(i); l.ownViews().has(view) {
+			all[view] = l.steepnessOf(view)
 		}
-		all = append(all, sum/float64(len(l.setup.Numbers)))
+	}
+	l.pool(l.viewsOf(len(all)), func(c *codec, view int) { values(c, &all[view]) })
+	var sampled []float64
+	for i := range samples {
+		sampled = append(sampled, all[sample(i)])
 	}
 	// The median passes over a view that has lost the beam.
-	l.steepness = stats.Median(all)
+	l.steepness = stats.Median(sampled)
+}
+
+func (l level) steepnessOf(view int) (sum float64) {
+	for k := range l.setup.Numbers {
+		c, squares := l.picture(view, k).contrast().Pix, 0.0
+		for i := range c[1:] {
+			squares += float64((c[i+1] - c[i]) * (c[i+1] - c[i]))
+		}
+		sum += max(0, squares/float64(len(c))-2/l.photons)
+	}
+	return sum / float64(len(l.setup.Numbers))
 }
 
 // dose is the photons that a binned pixel has counted over all views and distances. Of a half acquisition each view shows a part.

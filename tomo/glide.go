@@ -72,7 +72,7 @@ func (g *glider) stride(now pose, omitted []bool, longest float64) (steps []Shif
 	return steps, g.gains[2*n] * speeds[2*n]
 }
 
-// glide moves the stage on, and changes the volume of the last pass so that its views stay as they were. It spends the slopes.
+// glide moves the stage on, and changes the volume of the last pass so that its views stay as they were.
 func (f *fit) glide(behind []float32) {
 	m, g := f.model, f.glider
 	if g.waited++; g.waited == settlingSteps {
@@ -97,10 +97,9 @@ func (f *fit) glide(behind []float32) {
 	}
 	tilt = min(max(tilt, -most), most)
 	next := m.moved(m.pose, steps, tilt, f.free)
-	m.aberration(next)
-	m.setPose(next)
-	m.ops.Combine(m.point, 1, m.point, 1, m.spare)
-	m.ops.Combine(behind, 1, behind, 1, m.spare)
+	m.shiftTo(next, f.spare, f.point)
+	f.ops.Combine(f.point, 1, f.point, 1, f.spare)
+	f.ops.Combine(behind, 1, behind, 1, f.spare)
 	f.lastPose = m.moved(f.lastPose, steps, tilt, f.free)
 	g.waited = 0
 }
@@ -132,16 +131,13 @@ func (f *fit) settle() {
 	if math.Abs(next.tilt-first.tilt)*float64(f.bin*max(f.setup.Rows, f.setup.Cols))/4 < resolved*bin {
 		next.tilt = first.tilt
 	}
-	m.ops.Copy(m.point, f.x)
-	m.aberration(next)
-	m.setPose(next)
-	m.ops.Combine(f.x, 1, f.x, 1, m.spare)
+	m.shiftTo(next, f.spare, f.x)
+	f.ops.Combine(f.x, 1, f.x, 1, f.spare)
 }
 
-// aberration sets spare to the change of the point that makes up for a small change of the pose.
-func (m *model) aberration(next pose) {
-	m.fade(m.spare, m.point)
-	m.projector.Apply(m.slopes, m.spare)
+// shiftTo makes a small change of the pose, and sets aberration to the change of a volume that makes up for it.
+func (m *model) shiftTo(next pose, aberration, x []float32) {
+	m.projector.project(x)
 	before, after, turn := m.centres(m.pose, m.angles), m.centres(next, m.angles), next.tilt-m.tilt
 	type worker struct {
 		*fft.Real
@@ -152,8 +148,9 @@ func (m *model) aberration(next pose) {
 		plan := fft.NewReal(m.rows, m.width, 1)
 		workers[i] = worker{plan, plan.NewSymbol(func(_, kx int) float64 { return 1 / m.coverage(float64(kx)/float64(m.width)) })}
 	}
-	parallel.For(len(workers), len(m.views), func(i, view int) {
-		p, projection := m.propagators[i], m.ofView(m.slopes, view)
+	parallel.For(len(workers), m.ownViews().count(), func(i, own int) {
+		view := m.ownViews().from + own
+		p, projection := m.propagators[i], m.projector.view(view)
 		p.measureFrom(before[view])
 		down := (next.shifts[view][0].Down - m.shifts[view][0].Down) / float64(m.bin)
 		for column, offset := range p.offsets {
@@ -170,6 +167,6 @@ func (m *model) aberration(next pose) {
 		}
 		workers[i].Filter(projection, p.projected, workers[i].ramp)
 	})
-	m.ops.Zero(m.spare)
-	m.projector.AddAdjoint(m.spare, m.slopes)
+	m.projector.backProject(aberration)
+	m.setPose(next)
 }

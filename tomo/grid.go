@@ -5,7 +5,6 @@ import (
 
 	"github.com/phaseret/phaseret/fresnel"
 	"github.com/phaseret/phaseret/internal/numeric/fft"
-	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
 const (
@@ -18,8 +17,9 @@ const (
 	transportNumber = 0.25
 )
 
-// A grid is the shape of the problem at one binning.
+// A grid is the shape of the problem at one binning, and the team that divides it.
 type grid struct {
+	team
 	bin int
 	// setup describes the binned detector, whose periodic grid is height × width.
 	setup         fresnel.Setup
@@ -44,9 +44,9 @@ type extent struct {
 	wide bool
 }
 
-func newGrid(detector fresnel.Setup, bin int, e extent) grid {
+func newGrid(detector fresnel.Setup, bin int, e extent, t team) grid {
 	const leastPadding, usualPadding, leastMargin = 32, 64, 3
-	g, s, area := grid{bin: bin}, detector, float64(bin*bin)
+	g, s, area := grid{team: t, bin: bin}, detector, float64(bin*bin)
 	s.Rows, s.Cols, s.Blur, s.Numbers = (s.Rows+bin-1)/bin, (s.Cols+bin-1)/bin, s.Blur/float64(bin), nil
 	for _, n := range detector.Numbers {
 		s.Numbers = append(s.Numbers, fresnel.Number{X: min(area*n.X, fresnel.MaxNumber), Y: min(area*n.Y, fresnel.MaxNumber)})
@@ -100,14 +100,11 @@ func (g grid) fadeAt(at float64) float32 {
 	return ramp((min(at, float64(g.side-1)-at) + 0.5) / (float64(g.side-g.span) / 2))
 }
 
-// fade returns the share of each voxel of a slice that counts.
+// fade returns fadeAt for each voxel of a side.
 func (g grid) fade() []float32 {
-	along, plane := make([]float32, g.side), kernel.Alloc(g.side*g.side)
-	for i := range along {
-		along[i] = g.fadeAt(float64(i))
+	window := make([]float32, g.side)
+	for i := range window {
+		window[i] = g.fadeAt(float64(i))
 	}
-	for y, factor := range along {
-		kernel.Combine(plane[y*g.side:][:g.side], along, along, factor, 0)
-	}
-	return plane
+	return window
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 
 	"github.com/phaseret/phaseret/holo"
-	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/rotation"
 )
 
@@ -64,7 +63,7 @@ func (j *job) plan(ctx context.Context) ([]level, estimate, error) {
 		j.progress.planned += float64(j.schedule(i, len(levels)).steps) * j.work(j.grid(l.bin))
 	}
 	g := j.grid(coarsestBin)
-	return levels, estimate{grid: g, pose: g.centred(j.first), x: kernel.Alloc(g.voxels())}, nil
+	return levels, estimate{grid: g, pose: g.centred(j.first), x: g.newVolume(&j.store)}, nil
 }
 
 // fitVolume goes from the coarsest level, where the phase cannot wrap, to the detector's pixels.
@@ -100,15 +99,20 @@ func (j *job) fitVolume(ctx context.Context) (*Result, error) {
 	}
 	r.Volume, r.ViewDeviances, r.Converged = o.cropped(&j.store), o.deviances, o.settled
 	r.Axis, r.Tilt, r.Shifts, r.BeamDrift = o.axis, o.tilt/radian, o.shifts, o.drift
-	inside := boxInside(r.Volume)
-	halves, err := j.fitHalves(ctx, levels[0], o.estimate, r.Weight, inside)
-	if err == nil {
-		j.compare(r, halves, inside)
+	var inside box
+	if j.team.me == leader {
+		inside = boxInside(r.Volume)
 	}
-	return r, err
+	j.team.agree(func(c *codec) { values(c, &inside) })
+	halves, err := j.fitHalves(ctx, levels[0], o.estimate, r.Weight, inside)
+	if err != nil || j.team.me != leader {
+		return &Result{}, err
+	}
+	j.compare(r, halves, inside)
+	return r, nil
 }
 
-func (j *job) grid(bin int) grid { return newGrid(j.detector, bin, j.extent) }
+func (j *job) grid(bin int) grid { return newGrid(j.detector, bin, j.extent, j.team) }
 
 // task is that of a level, on a grid that holds what the stage has been found to bring into the frame.
 func (j *job) task(l level, start estimate, weight float64) task {
@@ -148,7 +152,7 @@ func (j *job) endsFinest(steps int) func(*fit) bool {
 		if f.steps == 2*round {
 			j.review(f, false)
 		}
-		now := total{}.Value(f.newton.Model())
+		now := f.model.misfit()
 		f.settled, f.lastMisfit = f.steps >= steps && now > (1-settled)*f.lastMisfit, now
 		return f.settled || f.steps >= mostSteps
 	}

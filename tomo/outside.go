@@ -7,7 +7,6 @@ import (
 	"github.com/phaseret/phaseret/holo"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 	"github.com/phaseret/phaseret/internal/numeric/parallel"
-	"github.com/phaseret/phaseret/radon"
 )
 
 // A specimen that is wider than the scan shows is fitted on a wider volume, up to some level. The finer levels
@@ -21,31 +20,27 @@ const (
 
 // projectOutside sets the model's outside to what a wide estimate has beyond the model's own volume.
 func (m *model) projectOutside(wide estimate, s *store) error {
-	m.outside = s.floats(len(m.slopes))
+	own, size := m.ownViews(), m.rows*m.width
+	m.outside = slices.AppendSeq(make([][]float32, own.from), slices.Chunk(s.floats(own.count()*size), size))
 	defer s.scope()()
-	projector, err := radon.New(radon.Setup{Rows: wide.rows, Side: wide.side, Width: wide.width, Angles: m.angles, Threads: m.threads})
+	projector, err := newProjector(wide.grid, m.angles, wide.fade(), s)
 	if err != nil {
 		return err
 	}
 	placed := m.pose
 	placed.right, placed.below = wide.right, wide.below
-	projector.Centre(wide.centres(placed, m.angles))
-	pixels, voxels := projector.Dims()
-	beside, coarse, share := s.floats(voxels), s.floats(pixels), wide.fade()
+	projector.centre(wide.centres(placed, m.angles))
+	beside, share := wide.newVolume(s), make([]float32, wide.plane())
 	inner := func(i int, offset, own float64) float32 {
 		return m.fadeAt(float64(m.side-1)/2 + ((float64(i)-float64(wide.side-1)/2)*float64(wide.bin)+own-offset)/float64(m.bin))
 	}
 	for i := range share {
-		share[i] *= 1 - inner(i%wide.side, wide.right, m.right)*inner(i/wide.side, wide.below, m.below)
+		share[i] = 1 - inner(i%wide.side, wide.right, m.right)*inner(i/wide.side, wide.below, m.below)
 	}
-	for at := 0; at < voxels; at += len(share) {
-		kernel.Multiply(beside[at:][:len(share)], wide.x[at:], share)
-	}
-	projector.Apply(coarse, beside)
-	enlarger, size := m.projectionsFrom(wide.grid), wide.rows*wide.width
-	parallel.For(m.threads, len(m.views), func(_, view int) {
-		enlarger.apply(m.ofView(m.outside, view), coarse[view*size:][:size])
-	})
+	wide.eachRow(func(_, row int) { kernel.Multiply(wide.stack(beside)(row), wide.stack(wide.x)(row), share) })
+	projector.project(beside)
+	enlarger := m.projectionsFrom(wide.grid)
+	parallel.For(m.threads, own.count(), func(_, i int) { enlarger.apply(m.outside[own.from+i], projector.view(own.from+i)) })
 	return nil
 }
 
@@ -64,15 +59,20 @@ func (j *job) leavesTheField(axis float64) bool {
 func (e estimate) reachesOut() bool {
 	// The ring lies between these radii, in those of the scan. Noise and ringing leave less than the share there.
 	const inner, outer, share = 1.1, 1.4, 0.15
-	var sums, counts [2]float64
-	for i, x := range e.x[e.first*e.side*e.side : (e.last+1)*e.side*e.side] {
-		middle := float64(e.side-1) / 2
-		switch radius := 2 * math.Hypot(float64(i%e.side)-middle, float64(i/e.side%e.side)-middle) / float64(e.shown); {
-		case radius < 1:
-			sums[0], counts[0] = sums[0]+float64(x*x), counts[0]+1
-		case radius > inner && radius < outer:
-			sums[1], counts[1] = sums[1]+float64(x*x), counts[1]+1
+	volume, middle := e.stack(e.x), float64(e.side-1)/2
+	meanSquare := func(from, to float64) float64 {
+		ring, count := make([]float32, e.plane()), 0.0
+		for i := range ring {
+			if radius := 2 * math.Hypot(float64(i%e.side)-middle, float64(i/e.side)-middle) / float64(e.shown); radius >= from && radius < to {
+				ring[i], count = 1, count+1
+			}
 		}
+		return e.sum(func(_, row, y int) float64 {
+			if row < e.first || row > e.last {
+				return 0
+			}
+			return kernel.WeightedSquares(e.line(volume(row), y), e.line(ring, y))
+		}) / count
 	}
-	return sums[1]/counts[1] > share*share*sums[0]/counts[0]
+	return meanSquare(inner, outer) > share*share*meanSquare(0, 1)
 }

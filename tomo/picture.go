@@ -82,3 +82,5 @@ func (p picture) levelIn(pixels []int) float64 {
 	}
 	return photons / light
 }
+
+func (p picture) walk(c *codec) { arrays(c, p.photons.Pix, p.light.Pix) }

@@ -71,6 +71,9 @@ type Settings struct {
 	Weight float64
 	// Workspace is nil for a reconstruction in memory that cannot be resumed.
 	Workspace Workspace
+	// Crew is nil for a process that works alone. Of several, member 0 gets the Result, and the others an empty one.
+	// The linear methods leave all the work to it.
+	Crew Crew
 	// Threads limits the cores used. The result does not depend on it.
 	Threads int
 	// Progress, if set, is told the fraction of the work done, from 0 to 1.

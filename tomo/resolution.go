@@ -1,8 +1,6 @@
 package tomo
 
 import (
-	"cmp"
-	"context"
 	"math"
 	"slices"
 
@@ -13,100 +11,16 @@ import (
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
 )
 
-// split deals the views in use into two halves that each cover all directions, and keep their order.
-func split(angles []float64, omitted []bool) (halves [2][]int) {
-	var order []int
-	for view, out := range omitted {
-		if !out {
-			order = append(order, view)
-		}
-	}
-	bearing := func(view int) float64 { return angles[view] - 360*math.Floor(angles[view]/360) }
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(bearing(a), bearing(b)) })
-	for i, view := range order {
-		halves[i%2] = append(halves[i%2], view)
-	}
-	slices.Sort(halves[0])
-	slices.Sort(halves[1])
-	return halves
-}
-
-const (
-	// halfRows in the middle of the frame are fitted again to each half of the views.
-	halfRows = 48
-	// Inside the box that is compared, the halves start under a Gaussian of this width, so that they share no detail.
-	halfStartWidth = 5
-)
-
-// halfSteps is larger for few views, between which only the prior fills in, and slowly.
-func (j *job) halfSteps() int {
-	const least, most, perColumnAndView = 8, 40, 4
-	return min(max(perColumnAndView*j.detector.Cols/len(j.angles), least), most)
-}
-
-func (j *job) halfGrid() grid {
-	detector := j.detector
-	detector.Rows = min(detector.Rows, halfRows)
-	g := newGrid(detector, 1, extent{span: j.extent.span})
-	g.skipped = (j.detector.Rows - detector.Rows) / 2
-	return g
-}
-
-// fitHalves returns a band of rows from each half of the views, on the stage and in the beam of the whole fit.
-func (j *job) fitHalves(ctx context.Context, l level, whole estimate, weight float64, b box) (halves [2]Volume, err error) {
-	for i, views := range split(l.angles, j.omitted) {
-		t := task{start: whole, weight: weight, beam: j.beam, begin: func(f *fit) { f.blurWithin(b) }, ends: after(j.halfSteps())}
-		if t.level, err = l.part(j.halfGrid(), views, &j.store); err != nil {
-			return halves, err
-		}
-		t.start.shifts = pick(whole.shifts, views)
-		half, err := j.run(ctx, t)
-		if err != nil {
-			return halves, err
-		}
-		halves[i] = half.cropped(&j.store)
-	}
-	return halves, nil
-}
-
-func pick[T any](all []T, indices []int) (chosen []T) {
-	for _, i := range indices {
-		chosen = append(chosen, all[i])
-	}
-	return chosen
-}
-
-// part returns the band of rows that a grid covers, of some views in rising order.
-func (l level) part(g grid, views []int, s *store) (level, error) {
-	part, err := newLevel(g, pick(l.angles, views), l.photons, s)
-	if err != nil {
-		return part, err
-	}
-	for k, stations := range l.flats {
-		for i, view := range views {
-			e := l.views[view][k]
-			part.expose(i, l.picture(view, k).band(g.skipped, g.setup.Rows), e.background, e.level)
-		}
-		for _, s := range stations {
-			flat := l.unpacked(s.light)
-			at := s.at * float64(len(views)) / float64(len(l.views))
-			part.flats[k] = append(part.flats[k], station{at, s.count, part.packed(picture{flat, flat}.band(g.skipped, g.setup.Rows).light)})
-		}
-	}
-	part.measureSteepness()
-	return part, nil
-}
-
 // compare sets the result's correlation and period, from a box inside the specimen. Its outline would make any two volumes alike.
 func (j *job) compare(r *Result, halves [2]Volume, b box) {
 	// At the threshold, the volume of all views has as much signal as noise.
 	const mostShells, threshold = 20, 1.0 / 3
 	rows, side := fft.Size(halves[0].Rows), fft.Size(b.side)
-	modes := fft.NewModes(rows, side, j.settings.Threads)
+	modes := newFilter(Volume{Rows: rows, Side: side}.grid(j.settings.Threads), nil)
 	var spectra [2][]float32
 	for i, half := range halves {
 		spectra[i] = b.windowed(half, rows, side)
-		modes.Forward(spectra[i], spectra[i])
+		modes.read(slices.Clone(spectra[i]), func(_, row, first int, run []float32) { copy(spectra[i][row*side*side+first:], run) })
 	}
 	shells := min(mostShells, b.side/2)
 	cross, first, second := make([]float64, shells), make([]float64, shells), make([]float64, shells)
@@ -160,26 +74,6 @@ func boxInside(a Volume) box {
 	x, y := sumX/mass, sumY/mass
 	side := min(max(int(inscribed*math.Sqrt(2*max(0, squares/mass-x*x-y*y))), leastSide), mostSide, n)
 	return box{min(max(int(x)-side/2, 0), n-side), min(max(int(y)-side/2, 0), n-side), side}
-}
-
-// blurWithin replaces a fit's volume by its Gaussian blur within a box of the frame's slices, and gradually beside that.
-func (f *fit) blurWithin(b box) {
-	f.bound.modes.Forward(f.bound.x, f.x)
-	f.bound.smoothed(f.gradient, halfStartWidth)
-	edge := (f.side - f.shown) / 2
-	inside := func(i, first int) float32 {
-		return min(max(float32(min(i-edge-first, first+b.side-1-i+edge))/halfStartWidth+1, 0), 1)
-	}
-	across := make([]float32, f.side)
-	for x := range across {
-		across[x] = inside(x, b.left)
-	}
-	f.bound.eachLine(func(at, _, y int) {
-		change := f.gradient[at : at+f.side]
-		kernel.Combine(change, change, f.x[at:], 1, -1)
-		kernel.Multiply(change, change, across)
-		kernel.Combine(f.x[at:at+f.side], f.x[at:], change, 1, inside(y, b.top))
-	})
 }
 
 // windowed returns the box of a volume less its mean, under a Hann window, in a larger volume of zeros.

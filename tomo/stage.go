@@ -91,7 +91,7 @@ func (m *model) relaxed(free freedom, given [][]Shift, raised float64) pose {
 	var torque, stiffness float64
 	for view, strains := range m.strains {
 		for k, s := range strains {
-			misfit := max(0, 2*m.divergences[view][k]-float64(m.views[view][k].likelihood.Measured()))
+			misfit := max(0, 2*m.divergences[view][k]-float64(m.views[view][k].measured))
 			spring, height := (misfit/independent+1)/(usual*usual), (m.shifts[view][k].Down-given[view][k].Down)/bin
 			steps[view] = append(steps[view], Shift{bin * newton(s.force[1]+spring*height, s.stiffness[1]+spring, longest), bin * newton(s.force[0], s.stiffness[0], longest)})
 			if !m.omitted[view] {

@@ -37,7 +37,7 @@ func (m *model) strays() (strays [][]bool) {
 		noise := min(1, stats.Median(slices.Clone(deviances)))
 		for view, deviance := range deviances {
 			e := m.views[view][k]
-			scatter := sigmas * noise * math.Sqrt(2/float64(max(1, e.likelihood.Measured())))
+			scatter := sigmas * noise * math.Sqrt(2/float64(max(1, e.measured)))
 			shares[view] = max(0, deviance-noise-scatter) / max(e.deviance(e.blank)-noise, scatter)
 		}
 		limit := max(times*stats.Median(slices.Clone(shares)), least)
@@ -64,6 +64,10 @@ func (m *model) recapture(x []float32, wanted func(view, distance int) bool) boo
 		if jump := locate(model, m.picture(view, k).contrast()); jump != (Shift{}) {
 			next.shifts[view][k], moved[view] = next.shifts[view][k].plus(jump, float64(m.bin)), true
 		}
+	})
+	m.pool(m.viewsOf(len(moved)), func(c *codec, view int) {
+		arrays(c, next.shifts[view])
+		values(c, &moved[view])
 	})
 	m.setPose(next)
 	return slices.Contains(moved, true)
@@ -112,7 +116,7 @@ func (j *job) review(f *fit, all bool) {
 	anyStray := slices.ContainsFunc(strays, func(view []bool) bool { return slices.Contains(view, true) })
 	if f.free.shifts && m.setup.Cols <= mostSearched && (all || anyStray) {
 		if m.recapture(f.x, func(view, k int) bool { return j.setAside[view] == "" && (all || strays[view][k]) }) {
-			m.divergence(f.x)
+			m.predict(f.x)
 			strays = m.strays()
 		}
 		changed = true

@@ -38,32 +38,27 @@ func after(steps int) func(*fit) bool { return func(f *fit) bool { return f.step
 
 // run makes a fit, or as much of it as an earlier run has left.
 func (j *job) run(ctx context.Context, t task) (o outcome, err error) {
-	stateName, outcomeName := j.journal.next()
-	o.estimate = estimate{grid: t.level.grid, x: j.store.floats(t.level.voxels())}
-	work, saved := j.work(t.level.grid), entry{name: outcomeName, walk: o.walk}
+	j.journal.fits++
+	o.estimate = estimate{grid: t.level.grid, x: t.level.newVolume(&j.store)}
+	work, number := j.work(t.level.grid), j.journal.fits
 	if t.trial {
 		work = 0
 	}
-	if found, err := j.journal.load(saved); found || err != nil {
+	if j.journal.load(o.entry(number)) {
 		j.progress.advance(work * float64(o.steps))
-		return o, err
+		return o, nil
 	}
 	runtime.GC() // The collector would first let the heap double.
 	defer j.store.scope()()
-	t.start.interpolate(&o.estimate, j.settings.Threads)
+	t.start.interpolate(&o.estimate)
 	f, err := j.newFit(t, o.estimate)
 	if err != nil {
 		return o, err
 	}
-	state := entry{name: stateName, walk: f.walk}
-	resumed, err := j.journal.load(state)
-	if err != nil {
-		return o, err
-	}
-	if !resumed && t.begin != nil {
+	if f.restored = j.journal.load(f.state(number)); !f.restored && t.begin != nil {
 		t.begin(f)
 	}
-	if err := f.start(resumed); err != nil {
+	if err := f.start(); err != nil {
 		return o, err
 	}
 	j.progress.advance(work * float64(f.steps))
@@ -74,13 +69,12 @@ func (j *job) run(ctx context.Context, t task) (o outcome, err error) {
 		if j.progress.advance(work); t.ends(f) {
 			break
 		}
-		if err := j.journal.saveIfDue(state); err != nil {
-			return o, err
-		}
+		j.journal.saveIfDue(f.state(number))
 	}
 	o = f.outcome()
-	j.journal.unsaved = append(j.journal.unsaved, entry{outcomeName, new(o).walk, stateName})
-	return o, j.journal.saveIfDue()
+	j.journal.unsaved = append(j.journal.unsaved, new(o).entry(number))
+	j.journal.saveIfDue()
+	return o, nil
 }
 
 func (f *fit) outcome() outcome {

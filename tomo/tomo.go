@@ -3,7 +3,7 @@
 //
 // Each step on the volume comes with one on the stage and one on the beam.
 // The work is passes over views (propagation), over slabs of rows (projection and penalty)
-// and over lines of voxels (the filter that stands in for the Hessian).
+// and over lines of voxels (the filter that stands in for the Hessian). A [Crew] divides each of the three.
 package tomo
 
 import (
@@ -41,6 +41,7 @@ type job struct {
 	// outer is nil, or the last fit of a wide volume.
 	outer    *estimate
 	progress progress
+	team     team
 	store    store
 	journal  journal
 	// contrast is the root mean square of a view's, and noisy reports that halves of the views share less detail than they differ by.
@@ -50,7 +51,7 @@ type job struct {
 
 // Reconstruct finds the volume of a scan. Bad input, or a scan that would not fit in memory, is refused before the work starts.
 func Reconstruct(ctx context.Context, problem Problem, settings Settings) (_ *Result, err error) {
-	defer recoverShortage(&err)
+	defer recoverMishap(&err)
 	if ctx == nil || problem.Views == nil {
 		return nil, errors.New("the context or the views are nil: give both")
 	}
@@ -73,23 +74,16 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (_ *Re
 	}
 	settings.Method, settings.Threads = cmp.Or(settings.Method, holo.IRNM), parallel.Threads(settings.Threads)
 	j := &job{
-		problem: problem, settings: settings, store: store{workspace: settings.Workspace},
+		problem: problem, settings: settings, team: newTeam(settings.Crew, settings.Threads), store: store{workspace: settings.Workspace},
 		angles: slices.Clone(problem.Angles), setAside: make([]Reason, len(problem.Angles)), omitted: make([]bool, len(problem.Angles)), progress: progress{tell: settings.Progress},
 		detector: fresnel.Setup{Rows: rows, Cols: cols, Numbers: first.Fresnel, BetaDelta: first.BetaDelta, Blur: first.Blur, Threads: 1},
 	}
 	if err := j.checkShifts(); err != nil {
 		return nil, err
 	}
-	if err := j.surveyViews(ctx); err != nil {
-		return nil, err
-	}
-	method := j.fitVolume
-	if settings.Method != holo.IRNM {
-		method = j.backProject
-	}
-	r, err := method(ctx)
-	if err != nil {
-		return nil, err
+	r, err := j.solve(ctx)
+	if err != nil || j.team.me != leader {
+		return r, err
 	}
 	if slices.ContainsFunc(r.Volume.Voxels, func(x float32) bool { return x-x != 0 }) {
 		return nil, errors.New("the volume is not finite: check the geometry, δ/β and the photon count")
@@ -105,6 +99,19 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (_ *Re
 	j.judge(r)
 	j.progress.finish()
 	return r, nil
+}
+
+func (j *job) solve(ctx context.Context) (*Result, error) {
+	method := j.fitVolume
+	if j.settings.Method != holo.IRNM {
+		if method = j.backProject; j.team.me != leader {
+			return &Result{}, nil
+		}
+	}
+	if err := j.surveyViews(ctx); err != nil {
+		return nil, err
+	}
+	return method(ctx)
 }
 
 // view reads a view, and checks that it is like the first. One without beam has no counts.

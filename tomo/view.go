@@ -49,15 +49,13 @@ func newPropagator(g grid, inWave bool) (*propagator, error) {
 	p.object, p.pull, p.projected, p.line = kernel.Alloc(g.height*g.width), kernel.Alloc(unknowns), kernel.Alloc(g.rows*g.width), kernel.Alloc(g.width)
 	p.intensity, p.light, p.model, p.slope = kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n)
 	p.frame, p.offsets, p.weights = kernel.Alloc(g.setup.Rows*g.setup.Cols), kernel.Alloc(g.width), kernel.Alloc(g.width)
-	for range p.operators {
-		t := tally{surplus: kernel.Alloc(n), expected: kernel.Alloc(n)}
-		if inWave {
-			t.wave, t.pull = kernel.Alloc(unknowns), kernel.Alloc(unknowns)
-		}
-		p.tallies = append(p.tallies, t)
-	}
 	if inWave {
 		p.lit = kernel.Alloc(unknowns)
+	}
+	for range p.operators {
+		t := newTally(n, len(p.lit))
+		t.wave, t.ledger = kernel.Alloc(len(p.lit)), make([]int64, len(t.all))
+		p.tallies = append(p.tallies, t)
 	}
 	return p, nil
 }
@@ -125,7 +123,7 @@ func (p *propagator) unstand(projection []float32, at place) {
 // level, and returns that level and the Kullback-Leibler divergence.
 func (p *propagator) predict(distance int, e exposure) (level, divergence float64) {
 	image := p.object
-	if wave := p.tallies[distance].wave; wave != nil {
+	if wave := p.tallies[distance].wave; len(wave) > 0 {
 		image = p.lit
 		kernel.Combine(image[:len(p.object)], p.object, wave, 1, 1)
 		copy(image[len(p.object):], wave[len(p.object):])

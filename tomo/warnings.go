@@ -83,7 +83,7 @@ func (j *job) ripples(r *Result) bool {
 			squares += float64(x * x)
 		}
 	}
-	return math.Sqrt(squares/float64(len(r.Volume.Voxels))) > most*typical(r.Volume.Voxels, j.settings.Threads)
+	return math.Sqrt(squares/float64(len(r.Volume.Voxels))) > most*r.Volume.grid(j.settings.Threads).typical(r.Volume.Voxels)
 }
 
 // heavy exceeds the ratio in δ of any two materials that share a δ/β.
@@ -97,7 +97,7 @@ func (j *job) hasHeavyInclusions(v Volume) bool {
 		return false
 	}
 	var matter []float32
-	least := float32(leastMatter * typical(v.Voxels, j.settings.Threads))
+	least := float32(leastMatter * v.grid(j.settings.Threads).typical(v.Voxels))
 	for i := 0; i < len(v.Voxels); i += len(v.Voxels)/samples | 1 {
 		if x := max(v.Voxels[i], -v.Voxels[i]); x > least {
 			matter = append(matter, x)

@@ -14,10 +14,11 @@ type Workspace interface {
 	Free(floats []float32)
 	// Due is asked after each pass whether to save.
 	Due() bool
-	// Save replaces what is kept under a name, whole or not at all. Load and Drop do nothing if there is none.
+	// Save replaces what is kept under a name, whole or not at all. Names lists what is kept. The members of a Crew keep theirs in one place.
 	Save(name string, write func(io.Writer) error) error
 	Load(name string, read func(io.Reader) error) error
 	Drop(name string)
+	Names() []string
 }
 
 // A store hands out arrays, and takes them back in the opposite order. Without a Workspace they are left to the collector.
@@ -26,18 +27,22 @@ type store struct {
 	lent      [][]float32
 }
 
-// A shortage is the panic of a store that has run out. Reconstruct turns it into its error.
-type shortage struct{ error }
+// A mishap is the panic of a Workspace or a Crew that has failed, deep inside the solvers. Reconstruct turns it into its error.
+type mishap struct{ error }
 
-// floats must be called from Reconstruct's own goroutine.
+// must, like all that uses it, is called from Reconstruct's own goroutine.
+func must(err error) {
+	if err != nil {
+		panic(mishap{err})
+	}
+}
+
 func (s *store) floats(n int) []float32 {
-	if s.workspace == nil {
+	if s.workspace == nil || n == 0 {
 		return kernel.Alloc(n)
 	}
 	x, err := s.workspace.Floats(n)
-	if err != nil {
-		panic(shortage{err})
-	}
+	must(err)
 	s.lent = append(s.lent, x)
 	return x
 }
@@ -54,10 +59,10 @@ func (s *store) scope() (free func()) {
 	}
 }
 
-func recoverShortage(err *error) {
+func recoverMishap(err *error) {
 	switch cause := recover().(type) {
 	case nil:
-	case shortage:
+	case mishap:
 		*err = cause.error
 	default:
 		panic(cause)

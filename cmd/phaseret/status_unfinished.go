@@ -25,7 +25,7 @@ type unfinishedStatus struct {
 // readUnfinished returns nil unless dir has the checkpoints or the jobs of a volume, and no batch.
 func readUnfinished(command *cobra.Command, dir string) *unfinishedStatus {
 	saved, last := volume.Checkpoints(dir)
-	if jobs, _ := slurm.Latest(filepath.Join(dir, slurmDir)); saved == 0 && !jobs.InTurn {
+	if jobs, _ := slurm.Latest(filepath.Join(dir, slurmDir)); saved == 0 && !jobs.Together {
 		return nil
 	}
 	if _, err := batch.Open(dir); err == nil {

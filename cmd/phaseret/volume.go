@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -23,7 +24,7 @@ type volumeJob struct {
 	output   output
 	noFigure bool
 	slurm    submission
-	turn     turn
+	marks    marks
 }
 
 var errVolumeInterrupted = errors.New("interrupted; the checkpoints are kept, and the same command resumes")
@@ -46,9 +47,9 @@ DIR receives volume.npy as [row, y, x], figure.png, report.json, shifts.csv for
 δ if energy and pixel size are known, else radians per pixel. Heed the warnings.
 
 The same command resumes a run that was stopped, from its last checkpoint.
-With --slurm the nodes take turns: one task runs at a time, and goes on where the
-last one stopped. So a fit outlasts time limits and pre-emption, but is no faster
-than on one node. All nodes must see DIR and any --scratch.`,
+With --slurm, the tasks of a job array divide each pass and the memory among them.
+They exchange volumes through DIR or --scratch, which all nodes must see, and which
+should be fast. If one is lost, the others go on.`,
 		Example: `  # A stack of views over a half turn, and the volume for Fiji too
   phaseret volume views.npy --flat flats.npy --angles 0:177 --energy 11keV \
       --pixel-size 100nm --distance 20mm --tiff -o vol
@@ -78,8 +79,8 @@ than on one node. All nodes must see DIR and any --scratch.`,
 		flags.StringVar(&job.orders.Scratch, "scratch", "", "`folder` for what does not fit in memory, and for a checkpoint after every pass (default: in DIR, at most every 15 s)")
 		flags.BoolVar(&job.noFigure, "no-figure", false, "leave out figure.png")
 	})
-	job.slurm.addFlags(flags, "submit the fit to Slurm, as an array of tasks that run one at a time", defaultTurns, "`number` of turns that the fit may take; spare ones end at once")
-	job.turn.addFlags(flags)
+	job.slurm.addFlags(flags, "submit the fit to Slurm, as an array of tasks that share it", defaultVolumeTasks, "`number` of tasks; the fit uses those that run at the same time")
+	job.marks.addFlags(flags)
 	help.First(flags, mostNeeded...)
 	return command
 }
@@ -93,7 +94,7 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 	if err := cmp.Or(job.output.validate(), job.slurm.validate(command.Flags())); err != nil {
 		return err
 	}
-	if goOn, err := job.takeTurn(command); !goOn {
+	if goOn, err := job.checkMarks(command); !goOn {
 		return err
 	}
 	folder := result.VolumeIn(job.output.dir, job.output.force)
@@ -102,7 +103,7 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 	}
 	job.orders.Output = job.output.dir
 	if job.slurm.enabled {
-		job.orders.Elsewhere = &volume.Elsewhere{Cores: cmp.Or(job.slurm.sbatch.Cores(), job.options.Threads)}
+		job.orders.Elsewhere = &volume.Elsewhere{Tasks: job.slurm.tasks, Cores: cmp.Or(job.slurm.sbatch.Cores(), job.options.Threads)}
 	}
 	defer limitRuntime(job.options.Threads)()
 	scan, err := volume.Prepare(ctx, job.options, job.orders, version())
@@ -129,13 +130,13 @@ func (job *volumeJob) run(command *cobra.Command, paths []string) error {
 
 func (job *volumeJob) fit(command *cobra.Command, scan *volume.Job, folder result.Folder, start time.Time) error {
 	ctx := command.Context()
-	if scan.Forecast != "" && !job.output.quiet {
-		_, _ = fmt.Fprintln(command.OutOrStdout(), scan.Forecast)
-	}
+	job.say(command, scan.Forecast)
 	update, erase := startLongProgress(command.ErrOrStderr(), "Reconstructing", job.output.quiet)
 	v, err := scan.Run(ctx, update)
-	erase()
-	if err != nil {
+	if erase(); errors.Is(err, volume.ErrDone) {
+		job.sayDone(command)
+		return nil
+	} else if err != nil {
 		return err
 	}
 	warn(command, v.Report.Warnings[len(scan.Warnings):])
@@ -146,6 +147,12 @@ func (job *volumeJob) fit(command *cobra.Command, scan *volume.Job, folder resul
 	}
 	job.output.announce(command, describeVolume(v, time.Since(start)))
 	return nil
+}
+
+func (job *volumeJob) say(command *cobra.Command, text string) {
+	if text != "" && !job.output.quiet {
+		_, _ = fmt.Fprintln(command.OutOrStdout(), strings.TrimSpace(text))
+	}
 }
 
 func describeVolume(v *result.Volume, elapsed time.Duration) string {

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,13 +12,14 @@ import (
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/scan/slurm/slurmtest"
+	"github.com/phaseret/phaseret/internal/scan/volume"
 )
 
 // enterFittedScan leaves the volume of an undisturbed run in "local".
 func enterFittedScan(t *testing.T) {
 	t.Helper()
 	t.Chdir(t.TempDir())
-	slurmtest.Output(t, "phaseret", "simulate", "--views=24", "--size=16x32", "--fresnel-number=0.05", "--photons=5000", "-o", "sim")
+	slurmtest.Output(t, "phaseret", "simulate", "--views=24", "--size=20x32", "--fresnel-number=0.05", "--photons=5000", "-o", "sim")
 	slurmtest.Output(t, "phaseret", fitInto("local")...)
 }
 
@@ -30,6 +32,15 @@ func awaitCheckpoint(t *testing.T, dir string) {
 	slurmtest.Await(t, "a checkpoint", func() bool {
 		found, _ := filepath.Glob(filepath.Join(dir, "*.checkpoint"))
 		return len(found) > 0
+	})
+}
+
+func awaitNewCheckpoint(t *testing.T, dir string) {
+	t.Helper()
+	_, before := volume.Checkpoints(dir)
+	slurmtest.Await(t, "another checkpoint", func() bool {
+		_, last := volume.Checkpoints(dir)
+		return last.After(before)
 	})
 }
 
@@ -86,7 +97,7 @@ func TestStoppedVolumeResumes(t *testing.T) {
 	}
 }
 
-func TestOnSlurmTasksTakeTurnsAtAVolume(t *testing.T) {
+func TestOnSlurmTasksShareAVolume(t *testing.T) {
 	slurmtest.Run(t, func(t *testing.T) {
 		enterFittedScan(t)
 		wantSaid(t, exitUsage, "--axis is 99", fitInto("vol", "--slurm", "--axis=99")...)
@@ -105,17 +116,24 @@ func TestOnSlurmTasksTakeTurnsAtAVolume(t *testing.T) {
 		wantInLog(t, "vol", "final-"+jobs.Final+".log", howToGoOn)
 		wantSaid(t, exitDone, howToGoOn, "status", "vol")
 
-		// The node has room for all tasks, so only the array's limit makes them wait for each other.
+		// Of three that work together, the one that would write the result is killed.
 		slurmtest.Output(t, "phaseret", fitInto("vol", "--slurm", "--tasks=3")...)
 		jobs = statusOf(t, "vol").Slurm
-		slurmtest.Await(t, "the first task", func() bool {
-			log, _ := os.ReadFile(filepath.Join("vol", slurmDir, "task-"+jobs.Array+"_0.log"))
-			return bytes.Contains(log, []byte("Resuming"))
+		logOf := func(task int) string { return fmt.Sprintf("task-%s_%d.log", jobs.Array, task) }
+		leader := -1
+		slurmtest.Await(t, "three tasks at work", func() bool {
+			leader = slices.IndexFunc([]int{0, 1, 2}, func(task int) bool {
+				log, _ := os.ReadFile(filepath.Join("vol", slurmDir, logOf(task)))
+				return bytes.Contains(log, []byte("number 1 of 3 tasks"))
+			})
+			return leader >= 0
 		})
-		slurmtest.Output(t, "scancel", "--batch", "--signal=KILL", jobs.Array+"_0")
+		awaitNewCheckpoint(t, "vol")
+		slurmtest.Output(t, "scancel", "--batch", "--signal=KILL", fmt.Sprint(jobs.Array, "_", leader))
 		slurmtest.AwaitEmptyQueue(t)
-		wantInLog(t, "vol", "task-"+jobs.Array+"_1.log", "Resuming")
-		wantInLog(t, "vol", "task-"+jobs.Array+"_2.log", "is done")
+		wantInLog(t, "vol", logOf(leader), "Resuming")
+		wantInLog(t, "vol", logOf((leader+1)%3), "of 2 tasks")
+		wantInLog(t, "vol", logOf((leader+2)%3), "of 2 tasks")
 		wantInLog(t, "vol", "final-"+jobs.Final+".log", "is done")
 		wantLocalResult(t, "vol")
 		wantGone(t, "vol/unfinished")

@@ -20,19 +20,19 @@ import (
 )
 
 const (
-	defaultTurns        = 8
+	defaultVolumeTasks  = 4
 	taskFlag, finalFlag = "slurm-task", "slurm-final"
 	noVolume            = "none"
 	howToGoOn           = "run the same phaseret volume command again, which resumes from the last checkpoint. " +
-		"If the logs of the tasks show an error, mend that first; if they ran out of time, raise --tasks or --sbatch=--time"
+		"If the logs of the tasks show an error, mend that first; if they ran out of time, raise --sbatch=--time"
 )
 
-// A turn holds the flags that volume --slurm gives its own jobs. Each holds the mark of the folder at the
+// marks are the flags that volume --slurm gives its own jobs. Each holds the mark of the folder at the
 // submission, so that the jobs tell their own result from one that --force lets them replace.
-type turn struct{ task, final string }
+type marks struct{ task, final string }
 
-func (t *turn) addFlags(flags *pflag.FlagSet) {
-	for name, mark := range map[string]*string{taskFlag: &t.task, finalFlag: &t.final} {
+func (m *marks) addFlags(flags *pflag.FlagSet) {
+	for name, mark := range map[string]*string{taskFlag: &m.task, finalFlag: &m.final} {
 		flags.StringVar(mark, name, "", "")
 		flags.Lookup(name).Hidden = true
 	}
@@ -48,25 +48,32 @@ func markOf(dir string) string {
 	return fmt.Sprintf("%.8x", sha256.Sum256(report))
 }
 
-// takeTurn reports whether this run has work to do, and may do it now.
-func (job *volumeJob) takeTurn(command *cobra.Command) (goOn bool, err error) {
-	dir, before := job.output.dir, job.turn.task+job.turn.final
+// checkMarks reports whether this run has work to do, and may do it now.
+func (job *volumeJob) checkMarks(command *cobra.Command) (goOn bool, err error) {
+	dir, before := job.output.dir, job.marks.task+job.marks.final
 	if before == "" {
 		err := checkNoTasks(command, dir)
 		return err == nil, err
 	}
-	if now := markOf(dir); now != noVolume && now != before {
-		if !job.output.quiet {
-			_, err = fmt.Fprintf(command.OutOrStdout(), "The volume in %s is done.\n", dir)
-		}
-		return false, err
+	done := func() bool {
+		now := markOf(dir)
+		return now != noVolume && now != before
 	}
-	if job.turn.final != "" {
+	if done() {
+		job.sayDone(command)
+		return false, nil
+	}
+	if job.marks.final != "" {
 		return false, fmt.Errorf("the tasks have ended, but the volume in %s is unfinished: %s", dir, howToGoOn)
 	}
 	// The submission has checked the folder, and a killed task may have left half a result in it.
-	job.output.force, job.orders.EveryPass = true, true
+	job.output.force = true
+	job.orders.Task = &volume.Task{Expected: slurm.TaskCount(), Done: done, Say: func(text string) { job.say(command, text) }}
 	return true, nil
+}
+
+func (job *volumeJob) sayDone(command *cobra.Command) {
+	job.say(command, "The volume in "+job.output.dir+" is done.")
 }
 
 // checkNoTasks refuses to work beside the tasks of a submission, since the runs would remove each other's checkpoints.
@@ -97,18 +104,20 @@ func (job *volumeJob) submit(command *cobra.Command, scan *volume.Job) error {
 	if err != nil {
 		return err
 	}
-	jobs.InTurn, jobs.Cores, jobs.Memory, jobs.Time = true, scan.Request.Cores, scan.Request.Memory, scan.Request.Time
+	r := scan.Request
+	jobs.Together, jobs.Tasks, jobs.Cores, jobs.Memory, jobs.Time = true, r.Tasks, r.Cores, r.Memory, r.Time
 	if job.slurm.printScript {
 		_, err := io.WriteString(command.OutOrStdout(), jobs.Script())
 		return err
 	}
+	scan.ForgetTasks()
 	asked := strings.Join(jobs.Resources(), " ")
 	submitted, err := jobs.Submit(command.Context(), command.ErrOrStderr())
 	if err != nil {
 		return fmt.Errorf("%w\nEach task asks for %s, which --sbatch overrides", err, asked)
 	}
 	if !job.output.quiet {
-		_, err = fmt.Fprintf(command.OutOrStdout(), "Submitted job array %s (%s, one at a time, with %s) and final job %s.\n%s\n"+
+		_, err = fmt.Fprintf(command.OutOrStdout(), "Submitted job array %s (%s, each with %s) and final job %s.\n%s\n"+
 			"The logs go to %s, and phaseret status shows the progress.\n",
 			submitted.Array, plural(jobs.Tasks, "task"), asked, submitted.Final, scan.Forecast, filepath.Join(dir, slurmDir))
 	}

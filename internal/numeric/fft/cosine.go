@@ -104,15 +104,16 @@ func (m *mirrored) apply(a, b, strip []float32, t trip) {
 }
 
 const (
-	// run voxels of each slice, a page of memory, are fetched at a time to transform along the rows.
-	run = 1024
+	// Run voxels of each slice, a page of memory, are fetched at a time to transform along the rows.
+	Run = 1024
 	// runPitch keeps the runs from falling into the same cache sets.
-	runPitch = run + Element
+	runPitch = Run + Element
 )
 
 // Modes transforms volumes of rows × side × side voxels, orthonormally. Across it takes sines, which
 // vanish at the sides, and along the rows cosines. So the mode (r, y, x) has the frequencies r/2rows,
-// (y + 1)/2side and (x + 1)/2side. It is not safe for concurrent use.
+// (y + 1)/2side and (x + 1)/2side. It does so in two stages, slices and then columns, so that a
+// caller can work on each piece while it is in cache. Calls may overlap only if their workers differ.
 type Modes struct {
 	rows, side, threads int
 	along, down, across *mirrored
@@ -129,43 +130,64 @@ func NewModes(rows, side, threads int) *Modes {
 	}
 }
 
-// Forward sets dst to the modes of src, which it may be.
-func (m *Modes) Forward(dst, src []float32) { m.transform(dst, src, forward) }
+// ForwardSlices transforms two neighbouring slices across, in place.
+func (m *Modes) ForwardSlices(worker int, pair []float32) { m.slices(worker, pair, forward) }
 
-// Inverse undoes Forward.
-func (m *Modes) Inverse(dst, src []float32) { m.transform(dst, src, inverse) }
+// InverseSlices undoes ForwardSlices.
+func (m *Modes) InverseSlices(worker int, pair []float32) { m.slices(worker, pair, inverse) }
 
-func (m *Modes) transform(dst, src []float32, t trip) {
-	n, plane := m.side, m.side*m.side
-	// Bands of 16 lines go through in twos, as the real and the imaginary part. Two slices have an even number.
-	parallel.For(m.threads, m.rows/2, func(worker, pair int) {
-		strip, block := m.strips[worker], m.blocks[worker]
-		from, to := src[2*pair*plane:], dst[2*pair*plane:]
-		columns := func(band int) []float32 { return to[band*Lanes/n*plane+band*Lanes%n:] }
-		for band, done := 0, 0; band < 2*n/Lanes; band += 2 {
-			for part := range 2 {
-				GatherPart(block, part, from, n, band+part)
-			}
-			m.across.apply(block, block[Lanes:], strip, t)
-			for part := range 2 {
-				kernel.Transpose(bandTiles(to, n, band+part), partTiles(block, part), n/Lanes)
-			}
-			// The columns of a slice follow as soon as its rows are done, while it is in cache.
-			for ready := (band + 2) * Lanes / n * n / Lanes; done+2 <= ready; done += 2 {
-				m.down.apply(columns(done), columns(done+1), strip, t)
+// Bands of 16 lines go through in twos, as the real and the imaginary part. Two slices have an even number.
+func (m *Modes) slices(worker int, pair []float32, t trip) {
+	n, plane, strip, block := m.side, m.side*m.side, m.strips[worker], m.blocks[worker]
+	columns := func(band int) []float32 { return pair[band*Lanes/n*plane+band*Lanes%n:] }
+	for band, done := 0, 0; band < 2*n/Lanes; band += 2 {
+		for part := range 2 {
+			GatherPart(block, part, pair, n, band+part)
+		}
+		m.across.apply(block, block[Lanes:], strip, t)
+		for part := range 2 {
+			kernel.Transpose(bandTiles(pair, n, band+part), partTiles(block, part), n/Lanes)
+		}
+		// The columns of a slice follow as soon as its rows are done, while it is in cache.
+		for ready := (band + 2) * Lanes / n * n / Lanes; done+2 <= ready; done += 2 {
+			m.down.apply(columns(done), columns(done+1), strip, t)
+		}
+	}
+}
+
+// A ModeVisitor is handed the modes of one row for a Run of columns, which starts at the column first.
+type ModeVisitor func(worker, row, first int, modes []float32)
+
+// ReadColumns transforms a stretch of each slice along the rows, and visits the modes. It leaves the columns as they are.
+// The stretches lie one after the other, and their length is a multiple of Element.
+func (m *Modes) ReadColumns(columns []float32, visit ModeVisitor) { m.columns(columns, visit, false) }
+
+// FilterColumns is ReadColumns, but sets the columns to those of the modes as visit leaves them.
+func (m *Modes) FilterColumns(columns []float32, visit ModeVisitor) { m.columns(columns, visit, true) }
+
+func (m *Modes) columns(columns []float32, visit ModeVisitor, back bool) {
+	width := len(columns) / m.rows
+	parallel.For(m.threads, (width+Run-1)/Run, func(worker, index int) {
+		block, first := m.blocks[worker], index*Run
+		length := min(Run, width-first)
+		transform := func(t trip) {
+			for at := 0; at < length; at += Element {
+				m.along.apply(block[at:], block[at+Lanes:], m.strips[worker], t)
 			}
 		}
-	})
-	parallel.For(m.threads, (plane+run-1)/run, func(worker, index int) {
-		block, length := m.blocks[worker], min(run, plane-index*run)
 		for row := range m.rows {
-			copy(block[row*runPitch:][:length], dst[row*plane+index*run:])
+			copy(block[row*runPitch:][:length], columns[row*width+first:])
 		}
-		for at := 0; at < length; at += Element {
-			m.along.apply(block[at:], block[at+Lanes:], m.strips[worker], t)
-		}
+		transform(forward)
 		for row := range m.rows {
-			copy(dst[row*plane+index*run:], block[row*runPitch:][:length])
+			visit(worker, row, first, block[row*runPitch:][:length])
+		}
+		if !back {
+			return
+		}
+		transform(inverse)
+		for row := range m.rows {
+			copy(columns[row*width+first:], block[row*runPitch:][:length])
 		}
 	})
 }

@@ -2,6 +2,7 @@ package fft
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
@@ -17,8 +18,8 @@ func TestModesAreSinesAcrossAndCosinesAlong(t *testing.T) {
 			x := math.Cos(math.Pi*(float64(i/(side*side))+0.5)*float64(mode[0])/rows) * sine(i/side%side, mode[1]) * sine(i%side, mode[2])
 			volume[i], norm = float32(x), norm+x*x
 		}
-		spectrum := make([]float32, len(volume))
-		modes.Forward(spectrum, volume)
+		spectrum, back := make([]float32, len(volume)), slices.Clone(volume)
+		thereAndBack(modes, back, func(_, row, first int, run []float32) { copy(spectrum[row*side*side+first:], run) })
 		for i, got := range spectrum {
 			want := 0.0
 			if i == (mode[0]*side+mode[1])*side+mode[2] {
@@ -28,8 +29,7 @@ func TestModesAreSinesAcrossAndCosinesAlong(t *testing.T) {
 				t.Fatalf("mode %v: coefficient %d is %g, want %g", mode, i, got, want)
 			}
 		}
-		modes.Inverse(spectrum, spectrum)
-		for i, got := range spectrum {
+		for i, got := range back {
 			if !(math.Abs(float64(got-volume[i])) < 1e-5) {
 				t.Fatalf("mode %v: voxel %d comes back as %g, not %g", mode, i, got, volume[i])
 			}
@@ -44,7 +44,16 @@ func BenchmarkModes(b *testing.B) {
 		volume[i] = float32(i % 7)
 	}
 	for b.Loop() {
-		modes.Forward(volume, volume)
-		modes.Inverse(volume, volume)
+		thereAndBack(modes, volume, func(_, _, _ int, _ []float32) {})
+	}
+}
+
+func thereAndBack(m *Modes, volume []float32, visit ModeVisitor) {
+	for pair := range slices.Chunk(volume, 2*m.side*m.side) {
+		m.ForwardSlices(0, pair)
+	}
+	m.FilterColumns(volume, visit)
+	for pair := range slices.Chunk(volume, 2*m.side*m.side) {
+		m.InverseSlices(0, pair)
 	}
 }

@@ -104,6 +104,10 @@ func dotAVX512(x *float32, y *float32, n int, total *[16]float32) { panic(noAsse
 
 func dotAVX2(x *float32, y *float32, n int, total *[16]float32) { panic(noAssembly) }
 
+func squaredDistanceAVX512(x *float32, y *float32, n int, total *[16]float32) { panic(noAssembly) }
+
+func squaredDistanceAVX2(x *float32, y *float32, n int, total *[16]float32) { panic(noAssembly) }
+
 func weightedSquaresAVX512(x *float32, weight *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func weightedSquaresAVX2(x *float32, weight *float32, n int, total *[16]float32) { panic(noAssembly) }
@@ -386,11 +390,59 @@ func slopeYieldAVX2(share *float32, x *float32, right *float32, below *float32, 
 	panic(noAssembly)
 }
 
-func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int) {
+func laplaceAVX512(dst *float32, x *float32, left *float32, right *float32, above *float32, below *float32, before *float32, behind *float32, own float32, other float32, n int) {
 	panic(noAssembly)
 }
 
-func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int) {
+func laplaceAVX2(dst *float32, x *float32, left *float32, right *float32, above *float32, below *float32, before *float32, behind *float32, own float32, other float32, n int) {
+	panic(noAssembly)
+}
+
+func smoothAVX512(dst *float32, x *float32, before *float32, after *float32, share float32, n int) {
+	panic(noAssembly)
+}
+
+func smoothAVX2(dst *float32, x *float32, before *float32, after *float32, share float32, n int) {
+	panic(noAssembly)
+}
+
+func envelopeAVX512(dst *float32, square *float32, slope float32, offset float32, most float32, n int) {
+	panic(noAssembly)
+}
+
+func envelopeAVX2(dst *float32, square *float32, slope float32, offset float32, most float32, n int) {
+	panic(noAssembly)
+}
+
+func curvatureAVX512(dst *float32, square *float32, cover *float32, sharp *float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32, n int) {
+	panic(noAssembly)
+}
+
+func curvatureAVX2(dst *float32, square *float32, cover *float32, sharp *float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32, n int) {
+	panic(noAssembly)
+}
+
+func balanceAVX512(x *float32, curvature *float32, across *float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func balanceAVX2(x *float32, curvature *float32, across *float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func packAVX512(dst *float32, a *float32, b *float32, perA float32, perB float32, n int) {
+	panic(noAssembly)
+}
+
+func packAVX2(dst *float32, a *float32, b *float32, perA float32, perB float32, n int) {
+	panic(noAssembly)
+}
+
+func unpackAVX512(a *float32, b *float32, packed *float32, unitA float32, unitB float32, n int) {
+	panic(noAssembly)
+}
+
+func unpackAVX2(a *float32, b *float32, packed *float32, unitA float32, unitB float32, n int) {
 	panic(noAssembly)
 }
 

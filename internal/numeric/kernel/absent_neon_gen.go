@@ -54,6 +54,8 @@ func expNEON(dst *float32, x *float32, n int) { panic(noAssembly) }
 
 func dotNEON(x *float32, y *float32, n int, total *[16]float32) { panic(noAssembly) }
 
+func squaredDistanceNEON(x *float32, y *float32, n int, total *[16]float32) { panic(noAssembly) }
+
 func weightedSquaresNEON(x *float32, weight *float32, n int, total *[16]float32) { panic(noAssembly) }
 
 func maxAbsNEON(x *float32, n int, total *[16]float32) { panic(noAssembly) }
@@ -194,7 +196,31 @@ func slopeYieldNEON(share *float32, x *float32, right *float32, below *float32, 
 	panic(noAssembly)
 }
 
-func balanceNEON(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int) {
+func laplaceNEON(dst *float32, x *float32, left *float32, right *float32, above *float32, below *float32, before *float32, behind *float32, own float32, other float32, n int) {
+	panic(noAssembly)
+}
+
+func smoothNEON(dst *float32, x *float32, before *float32, after *float32, share float32, n int) {
+	panic(noAssembly)
+}
+
+func envelopeNEON(dst *float32, square *float32, slope float32, offset float32, most float32, n int) {
+	panic(noAssembly)
+}
+
+func curvatureNEON(dst *float32, square *float32, cover *float32, sharp *float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32, n int) {
+	panic(noAssembly)
+}
+
+func balanceNEON(x *float32, curvature *float32, across *float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32, n int) {
+	panic(noAssembly)
+}
+
+func packNEON(dst *float32, a *float32, b *float32, perA float32, perB float32, n int) {
+	panic(noAssembly)
+}
+
+func unpackNEON(a *float32, b *float32, packed *float32, unitA float32, unitB float32, n int) {
 	panic(noAssembly)
 }
 

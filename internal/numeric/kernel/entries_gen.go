@@ -413,6 +413,26 @@ func Dot(x []float32, y []float32) float64 {
 	return sumLanes(&total) + dotGo(x[n*Lanes:], y[n*Lanes:])
 }
 
+// SquaredDistance returns Σ (x − y)².
+func SquaredDistance(x []float32, y []float32) float64 {
+	n := len(x) / Lanes
+	if active == Portable || n <= 0 {
+		return squaredDistanceGo(x, y)
+	}
+	_ = x[(n-1)*16+15]
+	_ = y[(n-1)*16+15]
+	var total [Lanes]float32
+	switch active {
+	case AVX512:
+		squaredDistanceAVX512(&x[0], &y[0], n, &total)
+	case AVX2:
+		squaredDistanceAVX2(&x[0], &y[0], n, &total)
+	default:
+		squaredDistanceNEON(&x[0], &y[0], n, &total)
+	}
+	return sumLanes(&total) + squaredDistanceGo(x[n*Lanes:], y[n*Lanes:])
+}
+
 // WeightedSquares returns Σ weight·x².
 func WeightedSquares(x []float32, weight []float32) float64 {
 	n := len(x) / Lanes
@@ -1263,29 +1283,158 @@ func SlopeYield(share []float32, x []float32, right []float32, below []float32, 
 	slopeYieldGo(share[n*Lanes:], x[n*Lanes:], right[n*Lanes:], below[n*Lanes:], behind[n*Lanes:], knee, edge)
 }
 
-// Balance sets x = (target − held − kept·pull + m·x)/(raised·curvature + m), where l = along + across,
-// kept = (l + low)/(l + high) and m = scale·(kept·l + damping).
-func Balance(x []float32, target []float32, held []float32, pull []float32, curvature []float32, along []float32, raised float32, across float32, low float32, high float32, damping float32, scale float32) {
+// Laplace adds own·x, and other times the sum of its six neighbours, to dst.
+func Laplace(dst []float32, x []float32, left []float32, right []float32, above []float32, below []float32, before []float32, behind []float32, own float32, other float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		laplaceGo(dst, x, left, right, above, below, before, behind, own, other)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	_ = left[(n-1)*16+15]
+	_ = right[(n-1)*16+15]
+	_ = above[(n-1)*16+15]
+	_ = below[(n-1)*16+15]
+	_ = before[(n-1)*16+15]
+	_ = behind[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		laplaceAVX512(&dst[0], &x[0], &left[0], &right[0], &above[0], &below[0], &before[0], &behind[0], own, other, n)
+	case AVX2:
+		laplaceAVX2(&dst[0], &x[0], &left[0], &right[0], &above[0], &below[0], &before[0], &behind[0], own, other, n)
+	default:
+		laplaceNEON(&dst[0], &x[0], &left[0], &right[0], &above[0], &below[0], &before[0], &behind[0], own, other, n)
+	}
+	laplaceGo(dst[n*Lanes:], x[n*Lanes:], left[n*Lanes:], right[n*Lanes:], above[n*Lanes:], below[n*Lanes:], before[n*Lanes:], behind[n*Lanes:], own, other)
+}
+
+// Smooth sets dst = x + share·(before + after − 2x).
+func Smooth(dst []float32, x []float32, before []float32, after []float32, share float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		smoothGo(dst, x, before, after, share)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = x[(n-1)*16+15]
+	_ = before[(n-1)*16+15]
+	_ = after[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		smoothAVX512(&dst[0], &x[0], &before[0], &after[0], share, n)
+	case AVX2:
+		smoothAVX2(&dst[0], &x[0], &before[0], &after[0], share, n)
+	default:
+		smoothNEON(&dst[0], &x[0], &before[0], &after[0], share, n)
+	}
+	smoothGo(dst[n*Lanes:], x[n*Lanes:], before[n*Lanes:], after[n*Lanes:], share)
+}
+
+// Envelope adds min(slope·square + offset, most)² to dst.
+func Envelope(dst []float32, square []float32, slope float32, offset float32, most float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		envelopeGo(dst, square, slope, offset, most)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = square[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		envelopeAVX512(&dst[0], &square[0], slope, offset, most, n)
+	case AVX2:
+		envelopeAVX2(&dst[0], &square[0], slope, offset, most, n)
+	default:
+		envelopeNEON(&dst[0], &square[0], slope, offset, most, n)
+	}
+	envelopeGo(dst[n*Lanes:], square[n*Lanes:], slope, offset, most)
+}
+
+// Curvature sets dst = cover·max(sharp·sharpAlong, dullest)²·(dst + steep·min(square + along, knee)) + floor.
+func Curvature(dst []float32, square []float32, cover []float32, sharp []float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		curvatureGo(dst, square, cover, sharp, along, knee, steep, sharpAlong, dullest, floor)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = square[(n-1)*16+15]
+	_ = cover[(n-1)*16+15]
+	_ = sharp[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		curvatureAVX512(&dst[0], &square[0], &cover[0], &sharp[0], along, knee, steep, sharpAlong, dullest, floor, n)
+	case AVX2:
+		curvatureAVX2(&dst[0], &square[0], &cover[0], &sharp[0], along, knee, steep, sharpAlong, dullest, floor, n)
+	default:
+		curvatureNEON(&dst[0], &square[0], &cover[0], &sharp[0], along, knee, steep, sharpAlong, dullest, floor, n)
+	}
+	curvatureGo(dst[n*Lanes:], square[n*Lanes:], cover[n*Lanes:], sharp[n*Lanes:], along, knee, steep, sharpAlong, dullest, floor)
+}
+
+// Balance divides x by (lift·l + high)·(raised·curvature + damping) + (lift·l + low)·scale·l,
+// where l = across + along.
+func Balance(x []float32, curvature []float32, across []float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32) {
 	n := len(x) / Lanes
 	if active == Portable || n <= 0 {
-		balanceGo(x, target, held, pull, curvature, along, raised, across, low, high, damping, scale)
+		balanceGo(x, curvature, across, along, lift, low, high, raised, damping, scale)
 		return
 	}
 	_ = x[(n-1)*16+15]
-	_ = target[(n-1)*16+15]
-	_ = held[(n-1)*16+15]
-	_ = pull[(n-1)*16+15]
 	_ = curvature[(n-1)*16+15]
-	_ = along[(n-1)*16+15]
+	_ = across[(n-1)*16+15]
 	switch active {
 	case AVX512:
-		balanceAVX512(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], raised, across, low, high, damping, scale, n)
+		balanceAVX512(&x[0], &curvature[0], &across[0], along, lift, low, high, raised, damping, scale, n)
 	case AVX2:
-		balanceAVX2(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], raised, across, low, high, damping, scale, n)
+		balanceAVX2(&x[0], &curvature[0], &across[0], along, lift, low, high, raised, damping, scale, n)
 	default:
-		balanceNEON(&x[0], &target[0], &held[0], &pull[0], &curvature[0], &along[0], raised, across, low, high, damping, scale, n)
+		balanceNEON(&x[0], &curvature[0], &across[0], along, lift, low, high, raised, damping, scale, n)
 	}
-	balanceGo(x[n*Lanes:], target[n*Lanes:], held[n*Lanes:], pull[n*Lanes:], curvature[n*Lanes:], along[n*Lanes:], raised, across, low, high, damping, scale)
+	balanceGo(x[n*Lanes:], curvature[n*Lanes:], across[n*Lanes:], along, lift, low, high, raised, damping, scale)
+}
+
+// Pack rounds a·perA and b·perB, which must lie within ±32767, to two 16-bit integers in the bits of dst.
+func Pack(dst []float32, a []float32, b []float32, perA float32, perB float32) {
+	n := len(dst) / Lanes
+	if active == Portable || n <= 0 {
+		packGo(dst, a, b, perA, perB)
+		return
+	}
+	_ = dst[(n-1)*16+15]
+	_ = a[(n-1)*16+15]
+	_ = b[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		packAVX512(&dst[0], &a[0], &b[0], perA, perB, n)
+	case AVX2:
+		packAVX2(&dst[0], &a[0], &b[0], perA, perB, n)
+	default:
+		packNEON(&dst[0], &a[0], &b[0], perA, perB, n)
+	}
+	packGo(dst[n*Lanes:], a[n*Lanes:], b[n*Lanes:], perA, perB)
+}
+
+// Unpack sets a and b to the two integers of Pack, each times its unit.
+func Unpack(a []float32, b []float32, packed []float32, unitA float32, unitB float32) {
+	n := len(a) / Lanes
+	if active == Portable || n <= 0 {
+		unpackGo(a, b, packed, unitA, unitB)
+		return
+	}
+	_ = a[(n-1)*16+15]
+	_ = b[(n-1)*16+15]
+	_ = packed[(n-1)*16+15]
+	switch active {
+	case AVX512:
+		unpackAVX512(&a[0], &b[0], &packed[0], unitA, unitB, n)
+	case AVX2:
+		unpackAVX2(&a[0], &b[0], &packed[0], unitA, unitB, n)
+	default:
+		unpackNEON(&a[0], &b[0], &packed[0], unitA, unitB, n)
+	}
+	unpackGo(a[n*Lanes:], b[n*Lanes:], packed[n*Lanes:], unitA, unitB)
 }
 
 // Taps sets dst to the sum of six inputs, each times its weight.

@@ -38,6 +38,9 @@ const noAssembly = "kernel: this build has no assembly for the instruction set"
 
 var active = preferred()
 
+// Active returns the set in use.
+func Active() InstructionSet { return active }
+
 // preferred is the fastest set, unless PHASERET_SIMD names a slower one.
 func preferred() InstructionSet {
 	sets := Supported()

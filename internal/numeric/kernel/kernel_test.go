@@ -20,18 +20,19 @@ var kernels = []any{
 	Forward2, Forward3, Forward4, Forward5, Forward6, Forward8,
 	Inverse2, Inverse3, Inverse4, Inverse5, Inverse6, Inverse8,
 	ForwardLeaves, InverseLeaves, ConvolveLeaves, FilterLeaves, Untangle, Tangle,
-	Combine, Multiply, Dot, WeightedSquares, MaxAbs, Cubes, SignedPower,
+	Combine, Multiply, Dot, SquaredDistance, WeightedSquares, MaxAbs, Cubes, SignedPower,
 	ModulusCorrection, ShrinkWave, Exp, Transmit, Perturb, PerturbAdjoint, Modulate, Interfere, Detect,
 	PoissonWeights, PoissonAscend, KullbackLeibler,
 	Attenuate, HessianAscend, HessianAdjoint, HessianLengths, Roughness, Yield,
 	GradientAscend, GradientAdjoint, GradientLengths, AxisAscend, AxisAdjoint, BoundsAscend, BoundsAdjoint, SumAbs, Reweight,
-	Interpolate, Spread, Pick, Place, Mix, SlopeAscend, SlopeAdjoint, SlopeSum, SlopeYield, Balance, Taps, Divide, PoissonSlope,
+	Interpolate, Spread, Pick, Place, Mix, SlopeAscend, SlopeAdjoint, SlopeSum, SlopeYield, Taps, Divide, PoissonSlope,
+	Laplace, Smooth, Envelope, Curvature, Balance, Unpack,
 }
 
 // positive names the arrays that must not be negative, as Kernel.parameter.
 var positive = []string{
 	"PoissonWeights.model", "PoissonAscend.counts", "PoissonAscend.weight", "KullbackLeibler.model", "WeightedSquares.weight",
-	"Balance.curvature", "Balance.along", "PoissonSlope.model", "SlopeSum.share", "Divide.light",
+	"Balance.curvature", "Balance.across", "PoissonSlope.model", "SlopeSum.share", "Divide.light",
 }
 
 // signatures returns the parameter names of each generated kernel.
@@ -118,6 +119,7 @@ func TestEachInstructionSetMatchesThePortablePath(t *testing.T) {
 		}
 		delete(untested, name)
 	}
+	delete(untested, "Pack") // Its result is no number.
 	for name := range untested {
 		t.Errorf("%s has no case: add it to kernels", name)
 	}
@@ -146,5 +148,23 @@ func TestTranspose(t *testing.T) {
 			TransposeAdd(to, from, tiles)
 		})
 		expectClose(t, set.String(), to.Data, want, 0)
+	}
+}
+
+func TestUnpackGivesWhatPackRounded(t *testing.T) {
+	const n, unitA, unitB = 83, 1.0 / 1024, 1.0 / 8
+	a, b := append(noise(1, n-2), 32767*unitA, -32767*unitA), append([]float32{-32767 * unitB, 32767 * unitB}, noise(2, n-2)...)
+	var want []float32
+	for i, x := range slices.Concat(a, b) {
+		unit := [2]float64{unitA, unitB}[i/n]
+		want = append(want, float32(unit*math.RoundToEven(float64(x)/unit)))
+	}
+	for _, set := range Supported() {
+		packed, got := make([]float32, n), make([]float32, 2*n)
+		With(set, func() {
+			Pack(packed, a, b, 1/unitA, 1/unitB)
+			Unpack(got[:n], got[n:], packed, unitA, unitB)
+		})
+		expectClose(t, set.String(), got, want, 0)
 	}
 }

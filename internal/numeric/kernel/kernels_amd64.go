@@ -71,6 +71,9 @@ func expAVX512(dst *float32, x *float32, n int)
 func dotAVX512(x *float32, y *float32, n int, total *[16]float32)
 
 //go:noescape
+func squaredDistanceAVX512(x *float32, y *float32, n int, total *[16]float32)
+
+//go:noescape
 func weightedSquaresAVX512(x *float32, weight *float32, n int, total *[16]float32)
 
 //go:noescape
@@ -188,7 +191,25 @@ func slopeSumAVX512(x *float32, right *float32, below *float32, behind *float32,
 func slopeYieldAVX512(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int)
 
 //go:noescape
-func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+func laplaceAVX512(dst *float32, x *float32, left *float32, right *float32, above *float32, below *float32, before *float32, behind *float32, own float32, other float32, n int)
+
+//go:noescape
+func smoothAVX512(dst *float32, x *float32, before *float32, after *float32, share float32, n int)
+
+//go:noescape
+func envelopeAVX512(dst *float32, square *float32, slope float32, offset float32, most float32, n int)
+
+//go:noescape
+func curvatureAVX512(dst *float32, square *float32, cover *float32, sharp *float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32, n int)
+
+//go:noescape
+func balanceAVX512(x *float32, curvature *float32, across *float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32, n int)
+
+//go:noescape
+func packAVX512(dst *float32, a *float32, b *float32, perA float32, perB float32, n int)
+
+//go:noescape
+func unpackAVX512(a *float32, b *float32, packed *float32, unitA float32, unitB float32, n int)
 
 //go:noescape
 func tapsAVX512(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int)
@@ -270,6 +291,9 @@ func expAVX2(dst *float32, x *float32, n int)
 
 //go:noescape
 func dotAVX2(x *float32, y *float32, n int, total *[16]float32)
+
+//go:noescape
+func squaredDistanceAVX2(x *float32, y *float32, n int, total *[16]float32)
 
 //go:noescape
 func weightedSquaresAVX2(x *float32, weight *float32, n int, total *[16]float32)
@@ -389,7 +413,25 @@ func slopeSumAVX2(x *float32, right *float32, below *float32, behind *float32, s
 func slopeYieldAVX2(share *float32, x *float32, right *float32, below *float32, behind *float32, knee float32, edge float32, n int)
 
 //go:noescape
-func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+func laplaceAVX2(dst *float32, x *float32, left *float32, right *float32, above *float32, below *float32, before *float32, behind *float32, own float32, other float32, n int)
+
+//go:noescape
+func smoothAVX2(dst *float32, x *float32, before *float32, after *float32, share float32, n int)
+
+//go:noescape
+func envelopeAVX2(dst *float32, square *float32, slope float32, offset float32, most float32, n int)
+
+//go:noescape
+func curvatureAVX2(dst *float32, square *float32, cover *float32, sharp *float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32, n int)
+
+//go:noescape
+func balanceAVX2(x *float32, curvature *float32, across *float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32, n int)
+
+//go:noescape
+func packAVX2(dst *float32, a *float32, b *float32, perA float32, perB float32, n int)
+
+//go:noescape
+func unpackAVX2(a *float32, b *float32, packed *float32, unitA float32, unitB float32, n int)
 
 //go:noescape
 func tapsAVX2(dst *float32, x0 *float32, x1 *float32, x2 *float32, x3 *float32, x4 *float32, x5 *float32, w0 float32, w1 float32, w2 float32, w3 float32, w4 float32, w5 float32, n int)

@@ -69,7 +69,9 @@ DATA constants<>+244(SB)/4, $0x3daaaaab
 DATA constants<>+248(SB)/4, $0x3dcccccd
 DATA constants<>+252(SB)/4, $0x40000000
 DATA constants<>+256(SB)/4, $0x40800000
-GLOBL constants<>(SB), RODATA|NOPTR, $260
+DATA constants<>+260(SB)/4, $0x0000ffff
+DATA constants<>+264(SB)/4, $0x4b008000
+GLOBL constants<>(SB), RODATA|NOPTR, $268
 
 // func forward2AVX512(strip *float32, twiddles *float32, stride int, n int)
 // Requires: AVX, AVX512F
@@ -2905,6 +2907,29 @@ pass:
 	VZEROUPPER
 	RET
 
+// func squaredDistanceAVX512(x *float32, y *float32, n int, total *[16]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·squaredDistanceAVX512(SB), $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	VXORPS Z31, Z31, Z31
+	MOVQ   n+16(FP), DX
+
+pass:
+	VMOVUPS (AX), Z0
+	VMOVUPS (CX), Z1
+	VSUBPS  Z1, Z0, Z0
+	VMULPS  Z0, Z0, Z0
+	VADDPS  Z0, Z31, Z31
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	DECQ    DX
+	JNZ     pass
+	MOVQ    total+24(FP), AX
+	VMOVUPS Z31, (AX)
+	VZEROUPPER
+	RET
+
 // func weightedSquaresAVX512(x *float32, weight *float32, n int, total *[16]float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·weightedSquaresAVX512(SB), $0-32
@@ -4730,49 +4755,239 @@ pass:
 	VZEROUPPER
 	RET
 
-// func balanceAVX512(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+// func laplaceAVX512(dst *float32, x *float32, left *float32, right *float32, above *float32, below *float32, before *float32, behind *float32, own float32, other float32, n int)
 // Requires: AVX, AVX512F
-TEXT ·balanceAVX512(SB), $0-80
-	MOVQ x+0(FP), AX
-	MOVQ target+8(FP), CX
-	MOVQ held+16(FP), DX
-	MOVQ pull+24(FP), BX
-	MOVQ curvature+32(FP), SI
-	MOVQ along+40(FP), DI
-	MOVQ n+72(FP), R8
+TEXT ·laplaceAVX512(SB), $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ left+16(FP), DX
+	MOVQ right+24(FP), BX
+	MOVQ above+32(FP), SI
+	MOVQ below+40(FP), DI
+	MOVQ before+48(FP), R8
+	MOVQ behind+56(FP), R9
+	MOVQ n+72(FP), R10
 
 pass:
 	VMOVUPS      (CX), Z0
 	VMOVUPS      (DX), Z1
-	VSUBPS       Z1, Z0, Z0
-	VMOVUPS      (BX), Z1
+	VMOVUPS      (BX), Z2
+	VADDPS       Z2, Z1, Z1
 	VMOVUPS      (SI), Z2
-	VMOVUPS      (DI), Z3
-	VBROADCASTSS across+52(FP), Z4
-	VADDPS       Z4, Z3, Z3
-	VBROADCASTSS low+56(FP), Z4
-	VADDPS       Z4, Z3, Z4
-	VBROADCASTSS high+60(FP), Z5
-	VADDPS       Z5, Z3, Z5
-	VDIVPS       Z5, Z4, Z4
-	VBROADCASTSS damping+64(FP), Z5
-	VFMADD231PS  Z4, Z3, Z5
-	VBROADCASTSS scale+68(FP), Z3
-	VMULPS       Z3, Z5, Z3
-	VMOVUPS      (AX), Z5
-	VFNMADD231PS Z4, Z1, Z0
-	VFMADD231PS  Z3, Z5, Z0
-	VBROADCASTSS raised+48(FP), Z1
-	VFMADD231PS  Z1, Z2, Z3
-	VDIVPS       Z3, Z0, Z0
-	VMOVUPS      Z0, (AX)
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (DI), Z2
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (R8), Z2
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (R9), Z2
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (AX), Z2
+	VBROADCASTSS own+64(FP), Z3
+	VFMADD231PS  Z0, Z3, Z2
+	VBROADCASTSS other+68(FP), Z0
+	VFMADD231PS  Z1, Z0, Z2
+	VMOVUPS      Z2, (AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
-	DECQ         R8
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func smoothAVX512(dst *float32, x *float32, before *float32, after *float32, share float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·smoothAVX512(SB), $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ before+16(FP), DX
+	MOVQ after+24(FP), BX
+	MOVQ n+40(FP), SI
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VSUBPS       Z0, Z1, Z1
+	VMOVUPS      (BX), Z2
+	VSUBPS       Z0, Z2, Z2
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS share+32(FP), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	DECQ         SI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func envelopeAVX512(dst *float32, square *float32, slope float32, offset float32, most float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·envelopeAVX512(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ square+8(FP), CX
+	MOVQ n+32(FP), DX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VBROADCASTSS slope+16(FP), Z1
+	VBROADCASTSS offset+20(FP), Z2
+	VFMADD231PS  Z0, Z1, Z2
+	VBROADCASTSS most+24(FP), Z0
+	VMINPS       Z0, Z2, Z0
+	VMOVUPS      (AX), Z1
+	VFMADD231PS  Z0, Z0, Z1
+	VMOVUPS      Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	DECQ         DX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func curvatureAVX512(dst *float32, square *float32, cover *float32, sharp *float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·curvatureAVX512(SB), $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ square+8(FP), CX
+	MOVQ cover+16(FP), DX
+	MOVQ sharp+24(FP), BX
+	MOVQ n+56(FP), SI
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VMOVUPS      (BX), Z2
+	VBROADCASTSS along+32(FP), Z3
+	VADDPS       Z3, Z0, Z0
+	VBROADCASTSS knee+36(FP), Z3
+	VMINPS       Z3, Z0, Z0
+	VMOVUPS      (AX), Z3
+	VBROADCASTSS steep+40(FP), Z4
+	VFMADD231PS  Z0, Z4, Z3
+	VBROADCASTSS sharpAlong+44(FP), Z0
+	VMULPS       Z0, Z2, Z0
+	VBROADCASTSS dullest+48(FP), Z2
+	VMAXPS       Z2, Z0, Z0
+	VMULPS       Z0, Z0, Z0
+	VMULPS       Z1, Z0, Z0
+	VBROADCASTSS floor+52(FP), Z1
+	VFMADD231PS  Z0, Z3, Z1
+	VMOVUPS      Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	DECQ         SI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func balanceAVX512(x *float32, curvature *float32, across *float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·balanceAVX512(SB), $0-64
+	MOVQ x+0(FP), AX
+	MOVQ curvature+8(FP), CX
+	MOVQ across+16(FP), DX
+	MOVQ n+56(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS along+24(FP), Z2
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS lift+28(FP), Z2
+	VMULPS       Z2, Z1, Z2
+	VBROADCASTSS low+32(FP), Z3
+	VADDPS       Z3, Z2, Z3
+	VMULPS       Z1, Z3, Z1
+	VBROADCASTSS high+36(FP), Z3
+	VADDPS       Z3, Z2, Z2
+	VBROADCASTSS raised+40(FP), Z3
+	VBROADCASTSS damping+44(FP), Z4
+	VFMADD231PS  Z0, Z3, Z4
+	VMULPS       Z2, Z4, Z0
+	VMOVUPS      (AX), Z2
+	VBROADCASTSS scale+48(FP), Z3
+	VFMADD231PS  Z1, Z3, Z0
+	VDIVPS       Z0, Z2, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func packAVX512(dst *float32, a *float32, b *float32, perA float32, perB float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·packAVX512(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS perA+24(FP), Z2
+	VBROADCASTSS constants<>+160(SB), Z3
+	VFMADD231PS  Z0, Z2, Z3
+	VPSLLD       $0x10, Z3, Z0
+	VBROADCASTSS perB+28(FP), Z2
+	VBROADCASTSS constants<>+160(SB), Z3
+	VFMADD231PS  Z1, Z2, Z3
+	VBROADCASTSS constants<>+260(SB), Z1
+	VANDPS       Z1, Z3, Z1
+	VORPS        Z0, Z1, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func unpackAVX512(a *float32, b *float32, packed *float32, unitA float32, unitB float32, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·unpackAVX512(SB), $0-40
+	MOVQ a+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ packed+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (DX), Z0
+	VPSRLD       $0x10, Z0, Z1
+	VBROADCASTSS constants<>+264(SB), Z2
+	VXORPS       Z2, Z1, Z1
+	VBROADCASTSS constants<>+264(SB), Z2
+	VSUBPS       Z2, Z1, Z1
+	VBROADCASTSS unitA+24(FP), Z2
+	VMULPS       Z2, Z1, Z1
+	VMOVUPS      Z1, (AX)
+	VBROADCASTSS constants<>+260(SB), Z1
+	VANDPS       Z1, Z0, Z0
+	VBROADCASTSS constants<>+264(SB), Z1
+	VXORPS       Z1, Z0, Z0
+	VBROADCASTSS constants<>+264(SB), Z1
+	VSUBPS       Z1, Z0, Z0
+	VBROADCASTSS unitB+28(FP), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, (CX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET
@@ -11001,6 +11216,34 @@ pass:
 	VZEROUPPER
 	RET
 
+// func squaredDistanceAVX2(x *float32, y *float32, n int, total *[16]float32)
+// Requires: AVX
+TEXT ·squaredDistanceAVX2(SB), $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	VXORPS Y15, Y15, Y15
+	MOVQ   n+16(FP), DX
+
+pass:
+	VMOVUPS (AX), Y0
+	VMOVUPS (CX), Y1
+	VSUBPS  Y1, Y0, Y0
+	VMULPS  Y0, Y0, Y0
+	VADDPS  Y0, Y15, Y15
+	VMOVUPS 32(AX), Y0
+	VMOVUPS 32(CX), Y1
+	VSUBPS  Y1, Y0, Y0
+	VMULPS  Y0, Y0, Y0
+	VADDPS  Y0, Y15, Y15
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	DECQ    DX
+	JNZ     pass
+	MOVQ    total+24(FP), AX
+	VMOVUPS Y15, (AX)
+	VZEROUPPER
+	RET
+
 // func weightedSquaresAVX2(x *float32, weight *float32, n int, total *[16]float32)
 // Requires: AVX
 TEXT ·weightedSquaresAVX2(SB), $0-32
@@ -13847,73 +14090,345 @@ pass:
 	VZEROUPPER
 	RET
 
-// func balanceAVX2(x *float32, target *float32, held *float32, pull *float32, curvature *float32, along *float32, raised float32, across float32, low float32, high float32, damping float32, scale float32, n int)
+// func laplaceAVX2(dst *float32, x *float32, left *float32, right *float32, above *float32, below *float32, before *float32, behind *float32, own float32, other float32, n int)
 // Requires: AVX, FMA3
-TEXT ·balanceAVX2(SB), $0-80
-	MOVQ x+0(FP), AX
-	MOVQ target+8(FP), CX
-	MOVQ held+16(FP), DX
-	MOVQ pull+24(FP), BX
-	MOVQ curvature+32(FP), SI
-	MOVQ along+40(FP), DI
-	MOVQ n+72(FP), R8
+TEXT ·laplaceAVX2(SB), $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ left+16(FP), DX
+	MOVQ right+24(FP), BX
+	MOVQ above+32(FP), SI
+	MOVQ below+40(FP), DI
+	MOVQ before+48(FP), R8
+	MOVQ behind+56(FP), R9
+	MOVQ n+72(FP), R10
 
 pass:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      (DX), Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      (BX), Y1
+	VMOVUPS      (BX), Y2
+	VADDPS       Y2, Y1, Y1
 	VMOVUPS      (SI), Y2
-	VMOVUPS      (DI), Y3
-	VBROADCASTSS across+52(FP), Y4
-	VADDPS       Y4, Y3, Y3
-	VBROADCASTSS low+56(FP), Y4
-	VADDPS       Y4, Y3, Y4
-	VBROADCASTSS high+60(FP), Y5
-	VADDPS       Y5, Y3, Y5
-	VDIVPS       Y5, Y4, Y4
-	VBROADCASTSS damping+64(FP), Y5
-	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS scale+68(FP), Y3
-	VMULPS       Y3, Y5, Y3
-	VMOVUPS      (AX), Y5
-	VFNMADD231PS Y4, Y1, Y0
-	VFMADD231PS  Y3, Y5, Y0
-	VBROADCASTSS raised+48(FP), Y1
-	VFMADD231PS  Y1, Y2, Y3
-	VDIVPS       Y3, Y0, Y0
-	VMOVUPS      Y0, (AX)
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (DI), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R8), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R9), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (AX), Y2
+	VBROADCASTSS own+64(FP), Y3
+	VFMADD231PS  Y0, Y3, Y2
+	VBROADCASTSS other+68(FP), Y0
+	VFMADD231PS  Y1, Y0, Y2
+	VMOVUPS      Y2, (AX)
 	VMOVUPS      32(CX), Y0
 	VMOVUPS      32(DX), Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      32(BX), Y1
+	VMOVUPS      32(BX), Y2
+	VADDPS       Y2, Y1, Y1
 	VMOVUPS      32(SI), Y2
-	VMOVUPS      32(DI), Y3
-	VBROADCASTSS across+52(FP), Y4
-	VADDPS       Y4, Y3, Y3
-	VBROADCASTSS low+56(FP), Y4
-	VADDPS       Y4, Y3, Y4
-	VBROADCASTSS high+60(FP), Y5
-	VADDPS       Y5, Y3, Y5
-	VDIVPS       Y5, Y4, Y4
-	VBROADCASTSS damping+64(FP), Y5
-	VFMADD231PS  Y4, Y3, Y5
-	VBROADCASTSS scale+68(FP), Y3
-	VMULPS       Y3, Y5, Y3
-	VMOVUPS      32(AX), Y5
-	VFNMADD231PS Y4, Y1, Y0
-	VFMADD231PS  Y3, Y5, Y0
-	VBROADCASTSS raised+48(FP), Y1
-	VFMADD231PS  Y1, Y2, Y3
-	VDIVPS       Y3, Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      32(DI), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      32(R8), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      32(R9), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      32(AX), Y2
+	VBROADCASTSS own+64(FP), Y3
+	VFMADD231PS  Y0, Y3, Y2
+	VBROADCASTSS other+68(FP), Y0
+	VFMADD231PS  Y1, Y0, Y2
+	VMOVUPS      Y2, 32(AX)
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x00000040, DI
-	DECQ         R8
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func smoothAVX2(dst *float32, x *float32, before *float32, after *float32, share float32, n int)
+// Requires: AVX, FMA3
+TEXT ·smoothAVX2(SB), $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ before+16(FP), DX
+	MOVQ after+24(FP), BX
+	MOVQ n+40(FP), SI
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMOVUPS      (BX), Y2
+	VSUBPS       Y0, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS share+32(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMOVUPS      32(BX), Y2
+	VSUBPS       Y0, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS share+32(FP), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	DECQ         SI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func envelopeAVX2(dst *float32, square *float32, slope float32, offset float32, most float32, n int)
+// Requires: AVX, FMA3
+TEXT ·envelopeAVX2(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ square+8(FP), CX
+	MOVQ n+32(FP), DX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VBROADCASTSS slope+16(FP), Y1
+	VBROADCASTSS offset+20(FP), Y2
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS most+24(FP), Y0
+	VMINPS       Y0, Y2, Y0
+	VMOVUPS      (AX), Y1
+	VFMADD231PS  Y0, Y0, Y1
+	VMOVUPS      Y1, (AX)
+	VMOVUPS      32(CX), Y0
+	VBROADCASTSS slope+16(FP), Y1
+	VBROADCASTSS offset+20(FP), Y2
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS most+24(FP), Y0
+	VMINPS       Y0, Y2, Y0
+	VMOVUPS      32(AX), Y1
+	VFMADD231PS  Y0, Y0, Y1
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	DECQ         DX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func curvatureAVX2(dst *float32, square *float32, cover *float32, sharp *float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32, n int)
+// Requires: AVX, FMA3
+TEXT ·curvatureAVX2(SB), $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ square+8(FP), CX
+	MOVQ cover+16(FP), DX
+	MOVQ sharp+24(FP), BX
+	MOVQ n+56(FP), SI
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VMOVUPS      (BX), Y2
+	VBROADCASTSS along+32(FP), Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS knee+36(FP), Y3
+	VMINPS       Y3, Y0, Y0
+	VMOVUPS      (AX), Y3
+	VBROADCASTSS steep+40(FP), Y4
+	VFMADD231PS  Y0, Y4, Y3
+	VBROADCASTSS sharpAlong+44(FP), Y0
+	VMULPS       Y0, Y2, Y0
+	VBROADCASTSS dullest+48(FP), Y2
+	VMAXPS       Y2, Y0, Y0
+	VMULPS       Y0, Y0, Y0
+	VMULPS       Y1, Y0, Y0
+	VBROADCASTSS floor+52(FP), Y1
+	VFMADD231PS  Y0, Y3, Y1
+	VMOVUPS      Y1, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      32(BX), Y2
+	VBROADCASTSS along+32(FP), Y3
+	VADDPS       Y3, Y0, Y0
+	VBROADCASTSS knee+36(FP), Y3
+	VMINPS       Y3, Y0, Y0
+	VMOVUPS      32(AX), Y3
+	VBROADCASTSS steep+40(FP), Y4
+	VFMADD231PS  Y0, Y4, Y3
+	VBROADCASTSS sharpAlong+44(FP), Y0
+	VMULPS       Y0, Y2, Y0
+	VBROADCASTSS dullest+48(FP), Y2
+	VMAXPS       Y2, Y0, Y0
+	VMULPS       Y0, Y0, Y0
+	VMULPS       Y1, Y0, Y0
+	VBROADCASTSS floor+52(FP), Y1
+	VFMADD231PS  Y0, Y3, Y1
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	DECQ         SI
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func balanceAVX2(x *float32, curvature *float32, across *float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32, n int)
+// Requires: AVX, FMA3
+TEXT ·balanceAVX2(SB), $0-64
+	MOVQ x+0(FP), AX
+	MOVQ curvature+8(FP), CX
+	MOVQ across+16(FP), DX
+	MOVQ n+56(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS along+24(FP), Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS lift+28(FP), Y2
+	VMULPS       Y2, Y1, Y2
+	VBROADCASTSS low+32(FP), Y3
+	VADDPS       Y3, Y2, Y3
+	VMULPS       Y1, Y3, Y1
+	VBROADCASTSS high+36(FP), Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS raised+40(FP), Y3
+	VBROADCASTSS damping+44(FP), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VMULPS       Y2, Y4, Y0
+	VMOVUPS      (AX), Y2
+	VBROADCASTSS scale+48(FP), Y3
+	VFMADD231PS  Y1, Y3, Y0
+	VDIVPS       Y0, Y2, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS along+24(FP), Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS lift+28(FP), Y2
+	VMULPS       Y2, Y1, Y2
+	VBROADCASTSS low+32(FP), Y3
+	VADDPS       Y3, Y2, Y3
+	VMULPS       Y1, Y3, Y1
+	VBROADCASTSS high+36(FP), Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS raised+40(FP), Y3
+	VBROADCASTSS damping+44(FP), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VMULPS       Y2, Y4, Y0
+	VMOVUPS      32(AX), Y2
+	VBROADCASTSS scale+48(FP), Y3
+	VFMADD231PS  Y1, Y3, Y0
+	VDIVPS       Y0, Y2, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func packAVX2(dst *float32, a *float32, b *float32, perA float32, perB float32, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·packAVX2(SB), $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS perA+24(FP), Y2
+	VBROADCASTSS constants<>+160(SB), Y3
+	VFMADD231PS  Y0, Y2, Y3
+	VPSLLD       $0x10, Y3, Y0
+	VBROADCASTSS perB+28(FP), Y2
+	VBROADCASTSS constants<>+160(SB), Y3
+	VFMADD231PS  Y1, Y2, Y3
+	VBROADCASTSS constants<>+260(SB), Y1
+	VANDPS       Y1, Y3, Y1
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS perA+24(FP), Y2
+	VBROADCASTSS constants<>+160(SB), Y3
+	VFMADD231PS  Y0, Y2, Y3
+	VPSLLD       $0x10, Y3, Y0
+	VBROADCASTSS perB+28(FP), Y2
+	VBROADCASTSS constants<>+160(SB), Y3
+	VFMADD231PS  Y1, Y2, Y3
+	VBROADCASTSS constants<>+260(SB), Y1
+	VANDPS       Y1, Y3, Y1
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
+	JNZ          pass
+	VZEROUPPER
+	RET
+
+// func unpackAVX2(a *float32, b *float32, packed *float32, unitA float32, unitB float32, n int)
+// Requires: AVX, AVX2
+TEXT ·unpackAVX2(SB), $0-40
+	MOVQ a+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ packed+16(FP), DX
+	MOVQ n+32(FP), BX
+
+pass:
+	VMOVUPS      (DX), Y0
+	VPSRLD       $0x10, Y0, Y1
+	VBROADCASTSS constants<>+264(SB), Y2
+	VXORPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+264(SB), Y2
+	VSUBPS       Y2, Y1, Y1
+	VBROADCASTSS unitA+24(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      Y1, (AX)
+	VBROADCASTSS constants<>+260(SB), Y1
+	VANDPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+264(SB), Y1
+	VXORPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+264(SB), Y1
+	VSUBPS       Y1, Y0, Y0
+	VBROADCASTSS unitB+28(FP), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      32(DX), Y0
+	VPSRLD       $0x10, Y0, Y1
+	VBROADCASTSS constants<>+264(SB), Y2
+	VXORPS       Y2, Y1, Y1
+	VBROADCASTSS constants<>+264(SB), Y2
+	VSUBPS       Y2, Y1, Y1
+	VBROADCASTSS unitA+24(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 32(AX)
+	VBROADCASTSS constants<>+260(SB), Y1
+	VANDPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+264(SB), Y1
+	VXORPS       Y1, Y0, Y0
+	VBROADCASTSS constants<>+264(SB), Y1
+	VSUBPS       Y1, Y0, Y0
+	VBROADCASTSS unitB+28(FP), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(CX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	DECQ         BX
 	JNZ          pass
 	VZEROUPPER
 	RET

@@ -3503,6 +3503,31 @@ quarter:
 	FMOVQ F31, (R21)
 	RET
 
+TEXT ·squaredDistanceNEON(SB), 0, $0-32
+	MOVD x+0(FP), R0
+	MOVD y+8(FP), R1
+	MOVD n+16(FP), R19
+	WORD $0x6e3f1fff // eor v31, v31, v31
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R1), F1
+	WORD $0x4ea1d400 // fsub v0, v0, v1
+	WORD $0x6e20dc00 // fmul v0, v0, v0
+	WORD $0x4e20d7ff // fadd v31, v31, v0
+	ADD $16, R0
+	ADD $16, R1
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	MOVD total+24(FP), R21
+	FMOVQ F31, (R21)
+	RET
+
 TEXT ·weightedSquaresNEON(SB), 0, $0-32
 	MOVD x+0(FP), R0
 	MOVD weight+8(FP), R1
@@ -5929,13 +5954,15 @@ quarter:
 	CBNZ R19, pass
 	RET
 
-TEXT ·balanceNEON(SB), 0, $0-80
-	MOVD x+0(FP), R0
-	MOVD target+8(FP), R1
-	MOVD held+16(FP), R2
-	MOVD pull+24(FP), R3
-	MOVD curvature+32(FP), R4
-	MOVD along+40(FP), R5
+TEXT ·laplaceNEON(SB), 0, $0-80
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD left+16(FP), R2
+	MOVD right+24(FP), R3
+	MOVD above+32(FP), R4
+	MOVD below+40(FP), R5
+	MOVD before+48(FP), R6
+	MOVD behind+56(FP), R7
 	MOVD n+72(FP), R19
 
 pass:
@@ -5944,40 +5971,271 @@ pass:
 quarter:
 	FMOVQ 0(R1), F0
 	FMOVQ 0(R2), F1
-	WORD $0x4ea1d400 // fsub v0, v0, v1
-	FMOVQ 0(R3), F1
+	FMOVQ 0(R3), F2
+	WORD $0x4e22d421 // fadd v1, v1, v2
 	FMOVQ 0(R4), F2
-	FMOVQ 0(R5), F3
-	FMOVS across+52(FP), F4
-	VDUP V4.S[0], V4.S4
-	WORD $0x4e24d463 // fadd v3, v3, v4
-	FMOVS low+56(FP), F4
-	VDUP V4.S[0], V4.S4
-	WORD $0x4e24d464 // fadd v4, v3, v4
-	FMOVS high+60(FP), F5
-	VDUP V5.S[0], V5.S4
-	WORD $0x4e25d465 // fadd v5, v3, v5
-	WORD $0x6e25fc84 // fdiv v4, v4, v5
-	FMOVS damping+64(FP), F5
-	VDUP V5.S[0], V5.S4
-	WORD $0x4e23cc85 // fmla v5, v4, v3
-	FMOVS scale+68(FP), F3
+	WORD $0x4e22d421 // fadd v1, v1, v2
+	FMOVQ 0(R5), F2
+	WORD $0x4e22d421 // fadd v1, v1, v2
+	FMOVQ 0(R6), F2
+	WORD $0x4e22d421 // fadd v1, v1, v2
+	FMOVQ 0(R7), F2
+	WORD $0x4e22d421 // fadd v1, v1, v2
+	FMOVQ 0(R0), F2
+	FMOVS own+64(FP), F3
 	VDUP V3.S[0], V3.S4
-	WORD $0x6e23dca3 // fmul v3, v5, v3
-	FMOVQ 0(R0), F5
-	WORD $0x4ea1cc80 // fmls v0, v4, v1
-	WORD $0x4e25cc60 // fmla v0, v3, v5
-	FMOVS raised+48(FP), F1
-	VDUP V1.S[0], V1.S4
-	WORD $0x4e22cc23 // fmla v3, v1, v2
-	WORD $0x6e23fc00 // fdiv v0, v0, v3
-	FMOVQ F0, 0(R0)
+	WORD $0x4e23cc02 // fmla v2, v0, v3
+	FMOVS other+68(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4e20cc22 // fmla v2, v1, v0
+	FMOVQ F2, 0(R0)
 	ADD $16, R0
 	ADD $16, R1
 	ADD $16, R2
 	ADD $16, R3
 	ADD $16, R4
 	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·smoothNEON(SB), 0, $0-48
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD before+16(FP), R2
+	MOVD after+24(FP), R3
+	MOVD n+40(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4ea0d421 // fsub v1, v1, v0
+	FMOVQ 0(R3), F2
+	WORD $0x4ea0d442 // fsub v2, v2, v0
+	WORD $0x4e22d421 // fadd v1, v1, v2
+	FMOVS share+32(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e22cc20 // fmla v0, v1, v2
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·envelopeNEON(SB), 0, $0-40
+	MOVD dst+0(FP), R0
+	MOVD square+8(FP), R1
+	MOVD n+32(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVS slope+16(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVS offset+20(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e21cc02 // fmla v2, v0, v1
+	FMOVS most+24(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6ea2e41e // fcmgt v30, v0, v2
+	WORD $0x6e601c5e // bsl v30, v2, v0
+	VMOV V30.B16, V0.B16
+	FMOVQ 0(R0), F1
+	WORD $0x4e20cc01 // fmla v1, v0, v0
+	FMOVQ F1, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·curvatureNEON(SB), 0, $0-64
+	MOVD dst+0(FP), R0
+	MOVD square+8(FP), R1
+	MOVD cover+16(FP), R2
+	MOVD sharp+24(FP), R3
+	MOVD n+56(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	FMOVQ 0(R3), F2
+	FMOVS along+32(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23d400 // fadd v0, v0, v3
+	FMOVS knee+36(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x6ea0e47e // fcmgt v30, v3, v0
+	WORD $0x6e631c1e // bsl v30, v0, v3
+	VMOV V30.B16, V0.B16
+	FMOVQ 0(R0), F3
+	FMOVS steep+40(FP), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e24cc03 // fmla v3, v0, v4
+	FMOVS sharpAlong+44(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e20dc40 // fmul v0, v2, v0
+	FMOVS dullest+48(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6ea2e41e // fcmgt v30, v0, v2
+	WORD $0x6e621c1e // bsl v30, v0, v2
+	VMOV V30.B16, V0.B16
+	WORD $0x6e20dc00 // fmul v0, v0, v0
+	WORD $0x6e21dc00 // fmul v0, v0, v1
+	FMOVS floor+52(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x4e23cc01 // fmla v1, v0, v3
+	FMOVQ F1, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·balanceNEON(SB), 0, $0-64
+	MOVD x+0(FP), R0
+	MOVD curvature+8(FP), R1
+	MOVD across+16(FP), R2
+	MOVD n+56(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	FMOVS along+24(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4e22d421 // fadd v1, v1, v2
+	FMOVS lift+28(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc22 // fmul v2, v1, v2
+	FMOVS low+32(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23d443 // fadd v3, v2, v3
+	WORD $0x6e21dc61 // fmul v1, v3, v1
+	FMOVS high+36(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23d442 // fadd v2, v2, v3
+	FMOVS raised+40(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS damping+44(FP), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4e23cc04 // fmla v4, v0, v3
+	WORD $0x6e22dc80 // fmul v0, v4, v2
+	FMOVQ 0(R0), F2
+	FMOVS scale+48(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23cc20 // fmla v0, v1, v3
+	WORD $0x6e20fc40 // fdiv v0, v2, v0
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·packNEON(SB), 0, $0-40
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD n+32(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	FMOVS perA+24(FP), F2
+	VDUP V2.S[0], V2.S4
+	MOVD $0x4b400000, R21
+	VDUP R21, V3.S4
+	WORD $0x4e22cc03 // fmla v3, v0, v2
+	WORD $0x4f305460 // shl v0, v3, v0
+	FMOVS perB+28(FP), F2
+	VDUP V2.S[0], V2.S4
+	MOVD $0x4b400000, R21
+	VDUP R21, V3.S4
+	WORD $0x4e22cc23 // fmla v3, v1, v2
+	MOVD $0xffff, R21
+	VDUP R21, V1.S4
+	WORD $0x4e211c61 // and v1, v3, v1
+	WORD $0x4ea01c20 // orr v0, v1, v0
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUB $1, R20
+	CBNZ R20, quarter
+	SUB $1, R19
+	CBNZ R19, pass
+	RET
+
+TEXT ·unpackNEON(SB), 0, $0-40
+	MOVD a+0(FP), R0
+	MOVD b+8(FP), R1
+	MOVD packed+16(FP), R2
+	MOVD n+32(FP), R19
+
+pass:
+	MOVD $4, R20
+
+quarter:
+	FMOVQ 0(R2), F0
+	WORD $0x6f300401 // ushr v1, v0, v0
+	MOVD $0x4b008000, R21
+	VDUP R21, V2.S4
+	WORD $0x6e221c21 // eor v1, v1, v2
+	MOVD $0x4b008000, R21
+	VDUP R21, V2.S4
+	WORD $0x4ea2d421 // fsub v1, v1, v2
+	FMOVS unitA+24(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc21 // fmul v1, v1, v2
+	FMOVQ F1, 0(R0)
+	MOVD $0xffff, R21
+	VDUP R21, V1.S4
+	WORD $0x4e211c00 // and v0, v0, v1
+	MOVD $0x4b008000, R21
+	VDUP R21, V1.S4
+	WORD $0x6e211c00 // eor v0, v0, v1
+	MOVD $0x4b008000, R21
+	VDUP R21, V1.S4
+	WORD $0x4ea1d400 // fsub v0, v0, v1
+	FMOVS unitB+28(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x6e21dc00 // fmul v0, v0, v1
+	FMOVQ F0, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
 	SUB $1, R20
 	CBNZ R20, quarter
 	SUB $1, R19

@@ -2643,6 +2643,19 @@ func dotGo(x []float32, y []float32) float64 {
 	return total
 }
 
+func squaredDistanceGo(x []float32, y []float32) float64 {
+	total := 0.0
+	y = y[:len(x)]
+	for i := range x {
+		v0 := x[i]
+		v1 := y[i]
+		v2 := v0 - v1
+		v3 := v2 * v2
+		total += float64(v3)
+	}
+	return total
+}
+
 func weightedSquaresGo(x []float32, weight []float32) float64 {
 	total := 0.0
 	weight = weight[:len(x)]
@@ -3958,31 +3971,133 @@ func slopeYieldGo(share []float32, x []float32, right []float32, below []float32
 	}
 }
 
-func balanceGo(x []float32, target []float32, held []float32, pull []float32, curvature []float32, along []float32, raised float32, across float32, low float32, high float32, damping float32, scale float32) {
-	target = target[:len(x)]
-	held = held[:len(x)]
-	pull = pull[:len(x)]
+func laplaceGo(dst []float32, x []float32, left []float32, right []float32, above []float32, below []float32, before []float32, behind []float32, own float32, other float32) {
+	x = x[:len(dst)]
+	left = left[:len(dst)]
+	right = right[:len(dst)]
+	above = above[:len(dst)]
+	below = below[:len(dst)]
+	before = before[:len(dst)]
+	behind = behind[:len(dst)]
+	for i := range dst {
+		v0 := x[i]
+		v1 := left[i]
+		v2 := right[i]
+		v3 := v1 + v2
+		v4 := above[i]
+		v5 := v3 + v4
+		v6 := below[i]
+		v7 := v5 + v6
+		v8 := before[i]
+		v9 := v7 + v8
+		v10 := behind[i]
+		v11 := v9 + v10
+		v12 := dst[i]
+		v13 := v0*own + v12
+		v14 := v11*other + v13
+		dst[i] = v14
+	}
+}
+
+func smoothGo(dst []float32, x []float32, before []float32, after []float32, share float32) {
+	x = x[:len(dst)]
+	before = before[:len(dst)]
+	after = after[:len(dst)]
+	for i := range dst {
+		v0 := x[i]
+		v1 := before[i]
+		v2 := v1 - v0
+		v3 := after[i]
+		v4 := v3 - v0
+		v5 := v2 + v4
+		v6 := v5*share + v0
+		dst[i] = v6
+	}
+}
+
+func envelopeGo(dst []float32, square []float32, slope float32, offset float32, most float32) {
+	square = square[:len(dst)]
+	for i := range dst {
+		v0 := square[i]
+		v1 := v0*slope + offset
+		v2 := lesser(v1, most)
+		v3 := dst[i]
+		v4 := v2*v2 + v3
+		dst[i] = v4
+	}
+}
+
+func curvatureGo(dst []float32, square []float32, cover []float32, sharp []float32, along float32, knee float32, steep float32, sharpAlong float32, dullest float32, floor float32) {
+	square = square[:len(dst)]
+	cover = cover[:len(dst)]
+	sharp = sharp[:len(dst)]
+	for i := range dst {
+		v0 := square[i]
+		v1 := cover[i]
+		v2 := sharp[i]
+		v3 := v0 + along
+		v4 := lesser(v3, knee)
+		v5 := dst[i]
+		v6 := v4*steep + v5
+		v7 := v2 * sharpAlong
+		v8 := greater(v7, dullest)
+		v9 := v8 * v8
+		v10 := v9 * v1
+		v11 := v10*v6 + floor
+		dst[i] = v11
+	}
+}
+
+func balanceGo(x []float32, curvature []float32, across []float32, along float32, lift float32, low float32, high float32, raised float32, damping float32, scale float32) {
 	curvature = curvature[:len(x)]
-	along = along[:len(x)]
+	across = across[:len(x)]
 	for i := range x {
-		v0 := target[i]
-		v1 := held[i]
-		v2 := v0 - v1
-		v3 := pull[i]
-		v4 := curvature[i]
-		v5 := along[i]
-		v6 := v5 + across
-		v7 := v6 + low
-		v8 := v6 + high
-		v9 := v7 / v8
-		v10 := v9*v6 + damping
-		v11 := v10 * scale
-		v12 := x[i]
-		v13 := v2 - v9*v3
-		v14 := v11*v12 + v13
-		v15 := raised*v4 + v11
-		v16 := v14 / v15
-		x[i] = v16
+		v0 := curvature[i]
+		v1 := across[i]
+		v2 := v1 + along
+		v3 := v2 * lift
+		v4 := v3 + low
+		v5 := v4 * v2
+		v6 := v3 + high
+		v7 := v0*raised + damping
+		v8 := v7 * v6
+		v9 := x[i]
+		v10 := v5*scale + v8
+		v11 := v9 / v10
+		x[i] = v11
+	}
+}
+
+func packGo(dst []float32, a []float32, b []float32, perA float32, perB float32) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	for i := range dst {
+		v0 := a[i]
+		v1 := b[i]
+		v2 := v0*perA + float32(1.2582912e+07)
+		v3 := fromBits(bits(v2) << 16)
+		v4 := v1*perB + float32(1.2582912e+07)
+		v5 := fromBits(bits(v4) & bits(float32(9.1834e-41)))
+		v6 := fromBits(bits(v5) | bits(v3))
+		dst[i] = v6
+	}
+}
+
+func unpackGo(a []float32, b []float32, packed []float32, unitA float32, unitB float32) {
+	b = b[:len(a)]
+	packed = packed[:len(a)]
+	for i := range a {
+		v0 := packed[i]
+		v1 := fromBits(bits(v0) >> 16)
+		v2 := fromBits(bits(v1) ^ bits(float32(8.421376e+06)))
+		v3 := v2 - float32(8.421376e+06)
+		v4 := v3 * unitA
+		a[i] = v4
+		v5 := fromBits(bits(v0) & bits(float32(9.1834e-41)))
+		v6 := fromBits(bits(v5) ^ bits(float32(8.421376e+06)))
+		v7 := v6 - float32(8.421376e+06)
+		v8 := v7 * unitB
+		b[i] = v8
 	}
 }
 

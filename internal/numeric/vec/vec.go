@@ -27,7 +27,7 @@ type operands[F Float] struct {
 
 // Ops holds the loops. It is not safe for concurrent use.
 type Ops[F Float] struct {
-	zero, copy, combine, multiply, dot *parallel.Loop[operands[F]]
+	zero, copy, combine, multiply, dot, distance *parallel.Loop[operands[F]]
 }
 
 // New returns the operations for a number of threads; 0 means all cores.
@@ -38,6 +38,7 @@ func New[F Float](threads int) *Ops[F] {
 		combine:  parallel.NewLoop(threads, parallel.Chunk, combine[F]),
 		multiply: parallel.NewLoop(threads, parallel.Chunk, multiply[F]),
 		dot:      parallel.NewLoop(threads, parallel.Chunk, dot[F]),
+		distance: parallel.NewLoop(threads, parallel.Chunk, distance[F]),
 	}
 }
 
@@ -60,6 +61,11 @@ func (o *Ops[F]) Multiply(dst, x, y []F) { o.multiply.Run(len(dst), operands[F]{
 
 // Dot returns Σ x·y.
 func (o *Ops[F]) Dot(x, y []F) float64 { return o.dot.Run(len(x), operands[F]{x: x, y: y}) }
+
+// SquaredDistance returns Σ (x − y)².
+func (o *Ops[F]) SquaredDistance(x, y []F) float64 {
+	return o.distance.Run(len(x), operands[F]{x: x, y: y})
+}
 
 func zero[F Float](v *operands[F], lo, hi int) float64 {
 	clear(v.dst[lo:hi])
@@ -101,6 +107,17 @@ func dot[F Float](v *operands[F], lo, hi int) float64 {
 	sum := 0.0
 	for i := lo; i < hi; i++ {
 		sum += float64(v.x[i] * v.y[i])
+	}
+	return sum
+}
+
+func distance[F Float](v *operands[F], lo, hi int) float64 {
+	if s, ok := any(v).(*operands[float32]); ok {
+		return kernel.SquaredDistance(s.x[lo:hi], s.y[lo:hi])
+	}
+	sum := 0.0
+	for i := lo; i < hi; i++ {
+		sum += float64((v.x[i] - v.y[i]) * (v.x[i] - v.y[i]))
 	}
 	return sum
 }

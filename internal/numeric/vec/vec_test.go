@@ -20,6 +20,9 @@ func testOps[F Float](t *testing.T) {
 		if got := ops.Dot(x, y); got != dot {
 			t.Errorf("n = %d: Dot is %g, want %g", n, got, dot)
 		}
+		if got, want := ops.SquaredDistance(x, y), ops.Dot(x, x)-2*dot+ops.Dot(y, y); got != want {
+			t.Errorf("n = %d: SquaredDistance is %g, want %g", n, got, want)
+		}
 		ops.Combine(y, 1.5, x, -1, y)
 		ops.Scale(y, 2, y)
 		ops.Copy(x, y)

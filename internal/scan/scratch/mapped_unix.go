@@ -3,6 +3,8 @@
 package scratch
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"unsafe"
 
@@ -21,14 +23,16 @@ func (s *Space) mapFile(n int) ([]float32, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	if err := os.Remove(file.Name()); err != nil {
+	if err := os.Remove(file.Name()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	// With holes in the file, a full disk would end the process in the middle of a pass.
-	zeros := make([]byte, smallBytes)
-	for left := floatBytes * n; left > 0; left -= len(zeros) {
-		if _, err := file.Write(zeros[:min(left, len(zeros))]); err != nil {
-			return nil, err
+	if !allocate(file, floatBytes*n) {
+		zeros := make([]byte, smallBytes)
+		for left := floatBytes * n; left > 0; left -= len(zeros) {
+			if _, err := file.Write(zeros[:min(left, len(zeros))]); err != nil {
+				return nil, err
+			}
 		}
 	}
 	bytes, err := unix.Mmap(int(file.Fd()), 0, floatBytes*n, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)

@@ -10,9 +10,9 @@ import (
 	"hash"
 	"hash/crc32"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
@@ -101,18 +101,26 @@ func (s *Space) Save(name string, write func(io.Writer) error) error {
 	if s.saved = time.Now(); err != nil {
 		return s.fault(err)
 	}
+	uncache(s.path(name))
 	return nil
 }
 
 // Drop removes a checkpoint, if it is there.
 func (s *Space) Drop(name string) { _ = os.Remove(s.path(name)) }
 
-// Load reads a checkpoint, if it is there.
+// Names lists the checkpoints of this build.
+func (s *Space) Names() (names []string) {
+	paths, _ := s.list(s.prefix + "-*" + savedEnd)
+	for _, path := range paths {
+		names = append(names, strings.TrimSuffix(filepath.Base(path)[len(s.prefix)+1:], savedEnd))
+	}
+	return names
+}
+
+// Load reads a checkpoint.
 func (s *Space) Load(name string, read func(io.Reader) error) error {
 	file, err := os.Open(s.path(name))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
+	if err != nil {
 		return s.fault(err)
 	}
 	defer func() { _ = file.Close() }()
@@ -160,12 +168,8 @@ func (s *Space) remove(pattern string) {
 	}
 }
 
-// Recover removes what a killed run left unfinished, and returns the size of its checkpoints.
-func (s *Space) Recover() (bytes uint64) {
-	s.remove(atomicfile.Pattern)
-	bytes, _ = s.Saved()
-	return bytes
-}
+// Recover removes what a killed run left unfinished.
+func (s *Space) Recover() { s.remove(atomicfile.Pattern) }
 
 // Saved returns the size of the checkpoints, and the time of the last.
 func (s *Space) Saved() (bytes uint64, last time.Time) {
@@ -189,7 +193,8 @@ func (s *Space) Check() error {
 	if err != nil {
 		return fmt.Errorf("cannot write in %s (%w): choose another --scratch", s.nearest(), atomicfile.Cause(err))
 	}
-	return os.Remove(probe)
+	_ = os.Remove(probe) // Another task may have done so.
+	return nil
 }
 
 // Room returns the free bytes of the folder's file system, where the system says.

@@ -52,8 +52,9 @@ func TestCheckpointsOutliveAllButSuccess(t *testing.T) {
 		t.Errorf("got %v, want advice to resume", err)
 	}
 	s.Close(false)
-	if s = New(dir, "v1"); s.Recover() == 0 || load(s) != "first" || load(New(dir, "v2")) != "" {
-		t.Errorf("the same build loads %q, and another %q", load(s), load(New(dir, "v2")))
+	s = New(dir, "v1")
+	if s.Recover(); !slices.Equal(s.Names(), []string{"fit"}) || load(s) != "first" || New(dir, "v2").Names() != nil {
+		t.Errorf("the same build lists %q and loads %q, and another lists %q", s.Names(), load(s), New(dir, "v2").Names())
 	}
 	if err := os.WriteFile(s.path("fit"), []byte("firsT0000"), 0o666); err != nil {
 		t.Fatal(err)

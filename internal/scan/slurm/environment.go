@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -47,4 +48,10 @@ func environmentOf(program string) []string {
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, strings.ToUpper(program)+"_") || strings.HasPrefix(variable, "SLURM_CLUSTERS=")
 	})
+}
+
+// TaskCount returns the size of the array that this process is a task of, or 1.
+func TaskCount() int {
+	count, _ := strconv.Atoi(os.Getenv("SLURM_ARRAY_TASK_COUNT"))
+	return max(count, 1)
 }

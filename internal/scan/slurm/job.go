@@ -14,15 +14,15 @@ import (
 // A Job is an array of tasks and a final job, which runs however they ended.
 type Job struct {
 	// Task is the command of each task. It also receives --threads with the number
-	// of cores that Slurm gave it and, unless InTurn is set, --shard I/N.
+	// of cores that Slurm gave it and, unless Together is set, --shard I/N.
 	Task Command
 	// Final is the command of the final job. It also receives --threads.
 	Final Command
 	Tasks int
 	// Cores is what each task asks for. With 0 the cluster's default holds.
 	Cores int
-	// InTurn runs one task at a time. The final job then only looks on, and asks for no more than the cluster's defaults.
-	InTurn bool
+	// Together says that the tasks divide the work among themselves. The final job then only looks on, and asks for no more than the cluster's defaults.
+	Together bool
 	// Memory, in bytes, is what each task asks for, and Time what the work may take in all. With 0 the cluster's default holds.
 	Memory uint64
 	Time   time.Duration
@@ -61,8 +61,8 @@ const (
 
 func (j Job) array() request {
 	args, array := j.args("phaseret", "task", "%A_%a", j.Resources()), fmt.Sprintf("--array=0-%d", j.Tasks-1)
-	if j.InTurn {
-		return request{args: append(args, array+"%1"), script: j.script(j.Task, threadsWord)}
+	if j.Together {
+		return request{args: append(args, array), script: j.script(j.Task, threadsWord)}
 	}
 	shard := fmt.Sprintf(`--shard="${SLURM_ARRAY_TASK_ID}/%d"`, j.Tasks)
 	return request{args: append(args, array), script: j.script(j.Task, shard, threadsWord)}
@@ -70,7 +70,7 @@ func (j Job) array() request {
 
 // final lacks its dependency, which needs the array's ID.
 func (j Job) final() request {
-	if j.InTurn {
+	if j.Together {
 		return request{args: j.args("phaseret-final", "final", "%j", nil), script: j.script(j.Final, threadsWord)}
 	}
 	return request{args: j.args("phaseret-gather", "gather", "%j", j.Resources()), script: j.script(j.Final, threadsWord)}

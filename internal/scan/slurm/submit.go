@@ -27,8 +27,8 @@ type Submission struct {
 	Array         string `json:"array_job"`
 	Final         string `json:"final_job"`
 	// Cluster is empty unless the jobs went to another cluster than the local one.
-	Cluster string `json:"cluster,omitempty"`
-	InTurn  bool   `json:"in_turn,omitempty"`
+	Cluster  string `json:"cluster,omitempty"`
+	Together bool   `json:"together,omitempty"`
 }
 
 // Available returns an error unless jobs can be submitted from this machine.
@@ -47,7 +47,7 @@ func (j Job) Submit(ctx context.Context, notices io.Writer) (Submission, error) 
 	}
 	// Stopping halfway would leave a job that nobody knows of.
 	ctx = context.WithoutCancel(ctx)
-	s := Submission{FormatVersion: formatVersion, InTurn: j.InTurn}
+	s := Submission{FormatVersion: formatVersion, Together: j.Together}
 	var err error
 	if s.Array, s.Cluster, err = j.array().submit(ctx, notices); err != nil {
 		return Submission{}, fmt.Errorf("the job array was not submitted: %w", err)

@@ -26,6 +26,15 @@ func (j *Job) check() error {
 	if err := j.checkCone(); err != nil {
 		return err
 	}
+	if err := j.openScratch(); err != nil {
+		return err
+	}
+	switch {
+	case j.orders.Elsewhere != nil:
+		return j.request()
+	case j.orders.Task != nil:
+		return nil // Its share is not known yet.
+	}
 	return j.reserve()
 }
 

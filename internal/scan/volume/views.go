@@ -19,9 +19,21 @@ type views struct {
 	read      func(context.Context, int) (*beamline.View, error)
 	positions []int
 
-	mu         sync.Mutex
-	unmeasured []int
-	said       [][]string
+	mu    sync.Mutex
+	notes map[int]note
+}
+
+// A note is what calibration found in a view.
+type note struct {
+	Unmeasured int
+	Warnings   []string
+}
+
+func (v *views) unmeasured() (pixels []int) {
+	for index := range v.positions {
+		pixels = append(pixels, v.notes[index].Unmeasured)
+	}
+	return pixels
 }
 
 func newViews(scan *batch.Scan, positions []int, method holo.Method) *views {
@@ -30,7 +42,7 @@ func newViews(scan *batch.Scan, positions []int, method holo.Method) *views {
 	if method != holo.IRNM {
 		read = scan.RegisteredView
 	}
-	return &views{read: read, positions: positions, unmeasured: make([]int, len(positions)), said: make([][]string, len(positions))}
+	return &views{read: read, positions: positions, notes: map[int]note{}}
 }
 
 func (v *views) View(ctx context.Context, index int) (holo.Problem, error) {
@@ -42,7 +54,7 @@ func (v *views) View(ctx context.Context, index int) (holo.Problem, error) {
 	}
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.unmeasured[index], v.said[index] = view.Unmeasured.Total(), view.Warnings
+	v.notes[index] = note{view.Unmeasured.Total(), view.Warnings}
 	return view.Problem, nil
 }
 
@@ -50,7 +62,8 @@ func (v *views) View(ctx context.Context, index int) (holo.Problem, error) {
 func (v *views) warnings() (all []string) {
 	const mostViews = 3
 	var warned []int
-	for index, sentences := range v.said {
+	for index := range v.positions {
+		sentences := v.notes[index].Warnings
 		if len(sentences) == 0 {
 			continue
 		}

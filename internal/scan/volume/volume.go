@@ -13,6 +13,7 @@ import (
 	"github.com/phaseret/phaseret/internal/options"
 	"github.com/phaseret/phaseret/internal/report/result"
 	"github.com/phaseret/phaseret/internal/scan/batch"
+	"github.com/phaseret/phaseret/internal/scan/crew"
 	"github.com/phaseret/phaseret/internal/scan/scratch"
 	"github.com/phaseret/phaseret/tomo"
 )
@@ -24,8 +25,8 @@ type Orders struct {
 	Zarr  bool
 	// Output is the result's folder. Scratch, if not empty, is where the unfinished work lies instead.
 	Output, Scratch string
-	// EveryPass saves a checkpoint after every pass, as Scratch does.
-	EveryPass bool
+	// Task, if not nil, says that other processes share the work. A checkpoint then follows every pass, as with Scratch.
+	Task *Task
 	// Elsewhere, if not nil, says that other machines will do the work. The job then has a Request, and is not to be Run.
 	Elsewhere *Elsewhere
 	// Angles, Axis and Tilt are nil if they are left to the input and the data.
@@ -48,12 +49,20 @@ type Job struct {
 	// Request is what to ask of the machines of Orders.Elsewhere.
 	Request Request
 
-	scan    *batch.Scan
-	orders  Orders
-	band    band
-	space   *scratch.Space
-	threads int
-	saved   bool
+	scan   *batch.Scan
+	orders Orders
+	band   band
+	// dir is the scratch folder, and build names this program's checkpoints in it.
+	dir, build string
+	space      *scratch.Space
+	threads    int
+	// member and round are nil unless the job is a Task. done says that the result is written.
+	member *crew.Member
+	round  *crew.Round
+	done   bool
+	// focus and doubts are those of the scan's survey.
+	focus  []float64
+	doubts []string
 	// positions are the views in use, and angles theirs.
 	positions []int
 	angles    []float64
@@ -84,10 +93,13 @@ func Prepare(ctx context.Context, o options.Options, orders Orders, version stri
 	return j, nil
 }
 
-// Close releases the inputs and the voxels of the result. It keeps the checkpoints unless Save has succeeded.
+// Close releases the inputs and the voxels of the result. It keeps the checkpoints unless the result is written.
 func (j *Job) Close() {
-	if j.scan.Close(); j.space != nil {
-		j.space.Close(j.saved)
+	if j.scan.Close(); j.member != nil {
+		j.member.Leave(j.done)
+	}
+	if j.space != nil {
+		j.space.Close(j.done)
 	}
 }
 
@@ -112,27 +124,39 @@ func (j *Job) settings() tomo.Settings {
 }
 
 // Run reconstructs the volume. Its warnings begin with the job's. progress is told the fraction done.
-func (j *Job) Run(ctx context.Context, progress func(fraction float64)) (*result.Volume, error) {
-	focus, doubts, err := j.scan.Survey(ctx)
-	if err != nil {
+func (j *Job) Run(ctx context.Context, progress func(fraction float64)) (_ *result.Volume, err error) {
+	if j.focus, j.doubts, err = j.scan.Survey(ctx); err != nil {
 		return nil, err
 	}
+	if j.orders.Task != nil {
+		return j.runTask(ctx, progress)
+	}
+	return j.fit(ctx, progress)
+}
+
+// fit returns no volume to a task that has only helped.
+func (j *Job) fit(ctx context.Context, progress func(float64)) (*result.Volume, error) {
 	views, settings := newViews(j.scan, j.positions, j.scan.Options.Method), j.settings()
-	settings.Progress = progress
+	if settings.Progress = progress; j.round != nil {
+		settings.Crew = j.round
+	}
 	problem, err := j.problem(ctx, views)
 	if err != nil {
 		return nil, err
 	}
 	r, err := tomo.Reconstruct(ctx, j.band.narrow(problem), settings)
-	if err != nil {
+	if err == nil {
+		err = j.poolNotes(views)
+	}
+	if place, _ := j.place(); err != nil || place > 0 {
 		return nil, err
 	}
 	j.band.keep(r, j.orders)
 	setup := j.scan.Setup()
 	return result.NewVolume(r, result.VolumeScan{
 		Options: j.scan.Options, Orders: options.VolumeOrders{Views: j.orders.Views.String(), AngleKeys: j.orders.Angles.Keys(), Axis: j.orders.Axis, Tilt: j.orders.Tilt, PinShifts: j.orders.PinShifts, KeepViews: j.orders.KeepViews, TIFF: j.orders.TIFF, Zarr: j.orders.Zarr, Rows: j.orders.Rows.String()},
-		FirstRow: j.band.kept.Start, Positions: j.positions, Table: j.table(r), Unmeasured: views.unmeasured, Fresnel: j.scan.Numbers(), Focus: focus,
+		FirstRow: j.band.kept.Start, Positions: j.positions, Table: j.table(r), Unmeasured: views.unmeasured(), Fresnel: j.scan.Numbers(), Focus: j.focus,
 		PixelSize: setup.PixelSize, Calibrations: setup.Calibrations, Negative: r.Sign == holo.Negative,
-		Warnings: slices.Concat(j.Warnings, doubts, views.warnings(), j.stageWarnings(problem, r)), Seconds: time.Since(j.start).Seconds(), Version: j.version,
+		Warnings: slices.Concat(j.Warnings, j.doubts, views.warnings(), j.stageWarnings(problem, r)), Seconds: time.Since(j.start).Seconds(), Version: j.version,
 	})
 }

@@ -44,56 +44,60 @@ func (o Orders) scratchDir() (string, error) {
 	return filepath.Join(o.Scratch, "phaseret-"+digest(output)), err
 }
 
+func (j *Job) openScratch() (err error) {
+	if j.dir, err = j.orders.scratchDir(); err != nil {
+		return err
+	}
+	j.build = buildName(j.version)
+	j.space = scratch.New(j.dir, j.build)
+	return j.space.Check()
+}
+
 // reserve settles the threads and where the arrays will lie, and refuses what would not fit.
 func (j *Job) reserve() error {
-	dir, err := j.orders.scratchDir()
-	if err != nil {
-		return err
-	}
-	j.space = scratch.New(dir, buildName(j.version))
-	if err := j.space.Check(); err != nil {
-		return err
-	}
-	if j.orders.Elsewhere != nil {
-		return j.request(dir)
-	}
+	place, members := j.place()
 	have, known := memory.Available()
 	needs, err := j.fitThreads(have, known)
 	if err != nil {
 		return err
 	}
-	// If not all arrays fit, the system knows best which parts of them to keep in memory.
-	lent, onDisk := ^uint64(0)/2, needs.Checkpoints
-	if known && needs.Memory+needs.Arrays > have {
-		lent, onDisk = 0, onDisk+needs.Arrays
-	} else if known {
+	needs = needs.Shared(members)
+	lent, onDisk, spills := ^uint64(0)/2, needs.Checkpoints, known && needs.Memory+needs.Arrays > have
+	if known {
 		lent = have - needs.Memory
 	}
-	if j.space.Memory = lent; j.orders.Scratch == "" && !j.orders.EveryPass {
+	if spills {
+		// Arrays in memory are never written back. The other half is for the system to cache the files.
+		lent, onDisk = lent/2, onDisk+uint64(members)*needs.Arrays
+	}
+	if j.space.Memory = lent; j.orders.Scratch == "" && j.orders.Task == nil {
 		j.space.Interval = saveInterval
 	}
-	saved := j.space.Recover()
-	if err := j.checkDisk(dir, onDisk); err != nil {
-		return err
+	// The first task does this before any other can save, and while the others may be taking their share of the disk.
+	if place == 0 {
+		j.space.Recover()
+		if err := j.checkDisk(onDisk); err != nil {
+			return err
+		}
 	}
 	const spoken = 10 // seconds, below which a run needs no announcing
 	seconds := needs.Seconds / float64(j.threads)
-	if seconds >= spoken || saved > 0 || lent == 0 {
-		j.Forecast = fmt.Sprintf("Expect %s of memory, up to %s of disk in %s, and about %s on %s", size(needs.Memory+min(lent, needs.Arrays)), size(onDisk), dir, duration(seconds), words.Plural(j.threads, "core"))
-		if lent == 0 {
+	if j.Forecast = ""; seconds >= spoken || spills || j.CanResume() {
+		j.Forecast = fmt.Sprintf("Expect %s of memory, up to %s of disk in %s, and about %s on %s", size(needs.Memory+min(lent, needs.Arrays)), size(onDisk), j.dir, duration(seconds), words.Plural(j.threads, "core"))
+		if spills || members > 1 {
 			j.Forecast += ", or much longer if the disk is slow"
 		}
-		if j.Forecast += "."; saved > 0 {
+		if j.Forecast += "."; j.CanResume() {
 			j.Forecast += " Resuming from the checkpoints there, if they are of this scan and these settings."
 		}
 	}
 	return nil
 }
 
-func (j *Job) checkDisk(dir string, need uint64) error {
+func (j *Job) checkDisk(need uint64) error {
 	saved, _ := j.space.Saved()
 	if room, known := j.space.Room(); known && need > room+saved {
-		return fmt.Errorf("not enough disk: the volume needs %s in %s, and %s are free. Choose another --scratch, or add --bin or --rows", size(need), dir, size(room))
+		return fmt.Errorf("not enough disk: the volume needs %s in %s, and %s are free. Choose another --scratch, or add --bin or --rows", size(need), j.dir, size(room))
 	}
 	return nil
 }

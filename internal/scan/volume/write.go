@@ -12,7 +12,7 @@ import (
 
 // Save writes a volume to a folder made by result.VolumeIn.
 func (j *Job) Save(ctx context.Context, folder result.Folder, v *result.Volume, withFigure bool) (err error) {
-	defer func() { j.saved = err == nil }()
+	defer func() { j.done = err == nil }()
 	if !withFigure {
 		return v.Save(ctx, folder, writeArray, nil)
 	}

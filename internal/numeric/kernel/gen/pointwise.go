@@ -32,6 +32,10 @@ func vectorKernels() []*kernel {
 		defineFlat("Dot", "returns Σ x·y.", func(k *kernel) {
 			k.sum(k.input("x").mul(k.input("y")))
 		}),
+		defineFlat("SquaredDistance", "returns Σ (x − y)².", func(k *kernel) {
+			d := k.input("x").sub(k.input("y"))
+			k.sum(d.mul(d))
+		}),
 		defineFlat("WeightedSquares", "returns Σ weight·x².", func(k *kernel) {
 			x := k.input("x")
 			k.sum(k.input("weight").mul(x).mul(x))

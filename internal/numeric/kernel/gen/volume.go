@@ -129,14 +129,50 @@ The offsets are not checked.`, func(k *kernel) {
 			edge = edge.mul(edge)
 			k.store(share, knee.div(knee.add(square.sqrt())).mul(edge.div(edge.add(square))))
 		}),
-		defineFlat("Balance", `sets x = (target − held − kept·pull + m·x)/(raised·curvature + m), where l = along + across,
-kept = (l + low)/(l + high) and m = scale·(kept·l + damping).`, func(k *kernel) {
-			x, target, pull, curvature := k.reals("x"), k.input("target").sub(k.input("held")), k.input("pull"), k.input("curvature")
-			along, raised := k.input("along"), k.scalar("raised")
-			l := along.add(k.scalar("across"))
-			kept := l.add(k.scalar("low")).div(l.add(k.scalar("high")))
-			m := kept.mulAdd(l, k.scalar("damping")).mul(k.scalar("scale"))
-			k.store(x, m.mulAdd(k.load(x), kept.neg().mulAdd(pull, target)).div(raised.mulAdd(curvature, m)))
+		defineFlat("Laplace", "adds own·x, and other times the sum of its six neighbours, to dst.", func(k *kernel) {
+			dst, x, sum := k.reals("dst"), k.input("x"), k.input("left")
+			for _, name := range []string{"right", "above", "below", "before", "behind"} {
+				sum = sum.add(k.input(name))
+			}
+			own := x.mulAdd(k.scalar("own"), k.load(dst))
+			k.store(dst, sum.mulAdd(k.scalar("other"), own))
+		}),
+		defineFlat("Smooth", "sets dst = x + share·(before + after − 2x).", func(k *kernel) {
+			dst, x := k.reals("dst"), k.input("x")
+			k.store(dst, k.input("before").sub(x).add(k.input("after").sub(x)).mulAdd(k.scalar("share"), x))
+		}),
+		defineFlat("Envelope", "adds min(slope·square + offset, most)² to dst.", func(k *kernel) {
+			dst, square := k.reals("dst"), k.input("square")
+			contrast := square.mulAdd(k.scalar("slope"), k.scalar("offset")).min(k.scalar("most"))
+			k.store(dst, contrast.mulAdd(contrast, k.load(dst)))
+		}),
+		defineFlat("Curvature", `sets dst = cover·max(sharp·sharpAlong, dullest)²·(dst + steep·min(square + along, knee)) + floor.`, func(k *kernel) {
+			dst, square, cover, sharp := k.reals("dst"), k.input("square"), k.input("cover"), k.input("sharp")
+			sum := square.add(k.scalar("along")).min(k.scalar("knee")).mulAdd(k.scalar("steep"), k.load(dst))
+			sharp = sharp.mul(k.scalar("sharpAlong")).max(k.scalar("dullest"))
+			k.store(dst, sharp.mul(sharp).mul(cover).mulAdd(sum, k.scalar("floor")))
+		}),
+		defineFlat("Balance", `divides x by (lift·l + high)·(raised·curvature + damping) + (lift·l + low)·scale·l,
+where l = across + along.`, func(k *kernel) {
+			x, curvature := k.reals("x"), k.input("curvature")
+			l := k.input("across").add(k.scalar("along"))
+			lifted := l.mul(k.scalar("lift"))
+			prior := lifted.add(k.scalar("low")).mul(l)
+			over := lifted.add(k.scalar("high"))
+			data := curvature.mulAdd(k.scalar("raised"), k.scalar("damping")).mul(over)
+			k.store(x, k.load(x).div(prior.mulAdd(k.scalar("scale"), data)))
+		}),
+		defineFlat("Pack", "rounds a·perA and b·perB, which must lie within ±32767, to two 16-bit integers in the bits of dst.", func(k *kernel) {
+			dst, a, b := k.reals("dst"), k.input("a"), k.input("b")
+			upper := a.mulAdd(k.scalar("perA"), k.constant(roundingMagic)).shift(opShiftLeft, 16)
+			k.store(dst, b.mulAdd(k.scalar("perB"), k.constant(roundingMagic)).and(k.bits(0xffff)).or(upper))
+		}),
+		defineFlat("Unpack", "sets a and b to the two integers of Pack, each times its unit.", func(k *kernel) {
+			a, b, packed := k.reals("a"), k.reals("b"), k.input("packed")
+			// With its sign bit flipped, an integer counts up from the least.
+			integer := func(bits value) value { return bits.xor(k.constant(1<<23 + 1<<15)).sub(k.constant(1<<23 + 1<<15)) }
+			k.store(a, integer(packed.shift(opShiftRight, 16)).mul(k.scalar("unitA")))
+			k.store(b, integer(packed.and(k.bits(0xffff))).mul(k.scalar("unitB")))
 		}),
 		defineFlat("Taps", "sets dst to the sum of six inputs, each times its weight.", func(k *kernel) {
 			dst, sum := k.reals("dst"), k.input("x0").mul(k.scalar("w0"))
