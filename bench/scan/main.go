@@ -1,9 +1,10 @@
 //go:build linux
 
-// Command scan measures how phaseret batch scales, and fails if it misses a bound.
+// Command scan measures how phaseret copes with scans, and fails if it misses a bound.
 //
 //	go run ./bench/scan memory   peak memory of 1,000 views against 100
 //	go run ./bench/scan cores    views per second of two cores against one
+//	go run ./bench/scan volume SCAN FLAGS...   volume against batch and slices, which take the same arguments
 package main
 
 import (
@@ -38,16 +39,16 @@ var (
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
-	measure, known := map[string]func(bench) error{"memory": bench.memory, "cores": bench.cores}[flag.Arg(0)]
-	if !known || flag.NArg() != 1 {
-		log.Fatal("usage: go run ./bench/scan [flags] memory|cores")
+	measure, known := map[string]func(bench) error{"memory": bench.memory, "cores": bench.cores, "volume": bench.volume}[flag.Arg(0)]
+	if !known || (flag.NArg() > 1) != (flag.Arg(0) == "volume") {
+		log.Fatal("usage: go run ./bench/scan [flags] memory | cores | volume SCAN FLAGS...")
 	}
 	dir, err := os.MkdirTemp("", "phaseret-bench-")
 	if err != nil {
 		log.Fatal(err)
 	}
 	b := bench{dir}
-	if err = b.setUp(); err == nil {
+	if _, err = run("go", "build", "-o", b.path("phaseret"), "github.com/phaseret/phaseret/cmd/phaseret"); err == nil {
 		err = measure(b)
 	}
 	if err := errors.Join(err, os.RemoveAll(dir)); err != nil {
@@ -59,20 +60,6 @@ type bench struct{ dir string }
 
 func (b bench) path(name string) string { return filepath.Join(b.dir, name) }
 
-func (b bench) setUp() error {
-	if _, err := run("go", "build", "-o", b.path("phaseret"), "github.com/phaseret/phaseret/cmd/phaseret"); err != nil {
-		return err
-	}
-	for seed := range objects {
-		_, err := run(b.path("phaseret"), "simulate", "--size", strconv.Itoa(*size), "--fresnel-number", fresnelNumber,
-			"--seed", strconv.Itoa(seed), "-o", b.path(fmt.Sprint("object", seed)))
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // scan makes a folder of views that cycle through the objects.
 func (b bench) scan(count int) (dir string, err error) {
 	dir = b.path(fmt.Sprint("views", count))
@@ -80,6 +67,13 @@ func (b bench) scan(count int) (dir string, err error) {
 		return "", err
 	}
 	for view := range count {
+		if view < objects {
+			_, err := run(b.path("phaseret"), "simulate", "--size", strconv.Itoa(*size), "--fresnel-number", fresnelNumber,
+				"--seed", strconv.Itoa(view), "--force", "-o", b.path(fmt.Sprint("object", view)))
+			if err != nil {
+				return "", err
+			}
+		}
 		frame, err := data.ReadFrame(b.path(fmt.Sprintf("object%d/hologram1.npy", view%objects)))
 		if err != nil {
 			return "", err
