@@ -98,7 +98,7 @@ func matchAxis(views []data.Frame, angles []float64, arc float64) (float64, bool
 	}
 	sinograms := newSinograms(views[0].Rows, views[0].Cols, len(groups))
 	for i, group := range groups {
-		means = append(means, stat.Mean(pick(angles, group), nil))
+		means = append(means, stat.Mean(rotation.Pick(angles, group), nil))
 		for _, view := range group {
 			sinograms.add(i, views[view], 1/float32(len(group)))
 		}

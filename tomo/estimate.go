@@ -45,6 +45,10 @@ func (e estimate) interpolate(out *estimate) {
 		}
 		return wanted
 	})
+	lefts, rights, shares := make([]int, g.side), make([]int, g.side), make([]float32, g.side)
+	for x := range g.side {
+		lefts[x], rights[x], shares[x] = across(x, out.right, e.right)
+	}
 	g.eachRow(func(_, row int) {
 		plane, line := make([]float32, e.plane()), make([]float32, e.side)
 		a, b, t := along(row)
@@ -53,9 +57,8 @@ func (e estimate) interpolate(out *estimate) {
 			a, b, t := across(y, out.below, e.below)
 			kernel.Combine(line, plane[a*e.side:], plane[b*e.side:], 1-t, t)
 			voxels := g.line(g.stack(out.x)(row), y)
-			for x := range voxels {
-				a, b, t := across(x, out.right, e.right)
-				voxels[x] = line[a] + t*(line[b]-line[a])
+			for x, share := range shares {
+				voxels[x] = line[lefts[x]] + share*(line[rights[x]]-line[lefts[x]])
 			}
 		}
 	})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/phaseret/phaseret/data"
 	"github.com/phaseret/phaseret/internal/numeric/kernel"
+	"github.com/phaseret/phaseret/internal/rotation"
 )
 
 // split deals the views in use into two halves that each cover all directions, and keep their order.
@@ -56,7 +57,7 @@ func (j *job) fitHalves(ctx context.Context, l level, whole estimate, weight flo
 		if t.level, err = l.part(j.halfGrid(), views, &j.store); err != nil {
 			return halves, err
 		}
-		t.start.shifts = pick(whole.shifts, views)
+		t.start.shifts = rotation.Pick(whole.shifts, views)
 		half, err := j.run(ctx, t)
 		if err != nil {
 			return halves, err
@@ -66,16 +67,9 @@ func (j *job) fitHalves(ctx context.Context, l level, whole estimate, weight flo
 	return halves, nil
 }
 
-func pick[T any](all []T, indices []int) (chosen []T) {
-	for _, i := range indices {
-		chosen = append(chosen, all[i])
-	}
-	return chosen
-}
-
 // part returns the band of rows that a grid covers, of some views in rising order.
 func (l level) part(g grid, views []int, s *store) (level, error) {
-	part, err := newLevel(g, pick(l.angles, views), l.photons, s)
+	part, err := newLevel(g, rotation.Pick(l.angles, views), l.photons, s)
 	if err != nil {
 		return part, err
 	}

@@ -25,9 +25,10 @@ type prior struct {
 	// in x and y, those of the slope along the rows and of the air, and the shares of the two parts.
 	across, along, shares []float32
 	// signed is nil, or the air's dual variable if a sign leaves that without a bound.
-	signed []float32
-	lines  []priorLines
-	zeros  []float32
+	signed   []float32
+	lines    []priorLines
+	firstRow int
+	zeros    []float32
 }
 
 // priorLines are a worker's scratch. gx has a zero before it.
@@ -36,7 +37,7 @@ type priorLines struct{ left, gx, gy, gz, z, above, before, right, share, airSha
 func newPrior(g grid, alpha float64, sign holo.Sign, s *store) *prior {
 	p := &prior{
 		grid: g, alpha: float32(alpha), low: -math.MaxFloat32, high: math.MaxFloat32,
-		across: g.newVolume(s), along: g.newVolume(s), shares: g.newVolume(s), zeros: kernel.Alloc(g.side),
+		across: g.newVolume(s), along: g.newVolume(s), shares: g.newVolume(s), zeros: kernel.Alloc(g.side), firstRow: g.ownRows().from,
 	}
 	switch sign {
 	case holo.Positive:
@@ -64,8 +65,8 @@ func (p *prior) state() [][]float32 {
 func (p *prior) units() (slope, air float32) { return p.alpha / wholes, airWeight * p.alpha / wholes }
 
 // at returns a line of one of the prior's volumes.
-func (p *prior) at(volume []float32, first, row, y int) []float32 {
-	return volume[((row-first)*p.side+y)*p.side:][:p.side]
+func (p *prior) at(volume []float32, row, y int) []float32 {
+	return volume[((row-p.firstRow)*p.side+y)*p.side:][:p.side]
 }
 
 // neighbours returns a line of a volume, and those that follow it in x, in y and along the rows.
@@ -79,10 +80,10 @@ func (p *prior) neighbours(worker int, slice, next []float32, y int) (here, righ
 
 // value leaves out the air, which acts as a constraint.
 func (p *prior) value(x []float32) float64 {
-	volume, shares := p.extended(x, p.around), p.stack(p.shares)
+	volume := p.extended(x, p.around)
 	return p.sum(func(worker, row, y int) float64 {
 		l := &p.lines[worker]
-		kernel.Unpack(l.share, l.airShare, p.line(shares(row), y), 1.0/wholes, 1.0/wholes)
+		kernel.Unpack(l.share, l.airShare, p.at(p.shares, row, y), 1.0/wholes, 1.0/wholes)
 		here, right, below, behind := p.neighbours(worker, volume(row), volume(row+1), y)
 		return kernel.SlopeSum(here, right, below, behind, l.share)
 	})
@@ -91,30 +92,27 @@ func (p *prior) value(x []float32) float64 {
 // adapt takes a smoothed volume. The variation weakens where that has slopes above the knee, and lets go of
 // those above edge: it would otherwise shrink the specimen. Where it is within near of 0, there is air.
 func (p *prior) adapt(smooth []float32, knee, edge, near float64) {
-	volume, shares, ones := p.extended(smooth, p.around), p.stack(p.shares), slices.Repeat([]float32{1}, p.side)
+	volume, ones := p.extended(smooth, p.around), slices.Repeat([]float32{1}, p.side)
 	p.eachRow(func(worker, row int) {
 		l, slice, next := &p.lines[worker], volume(row), volume(row+1)
 		for y := range p.side {
 			here, right, below, behind := p.neighbours(worker, slice, next, y)
 			kernel.SlopeYield(l.share, here, right, below, behind, float32(knee), float32(edge))
 			kernel.Reweight(l.airShare, here, ones, float32(near))
-			kernel.Pack(p.line(shares(row), y), l.share, l.airShare, wholes, wholes)
+			kernel.Pack(p.at(p.shares, row, y), l.share, l.airShare, wholes, wholes)
 		}
 	})
 }
 
 func (p *prior) Ascend(xHat []float32, sigma float64) {
-	volume, first := p.extended(xHat, p.around), p.ownRows().from
+	volume := p.extended(xHat, p.around)
 	unit, airUnit := p.units()
 	p.eachRow(func(worker, row int) {
 		l, slice, next := &p.lines[worker], volume(row), volume(row+1)
 		for y := range p.side {
-			across, along, z := p.at(p.across, first, row, y), p.at(p.along, first, row, y), l.z
-			kernel.Unpack(l.share, l.airShare, p.at(p.shares, first, row, y), 1.0/wholes, 1.0/wholes)
+			across, along, z := p.at(p.across, row, y), p.at(p.along, row, y), p.air(worker, row, y)
+			kernel.Unpack(l.share, l.airShare, p.at(p.shares, row, y), 1.0/wholes, 1.0/wholes)
 			kernel.Unpack(l.gx, l.gy, across, unit, unit)
-			if kernel.Unpack(l.gz, l.z, along, unit, airUnit); p.signed != nil {
-				z = p.at(p.signed, first, row, y)
-			}
 			here, right, below, behind := p.neighbours(worker, slice, next, y)
 			kernel.SlopeAscend(l.gx, l.gy, l.gz, here, right, below, behind, l.share, float32(sigma), p.alpha)
 			kernel.BoundsAscend(z, here, l.airShare, float32(sigma*airStride), airWeight*p.alpha, p.low, p.high)
@@ -127,12 +125,12 @@ func (p *prior) Ascend(xHat []float32, sigma float64) {
 // AddAdjoint is given no vector: the bound takes the adjoint slice by slice, which spares a volume.
 func (*prior) AddAdjoint([]float32) {}
 
-// air returns a line of the air's dual variable.
+// air returns a line of the air's dual variable. It also unpacks the worker's gz.
 func (p *prior) air(worker, row, y int) []float32 {
 	l := &p.lines[worker]
 	unit, airUnit := p.units()
-	if kernel.Unpack(l.gz, l.z, p.at(p.along, p.ownRows().from, row, y), unit, airUnit); p.signed != nil {
-		return p.at(p.signed, p.ownRows().from, row, y)
+	if kernel.Unpack(l.gz, l.z, p.at(p.along, row, y), unit, airUnit); p.signed != nil {
+		return p.at(p.signed, row, y)
 	}
 	return l.z
 }
@@ -147,44 +145,19 @@ func (p *prior) duals() duals { return duals{p, p.extended(p.along, p.around)} }
 
 // adjoint sets a slice to a base plus the adjoints of both parts.
 func (d duals) adjoint(worker, row int, slice, base []float32) {
-	l, first := &d.lines[worker], d.ownRows().from
+	l := &d.lines[worker]
 	unit, airUnit := d.units()
-	gy, above, along, before := l.gy, l.above, d.alongRows(row), d.alongRows(row-1)
+	gy, above, before := l.gy, l.above, d.alongRows(row-1)
 	clear(above)
 	clear(l.before)
 	for y := range d.side {
 		if row > 0 {
 			kernel.Unpack(l.before, l.z, d.line(before, y), unit, airUnit)
 		}
-		kernel.Unpack(l.gx, gy, d.at(d.across, first, row, y), unit, unit)
-		z := l.z
-		if kernel.Unpack(l.gz, z, d.line(along, y), unit, airUnit); d.signed != nil {
-			z = d.at(d.signed, first, row, y)
-		}
+		kernel.Unpack(l.gx, gy, d.at(d.across, row, y), unit, unit)
 		line := d.line(slice, y)
-		kernel.Combine(line, d.line(base, y), z, 1, 1)
+		kernel.Combine(line, d.line(base, y), d.air(worker, row, y), 1, 1)
 		kernel.SlopeAdjoint(line, l.left, l.gx, above, gy, l.before, l.gz)
 		gy, above = above, gy
 	}
-}
-
-// smooth sets dst to a volume under a bell that leaves as much of white noise as a Gaussian of 0.7 voxels does.
-func (g grid) smooth(dst, x []float32) {
-	const share = 0.175
-	volume, out := g.extended(x, g.around), g.stack(dst)
-	slices, lines := make([]bordered, g.workers()), make([][]float32, g.workers())
-	g.eachRow(func(worker, row int) {
-		if lines[worker] == nil {
-			slices[worker], lines[worker] = newBordered(g.side), kernel.Alloc(g.side+2)
-		}
-		slice, line, here, before, behind := slices[worker], lines[worker], volume(row), volume(row-1), volume(row+1)
-		for y := range g.side {
-			kernel.Smooth(slice.line(y), g.line(here, y), g.line(before, y), g.line(behind, y), share)
-		}
-		slice.mirror()
-		for y := range g.side {
-			kernel.Smooth(line, slice.from(y, -1), slice.from(y-1, -1), slice.from(y+1, -1), share)
-			kernel.Smooth(g.line(out(row), y), line[1:], line, line[2:], share)
-		}
-	})
 }

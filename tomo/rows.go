@@ -101,30 +101,3 @@ func (g grid) typical(x []float32) float64 {
 	}
 	return g.dot(x, x) / sum
 }
-
-// A bordered is a slice with a rim of one voxel, so that a line's neighbours are lines too.
-type bordered struct {
-	side   int
-	values []float32
-}
-
-func newBordered(side int) bordered {
-	return bordered{side, kernel.Alloc((side+2)*(side+kernel.Lanes) + kernel.Lanes)}
-}
-
-// from returns the voxels from one on.
-func (b bordered) from(y, x int) []float32 {
-	return b.values[kernel.Lanes+(y+1)*(b.side+kernel.Lanes)+x:]
-}
-func (b bordered) line(y int) []float32 { return b.from(y, 0)[:b.side] }
-
-// mirror sets the rim as the filter's sines would: the slice goes on with the other sign.
-func (b bordered) mirror() {
-	n := b.side
-	for y := range n {
-		line := b.from(y, -1)
-		line[0], line[n+1] = -line[1], -line[n]
-	}
-	kernel.Combine(b.from(-1, -1)[:n+2], b.from(0, -1), b.from(0, -1), -1, 0)
-	kernel.Combine(b.from(n, -1)[:n+2], b.from(n-1, -1), b.from(n-1, -1), -1, 0)
-}

@@ -44,7 +44,7 @@ func (j *job) judge(r *Result) {
 		warnf("The flats were taken for an intensity, since they show no wave at this distance or the method has none.")
 	}
 	halves := split(j.angles, j.omitted)
-	if _, gap := rotation.Shares(pick(j.angles, slices.Concat(halves[:]...))); gap > rotation.WidestGap+rotation.SameAngle {
+	if _, gap := rotation.Shares(rotation.Pick(j.angles, slices.Concat(halves[:]...))); gap > rotation.WidestGap+rotation.SameAngle {
 		warnf("The views leave a gap of %.3g°, so the volume is smeared along it and its density is not reliable.", gap)
 	}
 	if r.UnknownOffset {
