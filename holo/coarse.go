@@ -20,6 +20,11 @@ type track struct {
 	hindsight
 }
 
+// isCompact reports a specimen with an evenly lit empty beam all round.
+func (t track) isCompact() bool {
+	return t.specimen.hasAir && t.scene.shading == nil && !t.scene.air.LeavesFrame()
+}
+
 // hindsight is what judging a result needs from the coarsest level.
 type hindsight struct {
 	// first is the phase there, and sway how far other assumptions moved its low frequencies.
@@ -76,6 +81,7 @@ func (j *job) begin(ctx context.Context, s scene) (track, error) {
 		start = s.linear
 	}
 	t := track{scene: s, specimen: j.describe(start, s.air, sign)}
+	t.specimen.isolated = t.isCompact() && j.levels[j.last()].hasWideFringes()
 	if s.shading != nil && t.specimen.hasAir {
 		// An illumination that is uneven is so at finer scales too, which ripple the empty beam.
 		const ripples = 8
@@ -111,11 +117,11 @@ func (j *job) settle(ctx context.Context, t track, start data.Frame) (track, err
 func (t track) schedule() (rounds, steps int) {
 	const weakBulk, most, leaving, usual, compact = 0.05, 3, 2, 10, 6
 	steps = usual
-	if t.specimen.hasAir && t.scene.shading == nil && !t.scene.air.LeavesFrame() {
+	if t.isCompact() {
 		steps = compact
 	}
 	switch {
-	case t.specimen.bulk < weakBulk:
+	case t.specimen.bulk < weakBulk && !t.specimen.isolated:
 		return most, steps
 	case t.scene.air.LeavesFrame():
 		return leaving, steps

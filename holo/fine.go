@@ -75,7 +75,15 @@ func (j *job) refine(ctx context.Context, t track, index int, start estimate) (t
 			return t, err
 		}
 	}
-	if err = j.converge(ctx, t.fit, j.stepsOn(index, t.specimen)); t.unwrapped {
+	steps := j.stepsOn(index, t.specimen)
+	if t.prior.brisk && len(t.steps) == 0 {
+		// The first step mostly builds up the dual variables, and half of it is usually taken back.
+		steps--
+		if err := j.run(ctx, t.fit, irnm.Settings{Alpha: t.alpha, Decay: 1, Inner: innerIterations / 2, MaxSteps: 1}); err != nil {
+			return t, err
+		}
+	}
+	if err = j.converge(ctx, t.fit, steps); t.unwrapped {
 		t.mendSpots()
 	}
 	return t, err
@@ -86,7 +94,7 @@ func (j *job) stepsOn(index int, s specimen) int {
 	// Wide fringes leave the last level only the finest detail. Without an empty
 	// beam to hold them, the low frequencies take several times as long. They go
 	// on improving on the last level only if a second distance shows them.
-	const usual, lastWithFringes, withoutAir, lastWithoutAir = 6, 3, 30, 12
+	const usual, isolated, lastWithFringes, withoutAir, lastWithoutAir = 6, 5, 3, 30, 12
 	switch {
 	case !s.hasAir && index > j.last():
 		return withoutAir
@@ -94,6 +102,8 @@ func (j *job) stepsOn(index int, s specimen) int {
 		return lastWithoutAir
 	case index == j.last() && j.levels[index].hasWideFringes():
 		return lastWithFringes
+	case s.isolated:
+		return isolated
 	}
 	return usual
 }

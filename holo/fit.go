@@ -76,7 +76,8 @@ func (v *view) newFit(operator irnm.Operator[float32], start estimate, r recipe,
 	if err != nil {
 		return nil, err
 	}
-	weighting := poisson.Weighting{Scale: dataStep, Floor: paperWeighting.Floor + darkest*v.measured.dose()/float64(len(v.levels))}
+	scale, _ := r.stepSizes()
+	weighting := poisson.Weighting{Scale: scale, Floor: paperWeighting.Floor + darkest*v.measured.dose()/float64(len(v.levels))}
 	p := v.newPrior(torus, r, pins)
 	f, err := v.startFit(operator, start, torus, p, weighting, r.weight*math.Sqrt(v.measured.dose()))
 	f.prior = p

@@ -50,8 +50,11 @@ type role struct {
 func (v *view) roles(phase interval) []role {
 	// Absorption is weaker than phase, and the data show it at all frequencies.
 	const absorptionWeight, absorptionFirmness = 6, 30
-	most := max(1, transfer(v.setup, 0))
-	roles := []role{{phase, func(chi float64) float64 { return min(transfer(v.setup, chi), most) }, 1, 1}}
+	// The envelope is sampled at every frequency, so it is taken apart once.
+	refraction, _ := v.setup.Response()
+	least := transfer(v.setup, 0)
+	most := max(1, least)
+	roles := []role{{phase, func(chi float64) float64 { return min(refraction*chi+least, most) }, 1, 1}}
 	if v.setup.Absorbing {
 		roles = append(roles, role{interval{0, unbounded}, func(float64) float64 { return 1 }, absorptionWeight, absorptionFirmness})
 	}
@@ -102,9 +105,10 @@ func (p *prior) newImage(torus *sobolev.Torus, role role) (imagePrior, cpbs.Spac
 	}
 	image.gauge = newGauge(v.grid, firmness, slope, curvature, v.setup.Threads)
 	laplacian, rows, cols := v.laplacian(), float64(v.grid.Down.Padded), float64(v.grid.Across.Padded)
+	data, _ := p.stepSizes()
 	return image, torus.Metric(func(ky, kx int) float64 {
 		l := laplacian(ky, kx)
-		return dataStep*v.information(role, float64(ky)/rows, float64(kx)/cols) + (slope+curvature*l)*l + firmness
+		return data*v.information(role, float64(ky)/rows, float64(kx)/cols) + (slope+curvature*l)*l + firmness
 	})
 }
 
@@ -127,8 +131,9 @@ func (p *prior) Value(x []float32) float64 {
 }
 
 func (p *prior) Prepare(sub irnm.Subproblem[float32]) (cpbs.Blocks[float32], cpbs.Steps) {
-	// τ stays a tenth below its bound, and regains by relaxation what the guard took from it.
-	const tau, relaxation = 0.9, 1.3
+	// τ regains by relaxation what the guard took from it.
+	const relaxation = 1.3
+	_, tau := p.stepSizes()
 	// Adapting at every step gains nothing over every other.
 	adapting := p.steps%2 == 0
 	p.steps++
@@ -226,7 +231,10 @@ func (t filterTerm) AddAdjoint(dst []float32) { t.filter.Apply(dst, dst) }
 
 // information is the envelope of the symbol of T′*WT′ for a weak object.
 func (v *view) information(r role, down, across float64) float64 {
-	sum, sharpness := 0.0, v.setup.Sharpness(down, across)
+	sum, sharpness := 0.0, 1.0
+	if v.setup.Blur > 0 {
+		sharpness = v.setup.Sharpness(down, across)
+	}
 	for k, n := range v.setup.Numbers {
 		transfer := 2 * r.transfer(n.Chi(down, across)) * sharpness
 		sum += v.measured.levels[k] * transfer * transfer

@@ -28,6 +28,8 @@ type recipe struct {
 	paddingCurvature float64
 	// stride scales the dual steps of slope and curvature, and firmness is that of the bounds.
 	stride, firmness float64
+	// brisk lengthens the data's dual step, and leaves the primal one to the guard alone.
+	brisk bool
 }
 
 const (
@@ -47,6 +49,16 @@ const (
 	// fineMisfit is the share of contrast² that a fine level cannot explain before it has gained its detail.
 	fineMisfit = 0.5
 )
+
+// stepSizes returns the dual step of the data, and the largest primal step.
+func (r recipe) stepSizes() (data, tau float64) {
+	// τ usually stays a tenth below its bound for the worst direction, which few steps take.
+	const usualTau, briskTau, briskDataStep = 0.9, 1.3, 0.18
+	if r.brisk {
+		return briskDataStep, briskTau
+	}
+	return dataStep, usualTau
+}
 
 // kept returns the share of slope and curvature that acts at a squared angular frequency.
 func (r recipe) kept(square float64) float64 {
@@ -131,6 +143,9 @@ type specimen struct {
 	interval interval
 	hasAir   bool
 	grain    grain
+	// isolated reports a compact specimen with wide fringes. They and the empty
+	// beam fix the padding and the low frequencies, so the fit needs fewer steps.
+	isolated bool
 	// curved is false for the penalty TV.
 	curved bool
 }
@@ -189,7 +204,7 @@ func (l level) fineRecipe(s specimen) recipe {
 	s.grain.uniformity, s.grain.weight = 0, alongGrain
 	if l.measured.bin == 1 && l.hasWideFringes() {
 		// The data then show the finest detail well, and a shorter stride lets them act sooner.
-		r.stride /= 2
+		r.stride, r.brisk = r.stride/2, s.isolated
 	}
 	if s.bulk < 1 {
 		r.cutoff = cutoff * bin

@@ -38,7 +38,7 @@ func difference(a, b data.Frame) data.Frame {
 // and on where the illumination is known, to see how far the low frequencies move.
 func (j *job) weigh(ctx context.Context, t track) (track, error) {
 	const steps = 10
-	if t.specimen.hasAir && t.scene.shading == nil && !t.scene.air.LeavesFrame() {
+	if t.isCompact() {
 		t.first = t.phase() // neither assumption matters
 		return t, nil
 	}
