@@ -111,8 +111,8 @@ func TestAWrongVolumeNamesItsCause(t *testing.T) {
 		"check the angles": func(p *tomo.Problem, _ frames) {
 			rand.New(rand.NewPCG(1, 2)).Shuffle(len(p.Angles), func(a, b int) { p.Angles[a], p.Angles[b] = p.Angles[b], p.Angles[a] })
 		},
-		"Fresnel number": func(p *tomo.Problem, f frames) { f.number /= 3; p.Views = f },
-		"leave a gap":    func(p *tomo.Problem, _ frames) { p.Angles = p.Angles[:16] },
+		"Fresnel number":         func(p *tomo.Problem, f frames) { f.number /= 3; p.Views = f },
+		"not reliable. The axis": func(p *tomo.Problem, _ frames) { p.Angles = p.Angles[:16] },
 		"wider than the frame": func(_ *tomo.Problem, f frames) {
 			for view, whole := range f.holograms {
 				f.holograms[view] = data.NewFrame(whole.Rows, 20)

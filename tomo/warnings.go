@@ -45,7 +45,11 @@ func (j *job) judge(r *Result) {
 	}
 	halves := split(j.angles, j.omitted)
 	if _, gap := rotation.Shares(rotation.Pick(j.angles, slices.Concat(halves[:]...))); gap > rotation.WidestGap+rotation.SameAngle {
-		warnf("The views leave a gap of %.3g°, so the volume is smeared along it and its density is not reliable.", gap)
+		var ofAxis string
+		if j.settings.Method == holo.IRNM && j.settings.Axis == nil {
+			ofAxis = " The axis may be off by pixels too: give --axis."
+		}
+		warnf("The views leave a gap of %.3g°, so the volume is smeared along it and its density is not reliable.%s", gap, ofAxis)
 	}
 	if r.UnknownOffset {
 		warnf("The specimen is wider than the frame, so δ has an unknown offset: only its differences hold. For δ itself, record a wider field. " +
