@@ -36,9 +36,9 @@ func checkAngles(angles []float64) error {
 	return nil
 }
 
-// Check returns the needs of a scan of this shape, or an error if the settings do not suit it, if it has too few views, or if
+// Check returns the needs of a scan of this shape in a Crew of some members, or an error if the settings do not suit it, if it has too few views, or if
 // it would not fit in memory and there is no Workspace. Reconstruct calls it; call it earlier to spare reading the frames.
-func Check(rows, cols int, angles []float64, numbers []fresnel.Number, s Settings) (Needs, error) {
+func Check(rows, cols int, angles []float64, numbers []fresnel.Number, s Settings, members int) (Needs, error) {
 	detector := fresnel.Setup{Rows: rows, Cols: cols, Numbers: numbers}
 	view := holo.Settings{Method: s.Method, Material: s.Material, Sign: s.Sign, Flat: s.Flat, Photons: s.Photons, Weight: s.Weight}
 	if err := cmp.Or(checkAngles(angles), detector.Check(), view.Check()); err != nil {
@@ -54,7 +54,7 @@ func Check(rows, cols int, angles []float64, numbers []fresnel.Number, s Setting
 	case s.Tilt != nil && !(math.Abs(*s.Tilt) <= mostTilt):
 		return Needs{}, fmt.Errorf("the axis leans by %g°, but the limit is %g° either way: turn the frames first", *s.Tilt, mostTilt)
 	}
-	return checkSize(detector, extent{}, len(angles), s)
+	return checkSize(detector, extent{}, len(angles), max(members, 1), s)
 }
 
 func (j *job) checkShifts() error {

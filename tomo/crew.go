@@ -52,7 +52,10 @@ func (i interval) within(other interval) interval {
 }
 
 func (i interval) all(yield func(int) bool) {
-	for item := i.from; item < i.to && yield(item); item++ {
+	for item := i.from; item < i.to; item++ {
+		if !yield(item) {
+			return
+		}
 	}
 }
 

@@ -67,7 +67,8 @@ func inCrew(t *testing.T, members int, problem tomo.Problem, settings tomo.Setti
 	var group sync.WaitGroup
 	for me := range members {
 		group.Go(func() {
-			own, err := settings, error(nil)
+			var err error
+			own := settings
 			own.Crew, own.Threads = member{me, mail, ctx.Done()}, 1
 			if results[me], err = tomo.Reconstruct(ctx, problem, own); err != nil {
 				fail(err)

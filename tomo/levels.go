@@ -53,7 +53,7 @@ func (j *job) plan(ctx context.Context) ([]level, estimate, error) {
 	j.extent = extent{span: span, reach: j.first.reach(j.detector.Cols), heldBin: min(roughBin, coarsestBin)}
 	j.extent.wide = j.leavesTheField(j.first.axis)
 	if span > j.detector.Cols {
-		if _, err := checkSize(j.detector, j.extent, len(j.angles), j.settings); err != nil {
+		if _, err := checkSize(j.detector, j.extent, len(j.angles), j.team.others+1, j.settings); err != nil {
 			return nil, estimate{}, err
 		}
 	}

@@ -69,12 +69,13 @@ func Reconstruct(ctx context.Context, problem Problem, settings Settings) (_ *Re
 		return nil, errors.New("the first view has no hologram: give one for each distance")
 	}
 	rows, cols := first.Holograms[0].Rows, first.Holograms[0].Cols
-	if _, err := Check(rows, cols, problem.Angles, first.Fresnel, settings); err != nil {
+	team := newTeam(settings.Crew, parallel.Threads(settings.Threads))
+	if _, err := Check(rows, cols, problem.Angles, first.Fresnel, settings, team.others+1); err != nil {
 		return nil, err
 	}
-	settings.Method, settings.Threads = cmp.Or(settings.Method, holo.IRNM), parallel.Threads(settings.Threads)
+	settings.Method, settings.Threads = cmp.Or(settings.Method, holo.IRNM), team.threads
 	j := &job{
-		problem: problem, settings: settings, team: newTeam(settings.Crew, settings.Threads), store: store{workspace: settings.Workspace},
+		problem: problem, settings: settings, team: team, store: store{workspace: settings.Workspace},
 		angles: slices.Clone(problem.Angles), setAside: make([]Reason, len(problem.Angles)), omitted: make([]bool, len(problem.Angles)), progress: progress{tell: settings.Progress},
 		detector: fresnel.Setup{Rows: rows, Cols: cols, Numbers: first.Fresnel, BetaDelta: first.BetaDelta, Blur: first.Blur, Threads: 1},
 	}

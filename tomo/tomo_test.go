@@ -151,7 +151,7 @@ func TestBadInputIsRefusedByName(t *testing.T) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
-	if _, err := tomo.Check(30000, 3000, good.Angles, []fresnel.Number{fresnel.Isotropic(number)}, tomo.Settings{}); err == nil || !strings.Contains(err.Error(), "GiB") {
+	if _, err := tomo.Check(30000, 3000, good.Angles, []fresnel.Number{fresnel.Isotropic(number)}, tomo.Settings{}, 1); err == nil || !strings.Contains(err.Error(), "GiB") {
 		t.Errorf("got %v, want a refusal for lack of memory", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())

@@ -28,21 +28,20 @@ func (j *Job) request() error {
 	if j.threads = 1; cmp.Or(j.settings().Method, holo.IRNM) != holo.IRNM {
 		tasks = 1
 	}
-	needs, err := j.needs()
+	alone, err := j.needs(1)
 	if err != nil {
 		return err
 	}
-	j.threads = cmp.Or(j.orders.Elsewhere.Cores, min(int(needs.Shared(tasks).Seconds/secondsPerCore)+1, mostCores))
-	if needs, err = j.needs(); err != nil {
+	j.threads = cmp.Or(j.orders.Elsewhere.Cores, min(int(alone.Seconds/float64(tasks*secondsPerCore))+1, mostCores))
+	needs, err := j.needs(tasks)
+	if err != nil {
 		return err
 	}
-	alone := needs.Seconds / float64(j.threads)
-	needs = needs.Shared(tasks)
 	padded := func(bytes uint64) uint64 { return bytes + bytes/4 + spareMemory }
 	whole, seconds, onDisk := padded(needs.Memory+needs.Arrays), needs.Seconds/float64(j.threads), needs.Checkpoints
 	j.Request = Request{
 		Tasks: tasks, Cores: j.threads, Memory: max(min(whole, mostMemory), padded(needs.Memory)),
-		Time: spareTime + time.Duration(slowNode*alone*float64(time.Second)),
+		Time: spareTime + time.Duration(slowNode*alone.Seconds/float64(j.threads)*float64(time.Second)),
 	}
 	spill := ""
 	if j.Request.Memory < needs.Memory+needs.Arrays {

@@ -78,5 +78,5 @@ func (j *Job) poolNotes(v *views) error {
 	})
 }
 
-// ForgetTasks clears what those of an earlier submission have left, which new ones would have to find dead.
+// ForgetTasks clears what those of an earlier submission have left, which takes room, and which new ones would have to find dead.
 func (j *Job) ForgetTasks() { _ = os.RemoveAll(filepath.Join(j.dir, crewName)) }

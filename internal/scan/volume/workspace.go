@@ -57,11 +57,10 @@ func (j *Job) openScratch() (err error) {
 func (j *Job) reserve() error {
 	place, members := j.place()
 	have, known := memory.Available()
-	needs, err := j.fitThreads(have, known)
+	needs, err := j.fitThreads(members, have, known)
 	if err != nil {
 		return err
 	}
-	needs = needs.Shared(members)
 	lent, onDisk, spills := ^uint64(0)/2, needs.Checkpoints, known && needs.Memory+needs.Arrays > have
 	if known {
 		lent = have - needs.Memory
@@ -75,7 +74,9 @@ func (j *Job) reserve() error {
 	}
 	// The first task does this before any other can save, and while the others may be taking their share of the disk.
 	if place == 0 {
-		j.space.Recover()
+		if j.space.Recover(); j.orders.Task == nil {
+			j.ForgetTasks()
+		}
 		if err := j.checkDisk(onDisk); err != nil {
 			return err
 		}
@@ -114,14 +115,14 @@ func Checkpoints(output string) (bytes uint64, last time.Time) {
 }
 
 // needs are those of the fitted rows, on the job's threads.
-func (j *Job) needs() (tomo.Needs, error) {
-	return tomo.Check(j.band.fitted.count(), j.scan.Setup().Cols, j.angles, j.scan.Numbers(), j.settings())
+func (j *Job) needs(members int) (tomo.Needs, error) {
+	return tomo.Check(j.band.fitted.count(), j.scan.Setup().Cols, j.angles, j.scan.Numbers(), j.settings(), members)
 }
 
 // fitThreads gives up threads until what each must hold fits in memory.
-func (j *Job) fitThreads(have uint64, known bool) (tomo.Needs, error) {
+func (j *Job) fitThreads(members int, have uint64, known bool) (tomo.Needs, error) {
 	for j.threads = parallel.Threads(j.scan.Plan().Settings.Threads); ; j.threads -= max(1, j.threads/4) {
-		needs, err := j.needs()
+		needs, err := j.needs(members)
 		switch {
 		case err != nil || !known || needs.Memory <= have:
 			return needs, err
