@@ -42,7 +42,7 @@ func needsOf(detector fresnel.Setup, e extent, views, members int, s Settings) N
 	const ownSlices, sharedSlices = 8, 8
 	rows, ownViews := g.ownRows().count(), g.viewsOf(views)(leader).count()
 	slabs, voxels, projection := min(threads, (rows+slabRows-1)/slabRows), rows*g.plane(), g.rows*g.width
-	fitting := slabs*(2*g.plane()+views*g.width)*slabRows + views*g.width*perSample + (threads+1)*distances*perGridPixel*g.height*g.width + (threads*ownSlices+sharedSlices)*g.plane()
+	fitting := slabs*(2*g.plane()+views*g.width)*slabRows + views*g.width*perSample + (min(threads, epochs(ownViews))+1)*distances*perGridPixel*g.height*g.width + (threads*ownSlices+sharedSlices)*g.plane()
 	// The whole fit, its result and that of one half are kept while the other half is fitted.
 	half := min(g.rows, halfRows+2*extraRows) * g.plane()
 	arrays := max((fitVolumes+1)*voxels, 3*voxels+(fitVolumes+2)*min(half, voxels)) + ownViews*(projection+frameCopies*distances*frame)
