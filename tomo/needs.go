@@ -15,10 +15,11 @@ type Needs struct {
 	// Memory is what it holds itself, and Arrays what it takes from a Workspace or else holds too. Checkpoints
 	// is the most that all members have saved or sent at a time. All are in bytes.
 	Memory, Arrays, Checkpoints uint64
+	// Written is about how many bytes it writes to its Arrays and checkpoints in all.
+	Written uint64
 	// Seconds is the time of one core of a recent server, without that of the disk.
 	Seconds float64
 }
-
 
 func needsOf(detector fresnel.Setup, e extent, views, members int, s Settings) Needs {
 	const floatBytes, program = 4, 96 << 20
@@ -31,13 +32,14 @@ func needsOf(detector fresnel.Setup, e extent, views, members int, s Settings) N
 		const volumes, secondsPerPixel, secondsPerVoxel = 3, 2e-6, 3e-8
 		plan := rotation.BackProjection{Rows: detector.Rows, Cols: detector.Cols, Side: g.shown, Angles: make([]float64, views), Threads: threads}
 		voxels := detector.Rows * g.shown * g.shown
+		arrays := floatBytes * uint64(volumes*voxels+views*frame)
 		return Needs{
-			Memory: program + plan.Bytes() + floatBytes*uint64(threads*distances*perSolvedPixel*frame), Arrays: floatBytes * uint64(volumes*voxels+views*frame),
+			Memory: program + plan.Bytes() + floatBytes*uint64(threads*distances*perSolvedPixel*frame), Arrays: arrays, Written: arrays,
 			Seconds: secondsPerPixel*float64(views*distances*frame) + secondsPerVoxel*float64(voxels),
 		}
 	}
 	// The coarser levels add a volume to those of a fit. Counts and flats take a third more for them.
-	const savedVolumes, frameCopies, secondsPerVoxel, secondsPerPixel = 5, 3, 2.5e-6, 6e-7
+	const savedVolumes, writtenVolumes, frameCopies, secondsPerVoxel, secondsPerPixel = 5, 450, 3, 2.5e-6, 6e-7
 	// A worker has some slices for the stencils, and all have some for the filter.
 	const ownSlices, sharedSlices = 8, 8
 	rows, ownViews := g.ownRows().count(), g.viewsOf(views)(leader).count()
@@ -54,7 +56,7 @@ func needsOf(detector fresnel.Setup, e extent, views, members int, s Settings) N
 	}
 	return Needs{
 		Memory: program + floatBytes*uint64(max(solving, fitting)), Arrays: floatBytes * uint64(arrays), Checkpoints: floatBytes * uint64(saved),
-		Seconds: secondsPerVoxel*float64(voxels) + secondsPerPixel*float64(ownViews*distances*g.height*g.width),
+		Written: floatBytes * writtenVolumes * uint64(g.voxels()), Seconds: secondsPerVoxel*float64(voxels) + secondsPerPixel*float64(ownViews*distances*g.height*g.width),
 	}
 }
 

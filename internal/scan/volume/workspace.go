@@ -85,14 +85,21 @@ func (j *Job) reserve() error {
 	seconds := needs.Seconds / float64(j.threads)
 	if j.Forecast = ""; seconds >= spoken || spills || j.CanResume() {
 		j.Forecast = fmt.Sprintf("Expect %s of memory, up to %s of disk in %s, and about %s on %s", size(needs.Memory+min(lent, needs.Arrays)), size(onDisk), j.dir, duration(seconds), words.Plural(j.threads, "core"))
-		if spills || members > 1 {
-			j.Forecast += ", or much longer if the disk is slow"
+		if j.Forecast += "."; spills {
+			j.Forecast += spilling(needs)
 		}
-		if j.Forecast += "."; j.CanResume() {
+		if j.CanResume() {
 			j.Forecast += " Resuming from the checkpoints there, if they are of this scan and these settings."
 		}
 	}
 	return nil
+}
+
+// spilling returns a sentence on what arrays in files add to the time.
+func spilling(needs tomo.Needs) string {
+	const megabytesPerSecond = 300 // of a usual local disk, with the reads between the writes
+	return fmt.Sprintf(" Not all arrays fit in memory, so up to %s go to that disk over time, which takes %s more at %d MB/s.",
+		size(needs.Written), duration(float64(needs.Written)/(megabytesPerSecond*1e6)), megabytesPerSecond)
 }
 
 func (j *Job) checkDisk(need uint64) error {
